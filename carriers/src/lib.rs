@@ -1,0 +1,1 @@
+//! A live planner for the PRGA simulator, over MCP or A2A.

@@ -1,0 +1,3 @@
+//! The `prga` command.
+
+fn main() {}

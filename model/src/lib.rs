@@ -1,0 +1,1 @@
+//! The PRGA contract, its radio networks and the engine that joins them.

@@ -1,0 +1,1 @@
+//! Record, replay, what-if, diff, audit and studies for the PRGA simulator.

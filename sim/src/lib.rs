@@ -1,0 +1,1 @@
+//! Virtual time, a totally ordered event queue and named random streams.

@@ -1,0 +1,1 @@
+//! The files of prga: traces, planner captures, load measurements and exports.
