@@ -1,1 +1,58 @@
-//! The PRGA contract, its radio networks and the engine that joins them.
+//! The PRGA contract, the radio networks that it guards, and the engine that joins them. This
+//! crate does no I/O, reads no clock and starts no thread.
+//!
+//! A run is a pure function from a [`Scenario`], a [`System`] and input records to output records.
+//! [`Inputs`] makes the first, an [`Engine`] turns them into the second, and a
+//! [`records::Sink`] such as a [`Tally`] receives both.
+//!
+//! ```
+//! use prga_model::{Engine, Feed, Inputs, Scenario, System, Tally};
+//!
+//! let scenario = Scenario::preset("uc1")?.with(&[("faults.stale", "0.5")])?;
+//! let mut inputs = Inputs::new(&scenario, 42, 200, &Feed::default())?;
+//! let mut engine = Engine::new(&scenario, System::Ours);
+//! let mut tally = Tally::new(&scenario);
+//! while let Some(input) = inputs.next_input() {
+//!     engine.feed(input, &mut tally)?;
+//! }
+//! engine.finish(&mut tally)?;
+//!
+//! assert_eq!(tally.counts().intents, 200);
+//! assert_eq!(tally.metrics().stale_rejected_pct, Some(100.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The example `own_planner` drives the engine with a planner of its own, through an
+//! [`Environment`].
+
+mod check;
+mod contract;
+mod directory;
+mod dossier;
+mod engine;
+mod inputs;
+pub mod limits;
+mod metrics;
+mod network;
+pub mod records;
+mod scenario;
+mod spelling;
+mod window;
+
+pub use check::{RecordCheck, RecordError};
+pub use contract::{
+    Answer, CaseError, Check, Explanation, RiskTerm, System, UseCase, Verifier, decide,
+};
+pub use directory::Directory;
+pub use dossier::{Dossier, Dossiers, Examiner};
+pub use engine::Engine;
+pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
+pub use metrics::{Counts, Metrics, Reasons, Tally};
+pub use prga_sim::Time;
+pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weights};
+pub use spelling::UnknownName;
+pub use window::Window;
+
+/// Rises whenever a corrected result changes what the engine does with the same inputs. Every
+/// trace names the revision that recorded it.
+pub const MODEL_REVISION: u32 = 1;

@@ -1,0 +1,64 @@
+//! The PRGA contract: pure functions from an intent and the executor's view to a verdict.
+
+mod c0;
+mod case;
+mod catalog;
+mod checks;
+mod explain;
+mod layers;
+mod resolve;
+mod risk;
+mod systems;
+mod triage;
+
+pub use case::{Answer, CaseError, decide};
+pub use catalog::{UseCase, Verifier};
+pub(crate) use checks::{is_expired, is_stale, rollback_fault, schema_fault};
+pub(crate) use explain::commit_threshold;
+pub use explain::{Check, Explanation, RiskTerm};
+pub(crate) use layers::{evidence, provenance};
+pub(crate) use risk::weighted_risk;
+pub use systems::System;
+pub(crate) use systems::{Evidence, Plan};
+
+use prga_sim::Time;
+
+use crate::records::{Token, View};
+use crate::scenario::{Executor, Scenario};
+
+/// All that an executor is configured with.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    pub(crate) system: System,
+    pub(crate) use_case: UseCase,
+    pub(crate) executor: Executor,
+    policy_version: Token,
+    policy_digest: Token,
+    procedures: Vec<Token>,
+}
+
+impl Rules {
+    pub(crate) fn new(scenario: &Scenario, system: System) -> Self {
+        Self::with_executor(scenario.executor().clone(), scenario.use_case(), system)
+    }
+
+    fn with_executor(executor: Executor, use_case: UseCase, system: System) -> Self {
+        Self {
+            system,
+            use_case,
+            policy_version: Token::new(&executor.policy_version),
+            policy_digest: Token::new(&executor.policy_digest),
+            procedures: executor.procedures.iter().map(|name| Token::new(name)).collect(),
+            executor,
+        }
+    }
+}
+
+/// The moment of an intent's arrival. It holds nothing about the load to come, so the contract
+/// cannot reach the truth.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moment {
+    pub(crate) now: Time,
+    pub(crate) bandwidth_bytes: u32,
+    pub(crate) view: View,
+}

@@ -1,0 +1,126 @@
+//! The seven systems, as ways of putting the two stages together.
+
+use super::resolve::{self, COMMIT, Ending, reject};
+use super::{Moment, Rules, risk, triage};
+use crate::records::{
+    GateReason, Intent, Path, Proposal, RejectReason, Risk, Triage, Verdict, Vote,
+};
+use crate::spelling::spelled;
+
+spelled! {
+    /// The executor under test.
+    #[non_exhaustive]
+    pub enum System as "system" {
+        /// PRGA: Algorithms 1 and 2.
+        Ours = "ours",
+        /// The same rules, but every intent first pays for C1, the verifiers and C2.
+        FbInv = "fb-inv",
+        /// The action's risk class stands in for the local risk against τ_commit and τ_degraded.
+        StInv = "st-inv",
+        /// Trusts the planner's score below one threshold, and otherwise asks the verifiers.
+        Bl4Legacy = "bl4-legacy",
+        /// Commits whatever is well formed and has not expired.
+        C0Only = "c0-only",
+        /// Ablation AB1: every gate goes to the degraded rule.
+        NoC1 = "no-c1",
+        /// Ablation AB2: no staleness check, and no staleness or conflict in the risk.
+        NoWireless = "no-wireless",
+    }
+}
+
+impl System {
+    /// Whether it is one of the two controls, which never read `executor.tau_commit`.
+    #[inline]
+    pub fn is_control(self) -> bool {
+        matches!(self, Self::Bl4Legacy | Self::C0Only)
+    }
+}
+
+/// What came of a C1 fetch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Evidence<'a> {
+    Votes(&'a [Vote]),
+    /// It was lost, or never asked for.
+    Missing,
+}
+
+/// All that can be decided at an intent's arrival.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub(crate) triage: Triage,
+    pub(crate) local_risk: Option<Risk>,
+    pub(crate) fetches: bool,
+    /// Whether Algorithm 2 asks for the votes. FB-INV collects them even when it does not.
+    pub(crate) votes_bind: bool,
+    blocked: bool,
+    without_votes: Ending,
+}
+
+impl Plan {
+    #[inline]
+    pub(crate) fn new(proposal: &Proposal, moment: &Moment, rules: &Rules) -> Self {
+        let mut plan = match proposal.intent() {
+            None => Self::settled(Triage::Reject(RejectReason::Schema), None),
+            Some(intent) if rules.system.is_control() => Self::for_control(intent, moment, rules),
+            Some(intent) => Self::by_the_paper(intent, moment, rules),
+        };
+        plan.fetches = plan.votes_bind || rules.system == System::FbInv;
+        plan
+    }
+
+    #[inline]
+    fn settled(triage: Triage, local_risk: Option<Risk>) -> Self {
+        let without_votes = match triage {
+            Triage::Commit => COMMIT,
+            Triage::Reject(reason) => reject(reason),
+            Triage::Gate(_) => reject(RejectReason::EvidenceUnavailable),
+        };
+        Self {
+            triage,
+            local_risk,
+            fetches: false,
+            votes_bind: false,
+            blocked: false,
+            without_votes,
+        }
+    }
+
+    fn for_control(intent: &Intent, moment: &Moment, rules: &Rules) -> Self {
+        let triage = triage::control(intent, moment, rules);
+        Self { votes_bind: matches!(triage, Triage::Gate(_)), ..Self::settled(triage, None) }
+    }
+
+    #[inline]
+    fn by_the_paper(intent: &Intent, moment: &Moment, rules: &Rules) -> Self {
+        let (triage, local_risk) = triage::algorithm_1(intent, moment, rules);
+        let mut plan = Self::settled(triage, local_risk);
+        if let (Triage::Gate(gate), Some(local_risk)) = (triage, local_risk) {
+            plan.votes_bind =
+                rules.system != System::NoC1 && resolve::can_fetch(intent, moment, rules);
+            plan.blocked = !intent.blocking_req.is_empty();
+            plan.without_votes = resolve::degraded(
+                intent,
+                gate,
+                risk::deciding_risk(intent, local_risk, rules),
+                rules,
+            );
+        }
+        plan
+    }
+
+    #[inline]
+    pub(crate) fn conclude(&self, evidence: Evidence<'_>) -> Verdict {
+        let (path, gate_reason, (outcome, reject_reason)) = match (self.triage, evidence) {
+            (Triage::Gate(gate), Evidence::Votes(votes)) if self.votes_bind => {
+                (Path::C1, gate, resolve::with_votes(votes, self.blocked))
+            }
+            (Triage::Gate(gate), _) => (Path::Degraded, gate, self.without_votes),
+            _ => (
+                if self.fetches { Path::C1 } else { Path::C0 },
+                GateReason::None,
+                self.without_votes,
+            ),
+        };
+        Verdict { outcome, path, gate_reason, reject_reason }
+    }
+}

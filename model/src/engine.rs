@@ -1,0 +1,209 @@
+//! The state machine that turns inputs into outputs. It has no I/O, clock or random generator.
+
+mod arrival;
+mod boundary;
+mod ledger;
+mod registry;
+mod verdict;
+
+use std::collections::BinaryHeap;
+
+use prga_sim::{EventId, Queue, Time};
+
+use self::boundary::Hold;
+use self::ledger::Ledger;
+use self::registry::Registry;
+use crate::check::InputCheck;
+use crate::contract::{Plan, Rules};
+use crate::network::{Act, Network};
+use crate::records::{
+    Input, List, Luck, NetworkState, ResourceKey, Share, Sink, Token, View, Vote,
+};
+use crate::{RecordError, Scenario, System, Window};
+
+/// The order of events at one instant.
+#[derive(Clone, Copy, Debug)]
+enum Rank {
+    Boundary,
+    Triage,
+    Fetch,
+    Vote,
+    Digest,
+    /// After a fetch, so evidence that comes on the deadline counts.
+    Timeout,
+    /// Last, so an intent sent on seeing a verdict is replayed after that verdict.
+    Arrival,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Event {
+    intent: u64,
+    rank: Rank,
+    verifier: u8,
+}
+
+/// A rollback handle or idempotency key that an intent carries.
+#[derive(Clone, Debug)]
+struct Claim {
+    token: Token,
+    expires_at: Time,
+    /// False if it was already taken when the intent arrived.
+    held: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Deciding,
+    /// Committed, and waiting for a boundary.
+    Committed,
+    Done,
+}
+
+/// An intent from its arrival until it is both labelled and settled.
+#[derive(Clone, Debug)]
+struct Flight {
+    stage: Stage,
+    plan: Plan,
+    view: View,
+    luck: Luck,
+    /// None if the intent breaks the schema.
+    act: Option<Act>,
+    keys: List<ResourceKey>,
+    handle: Option<Claim>,
+    idempotency_key: Option<Claim>,
+    state_epoch: Time,
+    expires_at: Time,
+    stale: bool,
+    expired: bool,
+    rollback_valid: bool,
+    /// The remaining deadline when Stage 2 last looked.
+    deadline_left: Time,
+    timeout: Option<EventId>,
+    ballots: [(Vote, Option<f64>); 2],
+    votes_in: u8,
+    /// C0, C1 and C2.
+    layer_bytes: [u32; 3],
+}
+
+/// One run of one system. Feed it inputs in order, and it hands every record to a [`Sink`].
+#[derive(Clone)]
+pub struct Engine {
+    scenario: Scenario,
+    rules: Rules,
+    order: InputCheck,
+    queue: Queue<Event>,
+    flights: Window<Flight>,
+    registry: Registry,
+    handles: Ledger,
+    idempotency_keys: Ledger,
+    network: Network,
+    load: Vec<Share>,
+    /// The intents up to this number have been labelled.
+    labelled: u64,
+    /// Commits of intents that arrived before this epoch.
+    late_commits: Vec<u64>,
+    holds: BinaryHeap<Hold>,
+    actions_applied: u64,
+    /// Kept between boundaries for its buffers.
+    state: NetworkState,
+}
+
+impl Engine {
+    /// An engine before its first boundary.
+    pub fn new(scenario: &Scenario, system: System) -> Self {
+        Self {
+            scenario: scenario.clone(),
+            rules: Rules::new(scenario, system),
+            order: InputCheck::new(scenario),
+            queue: Queue::new(),
+            flights: Window::default(),
+            registry: Registry::new(scenario.directory().names().len()),
+            handles: Ledger::default(),
+            idempotency_keys: Ledger::default(),
+            network: Network::new(scenario),
+            load: Vec::new(),
+            labelled: 0,
+            late_commits: Vec::new(),
+            holds: BinaryHeap::new(),
+            actions_applied: 0,
+            state: NetworkState::default(),
+        }
+    }
+
+    /// Runs every event that comes before an input, and then the input. Inputs are already in
+    /// order, so they are merged with the queue instead of passing through it.
+    #[inline]
+    pub fn feed(&mut self, input: &Input, sink: &mut impl Sink) -> Result<(), RecordError> {
+        if let Some(at) = self.order.time_of(input)? {
+            let rank = if let Input::Epoch(_) = input { Rank::Boundary } else { Rank::Arrival };
+            while self.queue.peek().is_some_and(|next| next < (at, rank as u8)) {
+                self.step(sink)?;
+            }
+            self.order.accept(input, at);
+        }
+        sink.input(input);
+        match input {
+            Input::Epoch(epoch) => self.begin_epoch(epoch, sink),
+            Input::Arrival(arrival) => self.admit(arrival),
+            Input::Origin(_) | Input::Flush { .. } => Ok(()),
+        }
+    }
+
+    /// Runs the next event, if there is one. It is the caller's job to feed any input that is due
+    /// before [`Self::next_event`].
+    #[inline]
+    pub fn step(&mut self, sink: &mut impl Sink) -> Result<bool, RecordError> {
+        let Some(event) = self.queue.pop() else { return Ok(false) };
+        self.order.now = self.queue.now();
+        self.handle(event, sink)?;
+        Ok(true)
+    }
+
+    /// Settles the intents that are still in flight. The last input must have been a boundary.
+    pub fn finish(&mut self, sink: &mut impl Sink) -> Result<(), RecordError> {
+        if self.labelled < self.order.intents {
+            return Err(RecordError(
+                "the inputs end inside an epoch, so its intents cannot be labelled".to_owned(),
+            ));
+        }
+        while self.step(sink)? {}
+        Ok(())
+    }
+
+    /// The time of the last input or event.
+    pub fn now(&self) -> Time {
+        self.order.now
+    }
+
+    /// When the next event is due.
+    pub fn next_event(&mut self) -> Option<Time> {
+        self.queue.peek().map(|(at, _)| at)
+    }
+
+    /// When the next boundary is due.
+    pub fn next_boundary(&self) -> Time {
+        self.order.next_boundary
+    }
+
+    /// Whether a rollback handle with this id is spent or held now.
+    pub fn is_handle_taken(&self, id: &str) -> bool {
+        self.handles.is_taken(&Token::new(id), self.now())
+    }
+}
+
+#[inline]
+fn schedule(
+    queue: &mut Queue<Event>,
+    now: Time,
+    delay: Time,
+    event: Event,
+) -> Result<EventId, RecordError> {
+    let at = now.checked_add(delay).ok_or(prga_sim::ScheduleError::Overflow);
+    at.and_then(|at| queue.schedule(at, event.rank as u8, event))
+        .map_err(|error| RecordError(error.to_string()))
+}
+
+#[inline]
+fn millis(count: u32) -> Time {
+    Time::from_nanos(i64::from(count) * 1_000_000)
+}

@@ -1,0 +1,137 @@
+//! The sources of input records: generated or measured load, and a built-in or captured planner.
+//!
+//! Each part is handed only its own sections of the scenario, and never `executor.*`. That is why
+//! a what-if on recorded inputs equals the direct run.
+
+mod bundle;
+mod capture;
+mod environment;
+mod load;
+mod measured;
+mod planner;
+
+use std::sync::Arc;
+
+use prga_sim::Time;
+
+use self::capture::Playback;
+pub use self::capture::{BareAction, Bridge, Captured, Proposed};
+pub use self::environment::Environment;
+pub use self::measured::MeasuredLoad;
+use self::planner::Planner;
+use crate::records::Input;
+use crate::{Scenario, ScenarioError, UseCase};
+
+/// What drives a run in place of the generator. Cloning one is cheap.
+#[derive(Clone, Debug, Default)]
+pub struct Feed {
+    capture: Option<(Arc<Vec<Captured>>, Bridge)>,
+    load: Option<Arc<MeasuredLoad>>,
+    /// The scenario whose names and clock the files were read with.
+    read_for: Option<Scenario>,
+}
+
+impl Feed {
+    /// Takes the intents from a capture that was read for `scenario`.
+    pub fn with_capture(self, scenario: &Scenario, entries: Vec<Captured>, bridge: Bridge) -> Self {
+        Self {
+            capture: Some((Arc::new(entries), bridge)),
+            read_for: Some(scenario.clone()),
+            ..self
+        }
+    }
+
+    /// Takes the load from measurements.
+    pub fn with_load(self, load: MeasuredLoad) -> Self {
+        Self { read_for: Some(load.scenario().clone()), load: Some(Arc::new(load)), ..self }
+    }
+
+    /// How many epochs the capture spans, if there is one.
+    pub fn capture_epochs(&self) -> Option<u64> {
+        let clock = self.read_for.as_ref()?.clock();
+        let (entries, _) = self.capture.as_ref()?;
+        let last =
+            entries.iter().fold(None, |previous, entry| Some(entry.arrival(previous, clock)));
+        Some(last.map_or(0, |at| clock.epoch_of(at)) + 1)
+    }
+
+    /// How many epochs the measured load spans, if there is any.
+    pub fn load_epochs(&self) -> Option<u64> {
+        self.load.as_ref().map(|load| load.epochs())
+    }
+
+    fn check(&self, scenario: &Scenario, epochs: u64) -> Result<(), ScenarioError> {
+        let refuse = |complaint: String| Err(ScenarioError(complaint));
+        let reading = |scenario: &Scenario| (scenario.clock().epoch_s, scenario.carrier_mhz());
+        if self.read_for.as_ref().is_some_and(|own| {
+            reading(own) != reading(scenario) || own.directory() != scenario.directory()
+        }) {
+            return refuse("the epoch's length, the carrier and the network's names cannot vary once files are read".to_owned());
+        }
+        if let Some(measured) = self.load_epochs().filter(|measured| *measured < epochs) {
+            return refuse(format!(
+                "the measured load lasts {measured} epochs, so a run cannot last {epochs}"
+            ));
+        }
+        if matches!(self.capture, Some((_, Bridge::Paper)))
+            && scenario.use_case() != UseCase::SliceProtection
+        {
+            return refuse(
+                "the paper's bridge makes slice actions, so it needs a uc2 scenario".to_owned(),
+            );
+        }
+        Ok(())
+    }
+}
+
+enum Proposer {
+    BuiltIn(Box<Planner>),
+    Captured(Box<Playback>),
+}
+
+/// A run's inputs, made one at a time. A longer run begins with a shorter one's.
+pub struct Inputs {
+    environment: Environment,
+    proposer: Proposer,
+    epochs: u64,
+    current: Input,
+}
+
+impl Inputs {
+    /// The inputs of a run of `epochs` whole epochs.
+    pub fn new(
+        scenario: &Scenario,
+        seed: u64,
+        epochs: u64,
+        feed: &Feed,
+    ) -> Result<Self, ScenarioError> {
+        scenario.check_length(epochs)?;
+        let environment = Environment::new(scenario, seed, feed)?;
+        feed.check(scenario, epochs)?;
+        let proposer = match &feed.capture {
+            Some((entries, bridge)) => Proposer::Captured(Box::new(Playback::new(
+                scenario,
+                seed,
+                entries.clone(),
+                *bridge,
+            ))),
+            None => Proposer::BuiltIn(Box::new(Planner::new(scenario, seed))),
+        };
+        Ok(Self { environment, proposer, epochs, current: Input::Flush { at: Time::ZERO } })
+    }
+
+    /// The next input, until the boundary that ends the run has been given.
+    #[inline]
+    pub fn next_input(&mut self) -> Option<&Input> {
+        let Self { environment, current, .. } = self;
+        if environment.boundaries() > self.epochs {
+            return None;
+        }
+        let proposed = environment.boundaries() > 0
+            && match &mut self.proposer {
+                Proposer::BuiltIn(planner) => planner.propose(environment, current),
+                Proposer::Captured(playback) => playback.play(environment, current),
+            };
+        Some(if proposed { current } else { environment.next_epoch() })
+    }
+}

@@ -1,0 +1,78 @@
+//! Generated load: a daily curve, a level for each object, correlated noise and bursts.
+
+use std::f64::consts::TAU;
+
+use prga_sim::{Stream, Time};
+
+use crate::records::Share;
+use crate::scenario::Load;
+
+const DAY: Time = Time::from_secs(86_400);
+
+/// A burst smaller than this is over. Letting it decay for ever would reach subnormal numbers,
+/// which are slow.
+const SPENT_BURST: f64 = 1e-6;
+
+#[derive(Clone, Copy)]
+struct Source {
+    level: f64,
+    noise: f64,
+    burst: f64,
+}
+
+pub(super) struct LoadGenerator {
+    settings: Load,
+    sources: Vec<Source>,
+    noise: Stream,
+    bursts: Stream,
+    /// The weights of the shared and the own innovation that keep the noise's variance at 1.
+    innovation: (f64, f64),
+}
+
+impl LoadGenerator {
+    pub(super) fn new(settings: &Load, objects: usize, seed: u64) -> Self {
+        // The levels belong to the network, not to the seed, and the golden ratio spreads any
+        // number of them evenly.
+        const GOLDEN_STEP: f64 = 0.618_033_988_749_894_9;
+        let level = |object: usize| {
+            1.0 + settings.level_spread * (2.0 * ((0.5 + object as f64 * GOLDEN_STEP) % 1.0) - 1.0)
+        };
+        let fresh = 1.0 - settings.noise_memory * settings.noise_memory;
+        Self {
+            settings: settings.clone(),
+            sources: (0..objects)
+                .map(|object| Source { level: level(object), noise: 0.0, burst: 0.0 })
+                .collect(),
+            noise: Stream::new(seed, "load-noise"),
+            bursts: Stream::new(seed, "load-bursts"),
+            innovation: (
+                (fresh * settings.noise_shared).sqrt(),
+                (fresh * (1.0 - settings.noise_shared)).sqrt(),
+            ),
+        }
+    }
+
+    #[inline]
+    pub(super) fn fill(&mut self, at: Time, load: &mut [Share]) {
+        let settings = &self.settings;
+        let time_of_day = (at.as_nanos() % DAY.as_nanos()) as f64 / DAY.as_nanos() as f64;
+        let curve = settings.mean
+            * (1.0
+                + settings.daily_swing
+                    * libm::cos(TAU * (time_of_day - settings.peak_hour / 24.0)));
+        let shared = self.innovation.0 * self.noise.bell();
+        for (source, load) in self.sources.iter_mut().zip(load) {
+            source.noise = settings.noise_memory * source.noise
+                + shared
+                + self.innovation.1 * self.noise.bell();
+            source.burst =
+                if source.burst > SPENT_BURST { settings.burst_memory * source.burst } else { 0.0 };
+            if self.bursts.chance(settings.burst_probability) {
+                source.burst += settings.burst_size;
+            }
+            *load = Share::from_fraction(
+                curve * source.level * (1.0 + settings.noise * source.noise) + source.burst,
+            );
+        }
+    }
+}

@@ -1,0 +1,348 @@
+//! UC1: cells that shed load to their neighbours when they sleep or weaken.
+
+use super::{Act, Condition, Load, TOLERANCE, ratio, share_of};
+use crate::Scenario;
+use crate::records::{Action, Energy, Label, NetworkState, ObjectState, Share};
+use crate::scenario::Radio;
+
+/// A cell keeps at least this share of its power and of its antennas while it is awake.
+const LEAST_FRACTION: f64 = 0.1;
+
+/// TR 38.864 splits a cell's dynamic power into a part that only antennas change, and the rest.
+const ANTENNA_POWER_SHARE: f64 = 0.4;
+
+/// The sum of the actions in force on a cell.
+#[derive(Clone, Copy, Debug, Default)]
+struct Setting {
+    sleeps: i64,
+    power_cut: i64,
+    antenna_cut: i64,
+    /// Load redirected to all neighbours alike.
+    spread: i64,
+    /// Load redirected to named cells.
+    directed: i64,
+    asleep_since: u64,
+    /// The serial of the last wake, which ended every sleep and power cut before it.
+    woken_by: u64,
+}
+
+#[derive(Clone, Debug)]
+struct Cell {
+    setting: Setting,
+    /// The share of its offered load that it still reaches.
+    reach: f64,
+    capacity: f64,
+    power_fraction: f64,
+    antenna_fraction: f64,
+    sheds: bool,
+    awake_neighbours: u32,
+    shedding_neighbours: u32,
+    /// The cells that redirect load to this one by name, and how much.
+    incoming: Vec<(u32, i64)>,
+    /// Equal to `Cells::visit` while the cell is in the affected set.
+    visited: u64,
+}
+
+/// Where a cell's offered load goes.
+struct Split {
+    kept: f64,
+    spread: f64,
+    /// The share of the redirected amounts that there was load to fill.
+    filled: f64,
+}
+
+/// A cell's traffic for one epoch.
+struct Traffic {
+    utilization: f64,
+    served: f64,
+    unserved: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cells {
+    scenario: Scenario,
+    radio: Radio,
+    sla_limit: f64,
+    cells: Vec<Cell>,
+    epoch: u64,
+    affected: Vec<u32>,
+    visit: u64,
+    saved: Vec<Setting>,
+}
+
+impl Cell {
+    #[inline]
+    fn is_asleep(&self) -> bool {
+        self.setting.sleeps > 0
+    }
+
+    #[inline]
+    fn split(&self, offered: f64) -> Split {
+        let reached = offered * self.reach;
+        let asked = self.setting.spread + self.setting.directed;
+        if asked == 0 {
+            return Split { kept: reached, spread: offered - reached, filled: 0.0 };
+        }
+        let moved = share_of(asked).min(reached);
+        let filled = moved / share_of(asked);
+        Split {
+            kept: reached - moved,
+            spread: offered - reached + filled * share_of(self.setting.spread),
+            filled,
+        }
+    }
+}
+
+impl Cells {
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let network = &scenario.settings().network;
+        let cell = |number| Cell {
+            setting: Setting::default(),
+            reach: 1.0,
+            capacity: 1.0,
+            power_fraction: 1.0,
+            antenna_fraction: 1.0,
+            sheds: false,
+            awake_neighbours: scenario.neighbours(number).len() as u32,
+            shedding_neighbours: 0,
+            incoming: Vec::new(),
+            visited: 0,
+        };
+        Self {
+            scenario: scenario.clone(),
+            radio: network.radio.unwrap_or_default(),
+            sla_limit: network.sla_limit,
+            cells: (0..scenario.directory().names().len() as u32).map(cell).collect(),
+            epoch: 0,
+            affected: Vec::new(),
+            visit: 0,
+            saved: Vec::new(),
+        }
+    }
+
+    pub(super) fn begin_epoch(&mut self, epoch: u64) {
+        self.epoch = epoch;
+    }
+
+    /// Applies an action (`sign` 1) or lifts it (`sign` -1).
+    pub(super) fn change(&mut self, act: &Act, serial: u64, sign: i64) {
+        for &target in act.targets.iter() {
+            let mut setting = self.cells[target as usize].setting;
+            let amount = sign * act.amount;
+            let ended_by_wake = serial < setting.woken_by;
+            match (act.action, act.to) {
+                (Action::CellSleep, _) if !ended_by_wake => {
+                    if setting.sleeps == 0 {
+                        setting.asleep_since = self.epoch;
+                    }
+                    setting.sleeps += sign;
+                }
+                (Action::CellWake, _) if sign > 0 => {
+                    setting = Setting { sleeps: 0, power_cut: 0, woken_by: serial, ..setting }
+                }
+                (Action::RfPowerReduce, _) if !ended_by_wake => setting.power_cut += amount,
+                (Action::RfReconfig, _) => setting.antenna_cut += amount,
+                (Action::LoadRedirect, None) => setting.spread += amount,
+                (Action::LoadRedirect, Some(receiver)) => {
+                    setting.directed += amount;
+                    self.redirect(target, receiver, amount);
+                }
+                _ => continue,
+            }
+            self.set(target, setting);
+        }
+    }
+
+    fn redirect(&mut self, from: u32, to: u32, amount: i64) {
+        let incoming = &mut self.cells[to as usize].incoming;
+        match incoming.binary_search_by_key(&from, |(sender, _)| *sender) {
+            Ok(place) if incoming[place].1 + amount == 0 => drop(incoming.remove(place)),
+            Ok(place) => incoming[place].1 += amount,
+            Err(place) if amount != 0 => incoming.insert(place, (from, amount)),
+            Err(_) => {}
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, number: u32, setting: Setting) {
+        let Radio { edge_share, power_capacity_loss, antenna_capacity_loss, .. } = self.radio;
+        let cell = &mut self.cells[number as usize];
+        let (was_asleep, did_shed) = (cell.is_asleep(), cell.sheds);
+        let power_cut = share_of(setting.power_cut).min(1.0 - LEAST_FRACTION);
+        let antenna_cut = share_of(setting.antenna_cut).min(1.0 - LEAST_FRACTION);
+        cell.setting = setting;
+        let awake = f64::from(!cell.is_asleep());
+        cell.power_fraction = 1.0 - power_cut;
+        cell.antenna_fraction = 1.0 - antenna_cut;
+        cell.reach = awake * (1.0 - edge_share * power_cut);
+        cell.capacity = awake
+            * (1.0 - power_capacity_loss * power_cut)
+            * (1.0 - antenna_capacity_loss * antenna_cut);
+        cell.sheds = cell.reach < 1.0 || setting.spread > 0;
+
+        let woke = i32::from(was_asleep) - i32::from(cell.is_asleep());
+        let began_to_shed = i32::from(cell.sheds) - i32::from(did_shed);
+        if woke != 0 || began_to_shed != 0 {
+            for &neighbour in self.scenario.neighbours(number) {
+                let neighbour = &mut self.cells[neighbour as usize];
+                neighbour.awake_neighbours = neighbour.awake_neighbours.wrapping_add_signed(woke);
+                neighbour.shedding_neighbours =
+                    neighbour.shedding_neighbours.wrapping_add_signed(began_to_shed);
+            }
+        }
+    }
+
+    #[inline]
+    fn traffic(&self, number: u32, load: Load<'_>) -> Traffic {
+        let cell = &self.cells[number as usize];
+        let own = cell.split(load.of(number as usize));
+        let mut carried = own.kept;
+        if cell.shedding_neighbours > 0 && !cell.is_asleep() {
+            for &other in self.scenario.neighbours(number) {
+                let neighbour = &self.cells[other as usize];
+                if neighbour.sheds {
+                    carried += neighbour.split(load.of(other as usize)).spread
+                        / f64::from(neighbour.awake_neighbours);
+                }
+            }
+        }
+        for &(sender, amount) in &cell.incoming {
+            carried += share_of(amount)
+                * self.cells[sender as usize].split(load.of(sender as usize)).filled;
+        }
+        let out_of_coverage = if cell.awake_neighbours == 0 { own.spread } else { 0.0 };
+        let served = carried.min(cell.capacity);
+        Traffic {
+            utilization: ratio(carried, cell.capacity),
+            served,
+            unserved: carried - served + out_of_coverage,
+        }
+    }
+
+    #[inline]
+    fn active_power(&self, antennas: f64, bandwidth: f64, power: f64) -> f64 {
+        let Radio { micro_sleep_power, active_power, .. } = self.radio;
+        let scale = ANTENNA_POWER_SHARE + (1.0 - ANTENNA_POWER_SHARE) * bandwidth.min(1.0) * power;
+        micro_sleep_power + antennas * (active_power - micro_sleep_power) * scale
+    }
+
+    #[inline]
+    fn power(&self, cell: &Cell, utilization: f64) -> f64 {
+        if !cell.is_asleep() {
+            self.active_power(cell.antenna_fraction, utilization, cell.power_fraction)
+        } else if cell.setting.asleep_since == self.epoch {
+            self.radio.light_sleep_power
+        } else {
+            self.radio.deep_sleep_power
+        }
+    }
+
+    /// The targets, their neighbours and the receiver. A cell that sleeps or wakes also changes
+    /// how its shedding neighbours divide their load, so theirs are affected too.
+    fn find_affected(&mut self, act: &Act) {
+        let Self { scenario, cells, affected, visit, .. } = self;
+        affected.clear();
+        *visit += 1;
+        let mut add = |cells: &mut [Cell], number: u32| {
+            if std::mem::replace(&mut cells[number as usize].visited, *visit) != *visit {
+                affected.push(number);
+            }
+        };
+        let switches = matches!(act.action, Action::CellSleep | Action::CellWake);
+        for &target in act.targets.iter() {
+            add(cells, target);
+            for &neighbour in scenario.neighbours(target) {
+                add(cells, neighbour);
+                if switches && cells[neighbour as usize].sheds {
+                    scenario.neighbours(neighbour).iter().for_each(|&further| add(cells, further));
+                }
+            }
+        }
+        if let Some(receiver) = act.to {
+            add(cells, receiver);
+        }
+    }
+
+    /// The affected cells' condition and their power.
+    #[inline]
+    fn condition(&self, load: Load<'_>) -> (Condition, f64) {
+        let mut condition = Condition { worst_object: self.affected[0], ..Condition::default() };
+        let (mut unserved, mut power) = (0.0, 0.0);
+        for &number in &self.affected {
+            let traffic = self.traffic(number, load);
+            if traffic.utilization > condition.utilization {
+                (condition.worst_object, condition.utilization) = (number, traffic.utilization);
+            }
+            condition.served += traffic.served;
+            unserved += traffic.unserved;
+            power += self.power(&self.cells[number as usize], traffic.utilization);
+        }
+        condition.shortfall = ratio(unserved, unserved + condition.served);
+        (condition, power)
+    }
+
+    /// Looks at the network with an action in force, and then takes the action back.
+    #[inline]
+    fn trying<T>(&mut self, act: &Act, look: impl FnOnce(&Self) -> T) -> T {
+        // Lifting cannot undo a wake, so the settings are put back whole.
+        self.saved.clear();
+        self.saved.extend(act.targets.iter().map(|&target| self.cells[target as usize].setting));
+        self.change(act, u64::MAX, 1);
+        let seen = look(self);
+        for (place, &target) in act.targets.iter().enumerate() {
+            self.set(target, self.saved[place]);
+            if let (Action::LoadRedirect, Some(receiver)) = (act.action, act.to) {
+                self.redirect(target, receiver, -act.amount);
+            }
+        }
+        seen
+    }
+
+    pub(super) fn busiest_target(&self, act: &Act, load: Load<'_>) -> f64 {
+        act.targets.iter().map(|&target| self.traffic(target, load).utilization).fold(0.0, f64::max)
+    }
+
+    /// The load verifier's reading under the first forecast, and the SLA verifier's under the second.
+    pub(super) fn readings(&mut self, act: &Act, forecasts: [Load<'_>; 2]) -> [f64; 2] {
+        self.find_affected(act);
+        self.trying(act, |cells| {
+            [cells.condition(forecasts[0]).0.utilization, cells.condition(forecasts[1]).0.shortfall]
+        })
+    }
+
+    pub(super) fn judge(&mut self, intent: u64, act: &Act, load: Load<'_>) -> Label {
+        self.find_affected(act);
+        let (before, power_before) = self.condition(load);
+        let (after, power_after) = self.trying(act, |cells| cells.condition(load));
+        let safe =
+            after.utilization <= 1.0 + TOLERANCE && after.shortfall <= self.sla_limit + TOLERANCE;
+        after.label(
+            intent,
+            safe,
+            before.served,
+            Some(ratio(power_before - power_after, power_before)),
+        )
+    }
+
+    pub(super) fn survey(&self, load: Load<'_>, state: &mut NetworkState) {
+        let mut energy = Energy { used: 0.0, baseline: 0.0 };
+        let (mut offered, mut served, mut violations) = (0.0, 0.0, 0);
+        state.objects.extend((0..).zip(&self.cells).map(|(number, cell)| {
+            let (own, traffic) = (load.of(number as usize), self.traffic(number, load));
+            offered += own;
+            served += traffic.served;
+            violations += u32::from(
+                traffic.unserved
+                    > (self.sla_limit + TOLERANCE) * (traffic.served + traffic.unserved),
+            );
+            energy.used += self.power(cell, traffic.utilization);
+            energy.baseline += self.active_power(1.0, own, 1.0);
+            ObjectState {
+                utilization: Share::from_fraction(traffic.utilization),
+                capacity: Share::from_fraction(cell.capacity),
+            }
+        }));
+        (state.offered, state.served, state.violations, state.energy) =
+            (offered, served, violations, Some(energy));
+    }
+}

@@ -1,0 +1,295 @@
+//! UC2: slices that share one carrier. Demand and service are shares of that carrier.
+
+use std::collections::BTreeMap;
+
+use super::{Act, Condition, Load, TOLERANCE, ratio, share_of};
+use crate::Scenario;
+use crate::records::{Action, Label, NetworkState, ObjectState, Share};
+
+/// A slice that has given everything away keeps this much, so that its utilization has a meaning.
+const LEAST_CEILING: f64 = 1e-4;
+
+/// The sum of the actions in force on a slice.
+#[derive(Clone, Copy, Debug, Default)]
+struct Setting {
+    boosts: i64,
+    restricted: i64,
+    /// Negative when the slice has given more than it got.
+    reallocated: i64,
+    escalated: i64,
+    /// Demand moved to all other slices alike.
+    spread: i64,
+    /// Demand moved to named slices.
+    directed: i64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Ratios {
+    dedicated: f64,
+    min: f64,
+    max: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Slice {
+    contracted: Ratios,
+    priority: f64,
+    setting: Setting,
+    present: Ratios,
+    admission: f64,
+    // The rest is rewritten by each allocation.
+    demand: f64,
+    spread: f64,
+    filled: f64,
+    admitted: f64,
+    served: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Slices {
+    slices: Vec<Slice>,
+    /// Demand moved by name, by sender and receiver.
+    transfers: BTreeMap<(u32, u32), i64>,
+    sla_limit: f64,
+    blocking_weight: f64,
+}
+
+impl Slice {
+    #[inline]
+    fn refresh(&mut self) {
+        let (contracted, setting) = (self.contracted, self.setting);
+        let gained = share_of(setting.reallocated);
+        let dedicated = (contracted.dedicated + gained).clamp(0.0, 1.0);
+        let min = (contracted.min + gained + share_of(setting.escalated)).max(dedicated).min(1.0);
+        let max = (contracted.max + gained).max(min).clamp(LEAST_CEILING, 1.0);
+        self.present = Ratios { dedicated, min, max };
+        self.admission = (1.0 - share_of(setting.restricted) / contracted.max).max(0.0);
+    }
+
+    #[inline]
+    fn wanted(&self) -> f64 {
+        self.admitted.min(self.present.max)
+    }
+
+    #[inline]
+    fn utilization(&self) -> f64 {
+        self.admitted / self.present.max
+    }
+
+    fn weight(&self) -> f64 {
+        self.priority * (1 + self.setting.boosts) as f64
+    }
+}
+
+impl Slices {
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let network = &scenario.settings().network;
+        let slices = scenario.slices().iter().map(|stated| {
+            let contracted = Ratios {
+                dedicated: stated.dedicated_ratio,
+                min: stated.min_ratio,
+                max: stated.max_ratio,
+            };
+            let mut slice = Slice { contracted, priority: stated.priority, ..Slice::default() };
+            slice.refresh();
+            slice
+        });
+        Self {
+            slices: slices.collect(),
+            transfers: BTreeMap::new(),
+            sla_limit: network.sla_limit,
+            blocking_weight: network.blocking_weight.unwrap_or_default(),
+        }
+    }
+
+    /// Applies an action (`sign` 1) or lifts it (`sign` -1).
+    pub(super) fn change(&mut self, act: &Act, sign: i64) {
+        let amount = sign * act.amount;
+        for &target in act.targets.iter() {
+            let setting = &mut self.slices[target as usize].setting;
+            match (act.action, act.to.filter(|receiver| *receiver != target)) {
+                (Action::SlicePriorityBoost, _) => setting.boosts += sign,
+                (Action::SliceAdmissionRestrict, _) => setting.restricted += amount,
+                (Action::SliceResourceRealloc, None) => setting.reallocated += amount,
+                (Action::SliceResourceRealloc, Some(receiver)) => {
+                    setting.reallocated -= amount;
+                    let receiver = &mut self.slices[receiver as usize];
+                    receiver.setting.reallocated += amount;
+                    receiver.refresh();
+                }
+                (Action::LoadBalanceUpdate, None) => setting.spread += amount,
+                (Action::LoadBalanceUpdate, Some(receiver)) => {
+                    setting.directed += amount;
+                    let moved = self.transfers.entry((target, receiver)).or_default();
+                    *moved += amount;
+                    if *moved == 0 {
+                        self.transfers.remove(&(target, receiver));
+                    }
+                }
+                (Action::SlaEscalate, _) => setting.escalated += amount,
+                _ => {}
+            }
+            self.slices[target as usize].refresh();
+        }
+    }
+
+    /// Works out each slice's demand after load balancing, and what it admits.
+    #[inline]
+    fn admit(&mut self, load: Load<'_>) {
+        let mut all_spread = 0.0;
+        for (number, slice) in self.slices.iter_mut().enumerate() {
+            slice.demand = load.of(number) * slice.contracted.max;
+            slice.spread = 0.0;
+            let asked = share_of(slice.setting.spread + slice.setting.directed);
+            if asked > 0.0 {
+                let moved = asked.min(slice.demand);
+                slice.filled = moved / asked;
+                slice.demand -= moved;
+                slice.spread = slice.filled * share_of(slice.setting.spread);
+                all_spread += slice.spread;
+            }
+        }
+        for (&(sender, receiver), &amount) in &self.transfers {
+            self.slices[receiver as usize].demand +=
+                share_of(amount) * self.slices[sender as usize].filled;
+        }
+        let others = (self.slices.len() - 1) as f64;
+        for slice in &mut self.slices {
+            if all_spread > 0.0 {
+                slice.demand +=
+                    if others > 0.0 { (all_spread - slice.spread) / others } else { all_spread };
+            }
+            slice.admitted = slice.demand * slice.admission;
+        }
+    }
+
+    #[inline]
+    fn allocate(&mut self, load: Load<'_>) {
+        self.admit(load);
+        let mut needed = 0.0;
+        for slice in &mut self.slices {
+            slice.served = slice.wanted();
+            needed += slice.served.max(slice.present.dedicated);
+        }
+        if needed > 1.0 {
+            self.contend();
+        }
+    }
+
+    /// Dedicated ratios first, then minimum ratios, then the rest by priority.
+    fn contend(&mut self) {
+        let dedicated: f64 = self.slices.iter().map(|slice| slice.present.dedicated).sum();
+        let mut pool = (1.0 - dedicated).max(0.0);
+        for slice in &mut self.slices {
+            slice.served = slice.wanted().min(slice.present.dedicated / dedicated.max(1.0));
+        }
+
+        let owed = |slice: &Slice| slice.wanted().min(slice.present.min) - slice.served;
+        let all_owed: f64 = self.slices.iter().map(owed).sum();
+        let paid = ratio(pool, all_owed).min(1.0);
+        self.slices.iter_mut().for_each(|slice| slice.served += paid * owed(slice));
+        pool -= paid * all_owed;
+
+        // Each round uses up the pool or satisfies a slice.
+        for _ in 0..self.slices.len() {
+            let hungry = |slice: &Slice| slice.wanted() - slice.served > TOLERANCE;
+            let weights: f64 =
+                self.slices.iter().filter(|slice| hungry(slice)).map(Slice::weight).sum();
+            if pool <= TOLERANCE || weights == 0.0 {
+                break;
+            }
+            let per_weight = pool / weights;
+            for slice in self.slices.iter_mut().filter(|slice| hungry(slice)) {
+                let given = (per_weight * slice.weight()).min(slice.wanted() - slice.served);
+                slice.served += given;
+                pool -= given;
+            }
+        }
+    }
+
+    /// A slice's SLA violation rate. Traffic turned away at the door counts for less than traffic
+    /// that was let in and then starved.
+    #[inline]
+    fn shortfall(&self, slice: &Slice) -> f64 {
+        ratio(
+            slice.admitted - slice.served + self.blocking_weight * (slice.demand - slice.admitted),
+            slice.demand,
+        )
+    }
+
+    /// Jain's index over the share of its contracted maximum that each slice holds.
+    #[inline]
+    fn fairness(&self) -> f64 {
+        let held = self
+            .slices
+            .iter()
+            .map(|slice| slice.served.max(slice.present.dedicated) / slice.contracted.max);
+        let (sum, squares) =
+            held.fold((0.0, 0.0), |(sum, squares), held| (sum + held, squares + held * held));
+        if squares > 0.0 { sum * sum / (self.slices.len() as f64 * squares) } else { 1.0 }
+    }
+
+    #[inline]
+    fn served(&self) -> f64 {
+        self.slices.iter().map(|slice| slice.served).sum()
+    }
+
+    pub(super) fn busiest_target(&mut self, act: &Act, load: Load<'_>) -> f64 {
+        self.admit(load);
+        act.targets
+            .iter()
+            .map(|&target| self.slices[target as usize].utilization())
+            .fold(0.0, f64::max)
+    }
+
+    /// The isolation verifier's reading under the first forecast, and the fairness verifier's
+    /// under the second.
+    pub(super) fn readings(&mut self, act: &Act, forecasts: [Load<'_>; 2]) -> [f64; 2] {
+        self.change(act, 1);
+        self.allocate(forecasts[0]);
+        let breaches = self.slices.iter().map(|slice| {
+            let guaranteed = slice.admitted.min(slice.contracted.min);
+            ratio(guaranteed - slice.served, guaranteed).max(self.shortfall(slice) - self.sla_limit)
+        });
+        let worst_breach = breaches.fold(0.0, f64::max);
+        self.allocate(forecasts[1]);
+        let fairness = self.fairness();
+        self.change(act, -1);
+        [worst_breach, fairness]
+    }
+
+    pub(super) fn judge(&mut self, intent: u64, act: &Act, load: Load<'_>) -> Label {
+        self.allocate(load);
+        let served_before = self.served();
+        self.change(act, 1);
+        self.allocate(load);
+        let mut after = Condition {
+            worst_object: act.targets[0],
+            served: self.served(),
+            ..Condition::default()
+        };
+        for (number, slice) in (0..).zip(&self.slices) {
+            let shortfall = self.shortfall(slice);
+            if shortfall > after.shortfall {
+                (after.worst_object, after.shortfall) = (number, shortfall);
+            }
+        }
+        after.utilization = self.slices[after.worst_object as usize].utilization();
+        self.change(act, -1);
+        after.label(intent, after.shortfall <= self.sla_limit + TOLERANCE, served_before, None)
+    }
+
+    pub(super) fn survey(&mut self, load: Load<'_>, state: &mut NetworkState) {
+        self.allocate(load);
+        state.objects.extend(self.slices.iter().map(|slice| ObjectState {
+            utilization: Share::from_fraction(slice.utilization()),
+            capacity: Share::from_fraction(slice.present.min),
+        }));
+        let violating =
+            self.slices.iter().filter(|slice| self.shortfall(slice) > self.sla_limit + TOLERANCE);
+        state.violations = violating.count() as u32;
+        state.offered = self.slices.iter().map(|slice| slice.demand).sum();
+        state.served = self.served();
+        state.fairness = Some(self.fairness());
+    }
+}

@@ -1,0 +1,52 @@
+//! The wire types: all that a trace stores. A run is a pure function from [`Input`]s to
+//! [`Output`]s.
+//!
+//! The order of fields and variants here *is* the trace format. Fields never change, and variants
+//! are only appended.
+
+mod inputs;
+mod intent;
+mod outputs;
+mod values;
+
+pub use inputs::{Arrival, Epoch, Input, Luck, Origin, VerifierFault, VerifierLuck};
+pub use intent::{Action, Attachment, Envelope, Intent, Proposal, Reversibility, RollbackHandle};
+pub use outputs::{
+    Ballot, Decision, Energy, GateReason, Label, NetworkState, ObjectState, Outcome, Output, Path,
+    RejectReason, Triage, Triaged, Verdict, View, Vote,
+};
+pub use values::{List, Resource, ResourceKey, Risk, Series, Share, Target, Token, Word};
+
+/// Receives a run's records in order.
+pub trait Sink {
+    /// Something came from outside.
+    fn input(&mut self, input: &Input);
+    /// The engine did something.
+    fn output(&mut self, output: &Output);
+}
+
+impl<S: Sink + ?Sized> Sink for &mut S {
+    #[inline]
+    fn input(&mut self, input: &Input) {
+        (**self).input(input);
+    }
+
+    #[inline]
+    fn output(&mut self, output: &Output) {
+        (**self).output(output);
+    }
+}
+
+impl<A: Sink, B: Sink> Sink for (A, B) {
+    #[inline]
+    fn input(&mut self, input: &Input) {
+        self.0.input(input);
+        self.1.input(input);
+    }
+
+    #[inline]
+    fn output(&mut self, output: &Output) {
+        self.0.output(output);
+        self.1.output(output);
+    }
+}

@@ -1,0 +1,156 @@
+//! The range of every key.
+
+use std::ops::RangeInclusive;
+
+use prga_sim::Time;
+
+use super::{Range, ScenarioError, Settings, Weights};
+use crate::{UseCase, limits};
+
+type Checked = Result<(), ScenarioError>;
+type Bounds = RangeInclusive<f64>;
+
+const UNIT: Bounds = 0.0..=1.0;
+const YEAR_S: f64 = 31_536_000.0;
+const SECONDS: Bounds = 0.0..=YEAR_S;
+const POSITIVE_SECONDS: Bounds = 0.001..=YEAR_S;
+const LATENCY: Bounds = 0.0..=limits::LATENCY_MS as f64;
+const MAGNITUDE: Bounds = 0.0..=1e9;
+
+fn within(key: &str, value: f64, bounds: Bounds) -> Checked {
+    if bounds.contains(&value) {
+        return Ok(());
+    }
+    let (lowest, highest) = bounds.into_inner();
+    Err(ScenarioError(format!("`{key}` is {value}, but must be from {lowest} to {highest}")))
+}
+
+fn range(key: &str, [lowest, highest]: Range, bounds: Bounds) -> Checked {
+    within(key, lowest, bounds.clone())?;
+    within(key, highest, bounds)?;
+    require(
+        lowest <= highest,
+        &format!("`{key}` is [{lowest}, {highest}], but the lower value goes first"),
+    )
+}
+
+fn require(holds: bool, complaint: &str) -> Checked {
+    if holds { Ok(()) } else { Err(ScenarioError(complaint.to_owned())) }
+}
+
+/// Checks fields of one section against the same bounds, naming each by its key.
+macro_rules! check {
+    ($section:ident: $($field:ident),+ in $bounds:expr) => {
+        check!($section: $($field),+ in $bounds, by f64::from)
+    };
+    ($section:ident: $($field:ident),+ in $bounds:expr, by $number:expr) => {
+        $(within(concat!(stringify!($section), ".", stringify!($field)), $number($section.$field), $bounds)?;)+
+    };
+}
+
+pub(super) fn validate(settings: &Settings) -> Checked {
+    let Settings { clock, executor, verifiers, messages, recovery_cost, .. } = settings;
+    check!(clock: epoch_s in POSITIVE_SECONDS, by Time::as_secs_f64);
+    require(
+        (Time::ZERO..clock.epoch_s).contains(&clock.arrival_offset_s),
+        &format!(
+            "`clock.arrival_offset_s` is {}, but must be at least 0 and less than `clock.epoch_s`, which is {}",
+            clock.arrival_offset_s, clock.epoch_s
+        ),
+    )?;
+    check!(executor: tau_commit, tau_reject, tau_degraded, trust_tolerance, legacy_threshold in UNIT);
+    check!(executor: max_staleness_s in POSITIVE_SECONDS, by Time::as_secs_f64);
+    check!(executor: min_deadline_s in SECONDS, by Time::as_secs_f64);
+    check!(executor: conflict_max in 1.0..=1e4);
+    check!(executor: triage_ms, eager_c2_ms in LATENCY);
+    weights("executor", &executor.weights)?;
+    check!(verifiers: margin in 0.0..=10.0);
+    check!(messages: c0_bytes, c1_bytes, c2_bytes in MAGNITUDE);
+    check!(recovery_cost: reversible, costly_reversible, irreversible in MAGNITUDE);
+    network(settings)?;
+    inputs(settings)
+}
+
+fn weights(section: &str, weights: &Weights) -> Checked {
+    let mut named =
+        ["action", "staleness", "conflict", "contention"].iter().zip(weights.in_order());
+    named.try_for_each(|(name, weight)| within(&format!("{section}.weights.{name}"), weight, UNIT))
+}
+
+fn network(settings: &Settings) -> Checked {
+    let Settings { network, verifiers, .. } = settings;
+    check!(network: sla_limit, default_amount in UNIT);
+    check!(network: default_hold_s in SECONDS, by Time::as_secs_f64);
+    let missing = |key: &str| ScenarioError(format!("`{key}` is missing"));
+    let optional =
+        |key, value: Option<f64>, bounds| within(key, value.ok_or_else(|| missing(key))?, bounds);
+    if settings.use_case == UseCase::EnergySaving {
+        optional("verifiers.max_utilization", verifiers.max_utilization, 0.0..=10.0)?;
+        let ring = network.ring_neighbours.map(f64::from);
+        optional("network.ring_neighbours", ring, 0.0..=limits::NEIGHBOURS as f64)?;
+        require(
+            ring.is_some_and(|count| count % 2.0 == 0.0),
+            "`network.ring_neighbours` must be even",
+        )?;
+        let radio = network.radio.ok_or_else(|| missing("network.radio"))?;
+        return (|| {
+            check!(radio: edge_share, power_capacity_loss, antenna_capacity_loss in UNIT);
+            check!(radio: deep_sleep_power, light_sleep_power, micro_sleep_power in MAGNITUDE);
+            check!(radio: active_power in radio.micro_sleep_power..=1e9);
+            Ok(())
+        })()
+        .map_err(|ScenarioError(complaint)| {
+            ScenarioError(complaint.replacen('`', "`network.", 1))
+        });
+    }
+    optional("verifiers.min_fairness", verifiers.min_fairness, UNIT)?;
+    optional("network.blocking_weight", network.blocking_weight, UNIT)?;
+    let slices = network.slices.as_ref().ok_or_else(|| missing("network.slices"))?;
+    for slice in slices {
+        let key = |field| format!("network.slices.{}.{field}", slice.name);
+        within(&key("max_ratio"), slice.max_ratio, 0.0001..=1.0)?;
+        within(&key("min_ratio"), slice.min_ratio, 0.0..=slice.max_ratio)?;
+        within(&key("dedicated_ratio"), slice.dedicated_ratio, 0.0..=slice.min_ratio)?;
+        within(&key("priority"), slice.priority, 0.001..=1000.0)?;
+    }
+    let guaranteed: f64 = slices.iter().map(|slice| slice.min_ratio).sum();
+    require(
+        guaranteed <= 1.0 + 1e-9,
+        &format!("the slices' `min_ratio`s add up to {guaranteed:.3}, more than the carrier"),
+    )
+}
+
+fn inputs(settings: &Settings) -> Checked {
+    let Settings { load, planner, bridge, link, faults, .. } = settings;
+    check!(load: mean, burst_size in 0.0..=6.0);
+    check!(load: daily_swing, level_spread, noise, noise_memory, noise_shared, burst_probability, burst_memory in UNIT);
+    check!(load: peak_hour in 0.0..=24.0);
+
+    check!(planner: intents_per_epoch in 0.0..=f64::from(limits::INTENTS_PER_EPOCH));
+    check!(planner: care, score_noise, upgrade_above, blocking, trust_tolerance in UNIT);
+    check!(planner: max_staleness_s in POSITIVE_SECONDS, by Time::as_secs_f64);
+    check!(planner: live_lag_s in SECONDS, by Time::as_secs_f64);
+    weights("planner", &planner.weights)?;
+    range("planner.amount", planner.amount, UNIT)?;
+    range("planner.hold_s", planner.hold_s, SECONDS)?;
+    range("planner.snapshot_age_s", planner.snapshot_age_s, SECONDS)?;
+    range("planner.deadline_s", planner.deadline_s, SECONDS)?;
+    for (action, weight) in &planner.mix {
+        within(&format!("planner.mix.{action}"), *weight, MAGNITUDE)?;
+    }
+    let proposed = settings
+        .use_case
+        .actions()
+        .iter()
+        .filter_map(|action| planner.mix.get(&action.name().to_lowercase()));
+    require(proposed.sum::<f64>() > 0.0, "`planner.mix` gives no action a weight above 0")?;
+
+    check!(bridge: carrier_mhz in 0.001..=1e6);
+    check!(bridge: allocation_hold_s in SECONDS, by Time::as_secs_f64);
+    range("link.fetch_ms", link.fetch_ms, LATENCY)?;
+    range("link.verifier_ms", link.verifier_ms, LATENCY)?;
+    check!(link: forecast_error in UNIT);
+    check!(faults: stale, conflict, deadline_squeeze, bandwidth_squeeze, verifier in UNIT);
+    check!(faults: risk_divergence, rollback_corruption, c1_loss in UNIT);
+    range("faults.squeezed_deadline_s", faults.squeezed_deadline_s, -YEAR_S..=YEAR_S)
+}
