@@ -1,1 +1,7 @@
 //! The files of prga: traces, planner captures, load measurements and exports.
+
+mod load;
+mod text;
+
+pub use load::{Load, LoadOptions, LoadReport, read_load};
+pub use text::{DateOrder, JsonLines, ReadError, read_text};

@@ -1,0 +1,14 @@
+//! The readers of users' files. Every sample here is made up; `published` reads real files.
+
+#![cfg(test)]
+
+mod encodings;
+mod json_lines;
+mod limits;
+mod load_columns;
+mod load_resampling;
+mod load_times;
+mod load_units;
+mod published;
+mod spreadsheets;
+mod support;
