@@ -31,11 +31,11 @@ pub(crate) fn plain(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.nfkc().collect::<String>().into() }
 }
 
-/// A name as it is kept. Spreadsheets and data frames write the id `7` as `7.0`.
+/// A name as it is kept, without a full stop after it. Data frames write the id `7` as `7.0`.
 pub(crate) fn tidy(text: &str) -> String {
     let text = plain(trim(text));
     let whole = text.strip_suffix(".0").filter(|rest| rest.parse::<u64>().is_ok());
-    whole.unwrap_or(&text).split_whitespace().collect::<Vec<_>>().join(" ")
+    whole.unwrap_or(text.trim_end_matches('.')).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// What two spellings of one name have in common.
