@@ -124,10 +124,10 @@ pub fn read_load(
     if series.is_empty() {
         return Err(error("no row has both a time and a value; check --load-value".into()));
     }
-    let capacity = unit::capacity(&evidence, options.capacity, &mut remarks)?;
     let (mean, max) = series::mean_and_max(&series);
     let stamp = if is_unix { Stamp::Unix } else { Stamp::Clock };
     add_simultaneous(&mut series, &files, stamp, &mut remarks)?;
+    let capacity = unit::capacity(&evidence, options.capacity, &mut remarks)?;
 
     let timeline = Timeline::new(&series, epoch_ns, stamp);
     let values = timeline.resample(&series, capacity).map_err(error)?;

@@ -63,7 +63,7 @@ impl<'a> LoadFile<'a> {
             && sample.len() * table.columns().len() < SAMPLE_FIELDS
             && table.read(&mut row)?
         {
-            sample.push(row.clone());
+            sample.push(row.compact());
         }
         if sample.is_empty() {
             return Err(table.error("there are no rows of data; export it again"));

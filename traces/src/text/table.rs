@@ -12,7 +12,7 @@ use super::{JsonLines, Lines, ReadError, counted, name, quoted};
 /// A wide table at the limit of series, with room for its other columns.
 const MAX_COLUMNS: usize = 101_000;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Row {
     pub(crate) line: u64,
     fields: StringRecord,
@@ -26,6 +26,13 @@ impl Row {
 
     pub(crate) fn fields(&self) -> impl Iterator<Item = &str> {
         self.fields.iter().map(name::trim)
+    }
+
+    /// A copy without the spare room that a reused row has gathered.
+    pub(crate) fn compact(&self) -> Self {
+        let mut fields = StringRecord::with_capacity(self.fields.as_slice().len(), self.width());
+        fields.extend(&self.fields);
+        Self { line: self.line, fields }
     }
 
     pub(crate) fn width(&self) -> usize {

@@ -15,7 +15,7 @@ const SPREADSHEET_DAYS: Range<f64> = 36_526.0..54_789.0;
 const SPREADSHEET_1970: i128 = 25_569;
 
 /// Columns whose small numbers count epochs.
-pub(super) const EPOCH_COUNTERS: &str = "epoch step";
+pub(crate) const EPOCH_COUNTERS: &str = "epoch step";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stamp {
@@ -41,6 +41,11 @@ pub(crate) fn is_calendar(field: &str) -> bool {
 
 pub(crate) fn is_time_of_day(field: &str) -> bool {
     calendar::time_of_day(field).is_some()
+}
+
+/// The unit that ends a column's name, as in `time_ms` or `Hold (min)`.
+pub(crate) fn named_unit_ns(column: &str) -> Option<i64> {
+    unit_ns(name::words(column).last()?)
 }
 
 pub(super) fn unit_ns(word: &str) -> Option<i64> {
@@ -83,9 +88,7 @@ pub(crate) struct TimeSurvey {
 impl TimeSurvey {
     pub(crate) fn new(column: &str, order: Option<DateOrder>, epoch_ns: i64) -> Self {
         let counts_epochs = name::is_one_of(column, EPOCH_COUNTERS);
-        // In "time (hh:mm:ss)" or "day_of_week" no word is a unit of the numbers.
-        let named_unit = name::words(column).last().and_then(|word| unit_ns(word));
-        let unit_ns = named_unit.or(counts_epochs.then_some(epoch_ns));
+        let unit_ns = named_unit_ns(column).or(counts_epochs.then_some(epoch_ns));
         let may_be_dates = unit_ns.is_none_or(|unit_ns| unit_ns == DAY_NS);
         Self {
             unit_ns,

@@ -33,6 +33,12 @@ fn series_are_limited() {
 }
 
 #[test]
+fn a_captures_columns_are_limited() {
+    let rows: String = (0..=1_000).map(|key| format!("{{\"key{key}\": 1}}\n")).collect();
+    assert_refused(try_capture("uc1", rows), &["1,000 columns"]);
+}
+
+#[test]
 fn a_grid_too_large_is_refused_before_it_is_made() {
     let (_folder, path) = saved(LONG);
     assert_refused(read_load(&[path], &options(|_| ()), 1), &["limit", "longer epochs"]);

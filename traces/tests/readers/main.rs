@@ -2,6 +2,8 @@
 
 #![cfg(test)]
 
+mod action_logs;
+mod c0_captures;
 mod encodings;
 mod json_lines;
 mod limits;
@@ -12,3 +14,4 @@ mod load_units;
 mod published;
 mod spreadsheets;
 mod support;
+mod wirelessagent;

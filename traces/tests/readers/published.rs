@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use prga_traces::{DateOrder, Load, LoadOptions, read_load};
+use prga_traces::{DateOrder, Load, LoadOptions, read_capture, read_load};
 
 use crate::support::*;
 
@@ -73,4 +73,25 @@ fn cells_over_less_than_an_epoch() {
     });
     let load = assert_load(&paths, &options, (39, 5000, 0.097495, 0.39258));
     assert_says(&load.warnings, &["1.28 s", "less than one epoch"]);
+}
+
+#[test]
+fn wirelessagent_and_its_fork() {
+    for (name, intents, total_mhz) in [
+        ("wirelessagent-r1/network_slicing_results_DSv3KB.csv", 3, 15.0),
+        ("wirelessagent-r1/network_slicing_results_DSv3_south.csv", 1, 15.0),
+        ("wirelessagent-fork/network_slicing_results_DSv3KB.csv", 10, 62.0),
+        ("wirelessagent-fork/network_slicing_results_DSv3NKB.csv", 10, 89.0),
+    ] {
+        let Some(paths) = published(&[name]) else { return };
+        let capture = read_capture(&paths[0], &scenario("uc2"), &Default::default()).unwrap();
+        let report = &capture.report;
+        assert_eq!(
+            (report.format, report.rows, report.intents),
+            ("wirelessagent", intents, intents)
+        );
+        let share: f64 = bare_actions(&capture).iter().filter_map(|bare| bare.amount).sum();
+        assert!((share * 120.0 - total_mhz).abs() < 1e-9, "{name}: {share}");
+        assert_eq!(capture.warnings, [""; 0]);
+    }
 }

@@ -1,7 +1,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use prga_traces::{Load, LoadOptions, ReadError, read_load};
+use prga_model::{BareAction, Proposed, Scenario, Time};
+use prga_traces::{Capture, CaptureOptions, Load, LoadOptions, ReadError, read_capture, read_load};
 use tempfile::TempDir;
 
 pub(crate) const SECOND_NS: i64 = 1_000_000_000;
@@ -53,6 +54,49 @@ pub(crate) fn try_load(bytes: impl AsRef<[u8]>) -> Result<Load, ReadError> {
 #[track_caller]
 pub(crate) fn load(bytes: impl AsRef<[u8]>) -> Load {
     try_load(bytes).unwrap()
+}
+
+/// A preset with the clock and carrier that these tests count on.
+pub(crate) fn scenario(preset: &str) -> Scenario {
+    let fixed =
+        [("clock.epoch_s", "60"), ("clock.arrival_offset_s", "5"), ("bridge.carrier_mhz", "120")];
+    Scenario::preset(preset).unwrap().with(&fixed).unwrap()
+}
+
+pub(crate) fn capture_with(
+    preset: &str,
+    bytes: impl AsRef<[u8]>,
+    options: &CaptureOptions,
+) -> Result<Capture, ReadError> {
+    read_capture(&saved(bytes).1, &scenario(preset), options)
+}
+
+pub(crate) fn try_capture(preset: &str, bytes: impl AsRef<[u8]>) -> Result<Capture, ReadError> {
+    capture_with(preset, bytes, &CaptureOptions::default())
+}
+
+#[track_caller]
+pub(crate) fn capture(preset: &str, bytes: impl AsRef<[u8]>) -> Capture {
+    try_capture(preset, bytes).unwrap()
+}
+
+pub(crate) fn measured_from(origin_unix_ns: i64) -> CaptureOptions {
+    let mut options = CaptureOptions::default();
+    options.origin_unix_ns = Some(origin_unix_ns);
+    options
+}
+
+pub(crate) fn bare_actions(capture: &Capture) -> Vec<&BareAction> {
+    let actions = capture.entries.iter().map(|entry| match &entry.proposed {
+        Proposed::Bare(bare) => &**bare,
+        other => panic!("{other:?} is not a bare action"),
+    });
+    actions.collect()
+}
+
+/// Each entry's row, and its arrival in seconds.
+pub(crate) fn arrivals(capture: &Capture) -> Vec<(u64, Option<f64>)> {
+    capture.entries.iter().map(|entry| (entry.row, entry.at.map(Time::as_secs_f64))).collect()
 }
 
 /// Asserts that `bytes` read exactly as [`LONG`] should.
