@@ -25,6 +25,15 @@ pub trait Sink {
     fn output(&mut self, output: &Output);
 }
 
+/// Drops every record.
+impl Sink for () {
+    #[inline]
+    fn input(&mut self, _: &Input) {}
+
+    #[inline]
+    fn output(&mut self, _: &Output) {}
+}
+
 impl<S: Sink + ?Sized> Sink for &mut S {
     #[inline]
     fn input(&mut self, input: &Input) {

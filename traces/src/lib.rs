@@ -1,9 +1,49 @@
-//! The files of prga: traces, planner captures, load measurements and exports.
+//! The files of prga: traces, planner captures, load measurements and exports. This crate reads
+//! and writes. It never decides or simulates.
+//!
+//! A [`TraceWriter`] takes a run's records as they come, and a [`Trace`] gives them back.
+//!
+//! ```
+//! use prga_model::{Engine, Feed, Inputs, Scenario, System, Tally};
+//! use prga_traces::{Header, Sources, Trace, TraceWriter};
+//!
+//! let scenario = Scenario::preset("uc2")?;
+//! let mut writer = TraceWriter::new(Vec::new(), &Header::new(&scenario, System::Ours, 42))?;
+//! let mut inputs = Inputs::new(&scenario, 42, 100, &Feed::default())?;
+//! let mut engine = Engine::new(&scenario, System::Ours);
+//! while let Some(input) = inputs.next_input() {
+//!     engine.feed(input, &mut writer)?;
+//! }
+//! engine.finish(&mut writer)?;
+//! let (bytes, written) = writer.finish(false, &Sources::default())?;
+//!
+//! let trace = Trace::from_bytes("example", bytes);
+//! let mut tally = Tally::new(&scenario);
+//! assert_eq!(trace.reader()?.drain(&mut tally)?, written);
+//! assert_eq!(tally.counts().intents, 100);
+//!
+//! let mut csv = Vec::new();
+//! prga_traces::export::decisions(&trace, &mut csv)?;
+//! assert_eq!(String::from_utf8(csv)?.lines().count(), 1 + 100);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`read_capture`] and [`read_load`] read users' own files.
 
 mod capture;
+pub mod export;
+mod inert;
 mod load;
+mod output;
 mod text;
+mod trace;
 
 pub use capture::{Capture, CaptureOptions, CaptureReport, read_capture};
+pub use inert::{inert_cell, inert_json, inert_text};
 pub use load::{Load, LoadOptions, LoadReport, read_load};
+pub use output::{OutputFile, WriteError};
 pub use text::{DateOrder, JsonLines, ReadError, read_text};
+pub use trace::{
+    Closing, Ending, FORMAT_VERSION, Hashes, Header, Lockstep, Mismatch, Record, Sources, Trace,
+    TraceError, TraceFault, TraceReader, TraceWriter, Upcoming, Verified,
+};

@@ -1,0 +1,63 @@
+//! A trace in the formats of other tools. Each is written as a stream.
+
+mod decisions;
+mod epochs;
+mod records;
+
+use std::io::{self, Write};
+
+use prga_model::{Dossier, Dossiers};
+use serde_json::Value;
+
+pub use self::decisions::decisions;
+pub use self::epochs::epochs;
+pub use self::records::{intents, record_json, records};
+use crate::{Ending, TraceError, TraceReader, inert_json};
+
+/// An export that could not be finished.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExportError {
+    /// The trace cannot be read.
+    #[error(transparent)]
+    Trace(#[from] TraceError),
+    /// The destination cannot be written.
+    #[error(transparent)]
+    Write(#[from] io::Error),
+}
+
+impl From<csv::Error> for ExportError {
+    fn from(error: csv::Error) -> Self {
+        match error.into_kind() {
+            csv::ErrorKind::Io(error) => Self::Write(error),
+            other => Self::Write(io::Error::other(format!("{other:?}"))),
+        }
+    }
+}
+
+/// Visits every intent in order, those that a partial trace leaves unsettled too.
+fn each_dossier(
+    mut reader: TraceReader,
+    mut visit: impl FnMut(Dossier) -> Result<(), ExportError>,
+) -> Result<Ending, ExportError> {
+    let mut dossiers = Dossiers::default();
+    while let Some(record) = reader.next_record()? {
+        record.send(&mut dossiers);
+        while let Some(dossier) = dossiers.next_complete() {
+            visit(dossier)?;
+        }
+    }
+    while let Some(dossier) = dossiers.next_remaining() {
+        visit(dossier)?;
+    }
+    Ok(reader.finish()?)
+}
+
+fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
+    writeln!(out, "{}", inert_json(&value.to_string()))
+}
+
+/// A CSV cell that is empty when there is no value.
+fn cell(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}

@@ -1,0 +1,47 @@
+//! A CSV row for each intent.
+
+use std::io::Write;
+
+use prga_model::{Dossier, Scenario, Time};
+
+use super::{ExportError, cell, each_dossier};
+use crate::{Trace, inert_cell};
+
+type Column = (&'static str, fn(&Dossier, &Scenario) -> String);
+
+const COLUMNS: [Column; 22] = [
+    ("intent", |it, _| it.arrival.intent.to_string()),
+    ("epoch", |it, scenario| scenario.clock().epoch_of(it.arrival.at).to_string()),
+    ("intent_type", |it, scenario| inert_cell(&it.action_name(scenario)).into()),
+    ("target", |it, scenario| inert_cell(&it.target_names(scenario)).into()),
+    ("outcome", |it, _| cell(it.verdict().map(|verdict| verdict.outcome))),
+    ("path", |it, _| cell(it.verdict().map(|verdict| verdict.path))),
+    ("gate_reason", |it, _| cell(it.verdict().map(|verdict| verdict.gate_reason))),
+    ("reject_reason", |it, _| cell(it.verdict().and_then(|verdict| verdict.reject_reason))),
+    ("local_risk", |it, _| cell(it.triaged.and_then(|triaged| triaged.local_risk))),
+    ("latency_ms", |it, _| cell(it.latency().map(Time::as_millis_f64))),
+    ("bytes", |it, _| cell(it.decision.map(|decision| decision.bytes))),
+    ("unsafe", |it, _| cell(it.label.map(|label| !label.safe))),
+    ("at_s", |it, _| it.arrival.at.to_string()),
+    ("amount", |it, _| cell(it.arrival.proposal.intent().and_then(|intent| intent.amount))),
+    ("risk_score", |it, _| cell(it.arrival.proposal.intent().map(|intent| intent.risk_score))),
+    ("utilization", |it, _| cell(it.triaged.map(|triaged| triaged.view.utilization))),
+    ("vote_1", |it, _| cell(it.ballots[0].map(|ballot| ballot.vote))),
+    ("vote_2", |it, _| cell(it.ballots[1].map(|ballot| ballot.vote))),
+    ("stale", |it, _| cell(it.decision.map(|decision| decision.stale))),
+    ("late", |it, _| cell(it.decision.map(|decision| decision.late))),
+    ("row", |it, _| cell(it.origin.as_ref().map(|origin| origin.row))),
+    ("note", |it, _| cell(it.origin.as_ref().map(|origin| inert_cell(&origin.note)))),
+];
+
+/// Writes a CSV row for each intent. `unsafe` is the truth about its action, committed or not.
+pub fn decisions(trace: &Trace, out: impl Write) -> Result<(), ExportError> {
+    let reader = trace.reader()?;
+    let scenario = reader.header().scenario().clone();
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(COLUMNS.map(|(name, _)| name))?;
+    each_dossier(reader, |dossier| {
+        Ok(table.write_record(COLUMNS.map(|(_, value)| value(&dossier, &scenario)))?)
+    })?;
+    Ok(table.flush()?)
+}

@@ -1,0 +1,66 @@
+//! Records and intents as JSON Lines.
+
+use std::io::Write;
+
+use prga_model::Scenario;
+use prga_model::records::{Input, Output};
+use serde_json::{Map, Value, json};
+
+use super::{ExportError, write_line};
+use crate::{Record, Trace};
+
+/// A record as one JSON object: its kind under `record`, and then its fields. Times are in
+/// seconds, and a proposal is its C0.
+pub fn record_json(record: &Record, scenario: &Scenario) -> Value {
+    let tagged = match record {
+        Record::Input(input) => json!(input),
+        Record::Output(output) => json!(output),
+    };
+    let mut object = Map::new();
+    if let Value::Object(tagged) = tagged
+        && let Some((kind, Value::Object(fields))) = tagged.into_iter().next()
+    {
+        object.insert("record".to_owned(), kind.into());
+        object.extend(fields);
+    }
+    let mut object = Value::from(object);
+    match record {
+        Record::Input(Input::Arrival(arrival)) => {
+            object["proposal"] = arrival.proposal.to_json(scenario.directory());
+        }
+        Record::Output(Output::Voted(ballot)) => {
+            let verifiers = scenario.use_case().verifiers();
+            object["verifier"] = json!(verifiers.get(usize::from(ballot.verifier)));
+        }
+        Record::Output(Output::Labelled(label)) => {
+            object["worst_object"] = scenario.directory().name(label.worst_object).into();
+        }
+        _ => {}
+    }
+    object
+}
+
+/// Writes a line for each record.
+pub fn records(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
+    let mut reader = trace.reader()?;
+    while let Some(record) = reader.next_record()? {
+        write_line(&mut out, &record_json(&record, reader.header().scenario()))?;
+    }
+    reader.finish()?;
+    Ok(out.flush()?)
+}
+
+/// Writes each intent as C0 with its arrival time, which makes a capture.
+pub fn intents(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
+    let mut reader = trace.reader()?;
+    while let Some(record) = reader.next_record()? {
+        let Record::Input(Input::Arrival(arrival)) = record else { continue };
+        let mut c0 = arrival.proposal.to_json(reader.header().scenario().directory());
+        if let Value::Object(fields) = &mut c0 {
+            fields.shift_insert(0, "at".to_owned(), json!(arrival.at));
+        }
+        write_line(&mut out, &c0)?;
+    }
+    reader.finish()?;
+    Ok(out.flush()?)
+}

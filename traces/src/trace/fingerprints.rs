@@ -1,0 +1,86 @@
+//! The three hashes over parts of a run.
+
+use prga_model::Window;
+use prga_model::records::{Input, Output};
+
+use super::Hashes;
+
+/// BLAKE3 is ten times as fast on large aligned blocks as on single records.
+const BLOCK_BYTES: usize = 32 << 10;
+
+#[derive(Default)]
+struct BlockHasher {
+    hasher: blake3::Hasher,
+    pending: Vec<u8>,
+}
+
+impl BlockHasher {
+    #[inline]
+    fn update(&mut self, bytes: &[u8]) {
+        self.pending.extend_from_slice(bytes);
+        if self.pending.len() >= BLOCK_BYTES {
+            self.hash_blocks();
+        }
+    }
+
+    #[cold]
+    fn hash_blocks(&mut self) {
+        let blocks = self.pending.len() / BLOCK_BYTES * BLOCK_BYTES;
+        self.hasher.update(&self.pending[..blocks]);
+        self.pending.drain(..blocks);
+    }
+
+    fn finish(&mut self) -> String {
+        self.hasher.update(&self.pending).finalize().to_hex().to_string()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Fingerprints {
+    inputs: BlockHasher,
+    decisions: BlockHasher,
+    trajectory: BlockHasher,
+    /// Verdicts come in the order of time, and are hashed in the order of intents.
+    verdicts: Window<Option<[u8; 2]>>,
+}
+
+impl Fingerprints {
+    #[inline]
+    pub(super) fn input(&mut self, input: &Input, bytes: &[u8]) {
+        match input {
+            Input::Epoch(_) => self.inputs.update(bytes),
+            Input::Arrival(_) => {
+                self.inputs.update(bytes);
+                self.verdicts.push(None);
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    pub(super) fn output(&mut self, output: &Output, bytes: &[u8]) {
+        match output {
+            Output::Network(_) => self.trajectory.update(bytes),
+            Output::Decided(decision) => {
+                let verdict = decision.verdict;
+                let reason = verdict.reject_reason.map_or(0, |reason| 1 + reason as u8);
+                if let Some(slot) = self.verdicts.get_mut(decision.intent) {
+                    *slot = Some([verdict.outcome as u8, reason]);
+                }
+                while let Some(Some(code)) = self.verdicts.pop_if(Option::is_some) {
+                    self.decisions.update(&code);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn finish(mut self, trace: blake3::Hash) -> Hashes {
+        Hashes {
+            trace: trace.to_hex().to_string(),
+            inputs: self.inputs.finish(),
+            decisions: self.decisions.finish(),
+            trajectory: self.trajectory.finish(),
+        }
+    }
+}

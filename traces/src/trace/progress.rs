@@ -1,0 +1,33 @@
+//! How far a run has come, counted from its records.
+
+use prga_model::System;
+use prga_model::records::{Input, Output};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Progress {
+    pub(super) whole_epochs: u64,
+    pub(super) events: u64,
+    /// Only FB-INV's verdict has an event of its own: the end of its eager C2.
+    verdict_is_event: bool,
+}
+
+impl Progress {
+    pub(super) fn new(system: System) -> Self {
+        Self { whole_epochs: 0, events: 0, verdict_is_event: system == System::FbInv }
+    }
+
+    #[inline]
+    pub(super) fn input(&mut self, input: &Input) {
+        self.events += u64::from(matches!(input, Input::Epoch(_) | Input::Arrival(_)));
+    }
+
+    #[inline]
+    pub(super) fn output(&mut self, output: &Output) {
+        match output {
+            Output::Network(state) => self.whole_epochs = state.epoch,
+            Output::Labelled(_) => {}
+            Output::Decided(_) => self.events += u64::from(self.verdict_is_event),
+            _ => self.events += 1,
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! A stored trace, which can be read any number of times, from any number of threads.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::chunks::{Chunks, resembles_magic};
+use super::{Closing, Header, Lockstep, MAGIC, TraceError, TraceReader};
+
+/// A `.prga` file, or its bytes. Cloning one is cheap.
+#[derive(Clone, Debug)]
+pub struct Trace(Arc<(String, Store)>);
+
+#[derive(Debug)]
+enum Store {
+    /// Held open, so that replacing the file cannot change it between two readings.
+    File(Mutex<File>),
+    Bytes(Vec<u8>),
+}
+
+/// A trace whose hashes and framing hold.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verified {
+    /// Its hash, in hexadecimal.
+    pub hash: String,
+    /// Its length.
+    pub bytes: u64,
+    /// Its closing record.
+    pub closing: Closing,
+}
+
+impl Trace {
+    /// Opens a file. What comes through a pipe is first copied to a temporary one.
+    pub fn open(path: &Path) -> Result<Self, TraceError> {
+        let name = path.display().to_string();
+        let file = File::open(path)
+            .and_then(|file| if file.metadata()?.is_file() { Ok(file) } else { spool(file) })
+            .map_err(|error| TraceError::io(&name, &error))?;
+        Ok(Self(Arc::new((name, Store::File(Mutex::new(file))))))
+    }
+
+    /// A trace in memory. Errors call it by `name`.
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
+        Self(Arc::new((name.to_owned(), Store::Bytes(bytes))))
+    }
+
+    /// Whether a regular file begins as a trace does.
+    pub fn is_at(path: &Path) -> bool {
+        let mut start = [0; MAGIC.len()];
+        path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && resembles_magic(&start)
+    }
+
+    /// What errors call it.
+    pub fn name(&self) -> &str {
+        &self.0.0
+    }
+
+    /// Reads the header alone.
+    pub fn header(&self) -> Result<Header, TraceError> {
+        Chunks::open(self).map(|(_, header)| header)
+    }
+
+    /// Checks the hashes and the framing, without decoding a record.
+    pub fn verify(&self) -> Result<Verified, TraceError> {
+        let (mut chunks, _) = Chunks::open(self)?;
+        while chunks.advance()? {}
+        chunks.verified()
+    }
+
+    /// Starts to read and check the records.
+    pub fn reader(&self) -> Result<TraceReader, TraceError> {
+        Chunks::open(self).map(|(chunks, header)| TraceReader::new(chunks, header))
+    }
+
+    /// Starts to hold an engine's records against the stored ones.
+    pub fn lockstep(&self) -> Result<Lockstep, TraceError> {
+        Chunks::open(self).map(|(chunks, header)| Lockstep::new(chunks, header))
+    }
+
+    /// Fills as much of `buffer` as the trace has from `offset` on, and says how much that was.
+    pub(super) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize, TraceError> {
+        let filled = match &self.0.1 {
+            Store::Bytes(bytes) => fill(bytes.get(offset as usize..).unwrap_or_default(), buffer),
+            Store::File(file) => {
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(offset)).and_then(|_| fill(&mut *file, buffer))
+            }
+        };
+        filled.map_err(|error| TraceError::io(self.name(), &error))
+    }
+}
+
+fn fill(mut source: impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match source.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
+}
+
+/// An endless stream of something else is not copied: its first bytes are enough to refuse it.
+fn spool(mut stream: File) -> io::Result<File> {
+    let mut start = [0; MAGIC.len()];
+    let length = fill(&mut stream, &mut start)?;
+    let mut copy = tempfile::tempfile()?;
+    copy.write_all(&start[..length])?;
+    if resembles_magic(&start) {
+        io::copy(&mut stream, &mut copy)?;
+    }
+    Ok(copy)
+}

@@ -1,0 +1,129 @@
+//! Writing a trace as a stream.
+
+use std::io::{self, Write};
+
+use prga_model::records::{Input, Output, Sink};
+
+use super::codec::{self, INPUT_TAG, OUTPUT_TAG};
+use super::fingerprints::Fingerprints;
+use super::progress::Progress;
+use super::{
+    CHUNK_BYTES, ChunkKind, Closing, Ending, FORMAT_VERSION, FRAME_BYTES, Header, MAGIC,
+    MAX_CHUNK_BYTES, Sources,
+};
+
+/// A [`Sink`] that writes a trace. A sink cannot fail, so the first error is kept until
+/// [`Self::check`] or [`Self::finish`] asks for it, and nothing is written after it.
+pub struct TraceWriter<W> {
+    out: W,
+    hasher: blake3::Hasher,
+    /// Room for the frame, and then the payload.
+    chunk: Vec<u8>,
+    progress: Progress,
+    fingerprints: Fingerprints,
+    failure: Option<io::Error>,
+}
+
+impl<W: Write> TraceWriter<W> {
+    /// Writes the magic bytes, the format version and the header.
+    pub fn new(mut out: W, header: &Header) -> io::Result<Self> {
+        let preamble = [&MAGIC[..], &FORMAT_VERSION.to_le_bytes()].concat();
+        out.write_all(&preamble)?;
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(&preamble);
+        let mut writer = Self {
+            out,
+            hasher,
+            chunk: vec![0; FRAME_BYTES],
+            progress: Progress::new(header.system()),
+            fingerprints: Fingerprints::default(),
+            failure: None,
+        };
+        writer.chunk.extend_from_slice(header.as_bytes());
+        writer.write_chunk(ChunkKind::Header)?;
+        Ok(writer)
+    }
+
+    /// Whether everything so far was written.
+    #[inline]
+    pub fn check(&self) -> io::Result<()> {
+        match &self.failure {
+            Some(error) => Err(io::Error::new(error.kind(), error.to_string())),
+            None => Ok(()),
+        }
+    }
+
+    /// The destination. After an [`Input::Flush`] it has been given every record.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.out
+    }
+
+    /// Writes the last records and the closing record.
+    pub fn finish(mut self, partial: bool, sources: &Sources) -> io::Result<(W, Ending)> {
+        if self.chunk.len() > FRAME_BYTES {
+            self.end_records();
+        }
+        self.check()?;
+        let Progress { whole_epochs: epochs, events, .. } = self.progress;
+        let closing = Closing { epochs, events, partial, sources: sources.clone() };
+        serde_json::to_writer(&mut self.chunk, &closing)?;
+        let hash = self.write_chunk(ChunkKind::Closing)?;
+        self.out.flush()?;
+        Ok((self.out, Ending { closing, hashes: self.fingerprints.finish(hash) }))
+    }
+
+    #[cold]
+    fn end_records(&mut self) {
+        if self.failure.is_none() {
+            self.failure = self.write_chunk(ChunkKind::Records).err();
+        }
+        self.chunk.truncate(FRAME_BYTES);
+    }
+
+    fn write_chunk(&mut self, kind: ChunkKind) -> io::Result<blake3::Hash> {
+        let length = self.chunk.len() - FRAME_BYTES;
+        if length > MAX_CHUNK_BYTES {
+            return Err(io::Error::other(format!(
+                "a record or the scenario takes {length} bytes, past the limit of 16 MiB"
+            )));
+        }
+        self.chunk[..4].copy_from_slice(&(length as u32).to_le_bytes());
+        self.chunk[4] = kind as u8;
+        self.chunk[5..FRAME_BYTES].copy_from_slice(&self.progress.whole_epochs.to_le_bytes());
+        let hash = self.hasher.update(&self.chunk).finalize();
+        self.hasher.update(hash.as_bytes());
+        self.chunk.extend_from_slice(hash.as_bytes());
+        self.out.write_all(&self.chunk)?;
+        self.chunk.truncate(FRAME_BYTES);
+        Ok(hash)
+    }
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.chunk.len() >= FRAME_BYTES + CHUNK_BYTES
+    }
+}
+
+impl<W: Write> Sink for TraceWriter<W> {
+    #[inline]
+    fn input(&mut self, input: &Input) {
+        let start = self.chunk.len();
+        codec::encode(INPUT_TAG, input, &mut self.chunk);
+        self.fingerprints.input(input, &self.chunk[start..]);
+        self.progress.input(input);
+        if self.is_full() || matches!(input, Input::Flush { .. }) {
+            self.end_records();
+        }
+    }
+
+    #[inline]
+    fn output(&mut self, output: &Output) {
+        let start = self.chunk.len();
+        codec::encode(OUTPUT_TAG, output, &mut self.chunk);
+        self.fingerprints.output(output, &self.chunk[start..]);
+        self.progress.output(output);
+        if self.is_full() {
+            self.end_records();
+        }
+    }
+}
