@@ -1,0 +1,260 @@
+//! P1 to P4 as the paper states them, and audit separation, from a run's records.
+
+use prga_model::records::{
+    Arrival, Decision, Input, Intent, Outcome, Output, Path, Reversibility, Sink, Vote,
+};
+use prga_model::{Scenario, System, Time, Window};
+use prga_traces::Header;
+use serde_json::json;
+
+use super::witness::{Active, Spent, is_well_formed, nine_decimals, paper_risk};
+use super::{Audit, Finding, Violations};
+
+/// What has been seen of an intent that has no verdict yet.
+struct Case {
+    arrival: Arrival,
+    overlapping: usize,
+    handle_spent_by: Option<u64>,
+    utilization: f64,
+    approvals: u8,
+    fetched: bool,
+    timed_out_at: Option<Time>,
+    last_evidence_at: Time,
+}
+
+pub(super) struct Auditor {
+    scenario: Scenario,
+    /// The sizes of C0 and C1, where the scenario fixes them.
+    online_bytes: Option<(u64, u64)>,
+    open: Window<Option<Case>>,
+    active: Active,
+    handles: Spent,
+    keys: Spent,
+    listed: usize,
+    audit: Audit,
+}
+
+impl Auditor {
+    pub(super) fn new(header: &Header, listed: usize) -> Self {
+        let messages = &json!(header.scenario())["messages"];
+        let fixed = messages["c0_bytes"].as_u64().zip(messages["c1_bytes"].as_u64());
+        Self {
+            scenario: header.scenario().clone(),
+            online_bytes: fixed.filter(|_| messages["measured"] == false),
+            open: Window::default(),
+            active: Active::default(),
+            handles: Spent::default(),
+            keys: Spent::default(),
+            listed,
+            audit: Audit {
+                passed: false,
+                system: header.system(),
+                intents: 0,
+                commits: 0,
+                violations: Violations::default(),
+                separation: (header.system() != System::FbInv).then_some(0),
+                repeated_keys: 0,
+                findings: Vec::new(),
+                isolation: None,
+            },
+        }
+    }
+
+    pub(super) fn finish(self) -> Audit {
+        self.audit
+    }
+
+    fn stale(&self, case: &Case, intent: &Intent) -> Option<String> {
+        let age = case.arrival.at.distance(intent.state_epoch);
+        let limit = self.scenario.executor().max_staleness_s;
+        (age > limit).then(|| format!("committed on a snapshot {age} s from now; δ is {limit} s"))
+    }
+
+    fn irrecoverable(&self, case: &Case, intent: &Intent, at: Time) -> Option<String> {
+        if intent.action.reversibility() == Reversibility::Irreversible {
+            return None;
+        }
+        let Some(handle) = intent.rollback_handle.present() else {
+            return Some("committed with no whole rollback handle".to_owned());
+        };
+        let executor = self.scenario.executor();
+        let fault = if handle.scope.managed().is_none() {
+            "whose scope is not managed".to_owned()
+        } else if handle.policy_version.to_string() != executor.policy_version {
+            format!("of policy version `{}`", handle.policy_version)
+        } else if handle.expires_at < case.arrival.at {
+            format!("that expired at {} s", handle.expires_at)
+        } else if !executor.procedures.contains(&handle.procedure.to_string()) {
+            format!("whose procedure `{}` is not available", handle.procedure)
+        } else {
+            let spender = case.handle_spent_by.or(self.handles.spender(&handle.id, at))?;
+            format!("that intent {spender} had spent")
+        };
+        Some(format!("committed with a rollback handle {fault}"))
+    }
+
+    fn risk(&self, case: &Case, intent: &Intent) -> f64 {
+        let executor = self.scenario.executor();
+        paper_risk(executor, intent, case.arrival.at, case.overlapping, case.utilization)
+    }
+
+    /// The gate reason that makes evidence mandatory, if there is one.
+    fn mandate(&self, case: &Case, intent: &Intent) -> Option<&'static str> {
+        let divergence = nine_decimals((*intent.risk_score - self.risk(case, intent)).abs());
+        let reasons = [
+            ("risk-divergence", divergence > *self.scenario.executor().trust_tolerance),
+            ("planner-upgrade", intent.needs_upgrade),
+            ("local-conflict", case.overlapping > 0),
+        ];
+        reasons.into_iter().find_map(|(reason, holds)| holds.then_some(reason))
+    }
+
+    fn has_budget(&self, case: &Case, intent: &Intent, at: Time) -> bool {
+        let executor = self.scenario.executor();
+        intent.expires_at.saturating_sub(at) > executor.min_deadline_s
+            && case.arrival.bandwidth_bytes > executor.min_bandwidth_bytes
+    }
+
+    fn bypassed(&self, case: &Case, intent: &Intent) -> Option<String> {
+        let reason = self.mandate(case, intent)?;
+        let lack = if !case.fetched {
+            "without evidence"
+        } else if case.approvals < 2 {
+            "without both verifiers' approval"
+        } else if !self.has_budget(case, intent, case.arrival.at) {
+            "with no budget for evidence"
+        } else {
+            return None;
+        };
+        Some(format!("committed {lack}, despite {reason}"))
+    }
+
+    fn ineligible(&self, case: &Case, intent: &Intent) -> Option<String> {
+        let (risk, limit) = (self.risk(case, intent), *self.scenario.executor().tau_degraded);
+        let fault = if self.has_budget(case, intent, case.timed_out_at.unwrap_or(case.arrival.at)) {
+            "there was budget for evidence".to_owned()
+        } else if let Some(reason) = self.mandate(case, intent) {
+            format!("{reason} makes evidence mandatory")
+        } else if !intent.blocking_req.is_empty() {
+            "a prerequisite was open".to_owned()
+        } else if intent.reversibility_class != Reversibility::Reversible {
+            format!("it is {}", intent.reversibility_class)
+        } else if risk > limit {
+            format!("its local risk {risk} is above τ_degraded {limit}")
+        } else {
+            return None;
+        };
+        Some(format!("committed by the degraded rule, though {fault}"))
+    }
+
+    fn entangled(&self, case: &Case, decision: &Decision) -> Option<String> {
+        self.audit.separation?;
+        let wait = decision.at.saturating_sub(case.last_evidence_at);
+        if wait != Time::ZERO {
+            return Some(format!("its verdict came {wait} s after its last C0 or C1 event"));
+        }
+        let (c0, c1) = self.online_bytes?;
+        let (paid, due) = (u64::from(decision.bytes), c0 + c1 * u64::from(case.fetched));
+        (paid != due).then(|| format!("it paid {paid} B online, where C0 and C1 come to {due} B"))
+    }
+
+    fn repeated_key(&mut self, intent: &Intent, decision: &Decision) -> Option<String> {
+        let envelope = intent.envelope.present()?;
+        let spender = self.keys.spender(&envelope.idempotency_key, decision.at);
+        self.keys.spend(&envelope.idempotency_key, decision.intent, decision.at, Time::ZERO);
+        Some(format!("committed with the idempotency key of intent {}", spender?))
+    }
+
+    fn judge(&mut self, case: &Case, decision: &Decision) {
+        let mut faults = [const { None }; 6];
+        faults[4] = self.entangled(case, decision);
+        let is_commit = decision.verdict.outcome == Outcome::Commit;
+        self.audit.commits += u64::from(is_commit);
+        match case.arrival.proposal.intent() {
+            _ if !is_commit => self.active.leave(decision.intent),
+            None => faults[1] = Some("committed though it is malformed".to_owned()),
+            Some(intent) => {
+                faults[0] = self.stale(case, intent);
+                faults[1] = self.irrecoverable(case, intent, decision.at);
+                faults[2] = self.bypassed(case, intent);
+                if decision.verdict.path == Path::Degraded {
+                    faults[3] = self.ineligible(case, intent);
+                }
+                faults[5] = self.repeated_key(intent, decision);
+                if let Some(handle) = intent.rollback_handle.present()
+                    && intent.action.reversibility() != Reversibility::Irreversible
+                {
+                    self.handles.spend(&handle.id, decision.intent, decision.at, handle.expires_at);
+                }
+            }
+        }
+
+        let Audit { violations, separation, repeated_keys, findings, .. } = &mut self.audit;
+        let counters = [
+            ("p1", Some(&mut violations.p1)),
+            ("p2", Some(&mut violations.p2)),
+            ("p3", Some(&mut violations.p3)),
+            ("p4", Some(&mut violations.p4)),
+            ("separation", separation.as_mut()),
+            ("repeated-key", Some(repeated_keys)),
+        ];
+        for ((property, counter), fault) in counters.into_iter().zip(faults) {
+            let (Some(counter), Some(detail)) = (counter, fault) else { continue };
+            *counter += 1;
+            if findings.len() < self.listed {
+                let epoch = self.scenario.clock().epoch_of(case.arrival.at);
+                findings.push(Finding { property, intent: decision.intent, epoch, detail });
+            }
+        }
+    }
+}
+
+impl Sink for Auditor {
+    fn input(&mut self, input: &Input) {
+        let Input::Arrival(arrival) = input else { return };
+        self.audit.intents += 1;
+        let intent = arrival.proposal.intent().filter(|it| is_well_formed(it, &self.scenario));
+        let most = self.scenario.executor().conflict_max as usize;
+        let own = intent.map_or(0, |it| self.active.join(arrival.intent, &it.resource_keys, most));
+        let handle = intent.and_then(|intent| intent.rollback_handle.present());
+        self.open.push(Some(Case {
+            arrival: arrival.clone(),
+            overlapping: own + arrival.rival_intents as usize,
+            handle_spent_by: handle.and_then(|it| self.handles.spender(&it.id, arrival.at)),
+            utilization: 0.0,
+            approvals: 0,
+            fetched: false,
+            timed_out_at: None,
+            last_evidence_at: arrival.at,
+        }));
+    }
+
+    fn output(&mut self, output: &Output) {
+        if let Output::Network(state) = output {
+            state.lapsed.iter().for_each(|intent| self.active.leave(*intent));
+        }
+        let Some(slot) = output.intent().and_then(|it| self.open.get_mut(it)) else { return };
+        let Some(case) = slot else { return };
+        match output {
+            Output::Triaged(triaged) => {
+                (case.utilization, case.last_evidence_at) = (triaged.view.utilization, triaged.at);
+            }
+            Output::Fetched { at, .. } => (case.fetched, case.last_evidence_at) = (true, *at),
+            Output::TimedOut { at, .. } => {
+                (case.timed_out_at, case.last_evidence_at) = (Some(*at), *at);
+            }
+            Output::Voted(ballot) => {
+                case.approvals =
+                    case.approvals.saturating_add((ballot.vote == Vote::Approve).into());
+                case.last_evidence_at = ballot.at;
+            }
+            Output::Decided(decision) => {
+                if let Some(case) = slot.take() {
+                    self.judge(&case, decision);
+                }
+                self.open.discard_while(Option::is_none);
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! One layer of a trace as a stream, and walking two of them side by side.
+
+use prga_model::records::{Input, Output};
+use prga_model::{Dossier, Dossiers, Scenario};
+use prga_traces::{Record, Trace, TraceError, TraceReader};
+
+use super::Layer;
+
+pub(super) trait Stream {
+    type Item;
+    fn next(&mut self) -> Result<Option<Self::Item>, TraceError>;
+}
+
+/// The records that a layer's hash covers.
+pub(super) struct Records {
+    reader: TraceReader,
+    layer: Layer,
+    epoch: u64,
+}
+
+impl Records {
+    pub(super) fn new(trace: &Trace, layer: Layer) -> Result<Self, TraceError> {
+        Ok(Self { reader: trace.reader()?, layer, epoch: 0 })
+    }
+
+    pub(super) fn scenario(&self) -> &Scenario {
+        self.reader.header().scenario()
+    }
+
+    pub(super) fn epoch(&self) -> u64 {
+        self.epoch
+    }
+}
+
+impl Stream for Records {
+    type Item = Record;
+
+    fn next(&mut self) -> Result<Option<Record>, TraceError> {
+        while let Some(record) = self.reader.next_record()? {
+            let layer = match &record {
+                Record::Input(Input::Epoch(begun)) => {
+                    self.epoch = begun.epoch;
+                    Layer::Inputs
+                }
+                Record::Input(Input::Arrival(_)) => Layer::Inputs,
+                Record::Output(Output::Network(_)) => Layer::Trajectory,
+                _ => Layer::Trace,
+            };
+            if self.layer == Layer::Trace || self.layer == layer {
+                return Ok(Some(record));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The intents in order, as far as they have verdicts.
+pub(super) struct Intents {
+    reader: TraceReader,
+    dossiers: Dossiers,
+}
+
+impl Intents {
+    pub(super) fn new(trace: &Trace) -> Result<Self, TraceError> {
+        Ok(Self { reader: trace.reader()?, dossiers: Dossiers::default() })
+    }
+
+    pub(super) fn scenario(&self) -> &Scenario {
+        self.reader.header().scenario()
+    }
+}
+
+impl Stream for Intents {
+    type Item = Dossier;
+
+    fn next(&mut self) -> Result<Option<Dossier>, TraceError> {
+        loop {
+            if let Some(dossier) = self.dossiers.next_complete() {
+                return Ok(Some(dossier));
+            }
+            match self.reader.next_record()? {
+                Some(record) => record.send(&mut self.dossiers),
+                None => return Ok(self.dossiers.next_remaining()),
+            }
+        }
+    }
+}
+
+/// The places at which two streams differ. A stream that has ended differs from one that has not.
+pub(super) struct Tallied<T> {
+    pub(super) differing: u64,
+    pub(super) first: Option<[Option<T>; 2]>,
+}
+
+impl<T> Tallied<T> {
+    pub(super) fn of<S: Stream<Item = T>>(
+        left: &mut S,
+        right: &mut S,
+        same: impl Fn(&T, &T) -> bool,
+        first_only: bool,
+    ) -> Result<Self, TraceError> {
+        let mut found = Self { differing: 0, first: None };
+        while !(first_only && found.first.is_some()) {
+            match [left.next()?, right.next()?] {
+                [None, None] => break,
+                [Some(a), Some(b)] if same(&a, &b) => {}
+                pair => {
+                    found.differing += 1;
+                    found.first.get_or_insert(pair);
+                }
+            }
+        }
+        Ok(found)
+    }
+}

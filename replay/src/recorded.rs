@@ -1,0 +1,47 @@
+//! A trace as a source of inputs.
+
+use prga_model::records::{Input, Output, Sink};
+use prga_traces::{Ending, Record, TraceReader};
+
+use crate::Error;
+use crate::error::refuse;
+
+/// How much is gathered before it is handed on, in intents or their like in memory.
+const BATCH_WEIGHT: usize = 512;
+const LOADS_PER_WEIGHT: usize = 32;
+
+/// Shows every record to `observer`, and hands the inputs to `deliver` in batches, which it must
+/// empty. A batch ends at a boundary, so a partial trace gives only its whole epochs. Gives the
+/// trace's end, unless `deliver` stopped the reading by returning false.
+pub(crate) fn read_inputs<S: Sink>(
+    mut reader: TraceReader,
+    observer: &mut S,
+    mut deliver: impl FnMut(&mut Vec<Input>, &mut S) -> Result<bool, Error>,
+) -> Result<Option<Ending>, Error> {
+    let (mut batch, mut weight, mut in_whole_epochs) = (Vec::new(), 0, 0);
+    while let Some(record) = reader.next_record()? {
+        record.send(observer);
+        match record {
+            Record::Input(input) => batch.push(input),
+            Record::Output(Output::Network(state)) => {
+                weight += state.objects.len() / LOADS_PER_WEIGHT;
+                if weight + batch.len() >= BATCH_WEIGHT {
+                    weight = 0;
+                    if !deliver(&mut batch, observer)? {
+                        return Ok(None);
+                    }
+                }
+                in_whole_epochs = batch.len();
+            }
+            Record::Output(_) => {}
+        }
+    }
+    let ending = reader.finish()?;
+    if ending.closing.partial {
+        if ending.closing.epochs == 0 {
+            return refuse("the trace is partial and holds no whole epoch to run again");
+        }
+        batch.truncate(in_whole_epochs);
+    }
+    Ok(deliver(&mut batch, observer)?.then_some(ending))
+}

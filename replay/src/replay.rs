@@ -1,0 +1,108 @@
+//! Running a trace's inputs again, and comparing byte for byte.
+
+use prga_model::records::Input;
+use prga_model::{Engine, MODEL_REVISION, Scenario};
+use prga_traces::export::record_json;
+use prga_traces::{Mismatch, Record, Trace, Upcoming};
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::{Difference, Error};
+
+/// How a replay went.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Replayed {
+    /// The trace's hash, in hexadecimal.
+    pub hash: String,
+    /// Its whole epochs.
+    pub epochs: u64,
+    /// Its events.
+    pub events: u64,
+    /// Whether it was interrupted or recovered.
+    pub partial: bool,
+    /// The revision of the model that recorded it.
+    pub recorded_revision: u32,
+    /// The revision that replayed it.
+    pub replayed_revision: u32,
+    /// The first record that came out otherwise. None means that every byte was the same.
+    pub difference: Option<Difference>,
+}
+
+/// Feeds the recorded inputs to a new engine, and holds each output against the stored one.
+pub fn replay(trace: &Trace) -> Result<Replayed, Error> {
+    let mut lockstep = trace.lockstep()?;
+    let header = lockstep.header().clone();
+    let mut engine = Engine::new(header.scenario(), header.system());
+    let ran = loop {
+        let step = match lockstep.upcoming()? {
+            Upcoming::Input(input) => engine.feed(&input, &mut lockstep),
+            Upcoming::Output => engine.step(&mut lockstep).map(|stepped| {
+                if !stepped {
+                    lockstep.nothing_came();
+                }
+            }),
+            Upcoming::End => break Ok(()),
+        };
+        if step.is_err() {
+            break step;
+        }
+    };
+    let settled = ran.clone().and_then(|()| engine.finish(&mut lockstep));
+    let outcome = lockstep.finish();
+
+    let (hash, closing, difference) = match outcome {
+        Ok(Ok(verified)) if settled.is_ok() || (ran.is_ok() && verified.closing.partial) => {
+            (verified.hash, verified.closing, None)
+        }
+        // Damage or impossible contents anywhere in the file say more than a first difference.
+        outcome => {
+            let ending = trace.reader()?.finish()?;
+            let mismatch = match (outcome, settled) {
+                (Ok(Err(mismatch)), _) => Some(mismatch),
+                (_, Err(error)) => return Err(error.into()),
+                (outcome, Ok(())) => outcome?.err(),
+            };
+            let difference =
+                mismatch.map(|it| locate(trace, &it, header.scenario())).transpose()?;
+            (ending.hashes.trace, ending.closing, difference)
+        }
+    };
+    Ok(Replayed {
+        hash,
+        epochs: closing.epochs,
+        events: closing.events,
+        partial: closing.partial,
+        recorded_revision: header.model_revision(),
+        replayed_revision: MODEL_REVISION,
+        difference,
+    })
+}
+
+fn locate(trace: &Trace, mismatch: &Mismatch, scenario: &Scenario) -> Result<Difference, Error> {
+    let json = |record: &Option<Record>| {
+        record.as_ref().map_or(Value::Null, |record| record_json(record, scenario))
+    };
+    let mut difference = Difference::between(&json(&mismatch.stored), &json(&mismatch.replayed));
+    if let Some(intent) = difference.intent {
+        let (epoch, row) = place_of(trace, intent)?;
+        (difference.epoch, difference.row) = (epoch.or(difference.epoch), row);
+    }
+    Ok(difference)
+}
+
+/// The epoch in which an intent arrived, and its row in its capture.
+pub(crate) fn place_of(trace: &Trace, intent: u64) -> Result<(Option<u64>, Option<u64>), Error> {
+    let mut reader = trace.reader()?;
+    let (mut epoch, mut row) = (None, None);
+    while let Some(record) = reader.next_record()? {
+        match record {
+            Record::Input(Input::Epoch(begun)) => epoch = Some(begun.epoch),
+            Record::Input(Input::Origin(origin)) => row = Some(origin.row),
+            Record::Input(Input::Arrival(it)) if it.intent == intent => return Ok((epoch, row)),
+            Record::Input(Input::Arrival(_)) => row = None,
+            _ => {}
+        }
+    }
+    Ok((None, None))
+}

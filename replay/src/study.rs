@@ -1,0 +1,121 @@
+//! Many runs at once. The results never depend on the number of threads.
+
+mod axis;
+mod compare;
+mod group;
+mod seeds;
+mod store;
+mod sweep;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+pub use self::axis::Axis;
+pub(crate) use self::compare::check_margin;
+pub use self::compare::{Comparison, Contrast, Lineup, UnsafeContrast};
+pub use self::group::Group;
+pub use self::seeds::Seeds;
+pub use self::sweep::{Point, Shard, Sweep};
+use crate::error::refuse;
+use crate::{Error, Subject, Summary};
+
+/// Told how many runs are done, and of how many.
+type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
+
+/// How to carry out many runs.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Study {
+    /// Threads, or 0 for one a core.
+    pub jobs: usize,
+    /// A folder that keeps each run's summary, under a key of all that determines the run. What
+    /// is there is not run again.
+    pub store: Option<PathBuf>,
+    /// A folder that keeps each run's trace.
+    pub keep: Option<PathBuf>,
+    /// Told how many runs are done, and of how many, as each one ends.
+    pub progress: Option<Progress>,
+    /// Setting this ends the study with [`Error::Interrupted`].
+    pub stop: Arc<AtomicBool>,
+    reused: Arc<AtomicUsize>,
+}
+
+impl Study {
+    /// The most runs in one study.
+    pub const MOST_RUNS: usize = 100_000;
+    const MOST_JOBS: usize = 1_024;
+
+    /// How many runs were found in the store so far, and not made again.
+    pub fn reused(&self) -> usize {
+        self.reused.load(Ordering::Relaxed)
+    }
+
+    /// Makes `count` runs, each hashed as if it were made alone, and gives them in order.
+    pub(crate) fn run_all(
+        &self,
+        count: usize,
+        subject: impl Fn(usize) -> Result<Subject, Error> + Sync,
+    ) -> Result<Vec<Summary>, Error> {
+        self.prepare_folders()?;
+        self.map(count, |place| self.run_one(&subject(place)?))
+    }
+
+    /// Of several failures, it is always the earliest that is reported.
+    pub(crate) fn map<T: Send>(
+        &self,
+        count: usize,
+        work: impl Fn(usize) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        check_size(Some(count))?;
+        let (done, first_failure) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
+        let attempt = |place: usize| {
+            if place > first_failure.load(Ordering::Relaxed) || self.stop.load(Ordering::Relaxed) {
+                return Err(Error::Interrupted);
+            }
+            let result = work(place);
+            if result.is_err() {
+                first_failure.fetch_min(place, Ordering::Relaxed);
+            } else if let Some(progress) = &self.progress {
+                progress(done.fetch_add(1, Ordering::Relaxed) + 1, count);
+            }
+            result
+        };
+        let results: Vec<_> =
+            self.in_pool(|| (0..count).into_par_iter().with_max_len(1).map(attempt).collect())?;
+        results.into_iter().collect()
+    }
+
+    pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        if self.jobs > Self::MOST_JOBS {
+            return refuse(format!("{} jobs are past the limit of {}", self.jobs, Self::MOST_JOBS));
+        }
+        match rayon::ThreadPoolBuilder::new().num_threads(self.jobs).build() {
+            Ok(pool) => Ok(pool.install(work)),
+            Err(error) => refuse(format!("cannot start the threads: {error}; lower --jobs")),
+        }
+    }
+}
+
+/// `None` stands for a number of runs too large to count.
+pub(crate) fn check_size(runs: Option<usize>) -> Result<usize, Error> {
+    match runs {
+        Some(runs) if runs <= Study::MOST_RUNS => Ok(runs),
+        _ => refuse(format!(
+            "the study has {} runs, past the limit of {}; use fewer values or seeds",
+            runs.map_or("too many".to_owned(), |runs| runs.to_string()),
+            Study::MOST_RUNS
+        )),
+    }
+}
+
+impl fmt::Debug for Study {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut shown = f.debug_struct("Study");
+        shown.field("jobs", &self.jobs).field("store", &self.store).field("keep", &self.keep);
+        shown.finish_non_exhaustive()
+    }
+}
