@@ -49,7 +49,7 @@ macro_rules! check {
 }
 
 pub(super) fn validate(settings: &Settings) -> Checked {
-    let Settings { clock, executor, verifiers, messages, recovery_cost, .. } = settings;
+    let Settings { clock, executor, verifiers, messages, recovery_cost, network, .. } = settings;
     check!(clock: epoch_s in POSITIVE_SECONDS, by Time::as_secs_f64);
     require(
         (Time::ZERO..clock.epoch_s).contains(&clock.arrival_offset_s),
@@ -67,7 +67,12 @@ pub(super) fn validate(settings: &Settings) -> Checked {
     check!(verifiers: margin in 0.0..=10.0);
     check!(messages: c0_bytes, c1_bytes, c2_bytes in MAGNITUDE);
     check!(recovery_cost: reversible, costly_reversible, irreversible in MAGNITUDE);
-    network(settings)?;
+    check!(network: sla_limit, default_amount in UNIT);
+    check!(network: default_hold_s in SECONDS, by Time::as_secs_f64);
+    match settings.use_case {
+        UseCase::EnergySaving => cells(settings)?,
+        UseCase::SliceProtection => slices(settings)?,
+    }
     inputs(settings)
 }
 
@@ -77,34 +82,38 @@ fn weights(section: &str, weights: &Weights) -> Checked {
     named.try_for_each(|(name, weight)| within(&format!("{section}.weights.{name}"), weight, UNIT))
 }
 
-fn network(settings: &Settings) -> Checked {
-    let Settings { network, verifiers, .. } = settings;
-    check!(network: sla_limit, default_amount in UNIT);
-    check!(network: default_hold_s in SECONDS, by Time::as_secs_f64);
-    let missing = |key: &str| ScenarioError(format!("`{key}` is missing"));
-    let optional =
-        |key, value: Option<f64>, bounds| within(key, value.ok_or_else(|| missing(key))?, bounds);
-    if settings.use_case == UseCase::EnergySaving {
-        optional("verifiers.max_utilization", verifiers.max_utilization, 0.0..=10.0)?;
-        let ring = network.ring_neighbours.map(f64::from);
-        optional("network.ring_neighbours", ring, 0.0..=limits::NEIGHBOURS as f64)?;
-        require(
-            ring.is_some_and(|count| count % 2.0 == 0.0),
-            "`network.ring_neighbours` must be even",
-        )?;
-        let radio = network.radio.ok_or_else(|| missing("network.radio"))?;
-        return (|| {
-            check!(radio: edge_share, power_capacity_loss, antenna_capacity_loss in UNIT);
-            check!(radio: deep_sleep_power, light_sleep_power, micro_sleep_power in MAGNITUDE);
-            check!(radio: active_power in radio.micro_sleep_power..=1e9);
-            Ok(())
-        })()
-        .map_err(|ScenarioError(complaint)| {
-            ScenarioError(complaint.replacen('`', "`network.", 1))
-        });
-    }
-    optional("verifiers.min_fairness", verifiers.min_fairness, UNIT)?;
-    optional("network.blocking_weight", network.blocking_weight, UNIT)?;
+fn missing(key: &str) -> ScenarioError {
+    ScenarioError(format!("`{key}` is missing"))
+}
+
+/// A key that one use case needs and the other lacks.
+fn needed(key: &str, value: Option<f64>, bounds: Bounds) -> Checked {
+    within(key, value.ok_or_else(|| missing(key))?, bounds)
+}
+
+fn cells(Settings { network, verifiers, .. }: &Settings) -> Checked {
+    needed("verifiers.max_utilization", verifiers.max_utilization, 0.0..=10.0)?;
+    let ring = network.ring_neighbours;
+    needed("network.ring_neighbours", ring.map(f64::from), 0.0..=limits::NEIGHBOURS as f64)?;
+    require(ring.is_some_and(|count| count % 2 == 0), "`network.ring_neighbours` must be even")?;
+    let radio = network.radio.ok_or_else(|| missing("network.radio"))?;
+    let fields = [
+        ("edge_share", radio.edge_share, UNIT),
+        ("power_capacity_loss", radio.power_capacity_loss, UNIT),
+        ("antenna_capacity_loss", radio.antenna_capacity_loss, UNIT),
+        ("deep_sleep_power", radio.deep_sleep_power, MAGNITUDE),
+        ("light_sleep_power", radio.light_sleep_power, MAGNITUDE),
+        ("micro_sleep_power", radio.micro_sleep_power, MAGNITUDE),
+        ("active_power", radio.active_power, radio.micro_sleep_power..=*MAGNITUDE.end()),
+    ];
+    fields.into_iter().try_for_each(|(field, value, bounds)| {
+        within(&format!("network.radio.{field}"), value, bounds)
+    })
+}
+
+fn slices(Settings { network, verifiers, .. }: &Settings) -> Checked {
+    needed("verifiers.min_fairness", verifiers.min_fairness, UNIT)?;
+    needed("network.blocking_weight", network.blocking_weight, UNIT)?;
     let slices = network.slices.as_ref().ok_or_else(|| missing("network.slices"))?;
     for slice in slices {
         let key = |field| format!("network.slices.{}.{field}", slice.name);

@@ -1,0 +1,17 @@
+//! The model's behaviour, through its public items.
+
+mod actions;
+mod attachments;
+mod busy_presets;
+mod contract_cases;
+mod draws;
+mod event_order;
+mod harm;
+mod lost_fetches;
+mod properties;
+mod revalidation;
+mod scenarios;
+mod spending;
+mod support;
+mod systems;
+mod thresholds;
