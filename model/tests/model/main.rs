@@ -1,5 +1,7 @@
 //! The model's behaviour, through its public items.
 
+#![cfg(test)]
+
 mod actions;
 mod attachments;
 mod busy_presets;

@@ -1,7 +1,5 @@
 //! Cases for the bare contract, and runs that are generated or scripted.
 
-#![expect(clippy::unwrap_used, reason = "these helpers only serve tests")]
-
 use prga_model::records::{Action, Verdict};
 use prga_model::records::{
     Arrival, Decision, Epoch, Input, Label, Luck, NetworkState, Output, Proposal, Share, Sink,
