@@ -3,7 +3,8 @@
 use prga_sim::Time;
 
 use crate::records::{
-    Arrival, Attachment, Input, Intent, NetworkState, Outcome, Output, ResourceKey, Target,
+    Arrival, Attachment, Input, Intent, NetworkState, Outcome, Output, RejectReason, ResourceKey,
+    Target,
 };
 use crate::{Scenario, Window, limits};
 
@@ -146,6 +147,9 @@ impl InputCheck {
 struct Progress {
     triaged: bool,
     decided: bool,
+    labelled: bool,
+    /// Only an intent that breaks the schema goes without a label.
+    breaks_schema: bool,
     /// The boundary that follows the arrival, where the label is due.
     judged_at: u64,
 }
@@ -219,7 +223,9 @@ impl RecordCheck {
                     "the outcome and reject reason of intent {} contradict each other",
                     decision.intent
                 );
-                self.event(decision.intent, decision.at, true)?.decided = true;
+                let progress = self.event(decision.intent, decision.at, true)?;
+                progress.decided = true;
+                progress.breaks_schema = verdict.reject_reason == Some(RejectReason::Schema);
             }
             Output::Labelled(label) => {
                 let number = label.intent;
@@ -230,12 +236,16 @@ impl RecordCheck {
                     finite && known,
                     "the label of intent {number} holds a NaN or an unknown cell or slice"
                 );
-                let in_time = self.surveys < self.inputs.boundaries
-                    && self
-                        .open
-                        .get_mut(number)
-                        .is_some_and(|progress| progress.judged_at == self.surveys);
-                require!(in_time, "intent {number} is labelled at the wrong boundary");
+                let at_boundary = self.surveys < self.inputs.boundaries;
+                let due = self.open.get_mut(number).filter(|progress| {
+                    at_boundary && progress.judged_at == self.surveys && !progress.labelled
+                });
+                let Some(progress) = due else {
+                    return Err(complain(format_args!(
+                        "intent {number} is labelled twice, or at the wrong boundary"
+                    )));
+                };
+                progress.labelled = true;
             }
             Output::Network(state) => self.survey(state)?,
         }
@@ -244,7 +254,7 @@ impl RecordCheck {
 
     /// Checks that the records so far make a finished run.
     pub fn finished(&mut self) -> Checked {
-        self.open.discard_while(|progress| progress.decided && progress.judged_at < self.surveys);
+        self.close_settled()?;
         require!(
             self.open.len() == 0 && self.surveys == self.inputs.boundaries,
             "the run ends with work unsettled"
@@ -294,7 +304,19 @@ impl RecordCheck {
             "epoch {epoch} names an unknown intent"
         );
         self.surveys += 1;
-        self.open.discard_while(|progress| progress.decided && progress.judged_at <= epoch);
+        self.close_settled()
+    }
+
+    #[inline]
+    fn close_settled(&mut self) -> Checked {
+        let surveys = self.surveys;
+        while let Some(progress) = self.open.pop_if(|it| it.decided && it.judged_at < surveys) {
+            let epoch = progress.judged_at.saturating_sub(1);
+            require!(
+                progress.labelled || progress.breaks_schema,
+                "an intent of epoch {epoch} has no label"
+            );
+        }
         Ok(())
     }
 }

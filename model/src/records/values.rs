@@ -95,26 +95,40 @@ pub enum Token {
     /// A prefix and a number, such as `rb-7`.
     Numbered(Series, u64),
     /// Anything else.
-    Text(Arc<String>),
+    Text(#[serde(deserialize_with = "text_with_no_shorter_form")] Arc<String>),
 }
 
 impl Token {
     /// The token for a text.
     pub fn new(text: &str) -> Self {
+        Self::short_form(text).unwrap_or_else(|| Self::Text(Arc::new(text.to_owned())))
+    }
+
+    fn short_form(text: &str) -> Option<Self> {
         if let Some(word) = Word::ALL.iter().find(|word| word.name() == text) {
-            return Self::Word(*word);
+            return Some(Self::Word(*word));
         }
-        let numbered = Series::ALL.iter().find_map(|series| {
+        Series::ALL.iter().find_map(|series| {
             let digits = text.strip_prefix(series.name())?;
             let number: u64 = digits.parse().ok()?;
             (number.to_string() == digits).then_some(Self::Numbered(*series, number))
-        });
-        numbered.unwrap_or_else(|| Self::Text(Arc::new(text.to_owned())))
+        })
     }
 
     #[inline]
     pub(crate) fn is(&self, word: Word) -> bool {
         matches!(self, Self::Word(own) if *own == word)
+    }
+}
+
+/// A stored `rb-7` in its long form would pass for a handle other than `rb-7`.
+fn text_with_no_shorter_form<'de, D: Deserializer<'de>>(
+    stored: D,
+) -> Result<Arc<String>, D::Error> {
+    let text = String::deserialize(stored)?;
+    match Token::short_form(&text) {
+        None => Ok(Arc::new(text)),
+        Some(_) => Err(D::Error::custom(format_args!("`{text}` is not in its shorter form"))),
     }
 }
 

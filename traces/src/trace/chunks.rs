@@ -56,7 +56,7 @@ impl Chunks {
                 )),
             });
         }
-        if kind? != ChunkKind::Header as u8 {
+        if kind? != ChunkKind::Header as u8 || chunks.whole_epochs != 0 {
             return Err(chunks.impossible("it does not begin with a header"));
         }
         let header = Header::parse(chunks.rest()).map_err(|cause| chunks.impossible(cause))?;
@@ -87,6 +87,9 @@ impl Chunks {
         let mut frame = [0; FRAME_BYTES];
         match self.trace.read_at(start, &mut frame)? {
             FRAME_BYTES => {}
+            0 if start == PREAMBLE_BYTES as u64 => {
+                return Err(self.unfinished(start, "before its header"));
+            }
             0 => return Err(self.unfinished(start, "with no closing record")),
             got => return Err(self.unfinished(start + got as u64, "inside a chunk")),
         }

@@ -5,6 +5,8 @@ use prga_model::{MODEL_REVISION, Scenario, System};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::inert_text;
+
 /// The settings of a run.
 #[derive(Clone, Debug)]
 pub struct Header {
@@ -42,8 +44,12 @@ impl Header {
     }
 
     pub(super) fn parse(text: &[u8]) -> Result<Self, String> {
-        let fields = serde_json::from_slice(text)
-            .map_err(|error| format!("its header cannot be used: {error}"))?;
+        let fields = serde_json::from_slice(text).map_err(|error| {
+            let complaint = inert_text(&error.to_string()).into_owned();
+            let is_new = complaint.contains("unknown ");
+            let hint = if is_new { "; a newer release may have written it" } else { "" };
+            format!("its header cannot be used: {complaint}{hint}")
+        })?;
         Ok(Self { fields, text: text.to_vec() })
     }
 
