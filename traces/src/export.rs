@@ -2,6 +2,8 @@
 
 mod decisions;
 mod epochs;
+mod perfetto;
+mod prov;
 mod records;
 
 use std::io::{self, Write};
@@ -11,6 +13,8 @@ use serde_json::Value;
 
 pub use self::decisions::decisions;
 pub use self::epochs::epochs;
+pub use self::perfetto::perfetto;
+pub use self::prov::{ProvCheck, PublicKey, SigningKey, check_prov, prov};
 pub use self::records::{intents, record_json, records};
 use crate::{Ending, TraceError, TraceReader, inert_json};
 
