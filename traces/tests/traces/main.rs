@@ -1,17 +1,25 @@
-//! The readers of users' files. Every sample here is made up; `published` reads real files.
+//! The trace file, its exports, and the readers of users' files. Every sample here is made up;
+//! `published` reads real files.
 
 #![cfg(test)]
 
 mod action_logs;
 mod c0_captures;
+mod damage;
 mod encodings;
+mod exports;
+mod golden_bytes;
+mod impossible;
 mod json_lines;
 mod limits;
 mod load_columns;
 mod load_resampling;
 mod load_times;
 mod load_units;
+mod provenance;
 mod published;
+mod recording;
 mod spreadsheets;
 mod support;
+mod trace_layout;
 mod wirelessagent;

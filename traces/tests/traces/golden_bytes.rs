@@ -1,0 +1,211 @@
+//! The bytes of each record, worked out from docs/trace-format.md. They never change.
+
+use prga_model::records::*;
+use prga_model::{System, Time};
+use prga_traces::{Header, Record, Upcoming};
+
+use crate::recording::*;
+use crate::support::scenario;
+
+const HALF: &str = "000000000000e03f";
+const QUARTER: &str = "000000000000d03f";
+/// One second: 10⁹ ns, doubled by the zigzag.
+const SECOND: &str = "fc 00943577";
+
+#[track_caller]
+fn assert_stored_as(record: Record, hex: &str) {
+    let header = Header::new(&scenario("uc1"), System::Ours, 42);
+    let bytes = Run { header, records: vec![record.clone()] }.written(true).0;
+    assert_eq!(hex::encode(&chunks(&bytes)[1].payload), hex.replace(' ', ""));
+
+    // A lone record is not a possible run, and only a lockstep decodes without asking that.
+    let mut lockstep = trace(bytes).lockstep().unwrap();
+    lockstep.upcoming().map(|upcoming| assert_ne!(upcoming, Upcoming::End)).unwrap();
+    lockstep.nothing_came();
+    assert_eq!(lockstep.finish().unwrap().unwrap_err().stored, Some(record));
+}
+
+#[track_caller]
+fn input(input: Input, hex: &str) {
+    assert_stored_as(Record::Input(input), &format!("00 {hex}"));
+}
+
+#[track_caller]
+fn output(output: Output, hex: &str) {
+    assert_stored_as(Record::Output(output), &format!("01 {hex}"));
+}
+
+#[track_caller]
+fn proposal(proposal: Proposal, hex: &str) {
+    let verifiers = [
+        VerifierLuck { latency_ms: 7, forecast_factor: Share(10_000), fault: VerifierFault::None },
+        VerifierLuck { latency_ms: 8, forecast_factor: Share(9), fault: VerifierFault::Wrong },
+    ];
+    let luck = Luck { fetch_ms: 300, fetch_lost: true, verifiers };
+    let (at, bandwidth_bytes) = (second(), 8192);
+    let arrival = Arrival { intent: 5, at, proposal, bandwidth_bytes, rival_intents: 2, luck };
+    let circumstances = "fb0020 02  fb2c01 01  07 fb1027 00  08 09 02";
+    input(Input::Arrival(arrival), &format!("01 05 {SECOND} {hex} {circumstances}"));
+}
+
+fn second() -> Time {
+    Time::from_secs(1)
+}
+
+fn risk(value: f64) -> Risk {
+    Risk::new(value).unwrap()
+}
+
+fn bare_intent() -> Intent {
+    Intent {
+        action: Action::LoadRedirect,
+        amount: None,
+        to: None,
+        hold: None,
+        target_scope: List::default(),
+        resource_keys: List::default(),
+        state_epoch: Time::from_nanos(-1),
+        expires_at: Time::from_nanos(1),
+        reversibility_class: Reversibility::Irreversible,
+        risk_score: risk(0.5),
+        rollback_handle: Attachment::Absent,
+        needs_upgrade: true,
+        blocking_req: List::default(),
+        envelope: Attachment::Incomplete(Token::new("{}")),
+    }
+}
+
+#[test]
+fn epochs_origins_and_flushes() {
+    let load = vec![Share(250), Share(251), Share(u16::MAX)];
+    input(Input::Epoch(Epoch { epoch: 1 << 16, load }), "00 fc00000100 03 fa fbfb00 fbffff");
+    input(
+        Input::Origin(Origin { row: 1 << 32, note: "é".into() }),
+        "02 fd0000000001000000 02 c3a9",
+    );
+    input(Input::Flush { at: second() }, &format!("03 {SECOND}"));
+}
+
+#[test]
+fn malformed_and_bare_arrivals() {
+    proposal(Proposal::Malformed("{}".into()), "01 02 7b7d");
+    let hex = format!("00 04 00 00 00 00 00 01 02 02 {HALF} 00 01 00 02 02 02 7b7d");
+    proposal(Proposal::Intent(bare_intent()), &hex);
+}
+
+#[test]
+fn an_arrival_with_every_field() {
+    let token = Token::new;
+    let keys = [ResourceKey::Managed(3, Resource::Load), ResourceKey::Other(token("y"))];
+    let intent = Intent {
+        amount: Some(risk(0.25)),
+        to: Some(Target::Managed(6)),
+        hold: Some(second()),
+        target_scope: [Target::Managed(3), Target::Unknown(token("x"))].into_iter().collect(),
+        resource_keys: keys.into_iter().collect(),
+        rollback_handle: Attachment::Present(RollbackHandle {
+            id: token("rb-7"),
+            scope: Target::Managed(3),
+            policy_version: token("p1"),
+            expires_at: Time::from_nanos(2),
+            procedure: token("restore"),
+        }),
+        blocking_req: [token("k-07")].into_iter().collect(),
+        envelope: Attachment::Present(Envelope {
+            transaction_id: token("tx-8"),
+            state: token("proposed"),
+            sender: token("planner"),
+            receiver: token("executor"),
+            state_epoch: Time::from_nanos(3),
+            expires_at: Time::from_nanos(4),
+            policy_digest: token("d1"),
+            idempotency_key: token("k-9"),
+            visibility_scope: token("smo"),
+        }),
+        ..bare_intent()
+    };
+    let hex = [
+        &format!("00 04  01 {QUARTER}  01 0006  01 {SECOND}"),
+        "02 0003 01020178  02 000302 01020179",
+        &format!("01 02 02 {HALF}"),
+        "01 010007 0003 0006 04 0005",
+        "01  01 02046b2d3037",
+        "01 010108 0001 0002 0003 06 08 0007 010209 0004",
+    ];
+    proposal(Proposal::Intent(intent), &hex.concat());
+}
+
+#[test]
+fn triage() {
+    let view = View { utilization: 0.5, overlapping: 3, handle_taken: true, key_seen: false };
+    let cases = [
+        (Some(risk(0.25)), Triage::Commit, false, format!("01 {QUARTER} 00 00")),
+        (None, Triage::Gate(GateReason::MidRisk), true, "00 01 04 01".into()),
+        (None, Triage::Reject(RejectReason::Stale), false, "00 02 03 00".into()),
+    ];
+    for (local_risk, triage, fetches, hex) in cases {
+        let triaged = Triaged { intent: 5, at: second(), view, local_risk, triage, fetches };
+        output(Output::Triaged(triaged), &format!("00 05 {SECOND} {HALF} 03 01 00 {hex}"));
+    }
+}
+
+#[test]
+fn fetches_votes_and_verdicts() {
+    let (intent, at) = (5, second());
+    output(Output::Fetched { intent, at }, &format!("01 05 {SECOND}"));
+    let ballot = Ballot { intent, at, verifier: 255, vote: Vote::Abstain, reading: Some(0.5) };
+    output(Output::Voted(ballot), &format!("02 05 {SECOND} ff 02 01 {HALF}"));
+    output(Output::TimedOut { intent, at }, &format!("03 05 {SECOND}"));
+    let verdict = Verdict {
+        outcome: Outcome::Reject,
+        path: Path::Degraded,
+        gate_reason: GateReason::LocalConflict,
+        reject_reason: Some(RejectReason::Blocking),
+    };
+    let deadline_left = Some(Time::from_nanos(-2));
+    let decision =
+        Decision { intent, at, verdict, bytes: 408, deadline_left, stale: false, late: true };
+    output(Output::Decided(decision), &format!("04 05 {SECOND} 01 02 03 0107 fb9801 0103 00 01"));
+}
+
+#[test]
+fn labels_and_network_states() {
+    let label = Label {
+        intent: 5,
+        safe: true,
+        worst_object: 3,
+        utilization: Share(7),
+        shortfall: Share(8),
+        throughput_loss: 0.5,
+        energy_saving: Some(0.25),
+    };
+    output(Output::Labelled(label), &format!("05 05 01 03 07 08 {HALF} 01 {QUARTER}"));
+    let state = NetworkState {
+        epoch: 9,
+        lapsed: vec![1, 2],
+        applied: vec![(5, Action::CellWake)],
+        objects: vec![ObjectState { utilization: Share(7), capacity: Share(8) }],
+        offered: 0.5,
+        served: 0.25,
+        violations: 4,
+        energy: Some(Energy { used: 0.25, baseline: 0.5 }),
+        fairness: None,
+    };
+    let hex = format!("06 09 020102 010501 010708 {HALF} {QUARTER} 04 01 {QUARTER} {HALF} 00");
+    output(Output::Network(state), &hex);
+}
+
+#[test]
+fn every_list_of_names_is_numbered_as_the_manual_says() {
+    let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/trace-format.md");
+    let manual = std::fs::read_to_string(manual).unwrap();
+    macro_rules! listed {
+        ($($names:ident),+) => {$(
+            let names = $names::ALL.iter().map(|name| format!("{} `\"{name}\"`", *name as u8));
+            let row = format!("| {} | {} |", stringify!($names), Vec::from_iter(names).join(", "));
+            assert!(manual.contains(&row), "{row}");
+        )+};
+    }
+    listed!(Action, Reversibility, Resource, Word, Series, VerifierFault);
+    listed!(Outcome, Path, GateReason, RejectReason, Vote);
+}
