@@ -1,3 +1,36 @@
-//! The `prga` command.
+//! The `prga` command: arguments, tables and HTML. The work is done in `prga-replay`.
 
-fn main() {}
+mod commands;
+mod destination;
+mod failure;
+mod figure;
+mod interrupt;
+mod options;
+mod presenter;
+mod report;
+mod terminal;
+mod views;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Cli;
+use crate::failure::{Failure, Status};
+
+fn main() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return terminal::usage(&error).into(),
+    };
+    interrupt::survive_file_size_limit();
+    let status = match cli.execute() {
+        Ok(status) => status,
+        Err(Failure::ClosedPipe) => Status::Done,
+        Err(Failure::Message(message)) => {
+            terminal::error(&message);
+            if interrupt::was_asked() { Status::Interrupted } else { Status::Unusable }
+        }
+    };
+    status.into()
+}

@@ -1,0 +1,83 @@
+//! The commands, each in a file of its own.
+
+mod audit;
+mod compare;
+mod completions;
+mod decide;
+mod diff;
+mod export;
+mod replay;
+mod run;
+mod scenario;
+mod show;
+mod sweep;
+mod tune;
+mod verify;
+mod whatif;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::{Result, Status};
+
+const AFTER_HELP: &str = "\
+Example:
+  prga run uc1-busy --intents planner.csv -o night.prga    record a planner's log
+  prga whatif night.prga --tau-commit 0.5                  the same inputs, a bolder gate
+  prga tune uc1-busy --intents planner.csv --html tau.html which threshold, and a page to send
+
+Words:
+  intent      a change that a planner proposes, such as putting a cell to sleep
+  τ_commit    the risk up to which the gate commits an intent at once, with no verifiers
+  TTFSA       time to first safe action: how long a committed intent waited
+  C0, C1, C2  the intent itself, the evidence fetched for the verifiers, and the audit record
+
+Exit codes: 0 done or identical, 1 a difference or a failed check, 2 bad usage or input,
+130 interrupted.";
+
+/// Replay an AI planner's proposals through the PRGA gate, bit for bit, and ask what another
+/// threshold would have done
+#[derive(Debug, Parser)]
+#[command(name = "prga", version, max_term_width = 100, after_help = AFTER_HELP)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Run(run::Run),
+    Replay(replay::Replay),
+    Whatif(whatif::WhatIf),
+    Diff(diff::Diff),
+    Verify(verify::Verify),
+    Audit(audit::Audit),
+    Show(show::Show),
+    Export(export::Export),
+    Decide(decide::Decide),
+    Compare(compare::Compare),
+    Sweep(sweep::Sweep),
+    Tune(tune::Tune),
+    Scenario(scenario::Scenarios),
+    Completions(completions::Completions),
+}
+
+impl Cli {
+    pub(crate) fn execute(self) -> Result<Status> {
+        match self.command {
+            Command::Run(command) => command.execute(),
+            Command::Replay(command) => command.execute(),
+            Command::Whatif(command) => command.execute(),
+            Command::Diff(command) => command.execute(),
+            Command::Verify(command) => command.execute(),
+            Command::Audit(command) => command.execute(),
+            Command::Show(command) => command.execute(),
+            Command::Export(command) => command.execute(),
+            Command::Decide(command) => command.execute(),
+            Command::Compare(command) => command.execute(),
+            Command::Sweep(command) => command.execute(),
+            Command::Tune(command) => command.execute(),
+            Command::Scenario(command) => command.execute(),
+            Command::Completions(command) => command.execute(),
+        }
+    }
+}

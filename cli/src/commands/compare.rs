@@ -1,0 +1,107 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use prga_model::System;
+use prga_replay::{Lineup, Setup};
+
+use crate::failure::{Result, Status, refuse};
+use crate::options::{RunOptions, StudyOptions, key_value};
+use crate::views;
+
+/// The paper's main table.
+const USUAL_SYSTEMS: [System; 5] =
+    [System::Ours, System::FbInv, System::StInv, System::Bl4Legacy, System::C0Only];
+
+/// Hold systems, or planners' captures, side by side over the same seeds
+#[derive(Args, Debug)]
+#[command(after_help = "\
+Examples:
+  prga compare uc1 --systems ours,fb-inv --seeds 1-30
+  prga compare uc2 --intents planner-a.csv --intents planner-b.csv --html planners.html
+
+The first is held against each of the others.")]
+pub(crate) struct Compare {
+    /// A preset or a TOML file [default: uc1]
+    scenario: Option<PathBuf>,
+    /// The executors [default: the paper's five, or ours for several captures]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "system")]
+    systems: Vec<System>,
+    /// The rise in the unsafe rate that still counts as non-inferior, in percentage points
+    #[arg(long, value_name = "X", default_value_t = 0.5, allow_negative_numbers = true)]
+    margin_pp: f64,
+    /// Run again with this key changed, to see how each gap moves (the delta of deltas)
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_value)]
+    stress: Vec<(String, String)>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print CSV, a row a run
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    #[command(flatten)]
+    options: RunOptions,
+    #[command(flatten)]
+    study: StudyOptions,
+}
+
+impl Compare {
+    pub(super) fn execute(mut self) -> Result<Status> {
+        let scenario = self.options.scenario_name(self.scenario.take());
+        let mut lineup = Lineup::new(self.entries(&scenario)?);
+        lineup.seeds = self.study.seeds(&self.options)?;
+        (lineup.margin_pp, lineup.stress) = (self.margin_pp, self.stress);
+        let presenter = self.study.presenter(self.json, &self.options.inputs(&scenario))?;
+        let comparison = self.study.carry_out(|study| study.compare(&lineup))?;
+
+        let report = views::compare::report(&comparison, self.options.files.intents.len() > 1);
+        if self.csv {
+            presenter.present_text(&views::runs::of_comparison(&comparison)?, &report)?;
+        } else {
+            presenter.present(&comparison, &report)?;
+        }
+        Ok(Status::Done)
+    }
+
+    fn entries(&self, scenario: &Path) -> Result<Vec<(String, Setup)>> {
+        let captures = &self.options.files.intents;
+        let systems = match self.options.settings.system {
+            _ if !self.systems.is_empty() => self.systems.clone(),
+            None if captures.len() < 2 => USUAL_SYSTEMS.to_vec(),
+            _ => vec![self.options.settings.system()],
+        };
+        if let Some(place) = (1..systems.len()).find(|at| systems[..*at].contains(&systems[*at])) {
+            return refuse(format!("--systems has {} twice", systems[place]));
+        }
+        let planners = match captures.as_slice() {
+            [] | [_] => vec![(None, self.options.setup(scenario)?)],
+            _ => {
+                let setup = |path| self.options.setup_with(scenario, Some(path));
+                let setups: Vec<Setup> = captures.iter().map(setup).collect::<Result<_>>()?;
+                labels(captures).into_iter().map(Some).zip(setups).collect()
+            }
+        };
+        let mut entries = Vec::new();
+        for (planner, mut setup) in planners {
+            for system in &systems {
+                setup.system = *system;
+                let label = match &planner {
+                    None => system.to_string(),
+                    Some(planner) if systems.len() == 1 => planner.clone(),
+                    Some(planner) => format!("{planner} {system}"),
+                };
+                entries.push((label, setup.clone()));
+            }
+        }
+        Ok(entries)
+    }
+}
+
+/// The files' names, or their whole paths where two share a name.
+fn labels(captures: &[PathBuf]) -> Vec<String> {
+    let label = |path: &PathBuf| {
+        let namesakes = captures.iter().filter(|other| other.file_name() == path.file_name());
+        let name = path.file_name().filter(|_| namesakes.count() == 1);
+        name.unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    };
+    captures.iter().map(label).collect()
+}

@@ -1,0 +1,73 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use prga_replay::record_until;
+use serde::Serialize;
+
+use crate::destination::Recording;
+use crate::failure::{Result, Status};
+use crate::options::RunOptions;
+use crate::presenter::Presenter;
+use crate::{interrupt, terminal, views};
+
+/// Simulate a run and record it as a trace
+#[derive(Args, Debug)]
+#[command(after_help = "\
+Examples:
+  prga run uc2 --seed 7 --epochs 5000
+  prga run uc1-busy --intents planner.csv --load cells.csv -o night.prga
+
+An action log is a CSV with the columns action and target, and if you have them time, amount and
+risk. Ctrl-C ends the run with a valid partial trace.")]
+pub(crate) struct Run {
+    /// A preset or a TOML file [default: uc1]
+    scenario: Option<PathBuf>,
+    /// The trace to write [default: under runs/, named after the run and its hash]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: RunOptions,
+}
+
+/// A result with the name that was chosen for its trace, which a script could not know otherwise.
+#[derive(Serialize)]
+pub(super) struct Filed<'a, T> {
+    #[serde(flatten)]
+    result: &'a T,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<String>,
+}
+
+impl<'a, T> Filed<'a, T> {
+    pub(super) fn new(result: &'a T, asked: Option<&Path>, written: Option<&Path>) -> Self {
+        let chosen = written.filter(|_| asked.is_none());
+        Self { result, file: chosen.map(|path| path.display().to_string()) }
+    }
+}
+
+impl Run {
+    pub(super) fn execute(mut self) -> Result<Status> {
+        let scenario = self.options.scenario_name(self.scenario);
+        let setup = self.options.setup(&scenario)?;
+        let stop = interrupt::flag();
+        let recording = Recording::open(self.output.as_deref(), &self.options.inputs(&scenario))?;
+        let presenter = Presenter::new(self.json).yielding_stdout(recording.is_stdout());
+        let (summary, path) = recording.write(|out| record_until(&setup, out, &stop), |it| it)?;
+
+        let mut report = views::summary::report(&summary, None);
+        if let Some(path) = path.as_ref().filter(|path| path.is_file()) {
+            report.text(format!("Recorded as `{}`", path.display()));
+        }
+        presenter
+            .present(&Filed::new(&summary, self.output.as_deref(), path.as_deref()), &report)?;
+        if summary.partial {
+            let epochs = summary.epochs;
+            terminal::warning(&format!("interrupted after {epochs} epochs; the trace is partial"));
+            return Ok(Status::Interrupted);
+        }
+        Ok(Status::Done)
+    }
+}

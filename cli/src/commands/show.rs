@@ -1,0 +1,51 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use prga_replay::{profile, story, summarize};
+use prga_traces::Trace;
+
+use crate::failure::{Result, Status};
+use crate::presenter::Presenter;
+use crate::views;
+
+/// Print a trace's summary, or the story of one intent
+#[derive(Args, Debug)]
+#[command(after_help = "\
+Examples:
+  prga show night.prga --html night.html
+  prga show night.prga --intent 17        why it went as it did, and what would change that")]
+pub(crate) struct Show {
+    /// The recorded run
+    trace: PathBuf,
+    /// An intent's number, counted from 1; `prga export --format decisions` lists them
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    intent: Option<u64>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Also write a page with figures
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+impl Show {
+    pub(super) fn execute(self) -> Result<Status> {
+        let trace = Trace::open(&self.trace)?;
+        let presenter =
+            Presenter::with_files(self.json, self.html.as_deref(), None, &[self.trace])?;
+        if let Some(intent) = self.intent {
+            let story = story(&trace, intent)?;
+            let mut report = views::story::report(&story);
+            if presenter.wants_page() {
+                report.hash("trace", trace.verify()?.hash);
+            }
+            presenter.present(&story, &report)?;
+        } else {
+            let (summary, header) = (summarize(&trace)?, trace.header()?);
+            let profile = presenter.wants_page().then(|| profile(&trace)).transpose()?;
+            let shape = profile.as_ref().map(|profile| (profile, header.scenario()));
+            presenter.present(&summary, &views::summary::report(&summary, shape))?;
+        }
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,65 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use prga_replay::{Axis, Shard};
+
+use crate::failure::{Result, Status};
+use crate::options::{RunOptions, StudyOptions};
+use crate::{terminal, views};
+
+/// Run a grid of settings on a scenario, or on one trace's inputs
+#[derive(Args, Debug)]
+#[command(after_help = "\
+Examples:
+  prga sweep uc1-busy --vary executor.tau_commit=0.1:0.6:0.05 --html tau.html
+  prga sweep night.prga --vary executor.tau_commit=0.2,0.4 --vary system=ours,st-inv --csv
+  prga sweep uc2 --vary faults.stale=0:0.5:0.1 --out results --shard 1/4")]
+pub(crate) struct Sweep {
+    /// A preset, a TOML file or a trace [default: uc1]
+    #[arg(value_name = "SCENARIO|TRACE")]
+    subject: Option<PathBuf>,
+    /// A scenario key, or system, with its values; give several for a grid
+    #[arg(long, required = true, value_name = "KEY=FROM:TO:STEP|A,B,C")]
+    vary: Vec<Axis>,
+    /// Store each finished run here, and skip those that are there
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Do only the Kth of N parts, counting from 1
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print CSV, a row a run
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    #[command(flatten)]
+    options: RunOptions,
+    #[command(flatten)]
+    study: StudyOptions,
+}
+
+impl Sweep {
+    pub(super) fn execute(mut self) -> Result<Status> {
+        let name = self.options.scenario_name(self.subject);
+        let subject = self.options.subject(&name, &self.study)?;
+        let seeds = self.study.seeds(&self.options)?;
+        let presenter = self.study.presenter(self.json, &self.options.inputs(&name))?;
+        let (sweep, reused) = self.study.carry_out(|study| {
+            study.store.clone_from(&self.out);
+            Ok((study.sweep(&subject, &self.vary, &seeds, self.shard)?, study.reused()))
+        })?;
+        if let Some(folder) = &self.out {
+            let (made, folder) = (sweep.runs.len() - reused, folder.display());
+            terminal::note(&format!("{folder}: runs made: {made}; found there already: {reused}"));
+        }
+
+        let report = views::sweep::report(&sweep, subject.scenario());
+        if self.csv {
+            presenter.present_text(&views::runs::of_sweep(&sweep)?, &report)?;
+        } else {
+            presenter.present(&sweep, &report)?;
+        }
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,51 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use prga_replay::{Goal, Objective};
+
+use crate::failure::{Result, Status};
+use crate::options::{RunOptions, StudyOptions};
+use crate::views;
+
+/// Recommend a τ_commit, and confirm it on data that did not choose it
+#[derive(Args, Debug)]
+#[command(after_help = "\
+Examples:
+  prga tune uc1-busy --intents planner.csv --html tau.html
+  prga tune night.prga --margin-pp 1
+  prga tune uc2-busy --weights 1,0.01,5000,100
+
+It picks the fastest threshold whose unsafe rate is, with 95% confidence, within the margin of the
+current one's. With too little data it recommends nothing.")]
+pub(crate) struct Tune {
+    /// A preset, a TOML file or a trace [default: uc1]
+    #[arg(value_name = "SCENARIO|TRACE")]
+    subject: Option<PathBuf>,
+    /// The rise in the unsafe rate that you accept, in percentage points
+    #[arg(long, value_name = "X", default_value_t = 0.5, allow_negative_numbers = true)]
+    margin_pp: f64,
+    /// Minimise the paper's objective instead, with the price of a millisecond, a byte, an unsafe
+    /// commit and a unit of recovery cost
+    #[arg(long, value_name = "α,β,γ,ω", conflicts_with = "margin_pp", allow_hyphen_values = true)]
+    weights: Option<Objective>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: RunOptions,
+    #[command(flatten)]
+    study: StudyOptions,
+}
+
+impl Tune {
+    pub(super) fn execute(mut self) -> Result<Status> {
+        let name = self.options.scenario_name(self.subject);
+        let subject = self.options.subject(&name, &self.study)?;
+        let seeds = self.study.seeds(&self.options)?;
+        let goal = self.weights.map_or(Goal::MarginPp(self.margin_pp), Goal::Objective);
+        let presenter = self.study.presenter(self.json, &self.options.inputs(&name))?;
+        let tuning = self.study.carry_out(|study| study.tune(&subject, &seeds, goal))?;
+        presenter.present(&tuning, &views::tune::report(&tuning, subject.scenario().name()))?;
+        Ok(Status::Done)
+    }
+}

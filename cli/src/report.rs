@@ -1,0 +1,91 @@
+//! One document for both the terminal and the page, so that the two always agree.
+
+mod html;
+pub(crate) mod numbers;
+mod text;
+
+use crate::figure::Figure;
+
+/// All its text is plain, and may be a user's. Each renderer makes it inert.
+#[derive(Debug, Default)]
+pub(crate) struct Report {
+    title: String,
+    /// It comes first.
+    answer: String,
+    blocks: Vec<Block>,
+    /// They end the page.
+    hashes: Vec<(String, String)>,
+}
+
+#[derive(Debug)]
+enum Block {
+    Heading(String),
+    Text(String),
+    Table(Table),
+    /// Only a page shows them.
+    Figures(Vec<Figure>),
+    /// Only the terminal shows it, since a page has the hashes at its end.
+    Hashes(Table),
+}
+
+#[derive(Debug)]
+struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Report {
+    pub(crate) fn new(title: impl Into<String>, answer: impl Into<String>) -> Self {
+        Self { title: title.into(), answer: answer.into(), ..Self::default() }
+    }
+
+    pub(crate) fn heading(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Heading(text.into()));
+    }
+
+    pub(crate) fn text(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Text(text.into()));
+    }
+
+    /// A table with no rows is left out. Columns of numbers are set to the right.
+    pub(crate) fn table<Row: IntoIterator<Item = String>>(
+        &mut self,
+        header: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = Row>,
+    ) {
+        let header = header.iter().map(|name| name.as_ref().to_owned()).collect();
+        let rows: Vec<Vec<String>> = rows.into_iter().map(Vec::from_iter).collect();
+        if !rows.is_empty() {
+            self.blocks.push(Block::Table(Table { header, rows }));
+        }
+    }
+
+    /// Figures side by side. Those with nothing to show are left out.
+    pub(crate) fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
+        self.blocks.push(Block::Figures(figures.into_iter().filter(Figure::has_data).collect()));
+    }
+
+    /// Hashes that the terminal shows too.
+    pub(crate) fn shown_hashes(&mut self, hashes: &[(&str, &String)]) {
+        hashes.iter().for_each(|(name, hash)| self.hash(*name, *hash));
+        let rows = hashes.iter().map(|(name, hash)| vec![(*name).to_owned(), (*hash).clone()]);
+        self.blocks.push(Block::Hashes(Table { header: Vec::new(), rows: rows.collect() }));
+    }
+
+    pub(crate) fn hash(&mut self, name: impl Into<String>, hash: impl Into<String>) {
+        self.hashes.push((name.into(), hash.into()));
+    }
+}
+
+impl Table {
+    fn is_numeric(&self, column: usize) -> bool {
+        let is_number = |cell: &String| {
+            let digits = cell.trim_start_matches(['+', '-', '[', '<']);
+            let is_plain = |c: char| !c.is_alphabetic();
+            cell.is_empty()
+                || cell == numbers::NONE
+                || (digits.starts_with(|c: char| c.is_ascii_digit()) && cell.chars().all(is_plain))
+        };
+        self.rows.iter().filter_map(|row| row.get(column)).all(is_number)
+    }
+}

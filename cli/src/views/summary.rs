@@ -1,0 +1,98 @@
+//! One run.
+
+use prga_model::Scenario;
+use prga_replay::{Profile, Summary};
+use serde_json::Value;
+
+use super::{metrics, shape};
+use crate::report::Report;
+use crate::report::numbers::{brief, count, counted, fixed};
+
+pub(crate) fn report(summary: &Summary, shape: Option<(&Profile, &Scenario)>) -> Report {
+    let mut report = Report::new(title(summary), answer(summary));
+    for sentence in sources(summary) {
+        report.text(sentence);
+    }
+    if let Some((profile, scenario)) = shape {
+        let executor = scenario.executor();
+        let marks = [("τ_commit", *executor.tau_commit), ("τ_reject", *executor.tau_reject)];
+        report.figures([shape::flow(profile), shape::risks(profile, &marks)]);
+        report.figures(shape::over_time(profile, scenario));
+    }
+
+    let counts = metrics::COUNTS.map(|(label, read)| [label.to_owned(), count(read(summary))]);
+    let figures = metrics::shown_for(&[summary]).into_iter().map(|metric| {
+        [metric.label.to_owned(), fixed(summary.metrics.get(metric.key), metric.decimals)]
+    });
+    report.table(&["", ""], counts.into_iter().chain(figures));
+
+    let reasons = &summary.reasons;
+    let refused = reasons.refused.iter().map(|(reason, intents)| {
+        let safe = reasons.safe_refused.get(reason).copied().unwrap_or_default();
+        [reason.clone(), count(*intents), count(safe)]
+    });
+    report.table(&["not committed", "intents", "were safe"], refused);
+    let gated = reasons.gated.iter().map(|(reason, intents)| [reason.clone(), count(*intents)]);
+    report.table(&["gate reason", "intents"], gated);
+
+    let hashes = &summary.hashes;
+    report.shown_hashes(&[
+        ("trace", &hashes.trace),
+        ("inputs", &hashes.inputs),
+        ("decisions", &hashes.decisions),
+        ("trajectory", &hashes.trajectory),
+    ]);
+    report
+}
+
+pub(super) fn title(summary: &Summary) -> String {
+    let Summary { scenario, system, seed, tau_commit, .. } = summary;
+    let partial = if summary.partial { ", partial" } else { "" };
+    let epochs = counted(summary.epochs, "epoch");
+    format!("{scenario}, {system}, τ_commit {tau_commit}, seed {seed}, {epochs}{partial}")
+}
+
+fn answer(summary: &Summary) -> String {
+    let counts = &summary.counts;
+    if counts.intents == 0 {
+        return "No intent arrived.".to_owned();
+    }
+    let waited =
+        summary.metrics.ttfsa_ms.map(|ms| format!(", after {ms:.0} ms on average (TTFSA)"));
+    format!(
+        "The gate committed {} of {}{}. It let {} through, and refused {}.",
+        count(counts.commits),
+        counted(counts.intents, "intent"),
+        waited.unwrap_or_default(),
+        counted(counts.unsafe_commits, "unsafe one"),
+        counted(counts.safe_refused, "safe one"),
+    )
+}
+
+fn sources(summary: &Summary) -> Vec<String> {
+    let number = |value: &Value| value.as_u64().unwrap_or_default();
+    let capture = summary.sources.capture.iter().map(|it| {
+        let supplied = it["supplied"].as_array().into_iter().flatten().map(brief);
+        let supplied = Some(Vec::from_iter(supplied).join(", ")).filter(|list| !list.is_empty());
+        format!(
+            "Capture ({}): {}, {}, {} skipped.{}",
+            brief(&it["format"]),
+            counted(number(&it["rows"]), "row"),
+            counted(number(&it["intents"]), "intent"),
+            count(number(&it["skipped"])),
+            supplied.map(|list| format!(" The bridge supplied {list}.")).unwrap_or_default(),
+        )
+    });
+    let load = summary.sources.load.iter().map(|it| {
+        let span = it["start"].as_str().zip(it["end"].as_str());
+        format!(
+            "Measured load: {} series, {}, {} missing{}.",
+            count(number(&it["series"])),
+            counted(number(&it["rows"]), "row"),
+            count(number(&it["missing"])),
+            span.map(|(start, end)| format!(", from {start} to {end}")).unwrap_or_default(),
+        )
+    });
+    let live = summary.sources.live.then(|| "A live planner drove this run.".to_owned());
+    capture.chain(load).chain(live).collect()
+}

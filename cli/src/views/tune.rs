@@ -1,0 +1,103 @@
+//! The choice of a threshold.
+
+use prga_replay::stats::Spread;
+use prga_replay::{Candidate, Goal, Tuning};
+
+use super::metrics::{BYTES, Metric, TTFSA, UNSAFE, YIELD};
+use crate::figure::{Chart, Figure, Plot, Point, Series, Shape};
+use crate::report::Report;
+use crate::report::numbers::{fixed, signed};
+
+type Read = fn(&Candidate) -> Spread;
+
+const FIGURES: [(Metric, Read); 4] = [
+    (TTFSA, |it| it.ttfsa_ms),
+    (BYTES, |it| it.bytes_per_commit),
+    (UNSAFE, |it| it.unsafe_pct),
+    (YIELD, |it| it.yield_pct),
+];
+
+pub(crate) fn report(tuning: &Tuning, scenario: &str) -> Report {
+    let mut report = Report::new(format!("Which τ_commit for {scenario}?"), &tuning.reason);
+    report.text(
+        "τ_commit is the risk up to which an intent commits at once, with no verifiers. TTFSA is \
+         how long a committed intent waited. Yield is safe commits, of all intents.",
+    );
+    report.figures([(0, 2), (1, 3)].map(|(x, y)| frontier(tuning, FIGURES[x], FIGURES[y])));
+    report.figures([0, 1, 2].map(|place| by_threshold(tuning, FIGURES[place])));
+
+    report.heading(format!("Searched on {}", tuning.searched_on));
+    add_table(&mut report, tuning, &tuning.frontier);
+    if !tuning.confirmation.is_empty() {
+        report.heading(format!("Put to the test on {}", tuning.confirmed_on));
+        add_table(&mut report, tuning, &tuning.confirmation);
+    }
+    report.text(
+        "The bound is the most by which the unsafe rate exceeds the current one, in points, with \
+         95% confidence. A threshold with the same figures as the row above it is left out.",
+    );
+    report.hash("all runs' traces, hashed in order", &tuning.runs_hash);
+    report
+}
+
+fn add_table(report: &mut Report, tuning: &Tuning, candidates: &[Candidate]) {
+    let has_cost = matches!(tuning.goal, Goal::Objective(_));
+    let mut header = vec!["τ_commit", "TTFSA (ms)", "bytes", "unsafe (%)", "yield (%)", "bound"];
+    header.extend(has_cost.then_some("cost").into_iter().chain([""]));
+    let mut rows: Vec<Vec<String>> = Vec::new();
+    for candidate in candidates {
+        let threshold = candidate.tau_commit;
+        let remark = match candidate.non_inferior {
+            _ if threshold == tuning.current => "current",
+            _ if Some(threshold) == tuning.recommended => "recommended",
+            Some(false) if tuning.recommended.is_some() => "past the margin",
+            _ if candidate.on_frontier => "on the frontier",
+            _ => "",
+        };
+        let padded = fixed(Some(threshold), 2);
+        let is_exact = padded.parse() == Ok(threshold);
+        let mut row = vec![if is_exact { padded } else { threshold.to_string() }];
+        row.extend(FIGURES.map(|(metric, read)| fixed(read(candidate).mean, metric.decimals)));
+        row.push(signed(candidate.unsafe_change.upper_bound, 2));
+        row.extend(candidate.cost.map(|cost| fixed(cost.mean, 1)));
+        let is_repeat = rows.last().is_some_and(|last| last[1..row.len()] == row[1..]);
+        row.push(remark.to_owned());
+        if !is_repeat || ["current", "recommended"].contains(&remark) {
+            rows.push(row);
+        }
+    }
+    report.table(&header, rows);
+}
+
+fn new_threshold(tuning: &Tuning) -> Option<f64> {
+    tuning.recommended.filter(|threshold| *threshold != tuning.current)
+}
+
+fn frontier(tuning: &Tuning, (x, read_x): (Metric, Read), (y, read_y): (Metric, Read)) -> Figure {
+    let points = |only: Option<f64>| {
+        let shown =
+            tuning.frontier.iter().filter(move |it| only.is_none_or(|t| t == it.tau_commit));
+        shown.filter_map(move |it| Point::of_spread(read_x(it).mean?, read_y(it)))
+    };
+    let mut series = vec![Series::new("each threshold", Shape::Line, points(None))];
+    for (name, threshold) in
+        [("current", Some(tuning.current)), ("recommended", new_threshold(tuning))]
+    {
+        let dot = |it| Series::new(&format!("{name}, {it}"), Shape::Dots, points(Some(it)));
+        series.extend(threshold.map(dot));
+    }
+    let title =
+        if y == UNSAFE { "The frontier: speed and harm" } else { "The frontier: bytes and yield" };
+    Figure::new(title, Chart::Plot(Plot::new(x.label, y.label, series)))
+}
+
+fn by_threshold(tuning: &Tuning, (metric, read): (Metric, Read)) -> Figure {
+    let points = tuning.frontier.iter().filter_map(|it| Point::of_spread(it.tau_commit, read(it)));
+    let series = vec![Series::new(metric.label, Shape::Line, points)];
+    let mut plot =
+        Plot::new("τ_commit (0 to 1)", metric.label, series).marked("current", tuning.current);
+    if let Some(threshold) = new_threshold(tuning) {
+        plot = plot.marked("recommended", threshold);
+    }
+    Figure::new(metric.label, Chart::Plot(plot)).noted("Means, with 95% intervals.")
+}
