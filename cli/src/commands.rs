@@ -1,6 +1,7 @@
 //! The commands, each in a file of its own.
 
 mod audit;
+mod check_prov;
 mod compare;
 mod completions;
 mod decide;
@@ -53,6 +54,7 @@ enum Command {
     Audit(audit::Audit),
     Show(show::Show),
     Export(export::Export),
+    CheckProv(check_prov::CheckProv),
     Decide(decide::Decide),
     Compare(compare::Compare),
     Sweep(sweep::Sweep),
@@ -72,6 +74,7 @@ impl Cli {
             Command::Audit(command) => command.execute(),
             Command::Show(command) => command.execute(),
             Command::Export(command) => command.execute(),
+            Command::CheckProv(command) => command.execute(),
             Command::Decide(command) => command.execute(),
             Command::Compare(command) => command.execute(),
             Command::Sweep(command) => command.execute(),

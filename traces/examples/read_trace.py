@@ -112,7 +112,12 @@ def as_c0(intent: dict[str, Any]) -> dict[str, Any]:
 boolean = choice(constant(False), constant(True))
 share = then(uint, lambda steps: steps / 10_000)
 token = choice(
-    choice(*map(constant, ["", "proposed", "planner", "executor", "smo", "restore", "p1", "d1"])),
+    choice(
+        *map(
+            constant,
+            ["", "proposed", "planner", "executor", "smo", "restore", "p1", "d1"],
+        )
+    ),
     joined("", names("rb- tx- k-"), uint),
     text,
 )
@@ -125,7 +130,9 @@ def attachment(read: Read) -> Read:
 def proposal_reader(position: Read) -> Read:
     target = choice(position, token)
     resource = names("power antenna load prb priority admission sla")
-    handle = fields(id=token, scope=target, policy_version=token, expires_at=time, procedure=token)
+    handle = fields(
+        id=token, scope=target, policy_version=token, expires_at=time, procedure=token
+    )
     envelope = fields(
         transaction_id=token, state=token, sender=token, receiver=token, state_epoch=time,
         expires_at=time, policy_digest=token, idempotency_key=token, visibility_scope=token,
@@ -149,7 +156,9 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         objects = [f"cell-{number}" for number in range(1, objects + 1)]
     position = then(uint, objects.__getitem__)
     verifier = then(byte, VERIFIERS[scenario["use_case"]].__getitem__)
-    luck = fields(latency_ms=uint, forecast_factor=share, fault=names("none abstains wrong"))
+    luck = fields(
+        latency_ms=uint, forecast_factor=share, fault=names("none abstains wrong")
+    )
     gate, reject = names(GATE_REASON), names(REJECT_REASON)
     inputs = choice(
         record("epoch", epoch=uint, load=many(share)),
@@ -222,7 +231,9 @@ def read_trace(file: BinaryIO) -> Iterator[dict[str, Any]]:
                 trajectory.update(payload[start : source.tell()])
             elif found["record"] == "decided":
                 outcome = OUTCOME.split().index(found["verdict"]["outcome"])
-                reason = [None, *REJECT_REASON.split()].index(found["verdict"]["reject_reason"])
+                reason = [None, *REJECT_REASON.split()].index(
+                    found["verdict"]["reject_reason"]
+                )
                 verdicts[found["intent"]] = bytes([outcome, reason])
                 while due in verdicts:
                     decisions.update(verdicts.pop(due))
