@@ -174,7 +174,7 @@ impl Subject {
         Ok(ending)
     }
 
-    pub(crate) fn record(&self, out: impl Write, stop: &AtomicBool) -> Result<Summary, Error> {
+    pub(crate) fn record(&self, out: &mut dyn Write, stop: &AtomicBool) -> Result<Summary, Error> {
         let header = self.header();
         let mut sink = (TraceWriter::new(out, &header)?, Tally::new(self.scenario()));
         let (partial, sources) = self.drive(&mut sink, |(writer, _)| {
@@ -207,6 +207,10 @@ pub fn record(setup: &Setup, out: impl Write) -> Result<Summary, Error> {
 }
 
 /// As [`record`], but once `stop` is set the run ends at the next boundary, marked as partial.
-pub fn record_until(setup: &Setup, out: impl Write, stop: &AtomicBool) -> Result<Summary, Error> {
-    Subject::from(setup.clone()).record(out, stop)
+pub fn record_until(
+    setup: &Setup,
+    mut out: impl Write,
+    stop: &AtomicBool,
+) -> Result<Summary, Error> {
+    Subject::from(setup.clone()).record(&mut out, stop)
 }

@@ -71,7 +71,17 @@ pub fn whatif(
     trace: &Trace,
     scenario: &Scenario,
     system: System,
-    out: impl Write,
+    mut out: impl Write,
+    options: &WhatIfOptions,
+) -> Result<WhatIf, Error> {
+    run_again(trace, scenario, system, &mut out, options)
+}
+
+fn run_again(
+    trace: &Trace,
+    scenario: &Scenario,
+    system: System,
+    out: &mut dyn Write,
     options: &WhatIfOptions,
 ) -> Result<WhatIf, Error> {
     let reader = trace.reader()?;

@@ -82,7 +82,7 @@ impl Study {
             if self.stop.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(summary) }
         };
         let Some(folder) = &self.keep else {
-            return whole(subject.record(io::sink(), &self.stop)?);
+            return whole(subject.record(&mut io::sink(), &self.stop)?);
         };
         let mut file = OutputFile::create(&folder.join("run.prga"), &[])?;
         let summary = match subject.record(&mut file, &self.stop) {

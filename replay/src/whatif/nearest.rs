@@ -75,6 +75,19 @@ impl NearestSearch {
 
 impl Nearest {
     pub(super) fn explain(&self, settings: &[Field], before: &Summary, after: &Summary) -> String {
+        let why = self.reason(settings, before, after);
+        if *self == Self::default() || after.system.is_control() {
+            return format!("Nothing changes. {why}");
+        }
+        let [below, above] = [self.below, self.above]
+            .map(|side| side.map_or("none".to_owned(), |it| it.to_string()));
+        format!(
+            "Nothing changes. {why} The nearest τ_commit that would change an intent: {below} \
+             below, and {above} above."
+        )
+    }
+
+    fn reason(&self, settings: &[Field], before: &Summary, after: &Summary) -> String {
         let only_tau = matches!(settings, [only] if only.field == "executor.tau_commit");
         let (old, new) = (before.tau_commit, after.tau_commit);
         if settings.is_empty() {

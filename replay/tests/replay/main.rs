@@ -1,0 +1,12 @@
+//! Recording, replay, what-if, audit and studies, through the public interface.
+#![cfg(test)]
+
+mod audits;
+mod diffs;
+mod random_scenarios;
+mod statistics;
+mod stories;
+mod studies;
+mod support;
+mod tuning;
+mod whatifs;
