@@ -28,6 +28,7 @@ mod difference;
 mod error;
 mod files;
 mod job;
+pub mod paper;
 mod profile;
 mod recorded;
 mod recover;

@@ -18,6 +18,7 @@ pub use self::axis::Axis;
 pub(crate) use self::compare::check_margin;
 pub use self::compare::{Comparison, Contrast, Lineup, UnsafeContrast};
 pub use self::group::Group;
+pub(crate) use self::group::series;
 pub use self::seeds::Seeds;
 pub use self::sweep::{Point, Shard, Sweep};
 use crate::error::refuse;
