@@ -7,6 +7,7 @@ mod completions;
 mod decide;
 mod diff;
 mod export;
+mod paper;
 mod replay;
 mod run;
 mod scenario;
@@ -59,6 +60,7 @@ enum Command {
     Compare(compare::Compare),
     Sweep(sweep::Sweep),
     Tune(tune::Tune),
+    Paper(paper::Paper),
     Scenario(scenario::Scenarios),
     Completions(completions::Completions),
 }
@@ -79,6 +81,7 @@ impl Cli {
             Command::Compare(command) => command.execute(),
             Command::Sweep(command) => command.execute(),
             Command::Tune(command) => command.execute(),
+            Command::Paper(command) => command.execute(),
             Command::Scenario(command) => command.execute(),
             Command::Completions(command) => command.execute(),
         }

@@ -153,8 +153,7 @@ impl RunOptions {
         files.load_options.capacity = given.load_capacity;
         files.load_options.date_order = given.date_order;
         let (setup, remarks) = setup.with_files(&files, self.epochs)?;
-        remarks.notes.iter().for_each(|note| terminal::note(note));
-        remarks.warnings.iter().for_each(|warning| terminal::warning(warning));
+        terminal::remarks(&remarks);
         Ok(setup)
     }
 

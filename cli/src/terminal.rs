@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
+use prga_replay::Remarks;
 use prga_traces::inert_text;
 
 use crate::failure::{Result, Status, refuse};
@@ -36,6 +37,12 @@ pub(crate) fn note(message: &str) {
 
 pub(crate) fn warning(message: &str) {
     say("warning", AnsiColor::Yellow, message);
+}
+
+/// Says how a user's files were understood.
+pub(crate) fn remarks(remarks: &Remarks) {
+    remarks.notes.iter().for_each(|it| note(it));
+    remarks.warnings.iter().for_each(|it| warning(it));
 }
 
 pub(crate) fn error(message: &str) {

@@ -4,6 +4,7 @@ pub(crate) mod audit;
 pub(crate) mod compare;
 pub(crate) mod diff;
 pub(crate) mod metrics;
+pub(crate) mod paper;
 pub(crate) mod runs;
 mod shape;
 pub(crate) mod story;

@@ -24,6 +24,18 @@ pub enum Role {
     Context,
 }
 
+impl Role {
+    /// How it is written.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Given => "given",
+            Self::Fitted => "fitted",
+            Self::Predicted => "predicted",
+            Self::Context => "context",
+        }
+    }
+}
+
 /// How ours stands to a figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -92,7 +104,7 @@ impl Figure {
     }
 
     /// The least and the greatest value that match.
-    pub(super) fn accepted(&self) -> Option<[f64; 2]> {
+    fn accepted(&self) -> Option<[f64; 2]> {
         if let Some(bound) = self.below {
             return Some([f64::NEG_INFINITY, bound.next_down()]);
         }

@@ -1,8 +1,57 @@
-//! Why a figure is not a match.
+//! Why a figure is not a match. docs/reproduction.md has the evidence for each cause.
 
 use super::{Experiment, Figure, Programme, Verdict};
 use crate::stats::LEAST_PAIRS;
 
+/// The tolerances allow for the luck of this many seeds, which is the paper's number.
+const TOLERATED_SEEDS: usize = 10;
+
 pub(super) fn reason(figure: &Figure, programme: &Programme) -> Option<String> {
-    None
+    let seeds = programme.seeds.len();
+    let own_capture = Experiment::Captured.holds(figure) && programme.intents.is_some();
+    Some(match figure.verdict? {
+        Verdict::Match => return None,
+        Verdict::Unmeasured if own_capture => {
+            "Nothing of this capture was committed on these seeds.".to_owned()
+        }
+        Verdict::Unmeasured if seeds < LEAST_PAIRS => {
+            format!("It rests on an interval over seeds, which takes {LEAST_PAIRS} of them.")
+        }
+        Verdict::Unmeasured => "These runs held nothing for it to count.".to_owned(),
+        Verdict::Miss if own_capture => {
+            "The tolerance is for 300 rows, one an epoch, on five seeds. Fewer rows or seeds leave \
+             more to luck, and rows that come closer together conflict."
+                .to_owned()
+        }
+        Verdict::Miss if seeds < TOLERATED_SEEDS => {
+            format!("The tolerance allows for the luck of {TOLERATED_SEEDS} seeds, not of {seeds}.")
+        }
+        Verdict::Miss => known_cause(figure).unwrap_or(UNKNOWN_CAUSE).to_owned(),
+    })
+}
+
+const UNKNOWN_CAUSE: &str = "No cause is known. Other seeds will show whether it is luck.";
+
+/// The ways in which the model is known to lean. Each of them puts ours above the paper's.
+fn known_cause(figure: &Figure) -> Option<&'static str> {
+    if figure.ours? < figure.paper? {
+        return None;
+    }
+    Some(match (figure.subject.as_str(), figure.metric.as_str()) {
+        (_, "delta_of_deltas_ms") => {
+            "On the benign slice our gap from ST-INV is 15 to 20 ms wider than the paper's, so \
+             stress has more of it to close. The slice's fault rates are also unpublished, and \
+             only its gap from FB-INV is fitted."
+        }
+        ("bl4-legacy", "unsafe_pct") => {
+            "The paper's BL4-legacy is 0.6 to 0.7 points safer than committing everything. Here \
+             nearly all harm comes from bursts that no score or verifier foresees, so every \
+             system has about the same rate."
+        }
+        ("bl4-legacy", "ttfsa_ms" | "bytes_per_commit") => {
+            "It follows from BL4-legacy's share of C0 commits, which the fit leaves a point under \
+             the paper's."
+        }
+        _ => return None,
+    })
 }
