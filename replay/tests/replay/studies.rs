@@ -16,7 +16,8 @@ fn sweep(study: &Study, changes: Changes, shard: Option<&str>) -> Sweep {
 }
 
 fn lineup(systems: [System; 2], epochs: u64, seeds: &str) -> Lineup {
-    let entries = systems.map(|it| (it.to_string(), setup("uc1-busy", it, epochs, &[])));
+    let entries = systems
+        .map(|it| (it.to_string(), setup("uc1-busy", it, epochs, &[("load.peak_hour", "3")])));
     let mut lineup = Lineup::new(entries.into());
     lineup.seeds = seeds.parse().unwrap();
     lineup

@@ -1,0 +1,91 @@
+//! The stored traces. snapshots/README.md says which may be renewed, and how.
+
+use std::fs;
+
+use prga_model::System;
+use serde_json::Value;
+
+use crate::support::{Sandbox, assert_snapshot, repository};
+
+const FAULTS: &str = "--set faults.stale=0.1 --set faults.conflict=0.1 --set faults.verifier=0.2 \
+    --set faults.deadline_squeeze=0.2 --set faults.risk_divergence=0.1 \
+    --set faults.rollback_corruption=0.1";
+
+fn recipes() -> Vec<(String, String)> {
+    let mut recipes = Vec::new();
+    for (preset, system) in
+        ["uc1", "uc2"].iter().flat_map(|it| System::ALL.iter().map(move |system| (it, system)))
+    {
+        let arguments = format!("{preset} --system {system} --epochs 60 {FAULTS}");
+        recipes.push((format!("{preset}-{system}"), arguments));
+    }
+    let crowded = "--epochs 12 --set planner.intents_per_epoch=12 --set clock.epoch_s=10 \
+        --set faults.c1_loss=0.2 --set executor.revalidate=true --set messages.measured=true";
+    let others = [
+        ("uc1-busy-capture", "uc1-busy --intents planner.csv --epochs 80".to_owned()),
+        ("uc1-busy-crowded", format!("uc1-busy {crowded} {FAULTS}")),
+        ("uc2-busy-crowded", format!("uc2-busy {crowded} {FAULTS}")),
+    ];
+    recipes.extend(others.map(|(name, arguments)| (name.to_owned(), arguments)));
+    recipes
+}
+
+#[test]
+fn every_stored_trace_replays_byte_for_byte() {
+    let folder = repository().join("snapshots");
+    let ran = Sandbox::new().exits(0, &format!("replay '{}'", folder.display()));
+    assert!(ran.out.lines().count() > recipes().len(), "{}", ran.out);
+}
+
+#[test]
+fn a_seed_still_makes_the_golden_bytes() {
+    let (sandbox, mut listing) = (Sandbox::new(), String::new());
+    for (name, arguments) in recipes() {
+        let summary = sandbox.json(&format!("run {arguments} -o new.prga"));
+        let stored = repository().join(format!("snapshots/golden/{name}.prga"));
+        if std::env::var_os("PRGA_RENEW_GOLDEN").is_some() {
+            fs::write(&stored, sandbox.read("new.prga")).unwrap();
+        }
+        sandbox.ok(&format!("diff '{}' new.prga", stored.display()));
+        let hashes = summary["hashes"].as_object().unwrap().values();
+        let hashes = Vec::from_iter(hashes.map(|hash| &hash.as_str().unwrap()[..16]));
+        listing += &format!("{name:<18}{}\n", hashes.join("  "));
+    }
+    assert_snapshot("golden-hashes", &listing);
+}
+
+/// Later releases may add keys, but must keep these with their values.
+fn assert_keeps(now: &Value, then: &Value, path: &str) {
+    match then.as_object() {
+        Some(keys) => {
+            keys.iter().for_each(|(key, it)| assert_keeps(&now[key], it, &format!("{path}.{key}")))
+        }
+        None => assert_eq!(now, then, "{path}"),
+    }
+}
+
+#[test]
+fn format_1_opens_whole() {
+    let (sandbox, folder) = (Sandbox::new(), repository().join("snapshots/format-1"));
+    let summaries: Value =
+        serde_json::from_slice(&fs::read(folder.join("summaries.json")).unwrap()).unwrap();
+    assert!(summaries.as_object().unwrap().len() >= 5);
+    for (name, then) in summaries.as_object().unwrap() {
+        sandbox.copy_in(&folder.join(name), "old.prga");
+        assert_keeps(&sandbox.json("show old.prga"), then, name);
+        sandbox.ok("whatif old.prga -o same.prga");
+        assert!(
+            then["partial"] == true || sandbox.read("same.prga") == sandbox.read("old.prga"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_scenario_of_format_1_still_makes_its_trace() {
+    let (sandbox, folder) = (Sandbox::new(), repository().join("snapshots/format-1"));
+    sandbox.copy_in(&folder.join("scenario.toml"), "scenario.toml");
+    sandbox.copy_in(&folder.join("scenario.prga"), "old.prga");
+    sandbox.ok("run scenario.toml --epochs 40 -o new.prga");
+    sandbox.ok("diff old.prga new.prga");
+}

@@ -1,0 +1,17 @@
+//! The real binary, run in empty folders.
+#![cfg(test)]
+
+mod bad_input;
+mod damage;
+mod golden;
+mod help;
+#[cfg(unix)]
+mod interruption;
+mod output;
+mod pages;
+#[cfg(unix)]
+mod pipes;
+mod real_files;
+mod recording;
+mod studies;
+mod support;

@@ -1,0 +1,82 @@
+use crate::support::Sandbox;
+
+#[test]
+fn each_page_stands_alone_and_ends_with_its_hashes_and_command() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("run uc1-busy --intents planner.csv -o night.prga");
+    let commands = [
+        (4, "show night.prga"),
+        (1, "show night.prga --intent 5"),
+        (2, "whatif night.prga --tau-commit 0.4"),
+        (4, "compare uc2 --epochs 50"),
+        (5, "sweep night.prga --vary executor.tau_commit=0.2,0.4"),
+        (5, "sweep night.prga --vary system=ours,no-c1"),
+        (5, "tune night.prga"),
+    ];
+    for (figures, arguments) in commands {
+        let printed = sandbox.ok(&format!("{arguments} --html 'a page.html'"));
+        assert_eq!(printed, sandbox.ok(arguments));
+        let page = sandbox.text("a page.html").replace("http://www.w3.org/2000/svg", "");
+        assert_eq!(page.matches("<svg").count(), figures, "{arguments}");
+        assert!(!["http:", "https:", "<script", "NaN"].iter().any(|it| page.contains(it)));
+        let (_, footer) = page.split_once("<footer>").unwrap();
+        assert!(
+            footer.contains(&format!("prga {arguments} --html &#39;a page.html&#39;")),
+            "{footer}"
+        );
+        assert!(footer.split(|c: char| !c.is_ascii_hexdigit()).any(|word| word.len() == 64));
+    }
+}
+
+#[test]
+fn a_planners_markup_stays_text() {
+    let sandbox = Sandbox::new();
+    let markup = "<img src=x onerror=alert(1)>";
+    let log = format!("action,target,note\nCELL_SLEEP,cell-1,{markup}\n{markup},{markup},\n");
+    sandbox.write("hostile.csv", &log);
+    sandbox.write("<img a>.csv", &log);
+    sandbox.ok(&format!("run --intents hostile.csv --set 'name={markup}' -o hostile.prga"));
+    let commands = [
+        "show hostile.prga".to_owned(),
+        "show hostile.prga --intent 1".to_owned(),
+        "show hostile.prga --intent 2".to_owned(),
+        "whatif hostile.prga --tau-commit 0".to_owned(),
+        "compare --intents hostile.csv --intents '<img a>.csv'".to_owned(),
+        format!("sweep --epochs 9 --vary 'name={markup},b' --vary faults.stale=0,0.5"),
+    ];
+    for arguments in commands {
+        sandbox.ok(&format!("{arguments} --html page.html"));
+        let page = sandbox.text("page.html");
+        assert!(!page.contains("<img") && page.contains(";img "), "{arguments}");
+    }
+}
+
+#[test]
+fn a_page_does_not_grow_with_its_run() {
+    let sandbox = Sandbox::new();
+    let [short, long] = [2_000, 40_000].map(|epochs| {
+        sandbox.ok(&format!("run uc1-busy --epochs {epochs} -o run.prga"));
+        sandbox.ok("show run.prga --html page.html");
+        sandbox.read("page.html").len()
+    });
+    assert!(long < 2 * short && long < 120_000, "{short} and {long} bytes");
+}
+
+#[test]
+fn runs_with_nothing_to_plot_still_get_a_page() {
+    let sandbox = Sandbox::new();
+    for settings in ["--epochs 1", "--epochs 5 --set faults.stale=1"] {
+        sandbox.ok(&format!("run {settings} -o run.prga"));
+        let commands = [
+            "show run.prga".to_owned(),
+            "whatif run.prga".to_owned(),
+            "tune run.prga".to_owned(),
+            "sweep run.prga --vary executor.tau_commit=0.3".to_owned(),
+            format!("compare {settings} --seed 1"),
+        ];
+        for arguments in commands {
+            sandbox.ok(&format!("{arguments} --html page.html"));
+            assert!(!sandbox.text("page.html").contains("NaN"), "{arguments}");
+        }
+    }
+}
