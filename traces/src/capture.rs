@@ -12,6 +12,7 @@ use std::path::Path;
 
 use prga_model::{Captured, Scenario};
 use serde::Serialize;
+use serde_json::Value;
 
 use self::sheet::Sheet;
 use self::tally::Tally;
@@ -19,6 +20,8 @@ use crate::text::{DateOrder, JsonLines, Lines, ReadError, Table, TimeColumn, lis
 
 /// How many JSON values are looked at to tell C0 from an action log.
 const VALUES_JUDGED: usize = 100;
+/// A parsed value can take forty times the memory of its text, so fewer large ones are.
+const BYTES_JUDGED: usize = 1 << 20;
 
 /// What a capture may leave open.
 #[derive(Clone, Debug, Default)]
@@ -78,7 +81,7 @@ pub fn read_capture(
     let mut tally = Tally::new(lines.name(), scenario);
     let table = if lines.holds_json()? {
         let mut json = JsonLines::new(lines);
-        let first: Vec<_> = json.by_ref().take(VALUES_JUDGED).collect::<Result<_, _>>()?;
+        let first = first_values(&mut json)?;
         if c0::recognises(&first) {
             let entries = c0::read(first, json, scenario, options, &mut tally)?;
             return tally.finish("c0", entries);
@@ -103,6 +106,18 @@ pub fn read_capture(
     let entries =
         arrivals::schedule(drafts, scenario, options, &mut tally, |proposed, _| proposed)?;
     tally.finish(format, entries)
+}
+
+fn first_values(json: &mut JsonLines) -> Result<Vec<(u64, Value)>, ReadError> {
+    let (mut values, mut bytes) = (Vec::new(), 0);
+    while values.len() < VALUES_JUDGED
+        && bytes < BYTES_JUDGED
+        && let Some((line, value)) = json.next().transpose()?
+    {
+        bytes += value.to_string().len();
+        values.push((line, value));
+    }
+    Ok(values)
 }
 
 fn unknown_format(columns: &[String]) -> String {

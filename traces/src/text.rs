@@ -9,6 +9,7 @@ mod error;
 mod header;
 mod json;
 mod lines;
+mod memory;
 pub(crate) mod name;
 pub(crate) mod number;
 mod table;
@@ -22,6 +23,7 @@ pub use error::ReadError;
 pub(crate) use error::{counted, listed, quoted};
 pub use json::JsonLines;
 pub(crate) use lines::{Lines, Source};
+pub(crate) use memory::{OUT_OF_MEMORY, has_spare_memory};
 pub(crate) use table::{Row, Table};
 pub(crate) use time_column::TimeColumn;
 

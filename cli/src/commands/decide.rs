@@ -8,6 +8,7 @@ use prga_traces::{JsonLines, inert_json};
 use crate::destination::Destination;
 use crate::failure::{Failure, Result, Status};
 use crate::options::Settings;
+use crate::terminal;
 
 /// Ask the bare contract, with no network: a JSON case a line in, a decision a line out
 #[derive(Args, Debug)]
@@ -40,10 +41,14 @@ impl Decide {
             None => JsonLines::from_reader(&name, io::stdin())?,
         };
         let mut out = Destination::open(None, &[])?;
+        let mut cases = cases.peekable();
+        if cases.peek().is_none() {
+            terminal::warning(&format!("{name} is empty, so there is no case to decide"));
+        }
         for case in cases {
             let (line, case) = case?;
             let answer = decide(&scenario, self.settings.system(), &case)
-                .map_err(|error| Failure::Message(format!("{name}: line {line}: {error}")))?;
+                .map_err(|error| Failure::Message(format!("{name}, line {line}: {error}")))?;
             let answer = serde_json::to_string(&answer)?;
             writeln!(out, "{}", inert_json(&answer)).map_err(|error| out.failure(&error))?;
         }

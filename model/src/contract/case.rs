@@ -17,7 +17,7 @@ struct Case {
     intent: Value,
     view: StatedView,
     #[serde(default)]
-    votes: Vec<Vote>,
+    votes: Vec<String>,
 }
 
 /// What is left out is the scenario's, or empty.
@@ -66,6 +66,8 @@ pub fn decide(scenario: &Scenario, system: System, case: &Value) -> Result<Answe
             "`view.utilization` and `view.bandwidth_bytes` cannot be negative".to_owned(),
         ));
     }
+    let votes: Result<Vec<Vote>, _> = votes.iter().map(|vote| vote.parse()).collect();
+    let votes = votes.map_err(|error| CaseError(format!("`votes`: {error}")))?;
     let mut executor = scenario.executor().clone();
     executor.policy_version = view.policy_version.unwrap_or(executor.policy_version);
     executor.policy_digest = view.policy_digest.unwrap_or(executor.policy_digest);

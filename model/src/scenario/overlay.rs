@@ -5,13 +5,20 @@ use std::fmt::Display;
 use serde_json::{Map, Value, json};
 
 use super::{ScenarioError, Slice};
-use crate::UnknownName;
+use crate::{UnknownName, limits};
 
 /// A table whose keys are the user's own names.
 const NEIGHBOURS: &str = "network.neighbours";
 const SLICES: &str = "network.slices";
 
 pub(super) fn parse_toml(text: &str) -> Result<Value, ScenarioError> {
+    // The parser takes some hundred bytes for each value, and has no limit of its own.
+    if text.bytes().filter(|byte| b",=.[{".contains(byte)).count() > limits::SCENARIO_VALUES {
+        let limit = limits::SCENARIO_VALUES;
+        return Err(ScenarioError(format!(
+            "it has more keys and values than the limit of {limit}"
+        )));
+    }
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let start = error.span().map_or(0, |span| span.start);
         let number = text.bytes().take(start).filter(|byte| *byte == b'\n').count();

@@ -38,3 +38,12 @@ fn every_case_gets_its_expected_answer() {
         }
     }
 }
+
+#[test]
+fn a_vote_may_be_in_any_letter_case() {
+    let view = json!({"now": 0, "utilization": 0, "bandwidth_bytes": 0});
+    let answer =
+        |vote| decide(&scenario("uc1", &[]), System::Ours, &json!({"view": view, "votes": [vote]}));
+    assert!(answer(" APPROVE").is_ok());
+    assert!(answer("vetoo").unwrap_err().to_string().contains("did you mean `veto`"));
+}

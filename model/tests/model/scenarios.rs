@@ -113,3 +113,10 @@ fn limits_hold_on_both_sides() {
     let allowed = |epochs| scenario("uc1", &[]).check_length(epochs).is_ok();
     assert_eq!([0, 1, 66_666_666, 66_666_667].map(allowed), [false, true, true, false]);
 }
+
+#[test]
+fn a_file_of_too_many_values_is_refused_before_it_is_parsed() {
+    let text = format!("[network]\ncells = [{}]", "1,".repeat(limits::SCENARIO_VALUES));
+    let error = Scenario::from_toml(&text).unwrap_err().to_string();
+    assert!(error.contains("more keys and values than the limit"), "{error}");
+}

@@ -84,7 +84,7 @@ pub(super) fn read(
             continue;
         }
         let bare = log.bare_action(row, BareAction::new(action, target))?;
-        log.report_faults(&bare, line, tally);
+        log.report_faults(&bare, row, tally);
         let (at, note) = (log.sheet.time(row)?, sheet::note(row, log.note));
         let body = Proposed::Bare(Box::new(bare));
         tally.keep(&mut drafts, Draft { line, row: number, note, at, body })?;
@@ -116,7 +116,8 @@ impl Log<'_> {
         Ok(bare)
     }
 
-    fn report_faults(&self, bare: &BareAction, line: u64, tally: &mut Tally) {
+    fn report_faults(&self, bare: &BareAction, row: &Row, tally: &mut Tally) {
+        let line = row.line;
         match bare.action.parse::<Action>() {
             Err(_) => tally.unknown_action(&bare.action, line),
             Ok(action) if action.use_case() != self.scenario.use_case() => {
@@ -125,6 +126,12 @@ impl Log<'_> {
                 tally.breaks_schema(fault, line);
             }
             Ok(_) => {}
+        }
+        let is_error = |&column: &usize| {
+            row.get(column).starts_with('#') || row.get(column).eq_ignore_ascii_case("nan")
+        };
+        if [self.amount, self.risk, self.hold].iter().flatten().any(is_error) {
+            tally.doubt("a number is NaN or a spreadsheet error, and is read as not given", line);
         }
         for target in [&bare.target].into_iter().chain(&bare.to) {
             tally.lacks(target, line);

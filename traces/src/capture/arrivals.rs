@@ -4,8 +4,8 @@ use prga_model::{Captured, Proposed, Scenario, Time};
 
 use super::CaptureOptions;
 use super::tally::{Skip, Tally};
-use crate::text::ReadError;
 use crate::text::time::{Stamp, show_span, show_time};
+use crate::text::{OUT_OF_MEMORY, ReadError};
 
 /// About three years: a pause this long is a wrong clock, or two kinds of time in one file.
 const MAX_GAP_NS: i64 = 100_000_000_000_000_000;
@@ -35,7 +35,8 @@ pub(super) fn schedule<T>(
     let epoch_ns = scenario.clock().epoch_s.as_nanos();
     fill_times(&mut drafts, tally);
     let ns = |draft: &Draft<T>| draft.at.map_or(0, Stamp::ns);
-    drafts.sort_by_key(ns);
+    // A stable sort would ask for half as much memory again. Rows are numbered in file order.
+    drafts.sort_unstable_by_key(|draft| (ns(draft), draft.row));
     let Some(first) = drafts.first() else { return Ok(Vec::new()) };
 
     // The earliest arrival decides, so a run's own export stays on its clock however long it is.
@@ -49,9 +50,7 @@ pub(super) fn schedule<T>(
     }
 
     let mut entries = Vec::new();
-    entries
-        .try_reserve_exact(drafts.len())
-        .map_err(|_| tally.error("it does not fit in memory; split it"))?;
+    entries.try_reserve_exact(drafts.len()).map_err(|_| tally.error(OUT_OF_MEMORY))?;
     let (mut previous_ns, mut longest_gap) = (0, (0, 0));
     for draft in drafts {
         let at_ns = ns(&draft).saturating_sub(origin_ns.unwrap_or(0));

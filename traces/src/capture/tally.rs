@@ -6,9 +6,10 @@ use prga_model::records::Action;
 use prga_model::{Captured, Scenario};
 
 use super::{Capture, CaptureReport};
-use crate::text::{ReadError, counted, listed, name, quoted};
+use crate::text::{OUT_OF_MEMORY, ReadError, counted, has_spare_memory, listed, name, quoted};
 
 const MAX_ROWS: usize = 10_000_000;
+const ROWS_BETWEEN_MEMORY_CHECKS: usize = 16_384;
 /// Of each kind of fault, this many different ones get a warning of their own.
 const MAX_NAMED: usize = 20;
 
@@ -88,8 +89,12 @@ impl<'a> Tally<'a> {
 
     /// Adds to `rows`, within the limit and the memory there is.
     pub(super) fn keep<T>(&self, rows: &mut Vec<T>, row: T) -> Result<(), ReadError> {
-        if rows.len() == MAX_ROWS || rows.try_reserve(1).is_err() {
-            return Err(self.error("more rows than the limit of 10 million, or than fit; split it"));
+        if rows.len() == MAX_ROWS {
+            return Err(self.error("more rows than the limit of 10 million; split it"));
+        }
+        let is_due = !rows.is_empty() && rows.len().is_multiple_of(ROWS_BETWEEN_MEMORY_CHECKS);
+        if rows.try_reserve(1).is_err() || (is_due && !has_spare_memory()) {
+            return Err(self.error(OUT_OF_MEMORY));
         }
         rows.push(row);
         Ok(())

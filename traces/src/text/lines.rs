@@ -6,7 +6,7 @@ use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::{ReadError, decode, name};
+use super::{OUT_OF_MEMORY, ReadError, decode, has_spare_memory, name};
 
 /// Generous, because a JSON array often comes as one line.
 const MAX_LINE_BYTES: usize = 64 << 20;
@@ -183,11 +183,14 @@ impl Lines {
             self.after_carriage_return = end.is_some_and(|end| buffer[end] == b'\r');
             let used = end.map_or(buffer.len(), |end| end + 1);
             self.input.consume(used);
+            let mebibytes_before = self.bytes_decoded >> 20;
             self.bytes_decoded += used as u64;
             if line.len() > MAX_LINE_BYTES {
                 return Err(self.error("the line is longer than the limit of 64 MiB; split it"));
             } else if self.bytes_decoded > MAX_FILE_BYTES {
                 return Err(self.error("the text is longer than the limit of 16 GiB; split it"));
+            } else if self.bytes_decoded >> 20 > mebibytes_before && !has_spare_memory() {
+                return Err(self.error(OUT_OF_MEMORY));
             } else if end.is_some() {
                 return Ok(true);
             }

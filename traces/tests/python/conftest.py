@@ -5,6 +5,7 @@ import os
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -18,14 +19,17 @@ RUNS = {
 }
 
 
-def run_prga(*arguments: object, code: int = 0) -> str:
+def run_prga(*arguments: object, code: int = 0, **options: Any) -> str:
+    """Standard output, or standard error if the input is to be refused."""
     command = [
         os.environ.get("PRGA_BIN", ROOT / "target/debug/prga"),
         *map(str, arguments),
     ]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", check=False, **options
+    )
     assert done.returncode == code, done.stderr
-    return done.stdout
+    return done.stderr if code == 2 else done.stdout
 
 
 def awkward_capture() -> str:

@@ -86,3 +86,10 @@ fn what_is_open_is_refused() {
     refused("risk", "Amount", &["could each be the amount"]);
     refused("target", "place", &["no known capture", "\"place\""]);
 }
+
+#[test]
+fn a_failed_formula_is_not_silently_the_default_amount() {
+    let log = |amount| format!("action,target,amount\nrf_reconfig,cell-1,{amount}\n");
+    assert_says(&capture("uc1", log("#DIV/0!")).warnings, &["line 2", "spreadsheet error"]);
+    assert!(capture("uc1", log("n/a")).warnings.is_empty());
+}

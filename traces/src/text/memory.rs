@@ -1,0 +1,15 @@
+//! Refusing a file that would use up the memory, since a failed allocation ends the process.
+
+/// More than a mebibyte of text grows to, once it is read.
+const SPARE_BYTES: usize = 48 << 20;
+
+pub(crate) const OUT_OF_MEMORY: &str = "it does not fit in the memory there is; split it";
+
+/// Whether there is room to read on. The reservation is never touched, so it costs no memory.
+pub(crate) fn has_spare_memory() -> bool {
+    let mut spare = Vec::<u8>::new();
+    let reserved = spare.try_reserve_exact(SPARE_BYTES).is_ok();
+    // The compiler may take an allocation that nothing uses for granted.
+    std::hint::black_box(&spare);
+    reserved
+}
