@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use prga_model::Tally;
-use prga_traces::{Sources, Trace, TraceWriter};
+use prga_model::records::Input;
+use prga_traces::{Record, Sources, Trace, TraceWriter};
 
 use crate::{Error, Summary};
 
@@ -13,16 +14,21 @@ pub fn recover(trace: &Trace, out: impl Write) -> Result<Summary, Error> {
     let mut reader = trace.reader()?;
     let header = reader.header().clone();
     let mut sink = (TraceWriter::new(out, &header)?, Tally::new(header.scenario()));
+    // The closing record may be lost, but only a live run flushes.
+    let mut evident = Sources::default();
     let ending = loop {
         match reader.next_record() {
-            Ok(Some(record)) => record.send(&mut sink),
+            Ok(Some(record)) => {
+                evident.live |= matches!(record, Record::Input(Input::Flush { .. }));
+                record.send(&mut sink);
+            }
             Ok(None) => break reader.finish(),
             Err(error) => break Err(error),
         }
     };
     let (partial, sources) = match ending {
         Ok(ending) => (ending.closing.partial, ending.closing.sources),
-        Err(error) if error.whole_epochs().is_some() => (true, Sources::default()),
+        Err(error) if error.whole_epochs().is_some() => (true, evident),
         Err(error) => return Err(error.into()),
     };
     let (_, ending) = sink.0.finish(partial, &sources)?;

@@ -106,6 +106,11 @@ impl Environment {
         (taken_at, self.load_at(taken_at))
     }
 
+    /// Whether a C1 fetch can be lost, so that its intent waits until it expires.
+    pub fn loses_fetches(&self) -> bool {
+        self.faults.c1_loss > 0.0
+    }
+
     /// A snapshot from before this epoch shows the one before it.
     #[inline]
     pub(super) fn load_at(&self, taken_at: Time) -> &[Share] {

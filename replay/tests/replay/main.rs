@@ -3,6 +3,7 @@
 
 mod audits;
 mod diffs;
+mod live;
 mod random_scenarios;
 mod statistics;
 mod stories;
