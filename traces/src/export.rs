@@ -1,5 +1,6 @@
 //! A trace in the formats of other tools. Each is written as a stream.
 
+mod a1;
 mod decisions;
 mod epochs;
 mod perfetto;
@@ -11,6 +12,7 @@ use std::io::{self, Write};
 use prga_model::{Dossier, Dossiers};
 use serde_json::Value;
 
+pub use self::a1::{A1Options, Plmn, PlmnError, a1, a1_policy_types};
 pub use self::decisions::decisions;
 pub use self::epochs::epochs;
 pub use self::perfetto::perfetto;

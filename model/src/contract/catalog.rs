@@ -99,6 +99,17 @@ impl Action {
         self.entry().2
     }
 
+    /// Whether it reads `proposed_action.amount`.
+    #[inline]
+    pub const fn takes_amount(self) -> bool {
+        !matches!(self, Self::CellSleep | Self::CellWake | Self::SlicePriorityBoost)
+    }
+
+    /// Whether it reads `proposed_action.to`.
+    pub const fn takes_receiver(self) -> bool {
+        matches!(self, Self::LoadRedirect | Self::SliceResourceRealloc | Self::LoadBalanceUpdate)
+    }
+
     /// The resource that the built-in planner and the bridge name in its key.
     #[inline]
     pub const fn resource(self) -> Resource {

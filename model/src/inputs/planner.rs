@@ -92,14 +92,12 @@ impl Planner {
             if choices.chance(settings.care) & second_is_better { second } else { first } as u32;
 
         let amount = thousandths(choices.between(settings.amount[0], settings.amount[1]));
-        let takes_amount =
-            !matches!(action, Action::CellSleep | Action::CellWake | Action::SlicePriorityBoost);
         Choice {
             action,
             target: Target::Managed(target),
             key: ResourceKey::Managed(target, action.resource()),
             to: None,
-            amount: takes_amount.then_some(amount),
+            amount: action.takes_amount().then_some(amount),
             hold: Some(draw_time(choices, settings.hold_s)),
             risk_score: None,
         }

@@ -3,6 +3,7 @@
 
 #![cfg(test)]
 
+mod a1;
 mod action_logs;
 mod c0_captures;
 mod damage;
