@@ -1,0 +1,85 @@
+//! Agent2Agent 1.0, as JSON-RPC over HTTP.
+
+mod card;
+mod guard;
+mod handler;
+mod tasks;
+
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::sync::Arc;
+
+use a2a_server::WELL_KNOWN_AGENT_CARD_PATH;
+use a2a_server::jsonrpc::jsonrpc_router;
+use axum::http::{HeaderMap, header};
+use axum::routing::get;
+use axum::{Json, middleware};
+use prga_replay::Live;
+
+use self::guard::Guard;
+use self::handler::Handler;
+use self::tasks::Tasks;
+use crate::ServeError;
+use crate::serving::{Host, Shared};
+
+/// Where an A2A server listens, and whom it answers.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct A2aOptions {
+    /// Port 0 takes any free port.
+    pub address: SocketAddr,
+    /// The bearer token that every call must carry. Any address but a loopback one needs it.
+    pub token: Option<String>,
+    /// The names by which clients reach the server, besides its address and `localhost`.
+    pub host_names: Vec<String>,
+}
+
+impl Default for A2aOptions {
+    /// Any free port of 127.0.0.1, with no token.
+    fn default() -> Self {
+        Self { address: (Ipv4Addr::LOCALHOST, 0).into(), token: None, host_names: Vec::new() }
+    }
+}
+
+/// An A2A server that has its port, and waits for a run to serve.
+pub struct A2aServer {
+    host: Host,
+    listener: TcpListener,
+    address: SocketAddr,
+    guard: Guard,
+}
+
+impl A2aServer {
+    /// Takes the port. From here on SIGINT and SIGTERM end [`Self::serve`], not the process.
+    pub fn bind(options: &A2aOptions) -> Result<Self, ServeError> {
+        let guard = Guard::new(options)?;
+        let listener = TcpListener::bind(options.address)
+            .map_err(|cause| ServeError::Listen { address: options.address, cause })?;
+        listener.set_nonblocking(true)?;
+        Ok(Self { host: Host::new()?, address: listener.local_addr()?, listener, guard })
+    }
+
+    /// Where it listens.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Serves a run until SIGINT or SIGTERM comes, and gives it back to be finished.
+    pub fn serve(self, live: Live) -> Result<Live, ServeError> {
+        let (scenario, needs_token) = (live.scenario().clone(), self.guard.needs_token());
+        // The card names the server as the client did, which a wildcard address could not. The
+        // guard has checked that name.
+        let card = move |headers: HeaderMap| async move {
+            let host = headers.get(header::HOST).and_then(|host| host.to_str().ok());
+            Json(card::agent_card(&scenario, host.unwrap_or_default(), needs_token))
+        };
+        let tasks = Shared::new(Tasks::new(live));
+        let routes = jsonrpc_router(Arc::new(Handler(tasks.clone())))
+            .route(WELL_KNOWN_AGENT_CARD_PATH, get(card))
+            .layer(middleware::from_fn(card::confirm_extension))
+            .layer(middleware::from_fn_with_state(Arc::new(self.guard), guard::screen));
+        self.host.run(async {
+            Ok(axum::serve(tokio::net::TcpListener::from_std(self.listener)?, routes).await?)
+        })?;
+        Ok(tasks.take()?.live)
+    }
+}
