@@ -1,5 +1,7 @@
 //! The Model Context Protocol, on standard input and output.
 
+mod in_turn;
+
 use prga_replay::Live;
 use rmcp::model::{
     CallToolRequestParams, CallToolResponse, CallToolResult, ContentBlock, Implementation,
@@ -12,6 +14,7 @@ use rmcp::transport::async_rw::AsyncRwTransport;
 use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
 use serde_json::{Value, json};
 
+use self::in_turn::InTurn;
 use crate::planner::{self, CallError, Tool};
 use crate::serving::{Host, Shared};
 use crate::{REQUEST_BYTES, ServeError};
@@ -29,7 +32,7 @@ pub fn serve_mcp(live: Live) -> Result<Live, ServeError> {
     Host::new()?.run(async {
         let transport = AsyncRwTransport::new_server(tokio::io::stdin(), tokio::io::stdout())
             .with_max_line_length(REQUEST_BYTES);
-        match Server(live.clone()).serve(transport).await {
+        match Server(live.clone()).serve(InTurn::new(transport)).await {
             Ok(session) => Ok(session.waiting().await.map(drop).map_err(std::io::Error::other)?),
             Err(
                 ServerInitializeError::ConnectionClosed(_)

@@ -66,7 +66,7 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    /// It has one thread, so calls are handled in the order of their arrival.
+    /// One thread is enough, since calls take turns.
     pub(crate) fn new() -> io::Result<Self> {
         let runtime = Builder::new_current_thread().enable_all().build()?;
         let stop = runtime.block_on(async { stop_signal() })?;
