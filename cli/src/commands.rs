@@ -11,6 +11,8 @@ mod paper;
 mod replay;
 mod run;
 mod scenario;
+#[cfg(feature = "serve")]
+mod serve;
 mod show;
 mod sweep;
 mod tune;
@@ -62,6 +64,8 @@ enum Command {
     Tune(tune::Tune),
     Paper(paper::Paper),
     Scenario(scenario::Scenarios),
+    #[cfg(feature = "serve")]
+    Serve(serve::Serve),
     Completions(completions::Completions),
 }
 
@@ -83,6 +87,8 @@ impl Cli {
             Command::Tune(command) => command.execute(),
             Command::Paper(command) => command.execute(),
             Command::Scenario(command) => command.execute(),
+            #[cfg(feature = "serve")]
+            Command::Serve(command) => command.execute(),
             Command::Completions(command) => command.execute(),
         }
     }

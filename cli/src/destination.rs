@@ -131,17 +131,42 @@ impl Recording {
         Ok((result, self.destination.commit()?))
     }
 
+    /// As [`Self::write`], for a live run, which must own the file to put each call on disk.
+    #[cfg(feature = "serve")]
+    pub(crate) fn lend(
+        self,
+        job: impl FnOnce(OutputFile) -> Result<(OutputFile, Summary)>,
+    ) -> Result<(Summary, PathBuf)> {
+        let Destination::File(file) = self.destination else {
+            return refuse("a live trace cannot go to standard output; give -o a file");
+        };
+        let unfinished = file.unfinished_path().map(Path::to_owned);
+        let (mut file, summary) = job(file).map_err(|failure| match failure {
+            Failure::Message(message) => {
+                with_recovery(message, unfinished.filter(|it| it.exists()))
+            }
+            other => other,
+        })?;
+        if !self.is_named {
+            file.rename(&summary.file_name());
+        }
+        Ok((summary, file.commit()?))
+    }
+
     /// After a full disk, what was written is still good up to its last whole chunk.
     fn salvage(self, error: &io::Error) -> Failure {
         match (self.destination.failure(error), self.destination) {
             (Failure::Message(message), Destination::File(file)) => {
-                let advice = file.abandon().map(|kept| {
-                    let kept = kept.display();
-                    format!("; `prga verify {kept} --recover FILE` saves what was written")
-                });
-                Failure::Message(message + &advice.unwrap_or_default())
+                with_recovery(message, file.abandon())
             }
             (failure, _) => failure,
         }
     }
+}
+
+fn with_recovery(message: String, kept: Option<PathBuf>) -> Failure {
+    let advice = kept.map(|kept| {
+        format!("; `prga verify {} --recover FILE` saves what was written", kept.display())
+    });
+    Failure::Message(message + &advice.unwrap_or_default())
 }

@@ -83,7 +83,7 @@ pub(crate) struct RunOptions {
     pub(crate) seed: Option<u64>,
     /// The run's length [default: 1000, or that of the load or the capture]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    epochs: Option<u64>,
+    pub(crate) epochs: Option<u64>,
     #[command(flatten)]
     pub(crate) files: FileOptions,
 }

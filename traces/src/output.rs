@@ -90,6 +90,14 @@ impl OutputFile {
         &self.path
     }
 
+    /// The name that it has until then, unless it is written directly.
+    pub fn unfinished_path(&self) -> Option<&Path> {
+        match &self.target {
+            Target::Direct(_) => None,
+            Target::Staged(file) => Some(file.path()),
+        }
+    }
+
     /// Changes the name that it will have, within its folder.
     pub fn rename(&mut self, file_name: &str) {
         self.path.set_file_name(file_name);

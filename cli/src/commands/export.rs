@@ -3,10 +3,11 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use prga_traces::Trace;
-use prga_traces::export::{self, ExportError, SigningKey};
+use prga_traces::export::{self, A1Options, ExportError, Plmn, SigningKey};
 
 use crate::destination::Destination;
 use crate::failure::{Result, Status, refuse};
+use crate::presenter::to_json;
 use crate::terminal;
 
 /// Write a trace in another tool's format
@@ -18,16 +19,31 @@ Examples:
   prga export night.prga --format records | head")]
 pub(crate) struct Export {
     /// The recorded run
-    trace: PathBuf,
+    #[arg(required_unless_present = "a1_policy_types")]
+    trace: Option<PathBuf>,
     /// What to write
-    #[arg(long, value_enum, ignore_case = true)]
-    format: Format,
+    #[arg(long, value_enum, ignore_case = true, required_unless_present = "a1_policy_types")]
+    format: Option<Format>,
     /// The file to write [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Sign a prov export with this private key, from `openssl genpkey -algorithm ed25519`
     #[arg(long, value_name = "FILE")]
     key: Option<PathBuf>,
+    /// The network that an a1 export's slices belong to [default: 001-01]
+    #[arg(long, value_name = "MCC-MNC")]
+    a1_plmn: Option<Plmn>,
+    /// The carrier's capacity, for an a1 export's throughput targets [default: 5 bit/s/Hz]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = capacity)]
+    a1_capacity_mbps: Option<f64>,
+    /// Write the schemas of our own A1 policy types, in place of a trace
+    #[arg(long, conflicts_with_all = ["trace", "format", "key", "a1_plmn", "a1_capacity_mbps"])]
+    a1_policy_types: bool,
+}
+
+fn capacity(text: &str) -> std::result::Result<f64, &'static str> {
+    let mbps = text.parse().ok().filter(|mbps| (0.001..=1e9).contains(mbps));
+    mbps.ok_or("it must be a number from 0.001 to 1e9")
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -44,21 +60,33 @@ enum Format {
     Perfetto,
     /// W3C PROV-JSON, with the C2 digests
     Prov,
+    /// JSON Lines, a line an O-RAN A1 call
+    A1,
 }
 
 impl Export {
     pub(super) fn execute(self) -> Result<Status> {
-        if self.key.is_some() && self.format != Format::Prov {
+        let (Some(path), Some(format)) = (self.trace, self.format) else {
+            let schemas = to_json(&export::a1_policy_types())?;
+            Destination::open(self.output.as_deref(), &[])?.write_whole(&schemas)?;
+            return Ok(Status::Done);
+        };
+        if (self.a1_plmn.is_some() || self.a1_capacity_mbps.is_some()) && format != Format::A1 {
+            return refuse("--a1-plmn and --a1-capacity-mbps serve only `--format a1`");
+        }
+        let mut a1 = A1Options::default();
+        (a1.plmn, a1.capacity_mbps) = (self.a1_plmn.unwrap_or_default(), self.a1_capacity_mbps);
+        if self.key.is_some() && format != Format::Prov {
             return refuse("--key signs only `--format prov`");
         }
         let key = self.key.as_deref().map(SigningKey::read).transpose()?;
-        let trace = Trace::open(&self.trace)?;
-        let inputs = Vec::from_iter(self.key.into_iter().chain([self.trace]));
+        let trace = Trace::open(&path)?;
+        let inputs = Vec::from_iter(self.key.into_iter().chain([path]));
         let mut destination = Destination::open(self.output.as_deref(), &inputs)?;
         // A stream cannot be taken back, so damage is looked for before the first line.
         trace.verify()?;
         let out = BufWriter::with_capacity(1 << 16, &mut destination);
-        match write(self.format, &trace, key.as_ref(), out) {
+        match write(format, &trace, key.as_ref(), &a1, out) {
             Err(ExportError::Write(error)) => return Err(destination.failure(&error)),
             written => written?,
         }
@@ -74,6 +102,7 @@ fn write(
     format: Format,
     trace: &Trace,
     key: Option<&SigningKey>,
+    a1: &A1Options,
     mut out: impl Write,
 ) -> std::result::Result<(), ExportError> {
     match format {
@@ -83,6 +112,7 @@ fn write(
         Format::Intents => export::intents(trace, &mut out),
         Format::Perfetto => export::perfetto(trace, &mut out),
         Format::Prov => export::prov(trace, key, &mut out),
+        Format::A1 => export::a1(trace, a1, &mut out),
     }?;
     Ok(out.flush()?)
 }
