@@ -1,4 +1,4 @@
-//! Lines, dots and stacked bars on two numeric axes.
+//! Lines and stacked bars on two numeric axes.
 
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -35,7 +35,6 @@ pub(crate) struct Series {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
     Line,
-    Dots,
     /// Bars this wide from each x. Each fills its point's interval, so that series can stack.
     Bars(f64),
 }
@@ -53,7 +52,9 @@ impl Point {
     }
 
     pub(crate) fn of_spread(x: f64, spread: Spread) -> Option<Self> {
-        Some(Self { x, y: spread.mean?, interval: spread.interval })
+        // Student's interval can reach below zero, where no time, size or rate lies.
+        let interval = spread.interval.map(|[low, high]| [low.max(0.0), high]);
+        Some(Self { x, y: spread.mean?, interval })
     }
 }
 
@@ -79,16 +80,13 @@ impl Series {
         };
         canvas.draw_series(intervals().map(whisker))?;
         let places = || points().map(|point| (point.x, point.y));
-        if self.shape == Shape::Line {
-            canvas.draw_series(LineSeries::new(places(), colour.stroke_width(2)))?;
-        }
-        if self.shape == Shape::Dots || self.points.len() <= MOST_MARKED {
-            let size = if self.shape == Shape::Dots { 5 } else { 3 };
+        canvas.draw_series(LineSeries::new(places(), colour.stroke_width(2)))?;
+        if self.points.len() <= MOST_MARKED {
             // Shapes alternate too, for readers and printers without colour.
             if place.is_multiple_of(2) {
-                canvas.draw_series(places().map(|at| Circle::new(at, size, colour.filled())))?;
+                canvas.draw_series(places().map(|at| Circle::new(at, 3, colour.filled())))?;
             } else {
-                let marker = |at| TriangleMarker::new(at, size + 2, colour.filled());
+                let marker = |at| TriangleMarker::new(at, 5, colour.filled());
                 canvas.draw_series(places().map(marker))?;
             }
         }
@@ -109,6 +107,7 @@ impl Plot {
     pub(super) fn legend(&self) -> Vec<(&str, &'static str)> {
         let symbol = |place: usize, series: &Series| match series.shape {
             Shape::Bars(_) => "■",
+            Shape::Line if series.points.len() > MOST_MARKED => "━",
             _ => ["●", "▲"][place % 2],
         };
         let keys = self.series.iter().enumerate();
@@ -124,6 +123,8 @@ impl Plot {
         let xs = span(xs.chain(self.marks.iter().map(|(_, x)| *x)));
         let points = shown().flat_map(|series| &series.points);
         let ys = span(points.flat_map(|it| it.interval.into_iter().flatten().chain([it.y])));
+        let room_for_marks = 0.08 * self.marks.len() as f64 * (ys.end - ys.start);
+        let ys = ys.start..ys.end + room_for_marks;
         let mut canvas = ChartBuilder::on(area)
             .margin_top(10)
             .margin_right(18)

@@ -17,7 +17,7 @@ pub(crate) fn report(story: &Story) -> Report {
     report.heading("What was proposed");
     let note = story.note.iter().map(|note| ("the planner's note", note.clone()));
     let fields = story.proposal.as_object().into_iter().flatten().map(|(name, value)| {
-        (name.as_str(), value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+        (name.as_str(), value.as_str().map_or_else(|| spaced(value), str::to_owned))
     });
     let whole = (!story.proposal.is_object()).then(|| ("as sent", story.proposal.to_string()));
     let rows = fields.chain(whole).chain(note).map(|(name, value)| {
@@ -84,4 +84,9 @@ fn answer(story: &Story) -> String {
 fn check(check: &Check) -> [String; 3] {
     let word = if check.passed { "pass" } else { "FAIL" };
     [word.to_owned(), check.name.to_owned(), clipped(&check.detail, 400)]
+}
+
+/// JSON on one line, with spaces at which a page can break it.
+fn spaced(value: &serde_json::Value) -> String {
+    Vec::from_iter(format!("{value:#}").lines().map(str::trim_start)).join(" ")
 }

@@ -33,8 +33,9 @@ pub(crate) fn report(tuning: &Tuning, scenario: &str) -> Report {
         add_table(&mut report, tuning, &tuning.confirmation);
     }
     report.text(
-        "The bound is the most by which the unsafe rate exceeds the current one, in points, with \
-         95% confidence. A threshold with the same figures as the row above it is left out.",
+        "Figures are means over the seeds or blocks. The bound is the most by which the unsafe rate \
+         exceeds the current one, in points, with 95% confidence. A threshold with the same \
+         figures as the row above it is left out.",
     );
     report.hash("all runs' traces, hashed in order", &tuning.runs_hash);
     report
@@ -69,35 +70,36 @@ fn add_table(report: &mut Report, tuning: &Tuning, candidates: &[Candidate]) {
     report.table(&header, rows);
 }
 
-fn new_threshold(tuning: &Tuning) -> Option<f64> {
-    tuning.recommended.filter(|threshold| *threshold != tuning.current)
+/// One line through all the thresholds, with the current and the recommended one marked.
+fn plot(
+    tuning: &Tuning,
+    x_axis: &str,
+    x: impl Fn(&Candidate) -> Option<f64>,
+    (y, read): (Metric, Read),
+) -> Chart {
+    let points = tuning.frontier.iter().filter_map(|it| Point::of_spread(x(it)?, read(it)));
+    let mut plot = Plot::new(x_axis, y.label, vec![Series::new(y.label, Shape::Line, points)]);
+    let recommended = tuning.recommended.filter(|threshold| *threshold != tuning.current);
+    for (name, threshold) in [("current", Some(tuning.current)), ("recommended", recommended)] {
+        let candidate = tuning.frontier.iter().find(|it| Some(it.tau_commit) == threshold);
+        if let Some((candidate, place)) = candidate.zip(candidate.and_then(&x)) {
+            plot = plot.marked(&format!("{name} {}", candidate.tau_commit), place);
+        }
+    }
+    Chart::Plot(plot)
 }
 
-fn frontier(tuning: &Tuning, (x, read_x): (Metric, Read), (y, read_y): (Metric, Read)) -> Figure {
-    let points = |only: Option<f64>| {
-        let shown =
-            tuning.frontier.iter().filter(move |it| only.is_none_or(|t| t == it.tau_commit));
-        shown.filter_map(move |it| Point::of_spread(read_x(it).mean?, read_y(it)))
+fn frontier(tuning: &Tuning, (x, read): (Metric, Read), y: (Metric, Read)) -> Figure {
+    let title = if y.0 == UNSAFE {
+        "The frontier: speed and harm"
+    } else {
+        "The frontier: bytes and yield"
     };
-    let mut series = vec![Series::new("each threshold", Shape::Line, points(None))];
-    for (name, threshold) in
-        [("current", Some(tuning.current)), ("recommended", new_threshold(tuning))]
-    {
-        let dot = |it| Series::new(&format!("{name}, {it}"), Shape::Dots, points(Some(it)));
-        series.extend(threshold.map(dot));
-    }
-    let title =
-        if y == UNSAFE { "The frontier: speed and harm" } else { "The frontier: bytes and yield" };
-    Figure::new(title, Chart::Plot(Plot::new(x.label, y.label, series)))
+    Figure::new(title, plot(tuning, x.label, |it| read(it).mean, y))
+        .noted("Each dot is a τ_commit, and a higher one lies to the left.")
 }
 
-fn by_threshold(tuning: &Tuning, (metric, read): (Metric, Read)) -> Figure {
-    let points = tuning.frontier.iter().filter_map(|it| Point::of_spread(it.tau_commit, read(it)));
-    let series = vec![Series::new(metric.label, Shape::Line, points)];
-    let mut plot =
-        Plot::new("τ_commit (0 to 1)", metric.label, series).marked("current", tuning.current);
-    if let Some(threshold) = new_threshold(tuning) {
-        plot = plot.marked("recommended", threshold);
-    }
-    Figure::new(metric.label, Chart::Plot(plot)).noted("Means, with 95% intervals.")
+fn by_threshold(tuning: &Tuning, y: (Metric, Read)) -> Figure {
+    Figure::new(y.0.label, plot(tuning, "τ_commit (0 to 1)", |it| Some(it.tau_commit), y))
+        .noted("Means, with 95% intervals.")
 }

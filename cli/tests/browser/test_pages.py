@@ -27,7 +27,7 @@ COMMANDS = [
     "sweep uc1-busy --seeds 1-3 --vary executor.tau_commit=0.1:0.6:0.1",
     f"sweep uc1 --epochs 20 --vary name={MARKUP},plain",
     "tune run.prga --margin-pp 3",
-    "paper --only main,sweep --seeds 1-3",
+    "paper --only main,tau-sweep --seeds 1-3",
 ]
 CLIPPED_LABELS = """() => [...document.querySelectorAll("svg text")].filter(text => {
     const own = text.getBoundingClientRect(), all = text.ownerSVGElement.getBoundingClientRect();

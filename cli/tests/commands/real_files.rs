@@ -71,8 +71,13 @@ fn real_load_replays_without_its_source_and_takes_a_whatif() {
         {
             sandbox.copy_in(&entry.path(), &format!("load/{}", entry.file_name().display()));
         }
-        let files =
-            String::from_iter(sandbox.names_in("load").iter().filter(|it| it.ends_with(".csv")).map(|it| format!("'load/{it}' ")));
+        let files = String::from_iter(
+            sandbox
+                .names_in("load")
+                .iter()
+                .filter(|it| it.ends_with(".csv"))
+                .map(|it| format!("'load/{it}' ")),
+        );
         let summary = sandbox.json(&format!("run {preset} --load {files} {options} -o run.prga"));
         assert_eq!(summary["load"]["rows"], rows);
         std::fs::remove_dir_all(sandbox.path("load")).unwrap();

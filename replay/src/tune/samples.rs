@@ -107,7 +107,8 @@ impl<'a> Split<'a> {
     pub(super) fn names(&self) -> [String; 2] {
         match &self.seeds {
             Some(halves) => halves.each_ref().map(|seeds| format!("seeds {seeds}")),
-            None => ["odd", "even"].map(|half| format!("the {half} of {BLOCKS} blocks of time")),
+            None => ["odd", "even"]
+                .map(|half| format!("the {half}-numbered of {BLOCKS} blocks of time")),
         }
     }
 
