@@ -9,8 +9,8 @@ use crate::figure::{Chart, Figure, Plot, Point, Row, Rows, Series, Shape};
 use crate::report::Report;
 use crate::report::numbers::{NONE, count, counted, fixed, interval, signed, spread};
 
-/// Where the paper's sensitivity figure has its dashed line.
-const PLATEAU_ONSET: f64 = 0.3;
+/// The paper's τ_commit for UC1, where its sensitivity figure has a dashed line.
+const PAPER_TAU_COMMIT: f64 = 0.3;
 
 pub(crate) fn report(reproduction: &Reproduction) -> Report {
     let Reproduction { seeds, run_count, figures, notes, .. } = reproduction;
@@ -170,7 +170,8 @@ fn panels(reproduction: &Reproduction) -> [Figure; 3] {
             Point::of_spread(point.tau_commit, spreads[place])
         });
         let line = Series::new("ours", Shape::Line, points);
-        let plot = Plot::new("τ_commit", metric.label, vec![line]).marked("preset", PLATEAU_ONSET);
+        let plot =
+            Plot::new("τ_commit", metric.label, vec![line]).marked("paper", PAPER_TAU_COMMIT);
         Figure::new(title, Chart::Plot(plot)).noted(runs::INTERVALS)
     })
 }

@@ -4,6 +4,7 @@
 mod audits;
 mod diffs;
 mod live;
+mod paper;
 mod random_scenarios;
 mod statistics;
 mod stories;
