@@ -61,6 +61,8 @@ pub struct Reproduction {
     pub seeds: Seeds,
     /// How many runs it took.
     pub run_count: usize,
+    /// The BLAKE3 of their traces' hashes, in hexadecimal. Equal programmes give equal ones.
+    pub hash: String,
     /// The verdicts, counted for each role that has them.
     pub scores: Vec<Score>,
     /// The paper's figures for the chosen experiments.
@@ -137,6 +139,7 @@ impl Study {
         Ok(Reproduction {
             seeds: programme.seeds.clone(),
             run_count: runs.count(),
+            hash: runs.hash(),
             scores: scores(&figures),
             figures,
             stages: if chosen(Experiment::Main) { stages(&runs) } else { Vec::new() },

@@ -54,6 +54,7 @@ pub(crate) fn report(reproduction: &Reproduction) -> Report {
             _ => {}
         }
     }
+    report.hash("all runs", &reproduction.hash);
     report
 }
 

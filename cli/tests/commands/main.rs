@@ -9,6 +9,7 @@ mod help;
 mod interruption;
 mod output;
 mod pages;
+mod paper;
 #[cfg(unix)]
 mod pipes;
 mod real_files;

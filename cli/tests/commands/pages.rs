@@ -12,6 +12,7 @@ fn each_page_stands_alone_and_ends_with_its_hashes_and_command() {
         (5, "sweep night.prga --vary executor.tau_commit=0.2,0.4"),
         (5, "sweep night.prga --vary system=ours,no-c1"),
         (5, "tune night.prga"),
+        (8, "paper --only main,tau-sweep --seed 7"),
     ];
     for (figures, arguments) in commands {
         let printed = sandbox.ok(&format!("{arguments} --html 'a page.html'"));

@@ -39,9 +39,9 @@ fn known_cause(figure: &Figure) -> Option<&'static str> {
     }
     Some(match (figure.subject.as_str(), figure.metric.as_str()) {
         (_, "delta_of_deltas_ms") => {
-            "On the benign slice our gap from ST-INV is 15 to 20 ms wider than the paper's, so \
-             stress has more of it to close. The slice's fault rates are also unpublished, and \
-             only its gap from FB-INV is fitted."
+            "On the benign slice our gap from ST-INV is 10 to 20 ms wider than the paper's, so \
+             stress has more of it to close. In UC1, squeezed deadlines close 10 ms more, by \
+             letting ST-INV commit in degraded mode. The paper does not give the slice's faults."
         }
         ("bl4-legacy", "unsafe_pct") => {
             "The paper's BL4-legacy is 0.6 to 0.7 points safer than committing everything. Here \
@@ -49,8 +49,8 @@ fn known_cause(figure: &Figure) -> Option<&'static str> {
              system has about the same rate."
         }
         ("bl4-legacy", "ttfsa_ms" | "bytes_per_commit") => {
-            "It follows from BL4-legacy's share of C0 commits, which the fit leaves a point under \
-             the paper's."
+            "The fit leaves BL4-legacy's share of C0 commits a point under the paper's. In UC2 \
+             the paper's bytes also imply fewer fetches than its own share does."
         }
         _ => return None,
     })

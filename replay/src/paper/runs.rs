@@ -8,6 +8,7 @@ use prga_model::{BareAction, Bridge, Captured, Proposed, Scenario, System, UseCa
 use super::regimes::SLICES;
 use super::{Experiment, Programme};
 use crate::error::refuse;
+use crate::study::check_size;
 use crate::{Error, Files, Remarks, Setup, Study, Subject, Summary};
 
 pub(super) const USE_CASES: [UseCase; 2] = [UseCase::EnergySaving, UseCase::SliceProtection];
@@ -100,7 +101,7 @@ impl Runs {
         }
 
         let seeds = |batch: &Batch| programme.seeds.iter().take(batch.condition.most_seeds());
-        crate::study::check_size(Some(batches.iter().map(|it| seeds(it).len()).sum()))?;
+        check_size(Some(batches.iter().map(|it| seeds(it).len()).sum()))?;
         let wanted = Vec::from_iter(
             batches.iter().flat_map(|batch| seeds(batch).map(move |seed| (*batch, *seed))),
         );
@@ -122,6 +123,14 @@ impl Runs {
 
     pub(super) fn count(&self) -> usize {
         self.batches.values().map(Vec::len).sum()
+    }
+
+    pub(super) fn hash(&self) -> String {
+        let mut hasher = blake3::Hasher::new();
+        for run in self.batches.values().flatten() {
+            hasher.update(run.hashes.trace.as_bytes());
+        }
+        hasher.finalize().to_hex().to_string()
     }
 }
 
