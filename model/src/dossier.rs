@@ -5,10 +5,10 @@ use serde_json::Value;
 
 use crate::contract::{self, Evidence, Moment, Plan, Rules};
 use crate::records::{
-    Arrival, Ballot, Decision, Input, Label, Origin, Outcome, Output, Path, RejectReason, Risk,
-    Sink, Triaged, Verdict, Vote,
+    Arrival, Ballot, Decision, Input, Label, Origin, Outcome, Output, Path, Proposal, RejectReason,
+    Risk, Sink, Triaged, Verdict, Vote,
 };
-use crate::{Explanation, Scenario, System, Window};
+use crate::{Directory, Explanation, Scenario, System, Window};
 
 /// One intent's records. In a partial trace the later ones may be missing.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,6 +39,27 @@ pub struct Examiner {
     rules: Rules,
 }
 
+impl Proposal {
+    /// Its action's name, or what stood in that place if it is malformed.
+    pub fn action_name(&self, directory: &Directory) -> String {
+        match self.intent() {
+            Some(intent) => intent.action.to_string(),
+            None => self.to_json(directory)["intent_type"].as_str().unwrap_or_default().to_owned(),
+        }
+    }
+
+    /// Its targets' names, with a space between them.
+    pub fn target_names(&self, directory: &Directory) -> String {
+        if let Some(intent) = self.intent() {
+            let names = intent.target_scope.iter().map(|target| directory.target_name(target));
+            return Vec::from_iter(names).join(" ");
+        }
+        let c0 = self.to_json(directory);
+        let names = c0["target_scope"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        Vec::from_iter(names).join(" ")
+    }
+}
+
 impl Dossier {
     /// How it ended.
     pub fn verdict(&self) -> Option<Verdict> {
@@ -52,34 +73,12 @@ impl Dossier {
 
     /// Its action's name, or what stood in that place if it is malformed.
     pub fn action_name(&self, scenario: &Scenario) -> String {
-        match self.arrival.proposal.intent() {
-            Some(intent) => intent.action.to_string(),
-            None => self.arrival.proposal.to_json(scenario.directory())["intent_type"]
-                .as_str()
-                .unwrap_or_default()
-                .to_owned(),
-        }
+        self.arrival.proposal.action_name(scenario.directory())
     }
 
     /// Its targets' names, with a space between them.
     pub fn target_names(&self, scenario: &Scenario) -> String {
-        let directory = scenario.directory();
-        let names: Vec<String> = match self.arrival.proposal.intent() {
-            Some(intent) => {
-                intent.target_scope.iter().map(|target| directory.target_name(target)).collect()
-            }
-            None => {
-                let c0 = self.arrival.proposal.to_json(directory);
-                c0["target_scope"]
-                    .as_array()
-                    .into_iter()
-                    .flatten()
-                    .filter_map(Value::as_str)
-                    .map(str::to_owned)
-                    .collect()
-            }
-        };
-        names.join(" ")
+        self.arrival.proposal.target_names(scenario.directory())
     }
 
     /// C1, if it was fetched and both verifiers answered.

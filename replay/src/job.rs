@@ -159,11 +159,12 @@ impl Subject {
             }
             Self::Recorded { trace, .. } => {
                 let ending = read_inputs(trace.reader()?, &mut (), |batch, ()| {
-                    for input in batch.drain(..) {
-                        if !feed(&input)? {
+                    for input in &*batch {
+                        if !feed(input)? {
                             return Ok(false);
                         }
                     }
+                    batch.clear();
                     Ok(true)
                 })?;
                 let closing = ending.map(|ending| ending.closing);

@@ -1,7 +1,7 @@
 //! A trace as a source of inputs.
 
 use prga_model::records::{Input, Output, Sink};
-use prga_traces::{Ending, Record, TraceReader};
+use prga_traces::{Ending, TraceReader};
 
 use crate::Error;
 use crate::error::refuse;
@@ -9,6 +9,20 @@ use crate::error::refuse;
 /// How much is gathered before it is handed on, in intents or their like in memory.
 const BATCH_WEIGHT: usize = 512;
 const LOADS_PER_WEIGHT: usize = 32;
+
+/// Notes the size of the network state that completes a boundary.
+struct Survey(Option<usize>);
+
+impl Sink for Survey {
+    fn input(&mut self, _: &Input) {}
+
+    #[inline]
+    fn output(&mut self, output: &Output) {
+        if let Output::Network(state) = output {
+            self.0 = Some(state.objects.len());
+        }
+    }
+}
 
 /// Shows every record to `observer`, and hands the inputs to `deliver` in batches, which it must
 /// empty. A batch ends at a boundary, so a partial trace gives only its whole epochs. Gives the
@@ -19,22 +33,17 @@ pub(crate) fn read_inputs<S: Sink>(
     mut deliver: impl FnMut(&mut Vec<Input>, &mut S) -> Result<bool, Error>,
 ) -> Result<Option<Ending>, Error> {
     let (mut batch, mut weight, mut in_whole_epochs) = (Vec::new(), 0, 0);
-    while let Some(record) = reader.next_record()? {
-        record.send(observer);
-        match record {
-            Record::Input(input) => batch.push(input),
-            Record::Output(Output::Network(state)) => {
-                weight += state.objects.len() / LOADS_PER_WEIGHT;
-                if weight + batch.len() >= BATCH_WEIGHT {
-                    weight = 0;
-                    if !deliver(&mut batch, observer)? {
-                        return Ok(None);
-                    }
-                }
-                in_whole_epochs = batch.len();
+    let mut survey = Survey(None);
+    while reader.pass(&mut (&mut *observer, &mut survey), |input| batch.push(input))? {
+        let Some(objects) = survey.0.take() else { continue };
+        weight += objects / LOADS_PER_WEIGHT;
+        if weight + batch.len() >= BATCH_WEIGHT {
+            weight = 0;
+            if !deliver(&mut batch, observer)? {
+                return Ok(None);
             }
-            Record::Output(_) => {}
         }
+        in_whole_epochs = batch.len();
     }
     let ending = reader.finish()?;
     if ending.closing.partial {

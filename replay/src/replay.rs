@@ -3,7 +3,7 @@
 use prga_model::records::Input;
 use prga_model::{Engine, MODEL_REVISION, Scenario};
 use prga_traces::export::record_json;
-use prga_traces::{Mismatch, Record, Trace, Upcoming};
+use prga_traces::{Mismatch, Record, Trace};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -34,20 +34,7 @@ pub fn replay(trace: &Trace) -> Result<Replayed, Error> {
     let mut lockstep = trace.lockstep()?;
     let header = lockstep.header().clone();
     let mut engine = Engine::new(header.scenario(), header.system());
-    let ran = loop {
-        let step = match lockstep.upcoming()? {
-            Upcoming::Input(input) => engine.feed(&input, &mut lockstep),
-            Upcoming::Output => engine.step(&mut lockstep).map(|stepped| {
-                if !stepped {
-                    lockstep.nothing_came();
-                }
-            }),
-            Upcoming::End => break Ok(()),
-        };
-        if step.is_err() {
-            break step;
-        }
-    };
+    let ran = lockstep.drive(&mut engine)?;
     let settled = ran.clone().and_then(|()| engine.finish(&mut lockstep));
     let outcome = lockstep.finish();
 

@@ -1,22 +1,23 @@
 //! The same inputs under other settings.
 
 mod changes;
+mod endings;
 mod nearest;
 
-use std::collections::VecDeque;
 use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
 use prga_model::records::Input;
-use prga_model::{Dossier, Dossiers, Engine, Scenario, System, Tally};
+use prga_model::{Engine, Scenario, System, Tally};
 use prga_traces::{Header, Trace, TraceReader, TraceWriter};
 use serde::Serialize;
 use serde_json::json;
 
 use self::changes::Comparer;
 pub use self::changes::{Cause, Change, Changes, Course};
+use self::endings::{Ending, Endings};
 pub use self::nearest::Nearest;
 use crate::job::same_inputs;
 use crate::recorded::read_inputs;
@@ -59,10 +60,9 @@ pub struct WhatIf {
 }
 
 /// Some recorded inputs, and the intents that the recorded run has finished with by then.
-#[derive(Default)]
 struct Batch {
     inputs: Vec<Input>,
-    recorded: VecDeque<Dossier>,
+    recorded: Vec<Ending>,
 }
 
 /// Runs a trace's inputs under `scenario` and `system`, and writes the new trace. The scenario may
@@ -90,29 +90,28 @@ fn run_again(
     let settings = settings(&recorded, &header);
     let mut comparer = Comparer::new(&header, &settings, options.listed)?;
     let mut engine = Engine::new(scenario, system);
-    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Dossiers::default());
+    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Endings::default());
 
     // Reading and checking the old run is as much work as making the new one.
     let before = std::thread::scope(|scope| {
         let ((full, batches), (spent, empties)) = (sync_channel(2), channel());
         let reading = scope.spawn(move || read_batches(reader, &full, &empties));
-        for mut batch in batches {
-            comparer.add_recorded(&mut batch.recorded);
+        for batch in batches {
             for input in &batch.inputs {
                 engine.feed(input, &mut sink)?;
-                comparer.catch_up(|| sink.1.next_complete());
             }
             sink.0.0.check()?;
             if options.stop.load(Ordering::Relaxed) {
                 return Err(Error::Interrupted);
             }
-            // The reader may have finished, and then has no use for it.
-            drop(spent.send(batch));
+            comparer.add(batch.inputs, &batch.recorded);
+            // The reader may have finished, and then has no use for the buffer.
+            comparer.catch_up(|| sink.1.next_complete(), |inputs| drop(spent.send(inputs)));
         }
         reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     engine.finish(&mut sink)?;
-    comparer.catch_up(|| sink.1.next_remaining());
+    comparer.catch_up(|| sink.1.next_remaining(), drop);
 
     let ((writer, tally), _) = sink;
     let (_, ending) = writer.finish(before.partial, &before.sources)?;
@@ -133,16 +132,15 @@ fn run_again(
 fn read_batches(
     reader: TraceReader,
     full: &SyncSender<Batch>,
-    empties: &Receiver<Batch>,
+    empties: &Receiver<Vec<Input>>,
 ) -> Result<Summary, Error> {
     let header = reader.header().clone();
-    let mut observer = (Tally::new(header.scenario()), Dossiers::default());
-    let ending = read_inputs(reader, &mut observer, |inputs, (_, dossiers)| {
-        let mut batch = empties.try_recv().unwrap_or_default();
-        batch.inputs.clear();
-        std::mem::swap(&mut batch.inputs, inputs);
-        batch.recorded.extend(std::iter::from_fn(|| dossiers.next_complete()));
-        Ok(full.send(batch).is_ok())
+    let mut observer = (Tally::new(header.scenario()), Endings::default());
+    let ending = read_inputs(reader, &mut observer, |inputs, (_, endings)| {
+        let mut empty = empties.try_recv().unwrap_or_default();
+        empty.clear();
+        let recorded = std::iter::from_fn(|| endings.next_complete()).collect();
+        Ok(full.send(Batch { inputs: std::mem::replace(inputs, empty), recorded }).is_ok())
     })?;
     let recorded = std::iter::from_fn(|| observer.1.next_remaining()).collect();
     full.send(Batch { inputs: Vec::new(), recorded }).map_err(|_| Error::Interrupted)?;

@@ -45,5 +45,5 @@ pub use output::{OutputFile, WriteError};
 pub use text::{DateOrder, JsonLines, ReadError, read_text};
 pub use trace::{
     Closing, Ending, FORMAT_VERSION, Hashes, Header, Lockstep, Mismatch, Record, Sources, Trace,
-    TraceError, TraceFault, TraceReader, TraceWriter, Upcoming, Verified,
+    TraceError, TraceFault, TraceReader, TraceWriter, Verified,
 };

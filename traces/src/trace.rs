@@ -14,7 +14,7 @@ mod writer;
 pub use codec::Record;
 pub use ends::{Closing, Ending, Hashes, Header, Sources};
 pub use error::{TraceError, TraceFault};
-pub use lockstep::{Lockstep, Mismatch, Upcoming};
+pub use lockstep::{Lockstep, Mismatch};
 pub use reader::TraceReader;
 pub use source::{Trace, Verified};
 pub use writer::TraceWriter;

@@ -145,12 +145,13 @@ impl Engine {
         if let Some(handle) = &flight.handle {
             self.handles.settle(
                 &handle.token,
+                at,
                 handle.held,
                 committed.then(|| remembered_until(handle)),
             );
         }
         if let Some(key) = flight.idempotency_key.as_ref().filter(|key| key.held) {
-            self.idempotency_keys.settle(&key.token, true, Some(remembered_until(key)));
+            self.idempotency_keys.settle(&key.token, at, true, Some(remembered_until(key)));
         }
         if committed {
             flight.stage = Stage::Committed;

@@ -37,6 +37,8 @@ struct Cell {
     sheds: bool,
     awake_neighbours: u32,
     shedding_neighbours: u32,
+    /// Their numbers combined by exclusive or, which names a lone one without a search.
+    shedders: u32,
     /// The cells that redirect load to this one by name, and how much.
     incoming: Vec<(u32, i64)>,
     /// Equal to `Cells::visit` while the cell is in the affected set.
@@ -76,7 +78,7 @@ impl Cell {
         self.setting.sleeps > 0
     }
 
-    #[inline]
+    #[inline(always)]
     fn split(&self, offered: f64) -> Split {
         let reached = offered * self.reach;
         let asked = self.setting.spread + self.setting.directed;
@@ -105,6 +107,7 @@ impl Cells {
             sheds: false,
             awake_neighbours: scenario.neighbours(number).len() as u32,
             shedding_neighbours: 0,
+            shedders: 0,
             incoming: Vec::new(),
             visited: 0,
         };
@@ -188,21 +191,25 @@ impl Cells {
                 neighbour.awake_neighbours = neighbour.awake_neighbours.wrapping_add_signed(woke);
                 neighbour.shedding_neighbours =
                     neighbour.shedding_neighbours.wrapping_add_signed(began_to_shed);
+                neighbour.shedders ^= number * began_to_shed.unsigned_abs();
             }
         }
     }
 
-    #[inline]
-    fn traffic(&self, number: u32, load: Load<'_>) -> Traffic {
+    /// What a shedding cell hands to each of its awake neighbours.
+    #[inline(always)]
+    fn handed_over(&self, number: u32, load: Load<'_>) -> f64 {
         let cell = &self.cells[number as usize];
-        let own = cell.split(load.of(number as usize));
-        let mut carried = own.kept;
+        cell.split(load.of(number as usize)).spread / f64::from(cell.awake_neighbours)
+    }
+
+    #[inline(never)]
+    fn with_all_incoming(&self, number: u32, mut carried: f64, load: Load<'_>) -> f64 {
+        let cell = &self.cells[number as usize];
         if cell.shedding_neighbours > 0 && !cell.is_asleep() {
             for &other in self.scenario.neighbours(number) {
-                let neighbour = &self.cells[other as usize];
-                if neighbour.sheds {
-                    carried += neighbour.split(load.of(other as usize)).spread
-                        / f64::from(neighbour.awake_neighbours);
+                if self.cells[other as usize].sheds {
+                    carried += self.handed_over(other, load);
                 }
             }
         }
@@ -210,6 +217,19 @@ impl Cells {
             carried += share_of(amount)
                 * self.cells[sender as usize].split(load.of(sender as usize)).filled;
         }
+        carried
+    }
+
+    /// Inlined, so that each caller works out only the parts that it reads.
+    #[inline(always)]
+    fn traffic(&self, number: u32, load: Load<'_>) -> Traffic {
+        let cell = &self.cells[number as usize];
+        let own = cell.split(load.of(number as usize));
+        let carried = match (cell.shedding_neighbours, cell.incoming.is_empty()) {
+            (0, true) => own.kept,
+            (1, true) if !cell.is_asleep() => own.kept + self.handed_over(cell.shedders, load),
+            _ => self.with_all_incoming(number, own.kept, load),
+        };
         let out_of_coverage = if cell.awake_neighbours == 0 { own.spread } else { 0.0 };
         let served = carried.min(cell.capacity);
         Traffic {
@@ -264,7 +284,7 @@ impl Cells {
     }
 
     /// The affected cells' condition and their power.
-    #[inline]
+    #[inline(always)]
     fn condition(&self, load: Load<'_>) -> (Condition, f64) {
         let mut condition = Condition { worst_object: self.affected[0], ..Condition::default() };
         let (mut unserved, mut power) = (0.0, 0.0);

@@ -93,5 +93,6 @@ pub struct Origin {
     /// Counted from 1 over the data rows.
     pub row: u64,
     /// The planner's own words, if the capture has any.
+    #[serde(deserialize_with = "super::values::stored_text")]
     pub note: String,
 }

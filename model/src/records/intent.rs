@@ -52,7 +52,7 @@ pub enum Proposal {
     /// An object with every C0 field, each of the right type.
     Intent(Intent),
     /// Anything else, as compact JSON with sorted keys.
-    Malformed(String),
+    Malformed(#[serde(deserialize_with = "super::values::stored_text")] String),
 }
 
 impl Proposal {

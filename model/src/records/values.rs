@@ -37,7 +37,7 @@ impl Share {
 }
 
 impl Serialize for Share {
-    #[inline]
+    #[inline(always)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if serializer.is_human_readable() {
             serializer.serialize_f64(self.fraction())
@@ -121,11 +121,17 @@ impl Token {
     }
 }
 
+/// Every text in a record is read by this. Unlike `String`'s own reader it looks at the text in
+/// place, and so reserves nothing on the word of a stored length.
+pub(super) fn stored_text<'de, D: Deserializer<'de>>(stored: D) -> Result<String, D::Error> {
+    <&str>::deserialize(stored).map(str::to_owned)
+}
+
 /// A stored `rb-7` in its long form would pass for a handle other than `rb-7`.
 fn text_with_no_shorter_form<'de, D: Deserializer<'de>>(
     stored: D,
 ) -> Result<Arc<String>, D::Error> {
-    let text = String::deserialize(stored)?;
+    let text = stored_text(stored)?;
     match Token::short_form(&text) {
         None => Ok(Arc::new(text)),
         Some(_) => Err(D::Error::custom(format_args!("`{text}` is not in its shorter form"))),

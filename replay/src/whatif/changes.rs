@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use prga_model::records::{Outcome, Path, RejectReason, Verdict, Vote};
-use prga_model::{Dossier, Examiner, Scenario, Time};
+use prga_model::records::{Arrival, Input, Outcome, Path, RejectReason, Verdict};
+use prga_model::{Examiner, Scenario};
 use prga_traces::Header;
 use serde::Serialize;
 
+use super::endings::Ending;
 use super::nearest::{Nearest, NearestSearch};
 use crate::{Error, Field};
 
@@ -80,17 +81,12 @@ pub(super) fn ending(verdict: Verdict) -> (Path, Outcome, Option<RejectReason>) 
     (verdict.path, verdict.outcome, verdict.reject_reason)
 }
 
-pub(super) fn votes(dossier: &Dossier) -> Option<[Vote; 2]> {
-    let [first, second] = &dossier.ballots;
-    Some([first.as_ref()?.vote, second.as_ref()?.vote])
-}
-
-fn course(dossier: &Dossier, verdict: Verdict) -> Course {
+fn course(arrival: &Arrival, ending: &Ending, verdict: Verdict) -> Course {
     Course {
         verdict,
-        local_risk: dossier.triaged.and_then(|triaged| triaged.local_risk).map(f64::from),
-        latency_ms: dossier.latency().map(Time::as_millis_f64),
-        is_unsafe: dossier.label.map(|label| !label.safe),
+        local_risk: ending.triaged.and_then(|triaged| triaged.local_risk).map(f64::from),
+        latency_ms: ending.decision.map(|it| it.at.saturating_sub(arrival.at).as_millis_f64()),
+        is_unsafe: ending.is_unsafe,
     }
 }
 
@@ -100,7 +96,10 @@ pub(super) struct Comparer {
     /// Whether a setting changes what the verifiers or the executor read from the network.
     moves_readings: bool,
     listed: usize,
-    recorded: VecDeque<Dossier>,
+    /// The batches that hold intents yet to be compared, and how far the first has been.
+    inputs: VecDeque<Vec<Input>>,
+    place: usize,
+    recorded: VecDeque<Ending>,
     changes: Changes,
     moves: BTreeMap<[(Path, Outcome); 2], u64>,
     nearest: NearestSearch,
@@ -118,6 +117,8 @@ impl Comparer {
             examiner: Examiner::new(after.scenario(), after.system()),
             moves_readings: settings.iter().any(is_reading),
             listed,
+            inputs: VecDeque::new(),
+            place: 0,
             recorded: VecDeque::new(),
             changes: Changes::default(),
             moves: BTreeMap::new(),
@@ -125,28 +126,51 @@ impl Comparer {
         })
     }
 
-    pub(super) fn add_recorded(&mut self, dossiers: &mut VecDeque<Dossier>) {
-        self.recorded.append(dossiers);
+    pub(super) fn add(&mut self, inputs: Vec<Input>, recorded: &[Ending]) {
+        self.inputs.push_back(inputs);
+        self.recorded.extend(recorded);
     }
 
-    /// Compares intents for as long as both runs have finished with them.
-    #[inline]
-    pub(super) fn catch_up(&mut self, mut next_new: impl FnMut() -> Option<Dossier>) {
-        while !self.recorded.is_empty()
-            && let Some(after) = next_new()
-            && let Some(before) = self.recorded.pop_front()
-        {
-            let (Some(old), Some(new)) = (before.verdict(), after.verdict()) else { continue };
-            if ending(old) != ending(new) {
-                self.note(&before, old, &after, new);
-            } else if self.changes.total == 0 {
-                self.nearest.consider(&after);
+    /// Compares intents for as long as both runs have finished with them, and gives each batch
+    /// that is done to `spent`.
+    pub(super) fn catch_up(
+        &mut self,
+        mut next_new: impl FnMut() -> Option<Ending>,
+        spent: impl Fn(Vec<Input>),
+    ) {
+        while let Some(batch) = self.inputs.pop_front() {
+            while let Some(input) = batch.get(self.place) {
+                if let Input::Arrival(arrival) = input {
+                    let Some((before, after)) =
+                        self.recorded.front().and_then(|it| Some((*it, next_new()?)))
+                    else {
+                        return self.inputs.push_front(batch);
+                    };
+                    self.recorded.pop_front();
+                    self.compare(arrival, &batch[..self.place], &before, &after);
+                }
+                self.place += 1;
             }
+            self.place = 0;
+            spent(batch);
         }
     }
 
-    fn note(&mut self, before: &Dossier, old: Verdict, after: &Dossier, new: Verdict) {
-        let cause = if self.is_direct(before, old, after) { Cause::Direct } else { Cause::KnockOn };
+    #[inline]
+    fn compare(&mut self, arrival: &Arrival, earlier: &[Input], before: &Ending, after: &Ending) {
+        let (Some(old), Some(new)) = (before.decision, after.decision) else { return };
+        let (old, new) = (old.verdict, new.verdict);
+        if ending(old) == ending(new) {
+            if self.changes.total == 0 {
+                self.nearest.consider(arrival, after);
+            }
+            return;
+        }
+        let cause = if self.is_direct(arrival, before, old, after) {
+            Cause::Direct
+        } else {
+            Cause::KnockOn
+        };
         let changes = &mut self.changes;
         changes.total += 1;
         changes.direct += u64::from(cause == Cause::Direct);
@@ -155,21 +179,24 @@ impl Comparer {
         *self.moves.entry([old, new].map(|it| (it.path, it.outcome))).or_default() += 1;
         if changes.intents.len() < self.listed {
             changes.intents.push(Change {
-                intent: after.arrival.intent,
-                epoch: self.scenario.clock().epoch_of(after.arrival.at),
-                row: after.origin.as_ref().map(|origin| origin.row),
-                intent_type: after.action_name(&self.scenario),
-                target: after.target_names(&self.scenario),
+                intent: arrival.intent,
+                epoch: self.scenario.clock().epoch_of(arrival.at),
+                row: match earlier.last() {
+                    Some(Input::Origin(origin)) => Some(origin.row),
+                    _ => None,
+                },
+                intent_type: arrival.proposal.action_name(self.scenario.directory()),
+                target: arrival.proposal.target_names(self.scenario.directory()),
                 cause,
-                before: course(before, old),
-                after: course(after, new),
+                before: course(arrival, before, old),
+                after: course(arrival, after, new),
             });
         }
     }
 
-    fn is_direct(&self, before: &Dossier, old: Verdict, after: &Dossier) -> bool {
+    fn is_direct(&self, arrival: &Arrival, before: &Ending, old: Verdict, after: &Ending) -> bool {
         let (Some(met), Some(meets)) = (&before.triaged, &after.triaged) else { return true };
-        let (old_votes, new_votes) = (votes(before), votes(after));
+        let (old_votes, new_votes) = (before.votes(), after.votes());
         let same_votes = old_votes.zip(new_votes).is_none_or(|(old, new)| old == new);
         // The first change can have no other cause.
         if (met.view == meets.view && (same_votes || self.moves_readings))
@@ -178,8 +205,8 @@ impl Comparer {
             return true;
         }
         let votes = old_votes.or(new_votes);
-        let again = self.examiner.verdict(&before.arrival, met, votes.as_ref().map(|it| &it[..]));
-        let revalidated = |dossier: &Dossier| dossier.decision.is_some_and(|it| it.late);
+        let again = self.examiner.verdict(arrival, met, votes.as_ref().map(|it| &it[..]));
+        let revalidated = |ending: &Ending| ending.decision.is_some_and(|it| it.late);
         ending(again) != ending(old)
             || (self.scenario.executor().revalidate && revalidated(before) && revalidated(after))
     }

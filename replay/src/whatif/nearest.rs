@@ -1,10 +1,12 @@
 //! When a what-if changes nothing: why, and the nearest τ_commit that would.
 
-use prga_model::{Dossier, Examiner};
+use prga_model::Examiner;
+use prga_model::records::Arrival;
 use prga_traces::Header;
 use serde::Serialize;
 
-use super::changes::{ending, votes};
+use super::changes::ending;
+use super::endings::Ending;
 use crate::{Error, Field, Summary};
 
 /// The nearest τ_commit on each side that changes an intent's path or outcome. Risks have nine
@@ -44,8 +46,8 @@ impl NearestSearch {
     }
 
     #[inline]
-    pub(super) fn consider(&mut self, dossier: &Dossier) {
-        let (arrival, Some(triaged)) = (&dossier.arrival, &dossier.triaged) else { return };
+    pub(super) fn consider(&mut self, arrival: &Arrival, ended: &Ending) {
+        let Some(triaged) = &ended.triaged else { return };
         let Some(risk) = self.examiner.commit_threshold(arrival, triaged) else { return };
         let (slot, is_nearer) = if *risk <= self.tau_commit {
             let is_nearer = self.passing.is_none_or(|nearest| *risk > nearest);
@@ -58,7 +60,7 @@ impl NearestSearch {
             return;
         }
         // Under FB-INV an intent that the verifiers approve ends the same way on either side.
-        let votes = votes(dossier);
+        let votes = ended.votes();
         let [gated, passed] = self.extremes.each_ref().map(|examiner| {
             ending(examiner.verdict(arrival, triaged, votes.as_ref().map(|it| &it[..])))
         });

@@ -210,6 +210,11 @@ impl Chunks {
     }
 
     #[cold]
+    pub(super) fn undecodable(&self, error: &super::codec::DecodeError) -> TraceError {
+        self.impossible(super::codec::plain_words(error))
+    }
+
+    #[cold]
     pub(super) fn impossible(&self, cause: impl ToString) -> TraceError {
         self.error(TraceFault::Impossible(cause.to_string()))
     }

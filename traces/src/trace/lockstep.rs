@@ -1,9 +1,10 @@
 //! Holding an engine's outputs against the stored ones, byte for byte and without decoding them.
 
 use prga_model::records::{Input, Output, Sink};
+use prga_model::{Engine, RecordError};
 
 use super::chunks::Chunks;
-use super::codec::{self, INPUT_TAG, OUTPUT_TAG};
+use super::codec::{self, Buffer, INPUT_TAG, OUTPUT_TAG};
 use super::progress::Progress;
 use super::{Header, Record, TraceError, Verified};
 
@@ -15,20 +16,8 @@ pub struct Lockstep {
     /// The input that was handed out, until the engine takes it: its length, and whether it is a
     /// flush. The engine may first run events that the stored run did not.
     offered: Option<(usize, bool)>,
-    scratch: Vec<u8>,
+    scratch: Buffer,
     halt: Option<Result<Mismatch, TraceError>>,
-}
-
-/// What the trace holds next.
-#[derive(Clone, Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "a box would cost an allocation for each intent")]
-pub enum Upcoming {
-    /// An input, for the engine to take.
-    Input(Input),
-    /// An output, for the engine to make.
-    Output,
-    /// Nothing, or nothing that matters after a mismatch.
-    End,
 }
 
 /// The first place where the engine and the trace part.
@@ -44,7 +33,7 @@ pub struct Mismatch {
 impl Lockstep {
     pub(super) fn new(chunks: Chunks, header: Header) -> Self {
         let progress = Progress::new(header.system());
-        Self { chunks, header, progress, offered: None, scratch: Vec::new(), halt: None }
+        Self { chunks, header, progress, offered: None, scratch: Buffer::default(), halt: None }
     }
 
     /// The run's settings.
@@ -52,25 +41,28 @@ impl Lockstep {
         &self.header
     }
 
-    /// Looks at the next stored record.
-    #[inline]
-    pub fn upcoming(&mut self) -> Result<Upcoming, TraceError> {
-        if self.halt.is_some() || !self.chunks.has_record()? {
-            return Ok(Upcoming::End);
+    /// Has the engine meet every stored record, up to the first mismatch. The outer error is the
+    /// trace's, and the inner one the engine's.
+    pub fn drive(&mut self, engine: &mut Engine) -> Result<Result<(), RecordError>, TraceError> {
+        while self.halt.is_none() && self.chunks.has_record()? {
+            let bytes = self.chunks.rest();
+            let step = if bytes[0] == INPUT_TAG {
+                let decoded = codec::decode::<Input>(bytes);
+                let (input, length) = decoded.as_ref().map_err(|it| self.chunks.undecodable(it))?;
+                self.offered = Some((1 + length, matches!(input, Input::Flush { .. })));
+                engine.feed(input, self)
+            } else {
+                engine.step(self).map(|stepped| {
+                    if !stepped {
+                        self.part(None);
+                    }
+                })
+            };
+            if step.is_err() {
+                return Ok(step);
+            }
         }
-        let bytes = self.chunks.rest();
-        if bytes[0] != INPUT_TAG {
-            return Ok(Upcoming::Output);
-        }
-        let (input, length): (Input, _) =
-            codec::decode(bytes).map_err(|cause| self.chunks.impossible(cause))?;
-        self.offered = Some((length, matches!(input, Input::Flush { .. })));
-        Ok(Upcoming::Input(input))
-    }
-
-    /// Notes that the engine has no event left to make the upcoming output.
-    pub fn nothing_came(&mut self) {
-        self.part(None);
+        Ok(Ok(()))
     }
 
     /// The first mismatch, or the trace's end if there was none. A partial trace may stop anywhere.
@@ -89,10 +81,7 @@ impl Lockstep {
         let bytes = self.chunks.rest();
         let stored = (!bytes.is_empty()).then(|| codec::decode_record(bytes)).transpose();
         self.halt = Some(match stored {
-            Ok(stored) => Ok(Mismatch {
-                stored: stored.map(|(record, _)| record),
-                replayed: replayed.cloned().map(Record::Output),
-            }),
+            Ok(stored) => Ok(Mismatch { stored, replayed: replayed.cloned().map(Record::Output) }),
             Err(cause) => Err(self.chunks.impossible(cause)),
         });
     }
@@ -100,9 +89,8 @@ impl Lockstep {
     #[inline]
     fn expect(&mut self, output: &Output) -> Result<(), TraceError> {
         self.chunks.has_record()?;
-        self.scratch.clear();
-        codec::encode(OUTPUT_TAG, output, &mut self.scratch);
-        if !self.chunks.rest().starts_with(&self.scratch) {
+        self.scratch.truncate(0);
+        if !self.chunks.rest().starts_with(self.scratch.encode(OUTPUT_TAG, output)) {
             self.part(Some(output));
             return Ok(());
         }

@@ -35,41 +35,71 @@ impl TraceReader {
     }
 
     /// The next record, or none at the end.
-    #[inline]
     pub fn next_record(&mut self) -> Result<Option<Record>, TraceError> {
+        let (mut input, mut output) = (None, None);
+        self.read(&mut (), |it| input = Some(it), |it| output = Some(it))?;
+        Ok(input.map(Record::Input).or(output.map(Record::Output)))
+    }
+
+    /// Shows the next record to a sink, and gives it to `keep` if it is an input. False at the
+    /// end. This copies less than [`Self::next_record`].
+    #[inline]
+    pub fn pass(
+        &mut self,
+        sink: &mut impl Sink,
+        keep: impl FnOnce(Input),
+    ) -> Result<bool, TraceError> {
+        self.read(sink, keep, drop)
+    }
+
+    #[inline]
+    fn read(
+        &mut self,
+        sink: &mut impl Sink,
+        keep_input: impl FnOnce(Input),
+        keep_output: impl FnOnce(Output),
+    ) -> Result<bool, TraceError> {
         if !self.chunks.has_record()? {
-            return Ok(None);
+            return Ok(false);
         }
         let (bytes, chunks) = (self.chunks.rest(), &self.chunks);
-        let (record, length) = match bytes[0] {
+        match bytes[0] {
             INPUT_TAG => {
-                let (input, length): (Input, _) =
-                    codec::decode(bytes).map_err(|cause| chunks.impossible(cause))?;
-                self.check.input(&input).map_err(|cause| chunks.impossible(cause))?;
-                self.fingerprints.input(&input, &bytes[..length]);
-                self.progress.input(&input);
-                (Record::Input(input), length)
+                let decoded = codec::decode::<Input>(bytes);
+                let (input, length) = decoded.as_ref().map_err(|it| chunks.undecodable(it))?;
+                self.check.input(input).map_err(|cause| chunks.impossible(cause))?;
+                self.fingerprints.input(input, &bytes[..1 + length]);
+                self.progress.input(input);
+                self.chunks.take(
+                    1 + length,
+                    matches!(input, Input::Flush { .. }),
+                    &self.progress,
+                )?;
+                sink.input(input);
+                if let Ok((input, _)) = decoded {
+                    keep_input(input);
+                }
             }
             OUTPUT_TAG => {
-                let (output, length): (Output, _) =
-                    codec::decode(bytes).map_err(|cause| chunks.impossible(cause))?;
-                self.check.output(&output).map_err(|cause| chunks.impossible(cause))?;
-                self.fingerprints.output(&output, &bytes[..length]);
-                self.progress.output(&output);
-                (Record::Output(output), length)
+                let decoded = codec::decode::<Output>(bytes);
+                let (output, length) = decoded.as_ref().map_err(|it| chunks.undecodable(it))?;
+                self.check.output(output).map_err(|cause| chunks.impossible(cause))?;
+                self.fingerprints.output(output, &bytes[..1 + length]);
+                self.progress.output(output);
+                self.chunks.take(1 + length, false, &self.progress)?;
+                sink.output(output);
+                if let Ok((output, _)) = decoded {
+                    keep_output(output);
+                }
             }
             _ => return Err(chunks.impossible(UNKNOWN_TAG)),
-        };
-        let is_flush = matches!(record, Record::Input(Input::Flush { .. }));
-        self.chunks.take(length, is_flush, &self.progress)?;
-        Ok(Some(record))
+        }
+        Ok(true)
     }
 
     /// Hands the remaining records to a sink, and checks that the trace ends as it should.
     pub fn drain(mut self, sink: &mut impl Sink) -> Result<Ending, TraceError> {
-        while let Some(record) = self.next_record()? {
-            record.send(sink);
-        }
+        while self.pass(sink, drop)? {}
         let closing = self.chunks.closed(&self.progress)?.closing;
         if !closing.partial {
             self.check.finished().map_err(|cause| self.chunks.impossible(cause))?;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use prga_model::records::{Input, Output, Sink};
 
-use super::codec::{self, INPUT_TAG, OUTPUT_TAG};
+use super::codec::{Buffer, INPUT_TAG, OUTPUT_TAG};
 use super::fingerprints::Fingerprints;
 use super::progress::Progress;
 use super::{
@@ -18,7 +18,7 @@ pub struct TraceWriter<W> {
     out: W,
     hasher: blake3::Hasher,
     /// Room for the frame, and then the payload.
-    chunk: Vec<u8>,
+    chunk: Buffer,
     progress: Progress,
     fingerprints: Fingerprints,
     failure: Option<io::Error>,
@@ -34,12 +34,13 @@ impl<W: Write> TraceWriter<W> {
         let mut writer = Self {
             out,
             hasher,
-            chunk: vec![0; FRAME_BYTES],
+            chunk: Buffer::default(),
             progress: Progress::new(header.system()),
             fingerprints: Fingerprints::default(),
             failure: None,
         };
-        writer.chunk.extend_from_slice(header.as_bytes());
+        writer.chunk.extend(&[0; FRAME_BYTES]);
+        writer.chunk.extend(header.as_bytes());
         writer.write_chunk(ChunkKind::Header)?;
         Ok(writer)
     }
@@ -66,7 +67,7 @@ impl<W: Write> TraceWriter<W> {
         self.check()?;
         let Progress { whole_epochs: epochs, events, .. } = self.progress;
         let closing = Closing { epochs, events, partial, sources: sources.clone() };
-        serde_json::to_writer(&mut self.chunk, &closing)?;
+        self.chunk.extend(&serde_json::to_vec(&closing)?);
         let hash = self.write_chunk(ChunkKind::Closing)?;
         self.out.flush()?;
         Ok((self.out, Ending { closing, hashes: self.fingerprints.finish(hash) }))
@@ -87,13 +88,14 @@ impl<W: Write> TraceWriter<W> {
                 "a record or the scenario takes {length} bytes, past the limit of 16 MiB"
             )));
         }
-        self.chunk[..4].copy_from_slice(&(length as u32).to_le_bytes());
-        self.chunk[4] = kind as u8;
-        self.chunk[5..FRAME_BYTES].copy_from_slice(&self.progress.whole_epochs.to_le_bytes());
-        let hash = self.hasher.update(&self.chunk).finalize();
+        let chunk = self.chunk.bytes_mut();
+        chunk[..4].copy_from_slice(&(length as u32).to_le_bytes());
+        chunk[4] = kind as u8;
+        chunk[5..FRAME_BYTES].copy_from_slice(&self.progress.whole_epochs.to_le_bytes());
+        let hash = self.hasher.update(chunk).finalize();
         self.hasher.update(hash.as_bytes());
-        self.chunk.extend_from_slice(hash.as_bytes());
-        self.out.write_all(&self.chunk)?;
+        self.chunk.extend(hash.as_bytes());
+        self.out.write_all(self.chunk.bytes_mut())?;
         self.chunk.truncate(FRAME_BYTES);
         Ok(hash)
     }
@@ -107,9 +109,7 @@ impl<W: Write> TraceWriter<W> {
 impl<W: Write> Sink for TraceWriter<W> {
     #[inline]
     fn input(&mut self, input: &Input) {
-        let start = self.chunk.len();
-        codec::encode(INPUT_TAG, input, &mut self.chunk);
-        self.fingerprints.input(input, &self.chunk[start..]);
+        self.fingerprints.input(input, self.chunk.encode(INPUT_TAG, input));
         self.progress.input(input);
         if self.is_full() || matches!(input, Input::Flush { .. }) {
             self.end_records();
@@ -118,9 +118,7 @@ impl<W: Write> Sink for TraceWriter<W> {
 
     #[inline]
     fn output(&mut self, output: &Output) {
-        let start = self.chunk.len();
-        codec::encode(OUTPUT_TAG, output, &mut self.chunk);
-        self.fingerprints.output(output, &self.chunk[start..]);
+        self.fingerprints.output(output, self.chunk.encode(OUTPUT_TAG, output));
         self.progress.output(output);
         if self.is_full() {
             self.end_records();

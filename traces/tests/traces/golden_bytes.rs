@@ -2,7 +2,7 @@
 
 use prga_model::records::*;
 use prga_model::{System, Time};
-use prga_traces::{Header, Record, Upcoming};
+use prga_traces::{Header, Record};
 
 use crate::recording::*;
 use crate::support::scenario;
@@ -20,8 +20,7 @@ fn assert_stored_as(record: Record, hex: &str) {
 
     // A lone record is not a possible run, and only a lockstep decodes without asking that.
     let mut lockstep = trace(bytes).lockstep().unwrap();
-    lockstep.upcoming().map(|upcoming| assert_ne!(upcoming, Upcoming::End)).unwrap();
-    lockstep.nothing_came();
+    lockstep.output(&Output::Fetched { intent: u64::MAX - 7, at: Time::ZERO });
     assert_eq!(lockstep.finish().unwrap().unwrap_err().stored, Some(record));
 }
 

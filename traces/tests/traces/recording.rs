@@ -5,7 +5,7 @@ use std::ops::Range;
 use prga_model::records::{Input, Sink};
 use prga_model::{Engine, Feed, Inputs, Scenario, System};
 use prga_traces::export::ExportError;
-use prga_traces::{Ending, Header, Record, Sources, Trace, TraceError, TraceWriter, Upcoming};
+use prga_traces::{Ending, Header, Record, Sources, Trace, TraceError, TraceWriter};
 use serde_json::{Value, json};
 
 use crate::support::{capture, scenario};
@@ -130,14 +130,8 @@ pub(crate) fn read(trace: &Trace) -> Result<Ending, TraceError> {
 pub(crate) fn keeps_step(trace: &Trace) -> Result<bool, TraceError> {
     let mut lockstep = trace.lockstep()?;
     let mut engine = Engine::new(lockstep.header().scenario(), lockstep.header().system());
-    loop {
-        match lockstep.upcoming()? {
-            Upcoming::Input(input) => engine.feed(&input, &mut lockstep).unwrap(),
-            Upcoming::Output if engine.step(&mut lockstep).unwrap() => {}
-            Upcoming::Output => lockstep.nothing_came(),
-            Upcoming::End => return Ok(lockstep.finish()?.is_ok()),
-        }
-    }
+    lockstep.drive(&mut engine)?.unwrap();
+    Ok(lockstep.finish()?.is_ok())
 }
 
 pub(crate) fn exported(export: impl FnOnce(&mut Vec<u8>) -> Result<(), ExportError>) -> String {
