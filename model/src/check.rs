@@ -53,7 +53,7 @@ impl InputCheck {
     }
 
     /// The time of an input that may come next, or none for one that takes no time.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn time_of(&self, input: &Input) -> Result<Option<Time>, RecordError> {
         let at = match input {
             Input::Origin(_) => return Ok(None),

@@ -191,7 +191,7 @@ impl Engine {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn schedule(
     queue: &mut Queue<Event>,
     now: Time,
@@ -199,8 +199,12 @@ fn schedule(
     event: Event,
 ) -> Result<EventId, RecordError> {
     let at = now.checked_add(delay).ok_or(prga_sim::ScheduleError::Overflow);
-    at.and_then(|at| queue.schedule(at, event.rank as u8, event))
-        .map_err(|error| RecordError(error.to_string()))
+    queue.schedule(at.map_err(unscheduled)?, event.rank as u8, event).map_err(unscheduled)
+}
+
+#[cold]
+fn unscheduled(error: prga_sim::ScheduleError) -> RecordError {
+    RecordError(error.to_string())
 }
 
 #[inline]

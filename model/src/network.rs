@@ -23,6 +23,18 @@ fn share_of(amount: i64) -> f64 {
     amount as f64 * (1.0 / AMOUNT_STEPS)
 }
 
+/// `f64::min` for numbers that are never NaN, in one instruction where that takes five.
+#[inline]
+fn least(one: f64, other: f64) -> f64 {
+    if one < other { one } else { other }
+}
+
+/// `f64::max`, likewise.
+#[inline]
+fn most(one: f64, other: f64) -> f64 {
+    if one > other { one } else { other }
+}
+
 /// `part` over `whole`, or zero when there is nothing to divide by.
 #[inline]
 fn ratio(part: f64, whole: f64) -> f64 {

@@ -53,7 +53,7 @@ impl<A: Sink, B: Sink> Sink for (A, B) {
         self.1.input(input);
     }
 
-    #[inline]
+    #[inline(always)]
     fn output(&mut self, output: &Output) {
         self.0.output(output);
         self.1.output(output);

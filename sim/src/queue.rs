@@ -11,11 +11,17 @@ use crate::Time;
 
 const RANK_SHIFT: u32 = 56;
 
+/// Stands for the slot of an event that waits beside the heap.
+const BESIDE: u32 = u32::MAX;
+
 /// Pending events in their total order, and the clock that they move.
 #[derive(Clone)]
 pub struct Queue<E> {
     heap: PriorityQueue<u32, Entry<E>, FxBuildHasher>,
     free_slots: Vec<u32>,
+    /// Up to two events that were scheduled while the heap was empty, the earlier first. Many
+    /// models seldom have more pending, and so seldom pay for the heap.
+    beside: [Option<Entry<E>>; 2],
     /// The slot at the top of the heap, if its event has been handed out. Most events schedule
     /// another, and re-keying this slot costs half of a removal and an insertion.
     spent: Option<u32>,
@@ -54,6 +60,7 @@ impl<E: Copy> Queue<E> {
         Self {
             heap: PriorityQueue::with_default_hasher(),
             free_slots: Vec::new(),
+            beside: [None; 2],
             spent: None,
             insertions: 0,
             now: Time::ZERO,
@@ -69,6 +76,11 @@ impl<E: Copy> Queue<E> {
     /// How many events are pending.
     #[inline]
     pub fn len(&self) -> usize {
+        self.in_heap() + self.beside.iter().flatten().count()
+    }
+
+    #[inline]
+    fn in_heap(&self) -> usize {
         self.heap.len() - usize::from(self.spent.is_some())
     }
 
@@ -79,7 +91,7 @@ impl<E: Copy> Queue<E> {
     }
 
     /// Adds an event. Among events at one time, a lower `rank` goes first.
-    #[inline]
+    #[inline(always)]
     pub fn schedule(&mut self, at: Time, rank: u8, event: E) -> Result<EventId, ScheduleError> {
         if at < self.now {
             return Err(ScheduleError::InThePast);
@@ -90,13 +102,26 @@ impl<E: Copy> Queue<E> {
         let tie_break = u64::from(rank) << RANK_SHIFT | self.insertions;
         self.insertions += 1;
         let entry = Entry { at, tie_break, event };
+        if self.in_heap() > 0 || self.beside[1].is_some() {
+            return self.add_to_heap(entry);
+        }
+        self.beside = match self.beside[0] {
+            Some(first) if first.key() < entry.key() => [Some(first), Some(entry)],
+            first => [Some(entry), first],
+        };
+        Ok(EventId { slot: BESIDE, tie_break })
+    }
+
+    fn add_to_heap(&mut self, entry: Entry<E>) -> Result<EventId, ScheduleError> {
+        let tie_break = entry.tie_break;
         if let Some(slot) = self.spent.take() {
             self.heap.change_priority(&slot, entry);
             return Ok(EventId { slot, tie_break });
         }
         let slot = match self.free_slots.pop() {
             Some(slot) => slot,
-            None => u32::try_from(self.heap.len()).map_err(|_| ScheduleError::Overflow)?,
+            None if self.heap.len() < BESIDE as usize => self.heap.len() as u32,
+            None => return Err(ScheduleError::Overflow),
         };
         self.heap.push(slot, entry);
         Ok(EventId { slot, tie_break })
@@ -115,6 +140,13 @@ impl<E: Copy> Queue<E> {
 
     /// Withdraws an event. False if it has already been popped or cancelled.
     pub fn cancel(&mut self, id: EventId) -> bool {
+        if id.slot == BESIDE {
+            let [first, second] =
+                self.beside.map(|it| it.filter(|it| it.tie_break != id.tie_break));
+            let before = self.len();
+            self.beside = [first.or(second), first.and(second)];
+            return self.len() < before;
+        }
         self.discard_spent();
         let pending =
             self.heap.get_priority(&id.slot).is_some_and(|entry| entry.tie_break == id.tie_break);
@@ -138,18 +170,30 @@ impl<E: Copy> Queue<E> {
     #[inline]
     pub fn pop(&mut self) -> Option<E> {
         let (slot, entry) = self.top()?;
-        self.spent = Some(slot);
+        if slot == BESIDE {
+            self.beside = [self.beside[1], None];
+        } else {
+            self.spent = Some(slot);
+        }
         self.now = entry.at;
         Some(entry.event)
     }
 
-    #[inline]
+    #[inline(always)]
     fn top(&mut self) -> Option<(u32, Entry<E>)> {
-        if self.is_empty() {
-            return None;
+        if self.in_heap() == 0 {
+            return self.beside[0].map(|entry| (BESIDE, entry));
         }
+        self.top_of_both()
+    }
+
+    fn top_of_both(&mut self) -> Option<(u32, Entry<E>)> {
         self.discard_spent();
-        self.heap.peek().map(|(slot, entry)| (*slot, *entry))
+        let (slot, entry) = self.heap.peek()?;
+        match self.beside[0] {
+            Some(first) if first.key() < entry.key() => Some((BESIDE, first)),
+            _ => Some((*slot, *entry)),
+        }
     }
 
     #[inline]

@@ -62,7 +62,7 @@ fn slot_of(token: &Token) -> Option<(usize, (Series, u64))> {
 }
 
 impl Ledger {
-    #[inline]
+    #[inline(always)]
     fn entry(&mut self, token: &Token, now: Time) -> &mut Entry {
         let Some((place, name)) = slot_of(token) else { return self.other(token, now) };
         let (owner, entry) = self.slots[place];

@@ -69,7 +69,7 @@ impl Environment {
     }
 
     /// The next intent's arrival, with its luck drawn.
-    #[inline]
+    #[inline(always)]
     pub fn arrival(&mut self, at: Time, proposal: Proposal) -> Input {
         let Self { link, faults, luck, .. } = self;
         self.intents += 1;

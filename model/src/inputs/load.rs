@@ -54,25 +54,27 @@ impl LoadGenerator {
 
     #[inline]
     pub(super) fn fill(&mut self, at: Time, load: &mut [Share]) {
-        let settings = &self.settings;
+        // Local copies stay in registers through the loop.
+        let (settings, mut noise, mut bursts) =
+            (self.settings.clone(), self.noise.clone(), self.bursts.clone());
         let time_of_day = (at.as_nanos() % DAY.as_nanos()) as f64 / DAY.as_nanos() as f64;
         let curve = settings.mean
             * (1.0
                 + settings.daily_swing
                     * libm::cos(TAU * (time_of_day - settings.peak_hour / 24.0)));
-        let shared = self.innovation.0 * self.noise.bell();
+        let shared = self.innovation.0 * noise.bell();
         for (source, load) in self.sources.iter_mut().zip(load) {
-            source.noise = settings.noise_memory * source.noise
-                + shared
-                + self.innovation.1 * self.noise.bell();
+            source.noise =
+                settings.noise_memory * source.noise + shared + self.innovation.1 * noise.bell();
             source.burst =
                 if source.burst > SPENT_BURST { settings.burst_memory * source.burst } else { 0.0 };
-            if self.bursts.chance(settings.burst_probability) {
+            if bursts.chance(settings.burst_probability) {
                 source.burst += settings.burst_size;
             }
             *load = Share::from_fraction(
                 curve * source.level * (1.0 + settings.noise * source.noise) + source.burst,
             );
         }
+        (self.noise, self.bursts) = (noise, bursts);
     }
 }

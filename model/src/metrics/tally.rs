@@ -249,7 +249,7 @@ impl Sink for Tally {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn output(&mut self, output: &Output) {
         match output {
             Output::Triaged(triaged) => self.counts.c1_fetches += u64::from(triaged.fetches),

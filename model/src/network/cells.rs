@@ -1,6 +1,6 @@
 //! UC1: cells that shed load to their neighbours when they sleep or weaken.
 
-use super::{Act, Condition, Load, TOLERANCE, ratio, share_of};
+use super::{Act, Condition, Load, TOLERANCE, least, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Action, Energy, Label, NetworkState, ObjectState, Share};
 use crate::scenario::Radio;
@@ -35,6 +35,8 @@ struct Cell {
     power_fraction: f64,
     antenna_fraction: f64,
     sheds: bool,
+    /// Whether no action is in force on it, as for most cells at most times.
+    is_untouched: bool,
     awake_neighbours: u32,
     shedding_neighbours: u32,
     /// Their numbers combined by exclusive or, which names a lone one without a search.
@@ -58,6 +60,7 @@ struct Traffic {
     utilization: f64,
     served: f64,
     unserved: f64,
+    power: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -85,7 +88,7 @@ impl Cell {
         if asked == 0 {
             return Split { kept: reached, spread: offered - reached, filled: 0.0 };
         }
-        let moved = share_of(asked).min(reached);
+        let moved = least(share_of(asked), reached);
         let filled = moved / share_of(asked);
         Split {
             kept: reached - moved,
@@ -105,6 +108,7 @@ impl Cells {
             power_fraction: 1.0,
             antenna_fraction: 1.0,
             sheds: false,
+            is_untouched: true,
             awake_neighbours: scenario.neighbours(number).len() as u32,
             shedding_neighbours: 0,
             shedders: 0,
@@ -166,13 +170,13 @@ impl Cells {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, number: u32, setting: Setting) {
         let Radio { edge_share, power_capacity_loss, antenna_capacity_loss, .. } = self.radio;
         let cell = &mut self.cells[number as usize];
         let (was_asleep, did_shed) = (cell.is_asleep(), cell.sheds);
-        let power_cut = share_of(setting.power_cut).min(1.0 - LEAST_FRACTION);
-        let antenna_cut = share_of(setting.antenna_cut).min(1.0 - LEAST_FRACTION);
+        let power_cut = least(share_of(setting.power_cut), 1.0 - LEAST_FRACTION);
+        let antenna_cut = least(share_of(setting.antenna_cut), 1.0 - LEAST_FRACTION);
         cell.setting = setting;
         let awake = f64::from(!cell.is_asleep());
         cell.power_fraction = 1.0 - power_cut;
@@ -182,6 +186,8 @@ impl Cells {
             * (1.0 - power_capacity_loss * power_cut)
             * (1.0 - antenna_capacity_loss * antenna_cut);
         cell.sheds = cell.reach < 1.0 || setting.spread > 0;
+        let Setting { sleeps, power_cut, antenna_cut, spread, directed, .. } = setting;
+        cell.is_untouched = sleeps | power_cut | antenna_cut | spread | directed == 0;
 
         let woke = i32::from(was_asleep) - i32::from(cell.is_asleep());
         let began_to_shed = i32::from(cell.sheds) - i32::from(did_shed);
@@ -220,29 +226,39 @@ impl Cells {
         carried
     }
 
+    #[inline(always)]
+    fn with_incoming(&self, number: u32, kept: f64, load: Load<'_>) -> f64 {
+        let cell = &self.cells[number as usize];
+        match (cell.shedding_neighbours, cell.incoming.is_empty()) {
+            (0, true) => kept,
+            (1, true) if cell.is_untouched => kept + self.handed_over(cell.shedders, load),
+            _ => self.with_all_incoming(number, kept, load),
+        }
+    }
+
     /// Inlined, so that each caller works out only the parts that it reads.
     #[inline(always)]
     fn traffic(&self, number: u32, load: Load<'_>) -> Traffic {
-        let cell = &self.cells[number as usize];
-        let own = cell.split(load.of(number as usize));
-        let carried = match (cell.shedding_neighbours, cell.incoming.is_empty()) {
-            (0, true) => own.kept,
-            (1, true) if !cell.is_asleep() => own.kept + self.handed_over(cell.shedders, load),
-            _ => self.with_all_incoming(number, own.kept, load),
-        };
-        let out_of_coverage = if cell.awake_neighbours == 0 { own.spread } else { 0.0 };
-        let served = carried.min(cell.capacity);
-        Traffic {
-            utilization: ratio(carried, cell.capacity),
-            served,
-            unserved: carried - served + out_of_coverage,
+        let (cell, offered) = (&self.cells[number as usize], load.of(number as usize));
+        if cell.is_untouched {
+            let utilization = self.with_incoming(number, offered, load);
+            let served = least(utilization, 1.0);
+            let power = self.active_power(1.0, utilization, 1.0);
+            return Traffic { utilization, served, unserved: utilization - served, power };
         }
+        let own = cell.split(offered);
+        let carried = self.with_incoming(number, own.kept, load);
+        let out_of_coverage = if cell.awake_neighbours == 0 { own.spread } else { 0.0 };
+        let (served, utilization) = (least(carried, cell.capacity), ratio(carried, cell.capacity));
+        let unserved = carried - served + out_of_coverage;
+        Traffic { utilization, served, unserved, power: self.power(cell, utilization) }
     }
 
     #[inline]
     fn active_power(&self, antennas: f64, bandwidth: f64, power: f64) -> f64 {
         let Radio { micro_sleep_power, active_power, .. } = self.radio;
-        let scale = ANTENNA_POWER_SHARE + (1.0 - ANTENNA_POWER_SHARE) * bandwidth.min(1.0) * power;
+        let scale =
+            ANTENNA_POWER_SHARE + (1.0 - ANTENNA_POWER_SHARE) * least(bandwidth, 1.0) * power;
         micro_sleep_power + antennas * (active_power - micro_sleep_power) * scale
     }
 
@@ -262,6 +278,12 @@ impl Cells {
     fn find_affected(&mut self, act: &Act) {
         let Self { scenario, cells, affected, visit, .. } = self;
         affected.clear();
+        if let ([target], None) = (&*act.targets, act.to)
+            && cells[*target as usize].shedding_neighbours == 0
+        {
+            affected.push(*target);
+            return affected.extend_from_slice(scenario.neighbours(*target));
+        }
         *visit += 1;
         let mut add = |cells: &mut [Cell], number: u32| {
             if std::mem::replace(&mut cells[number as usize].visited, *visit) != *visit {
@@ -295,7 +317,7 @@ impl Cells {
             }
             condition.served += traffic.served;
             unserved += traffic.unserved;
-            power += self.power(&self.cells[number as usize], traffic.utilization);
+            power += traffic.power;
         }
         condition.shortfall = ratio(unserved, unserved + condition.served);
         (condition, power)
@@ -347,7 +369,8 @@ impl Cells {
     pub(super) fn survey(&self, load: Load<'_>, state: &mut NetworkState) {
         let mut energy = Energy { used: 0.0, baseline: 0.0 };
         let (mut offered, mut served, mut violations) = (0.0, 0.0, 0);
-        state.objects.extend((0..).zip(&self.cells).map(|(number, cell)| {
+        state.objects.extend(self.cells.iter().enumerate().map(|(number, cell)| {
+            let number = number as u32;
             let (own, traffic) = (load.of(number as usize), self.traffic(number, load));
             offered += own;
             served += traffic.served;
@@ -355,7 +378,7 @@ impl Cells {
                 traffic.unserved
                     > (self.sla_limit + TOLERANCE) * (traffic.served + traffic.unserved),
             );
-            energy.used += self.power(cell, traffic.utilization);
+            energy.used += traffic.power;
             energy.baseline += self.active_power(1.0, own, 1.0);
             ObjectState {
                 utilization: Share::from_fraction(traffic.utilization),

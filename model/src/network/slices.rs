@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Act, Condition, Load, TOLERANCE, ratio, share_of};
+use super::{Act, Condition, Load, TOLERANCE, least, most, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Action, Label, NetworkState, ObjectState, Share};
 
@@ -50,6 +50,8 @@ pub(crate) struct Slices {
     slices: Vec<Slice>,
     /// Demand moved by name, by sender and receiver.
     transfers: BTreeMap<(u32, u32), i64>,
+    /// The amounts of all load balancing in force, added up.
+    balanced: i64,
     sla_limit: f64,
     blocking_weight: f64,
 }
@@ -60,15 +62,16 @@ impl Slice {
         let (contracted, setting) = (self.contracted, self.setting);
         let gained = share_of(setting.reallocated);
         let dedicated = (contracted.dedicated + gained).clamp(0.0, 1.0);
-        let min = (contracted.min + gained + share_of(setting.escalated)).max(dedicated).min(1.0);
-        let max = (contracted.max + gained).max(min).clamp(LEAST_CEILING, 1.0);
+        let min =
+            least(most(contracted.min + gained + share_of(setting.escalated), dedicated), 1.0);
+        let max = most(contracted.max + gained, min).clamp(LEAST_CEILING, 1.0);
         self.present = Ratios { dedicated, min, max };
-        self.admission = (1.0 - share_of(setting.restricted) / contracted.max).max(0.0);
+        self.admission = most(1.0 - share_of(setting.restricted) / contracted.max, 0.0);
     }
 
     #[inline]
     fn wanted(&self) -> f64 {
-        self.admitted.min(self.present.max)
+        least(self.admitted, self.present.max)
     }
 
     #[inline]
@@ -97,6 +100,7 @@ impl Slices {
         Self {
             slices: slices.collect(),
             transfers: BTreeMap::new(),
+            balanced: 0,
             sla_limit: network.sla_limit,
             blocking_weight: network.blocking_weight.unwrap_or_default(),
         }
@@ -129,13 +133,27 @@ impl Slices {
                 (Action::SlaEscalate, _) => setting.escalated += amount,
                 _ => {}
             }
-            self.slices[target as usize].refresh();
+            match act.action {
+                Action::LoadBalanceUpdate => self.balanced += amount,
+                Action::SlicePriorityBoost => {}
+                _ => self.slices[target as usize].refresh(),
+            }
         }
     }
 
     /// Works out each slice's demand after load balancing, and what it admits.
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, load: Load<'_>) {
+        if self.balanced != 0 {
+            return self.balance_and_admit(load);
+        }
+        for (number, slice) in self.slices.iter_mut().enumerate() {
+            slice.demand = load.of(number) * slice.contracted.max;
+            slice.admitted = slice.demand * slice.admission;
+        }
+    }
+
+    fn balance_and_admit(&mut self, load: Load<'_>) {
         let mut all_spread = 0.0;
         for (number, slice) in self.slices.iter_mut().enumerate() {
             slice.demand = load.of(number) * slice.contracted.max;
@@ -169,7 +187,7 @@ impl Slices {
         let mut needed = 0.0;
         for slice in &mut self.slices {
             slice.served = slice.wanted();
-            needed += slice.served.max(slice.present.dedicated);
+            needed += most(slice.served, slice.present.dedicated);
         }
         if needed > 1.0 {
             self.contend();
@@ -223,7 +241,7 @@ impl Slices {
         let held = self
             .slices
             .iter()
-            .map(|slice| slice.served.max(slice.present.dedicated) / slice.contracted.max);
+            .map(|slice| most(slice.served, slice.present.dedicated) / slice.contracted.max);
         let (sum, squares) =
             held.fold((0.0, 0.0), |(sum, squares), held| (sum + held, squares + held * held));
         if squares > 0.0 { sum * sum / (self.slices.len() as f64 * squares) } else { 1.0 }
@@ -248,7 +266,7 @@ impl Slices {
         self.change(act, 1);
         self.allocate(forecasts[0]);
         let breaches = self.slices.iter().map(|slice| {
-            let guaranteed = slice.admitted.min(slice.contracted.min);
+            let guaranteed = least(slice.admitted, slice.contracted.min);
             ratio(guaranteed - slice.served, guaranteed).max(self.shortfall(slice) - self.sla_limit)
         });
         let worst_breach = breaches.fold(0.0, f64::max);

@@ -79,7 +79,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let rate = match &arguments[..] {
         [kernel, pending, events] if kernel == "prga" => on_prga(pending.parse()?, events.parse()?),
-        [kernel, pending, events] if kernel == "nexosim" => on_nexosim(pending.parse()?, events.parse()?),
+        [kernel, pending, events] if kernel == "nexosim" => {
+            on_nexosim(pending.parse()?, events.parse()?)
+        }
         _ => Err("usage: prga-peers prga|nexosim PENDING EVENTS".into()),
     };
     println!("{}", rate?);

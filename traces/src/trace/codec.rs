@@ -1,5 +1,6 @@
 //! Records as bytes. This is the only module that knows bincode.
 
+use bincode::config::standard;
 use bincode::enc::{Encode, EncoderImpl};
 pub(super) use bincode::error::DecodeError;
 use bincode::error::EncodeError;
@@ -47,21 +48,24 @@ pub(super) struct Buffer {
     length: usize,
 }
 
-/// It counts on past its end and never fails, which lets the compiler drop every error path.
+/// Nearly every record is shorter than this.
+const WINDOW: usize = 1 << 12;
+
+/// Writes with no test of the room left and no error path. It wraps around in its window and
+/// counts on, so a record that was too long shows afterwards.
 struct Cursor<'a> {
-    room: &'a mut [u8],
+    window: &'a mut [u8; WINDOW + size_of::<u64>()],
     written: usize,
 }
 
 impl bincode::enc::write::Writer for Cursor<'_> {
     #[inline(always)]
     fn write(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
-        // The mask changes nothing, but shows that the sum cannot overflow.
-        let start = self.written & (usize::MAX >> 1);
-        self.written = start + bytes.len();
-        if let Some(place) = self.room.get_mut(start..self.written) {
+        let start = self.written % WINDOW;
+        if let Some(place) = self.window.get_mut(start..start + bytes.len()) {
             place.copy_from_slice(bytes);
         }
+        self.written += bytes.len();
         Ok(())
     }
 }
@@ -88,27 +92,47 @@ impl Buffer {
         self.length = end;
     }
 
-    /// Appends a record, and gives its bytes.
+    /// Appends an input, and gives its bytes.
     #[inline]
-    pub(super) fn encode(&mut self, tag: u8, body: &impl Serialize) -> &[u8] {
-        let start = self.length;
-        loop {
-            let cursor = Cursor { room: &mut self.room, written: start };
-            let mut encoder = EncoderImpl::new(cursor, bincode::config::standard());
-            let encoded = Compat((tag, body)).encode(&mut encoder);
-            // Every list in a record knows its length.
-            debug_assert!(encoded.is_ok());
-            self.length = encoder.into_writer().written;
-            if self.length <= self.room.len() {
-                return &self.room[start..self.length];
-            }
-            self.grow();
-        }
+    pub(super) fn input(&mut self, input: &Input) -> &[u8] {
+        let entries = if let Input::Epoch(epoch) = input { epoch.load.len() } else { 0 };
+        self.encode(INPUT_TAG, input, entries)
     }
 
-    #[cold]
-    fn grow(&mut self) {
-        self.room.resize(2 * self.length, 0);
+    /// Appends an output, and gives its bytes.
+    #[inline]
+    pub(super) fn output(&mut self, output: &Output) -> &[u8] {
+        let entries = if let Output::Network(state) = output { state.objects.len() } else { 0 };
+        self.encode(OUTPUT_TAG, output, entries)
+    }
+
+    #[inline(always)]
+    fn encode(&mut self, tag: u8, body: &impl Serialize, entries: usize) -> &[u8] {
+        let start = self.length;
+        // An epoch of many cells is not worth trying in the window first.
+        let window = self.room[start..].first_chunk_mut().filter(|_| entries < WINDOW / 8);
+        let written = window.map(|window| {
+            let mut encoder = EncoderImpl::new(Cursor { window, written: 0 }, standard());
+            // Every list in a record knows its length, so there is never an error to drop.
+            std::mem::forget(Compat((tag, body)).encode(&mut encoder));
+            encoder.into_writer().written
+        });
+        match written {
+            Some(written @ ..=WINDOW) => self.length += written,
+            _ => self.encode_long(tag, body),
+        }
+        &self.room[start..self.length]
+    }
+
+    #[inline(never)]
+    fn encode_long(&mut self, tag: u8, body: &impl Serialize) {
+        loop {
+            let room = &mut self.room[self.length..];
+            match bincode::serde::encode_into_slice((tag, body), room, standard()) {
+                Ok(written) if room.len() > written + 2 * WINDOW => return self.length += written,
+                _ => self.room.resize(2 * self.room.len() + 4 * WINDOW, 0),
+            }
+        }
     }
 }
 
@@ -119,7 +143,7 @@ impl Buffer {
 /// bincode's own limit would make decoding half as slow again.
 #[inline]
 pub(super) fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<(T, usize), DecodeError> {
-    bincode::serde::borrow_decode_from_slice(bytes.get(1..).unwrap_or_default(), bincode::config::standard())
+    bincode::serde::borrow_decode_from_slice(bytes.get(1..).unwrap_or_default(), standard())
 }
 
 pub(super) fn decode_record(bytes: &[u8]) -> Result<Record, String> {

@@ -57,7 +57,7 @@ impl Fingerprints {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn output(&mut self, output: &Output, bytes: &[u8]) {
         match output {
             Output::Network(_) => self.trajectory.update(bytes),

@@ -4,7 +4,7 @@ use prga_model::records::{Input, Output, Sink};
 use prga_model::{Engine, RecordError};
 
 use super::chunks::Chunks;
-use super::codec::{self, Buffer, INPUT_TAG, OUTPUT_TAG};
+use super::codec::{self, Buffer, INPUT_TAG};
 use super::progress::Progress;
 use super::{Header, Record, TraceError, Verified};
 
@@ -90,7 +90,7 @@ impl Lockstep {
     fn expect(&mut self, output: &Output) -> Result<(), TraceError> {
         self.chunks.has_record()?;
         self.scratch.truncate(0);
-        if !self.chunks.rest().starts_with(self.scratch.encode(OUTPUT_TAG, output)) {
+        if !self.chunks.rest().starts_with(self.scratch.output(output)) {
             self.part(Some(output));
             return Ok(());
         }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use prga_model::records::{Input, Output, Sink};
 
-use super::codec::{Buffer, INPUT_TAG, OUTPUT_TAG};
+use super::codec::Buffer;
 use super::fingerprints::Fingerprints;
 use super::progress::Progress;
 use super::{
@@ -109,16 +109,16 @@ impl<W: Write> TraceWriter<W> {
 impl<W: Write> Sink for TraceWriter<W> {
     #[inline]
     fn input(&mut self, input: &Input) {
-        self.fingerprints.input(input, self.chunk.encode(INPUT_TAG, input));
+        self.fingerprints.input(input, self.chunk.input(input));
         self.progress.input(input);
         if self.is_full() || matches!(input, Input::Flush { .. }) {
             self.end_records();
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn output(&mut self, output: &Output) {
-        self.fingerprints.output(output, self.chunk.encode(OUTPUT_TAG, output));
+        self.fingerprints.output(output, self.chunk.output(output));
         self.progress.output(output);
         if self.is_full() {
             self.end_records();
