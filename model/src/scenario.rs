@@ -17,6 +17,7 @@ pub use presets::Preset;
 pub(crate) use settings::{Cells, Faults, Link, Load, Planner, Radio, Range, Settings};
 pub use settings::{Clock, Executor, Slice, Weights};
 
+use crate::spelling::one_line;
 use crate::{Directory, UnknownName, UseCase, Verifier, limits};
 
 /// A complete, checked scenario. Cloning one is cheap.
@@ -33,7 +34,7 @@ struct Resolved {
 
 /// A scenario, or a change to one, that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[error("{}", one_line(.0))]
 pub struct ScenarioError(pub(crate) String);
 
 impl From<UnknownName> for ScenarioError {

@@ -2,7 +2,7 @@
 
 /// A word that is none of the choices.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("unknown {kind} `{found}`; {advice}")]
+#[error("unknown {kind} `{}`; {}", one_line(.found), one_line(.advice))]
 pub struct UnknownName {
     kind: &'static str,
     found: String,
@@ -33,6 +33,12 @@ impl UnknownName {
         };
         Self { kind, found, advice }
     }
+}
+
+/// A message that quotes the user, with any control characters spelled out.
+pub(crate) fn one_line(message: &str) -> String {
+    let show = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    message.chars().map(show).collect()
 }
 
 /// Whether two names differ only in letter case, outer spaces or the mark between their words.

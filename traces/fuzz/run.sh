@@ -12,5 +12,5 @@ for target; do
     [ "$target" = scenario ] && cp ../model/presets/*.toml fuzz/corpus/scenario
     # A load file's series and epochs may take up to 2.2 GB.
     cargo fuzz run --sanitizer none --codegen-units 16 "$target" -- \
-        -max_total_time="$seconds" -timeout=60 -rss_limit_mb=4096
+        -max_total_time="$seconds" -len_control=0 -timeout=60 -rss_limit_mb=4096
 done

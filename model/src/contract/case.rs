@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::{Evidence, Moment, Plan, Rules, System};
 use crate::records::{Proposal, Risk, Token, Verdict, View, Vote};
+use crate::spelling::one_line;
 use crate::{Directory, Scenario};
 
 #[derive(Deserialize)]
@@ -54,7 +55,7 @@ pub struct Answer {
 
 /// A case that cannot be read. An intent that breaks the schema is no such error: it is rejected.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[error("{}", one_line(.0))]
 pub struct CaseError(String);
 
 /// Decides a case: a JSON object with `id`, `intent`, `view` and `votes`.

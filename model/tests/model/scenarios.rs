@@ -120,3 +120,11 @@ fn a_file_of_too_many_values_is_refused_before_it_is_parsed() {
     let error = Scenario::from_toml(&text).unwrap_err().to_string();
     assert!(error.contains("more keys and values than the limit"), "{error}");
 }
+
+#[test]
+fn a_complaint_spells_out_control_characters() {
+    for text in ["name = a\0", r#""a\nb" = 1"#, r#"extends = "\u001b[2J""#] {
+        let error = Scenario::from_toml(text).unwrap_err().to_string();
+        assert!(!error.contains(char::is_control) && error.contains('\\'), "{error:?}");
+    }
+}

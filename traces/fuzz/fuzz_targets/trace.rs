@@ -45,7 +45,9 @@ fn edited(original: &[u8], edits: Vec<(u8, u16, u8, Vec<u8>)>) -> Vec<u8> {
     for (chunk, place, removed, inserted) in edits {
         let chunk = &mut chunks[[1, 1, 0, 2][usize::from(chunk % 4)]];
         let start = usize::from(place) % (chunk.len() + 1);
-        chunk.splice(start..chunk.len().min(start + usize::from(removed)), inserted);
+        // Most edits keep the length, or what follows them would seldom decode.
+        let removed = if removed < 240 { inserted.len() } else { usize::from(removed - 240) };
+        chunk.splice(start..chunk.len().min(start + removed), inserted);
     }
     let mut bytes = original[..PREAMBLE_BYTES].to_vec();
     for chunk in chunks {
@@ -56,27 +58,28 @@ fn edited(original: &[u8], edits: Vec<(u8, u16, u8, Vec<u8>)>) -> Vec<u8> {
     bytes
 }
 
-libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(u8, u16, u8, Vec<u8>)>)| {
-    let original = &ORIGINALS[usize::from(input.0) % ORIGINALS.len()];
-    let trace = Trace::from_bytes("fuzz", edited(original, input.1));
+libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u8, u16, u8, Vec<u8>)>)| {
+    let (original, command, edits) = input;
+    let original = &ORIGINALS[usize::from(original) % ORIGINALS.len()];
+    let trace = Trace::from_bytes("fuzz", edited(original, edits));
     let Some(header) = accepted(trace.header()) else { return };
-    accepted(trace.verify());
-    accepted(prga_replay::replay(&trace));
-    let options = WhatIfOptions::default();
-    accepted(prga_replay::whatif(&trace, header.scenario(), System::StInv, sink(), &options));
-    if accepted(prga_replay::summarize(&trace)).is_none() {
-        return;
+    let (scenario, options) = (header.scenario(), WhatIfOptions::default());
+    let unedited = Trace::from_bytes("original", original.clone());
+    match command % 16 {
+        0 => drop(accepted(trace.verify())),
+        1 => drop(accepted(prga_replay::summarize(&trace))),
+        2 => drop(accepted(prga_replay::profile(&trace))),
+        3 => drop(accepted(prga_replay::recover(&trace, sink()))),
+        4 => drop(accepted(prga_replay::audit(&trace, 3))),
+        5 => drop(accepted(prga_replay::story(&trace, u64::from(command / 16 % 6) + 1))),
+        6 => drop(accepted(prga_replay::diff(&trace, &unedited))),
+        7 => drop(accepted(prga_replay::whatif(&trace, scenario, System::StInv, sink(), &options))),
+        8 => drop(accepted(export::decisions(&trace, sink()))),
+        9 => drop(accepted(export::epochs(&trace, sink()))),
+        10 => drop(accepted(export::intents(&trace, sink()))),
+        11 => drop(accepted(export::records(&trace, sink()))),
+        12 => drop(accepted(export::prov(&trace, None, sink()))),
+        13 => drop(accepted(export::perfetto(&trace, sink()))),
+        _ => drop(accepted(prga_replay::replay(&trace))),
     }
-    accepted(prga_replay::audit(&trace, 3));
-    accepted(prga_replay::story(&trace, u64::from(input.0 / 4 % 6) + 1));
-    prga_replay::diff(&trace, &Trace::from_bytes("original", original.clone())).unwrap();
-    match input.0 / 32 {
-        0 => export::decisions(&trace, sink()),
-        1 => export::epochs(&trace, sink()),
-        2 => export::intents(&trace, sink()),
-        3 => export::records(&trace, sink()),
-        4 => export::prov(&trace, None, sink()),
-        _ => export::perfetto(&trace, sink()),
-    }
-    .unwrap();
 });
