@@ -39,19 +39,22 @@ mod scenario;
 mod spelling;
 mod window;
 
-pub use check::{RecordCheck, RecordError};
+pub use check::RecordError;
 pub use contract::{
     Answer, CaseError, Check, Explanation, RiskTerm, System, UseCase, Verifier, decide,
 };
 pub use directory::Directory;
-pub use dossier::{Dossier, Dossiers, Examiner};
+pub use dossier::{Dossier, Dossiers};
 pub use engine::Engine;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
 pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weights};
 pub use spelling::UnknownName;
-pub use window::Window;
+
+// For prga's other crates alone, and free to change in any release.
+#[doc(hidden)]
+pub use {check::RecordCheck, dossier::Examiner, window::Window};
 
 /// Rises whenever a corrected result changes what the engine does with the same inputs. Every
 /// trace names the revision that recorded it.

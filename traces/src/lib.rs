@@ -39,11 +39,18 @@ mod text;
 mod trace;
 
 pub use capture::{Capture, CaptureOptions, CaptureReport, read_capture};
-pub use inert::{inert_cell, inert_json, inert_text};
 pub use load::{Load, LoadOptions, LoadReport, read_load};
 pub use output::{OutputFile, WriteError};
-pub use text::{DateOrder, JsonLines, ReadError, read_text};
+pub use text::{DateOrder, ReadError};
 pub use trace::{
-    Closing, Ending, FORMAT_VERSION, Hashes, Header, Lockstep, Mismatch, Record, Sources, Trace,
-    TraceError, TraceFault, TraceReader, TraceWriter, Verified,
+    Closing, Ending, FORMAT_VERSION, Hashes, Header, Record, Sources, Trace, TraceError,
+    TraceFault, TraceReader, TraceWriter, Verified,
+};
+
+// For prga's other crates alone, and free to change in any release.
+#[doc(hidden)]
+pub use {
+    inert::{inert_cell, inert_json, inert_text},
+    text::{JsonLines, read_text},
+    trace::{Lockstep, Mismatch},
 };

@@ -54,6 +54,7 @@ pub struct Change {
 /// Why an intent changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Cause {
     /// It changes even on the view that it met in the recorded run.
     Direct,

@@ -43,6 +43,7 @@ impl TraceReader {
 
     /// Shows the next record to a sink, and gives it to `keep` if it is an input. False at the
     /// end. This copies less than [`Self::next_record`].
+    #[doc(hidden)]
     #[inline]
     pub fn pass(
         &mut self,

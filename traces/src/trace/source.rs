@@ -77,6 +77,7 @@ impl Trace {
     }
 
     /// Starts to hold an engine's records against the stored ones.
+    #[doc(hidden)]
     pub fn lockstep(&self) -> Result<Lockstep, TraceError> {
         Chunks::open(self).map(|(chunks, header)| Lockstep::new(chunks, header))
     }
