@@ -14,14 +14,18 @@ const RANK_SHIFT: u32 = 56;
 /// Stands for the slot of an event that waits beside the heap.
 const BESIDE: u32 = u32::MAX;
 
+/// The key of no event. It is above all others, since no time is negative.
+const VACANT: u128 = u128::MAX;
+
 /// Pending events in their total order, and the clock that they move.
 #[derive(Clone)]
 pub struct Queue<E> {
     heap: PriorityQueue<u32, Entry<E>, FxBuildHasher>,
     free_slots: Vec<u32>,
-    /// Up to two events that were scheduled while the heap was empty, the earlier first. Many
-    /// models seldom have more pending, and so seldom pay for the heap.
-    beside: [Option<Entry<E>>; 2],
+    /// Up to two events that were scheduled while the heap was empty, with their keys. Many models
+    /// seldom have more pending, and so seldom pay for the heap.
+    beside: [Option<E>; 2],
+    beside_keys: [u128; 2],
     /// The slot at the top of the heap, if its event has been handed out. Most events schedule
     /// another, and re-keying this slot costs half of a removal and an insertion.
     spent: Option<u32>,
@@ -61,6 +65,7 @@ impl<E: Copy> Queue<E> {
             heap: PriorityQueue::with_default_hasher(),
             free_slots: Vec::new(),
             beside: [None; 2],
+            beside_keys: [VACANT; 2],
             spent: None,
             insertions: 0,
             now: Time::ZERO,
@@ -76,7 +81,7 @@ impl<E: Copy> Queue<E> {
     /// How many events are pending.
     #[inline]
     pub fn len(&self) -> usize {
-        self.in_heap() + self.beside.iter().flatten().count()
+        self.in_heap() + self.beside_keys.iter().filter(|key| **key != VACANT).count()
     }
 
     #[inline]
@@ -102,16 +107,15 @@ impl<E: Copy> Queue<E> {
         let tie_break = u64::from(rank) << RANK_SHIFT | self.insertions;
         self.insertions += 1;
         let entry = Entry { at, tie_break, event };
-        if self.in_heap() > 0 || self.beside[1].is_some() {
+        let place = usize::from(self.beside_keys[0] != VACANT);
+        if self.in_heap() > 0 || self.beside_keys[place] != VACANT {
             return self.add_to_heap(entry);
         }
-        self.beside = match self.beside[0] {
-            Some(first) if first.key() < entry.key() => [Some(first), Some(entry)],
-            first => [Some(entry), first],
-        };
+        (self.beside[place], self.beside_keys[place]) = (Some(event), entry.key());
         Ok(EventId { slot: BESIDE, tie_break })
     }
 
+    #[inline]
     fn add_to_heap(&mut self, entry: Entry<E>) -> Result<EventId, ScheduleError> {
         let tie_break = entry.tie_break;
         if let Some(slot) = self.spent.take() {
@@ -141,11 +145,8 @@ impl<E: Copy> Queue<E> {
     /// Withdraws an event. False if it has already been popped or cancelled.
     pub fn cancel(&mut self, id: EventId) -> bool {
         if id.slot == BESIDE {
-            let [first, second] =
-                self.beside.map(|it| it.filter(|it| it.tie_break != id.tie_break));
-            let before = self.len();
-            self.beside = [first.or(second), first.and(second)];
-            return self.len() < before;
+            let is_it = |key: &&mut u128| **key != VACANT && **key as u64 == id.tie_break;
+            return self.beside_keys.iter_mut().find(is_it).map(|key| *key = VACANT).is_some();
         }
         self.discard_spent();
         let pending =
@@ -161,39 +162,41 @@ impl<E: Copy> Queue<E> {
     ///
     /// Events that already come in order, such as recorded inputs, need not be scheduled: compare
     /// their time and rank with this to merge them into the same order.
-    #[inline]
+    #[inline(always)]
     pub fn peek(&mut self) -> Option<(Time, u8)> {
-        self.top().map(|(_, entry)| (entry.at, (entry.tie_break >> RANK_SHIFT) as u8))
+        let key = self.first_beside().1.min(self.first_in_heap());
+        (key != VACANT).then(|| (time_of(key), (key >> RANK_SHIFT) as u8))
     }
 
     /// Takes the next event and moves the clock to its time.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<E> {
-        let (slot, entry) = self.top()?;
-        if slot == BESIDE {
-            self.beside = [self.beside[1], None];
-        } else {
-            self.spent = Some(slot);
+        let (place, key) = self.first_beside();
+        if key < self.first_in_heap() {
+            (self.now, self.beside_keys[place]) = (time_of(key), VACANT);
+            return self.beside[place];
         }
-        self.now = entry.at;
+        if self.in_heap() == 0 {
+            return None;
+        }
+        let (slot, entry) = self.heap.peek()?;
+        (self.now, self.spent) = (entry.at, Some(*slot));
         Some(entry.event)
     }
 
     #[inline(always)]
-    fn top(&mut self) -> Option<(u32, Entry<E>)> {
-        if self.in_heap() == 0 {
-            return self.beside[0].map(|entry| (BESIDE, entry));
-        }
-        self.top_of_both()
+    fn first_beside(&self) -> (usize, u128) {
+        let [one, other] = self.beside_keys;
+        (usize::from(other < one), one.min(other))
     }
 
-    fn top_of_both(&mut self) -> Option<(u32, Entry<E>)> {
-        self.discard_spent();
-        let (slot, entry) = self.heap.peek()?;
-        match self.beside[0] {
-            Some(first) if first.key() < entry.key() => Some((BESIDE, first)),
-            _ => Some((*slot, *entry)),
+    #[inline(always)]
+    fn first_in_heap(&mut self) -> u128 {
+        if self.in_heap() == 0 {
+            return VACANT;
         }
+        self.discard_spent();
+        self.heap.peek().map_or(VACANT, |(_, entry)| entry.key())
     }
 
     #[inline]
@@ -203,6 +206,11 @@ impl<E: Copy> Queue<E> {
             self.free_slots.push(slot);
         }
     }
+}
+
+#[inline]
+fn time_of(key: u128) -> Time {
+    Time::from_nanos((key >> 64) as i64)
 }
 
 impl<E: Copy> Default for Queue<E> {

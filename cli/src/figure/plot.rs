@@ -149,13 +149,22 @@ impl Plot {
             series.draw(&mut canvas, place)?;
         }
         for (place, (name, x)) in self.marks.iter().enumerate() {
-            let rule = [(*x, ys.start), (*x, ys.end)];
-            canvas.draw_series(DashedLineSeries::new(rule, 5, 4, BLACK.into()))?;
-            let is_left = *x < xs.start + 0.65 * (xs.end - xs.start);
-            let (side, gap) = if is_left { (HPos::Left, 4) } else { (HPos::Right, -4) };
+            // Each name stands at the top of its own rule, and points away from the others.
+            let top = ys.end - place as f64 * room_for_marks / self.marks.len() as f64;
+            canvas.draw_series(DashedLineSeries::new(
+                [(*x, ys.start), (*x, top)],
+                5,
+                4,
+                BLACK.into(),
+            ))?;
+            let name = label(name, 24);
+            let (along, needed) =
+                ((x - xs.start) / (xs.end - xs.start), 0.02 * name.chars().count() as f64);
+            let has_one_beyond = self.marks.iter().any(|(_, other)| other > x);
+            let goes_left = (has_one_beyond && along > needed) || along + needed > 1.04;
+            let (side, gap) = if goes_left { (HPos::Right, -4) } else { (HPos::Left, 4) };
             let style = lettering().color(&BLACK).pos(Pos::new(side, VPos::Top));
-            let text = Text::new(label(name, 24), (gap, 2 + 17 * place as i32), style);
-            canvas.draw_series([EmptyElement::at((*x, ys.end)) + text])?;
+            canvas.draw_series([EmptyElement::at((*x, top)) + Text::new(name, (gap, 0), style)])?;
         }
         Ok(())
     }

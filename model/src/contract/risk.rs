@@ -5,19 +5,19 @@ use crate::records::{Intent, Risk};
 use crate::scenario::Weights;
 
 /// Rounds to nine decimals, so that sums compare with thresholds as they do on paper.
-#[inline]
+#[inline(always)]
 pub(super) fn rounded(value: f64) -> Risk {
     Risk::new((value * 1e9 + 0.5) as i64 as f64 / 1e9).unwrap_or_default()
 }
 
 /// w_t φ + w_s σ̂ + w_c ĉ + w_n n̂, from the factors in that order. Each is capped at 1.
-#[inline]
+#[inline(always)]
 pub(crate) fn weighted_risk(weights: &Weights, factors: [f64; 4]) -> f64 {
     weights.in_order().iter().zip(factors).map(|(weight, factor)| weight * factor.min(1.0)).sum()
 }
 
 /// φ, σ̂, ĉ and n̂, before their cap.
-#[inline]
+#[inline(always)]
 pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 4] {
     let executor = &rules.executor;
     let (staleness, conflict) = if rules.system == System::NoWireless {
@@ -32,18 +32,18 @@ pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 
     [intent.action.class_risk(), staleness, conflict, moment.view.utilization]
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn local_risk(intent: &Intent, moment: &Moment, rules: &Rules) -> Risk {
     rounded(weighted_risk(&rules.executor.weights, factors(intent, moment, rules)))
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn divergence(intent: &Intent, local_risk: Risk) -> Risk {
     rounded((*intent.risk_score - *local_risk).abs())
 }
 
 /// What is held against τ_commit and τ_degraded.
-#[inline]
+#[inline(always)]
 pub(super) fn deciding_risk(intent: &Intent, local_risk: Risk, rules: &Rules) -> Risk {
     if rules.system == System::StInv { rounded(intent.action.class_risk()) } else { local_risk }
 }

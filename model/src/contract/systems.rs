@@ -30,7 +30,7 @@ spelled! {
 
 impl System {
     /// Whether it is one of the two controls, which never read `executor.tau_commit`.
-    #[inline]
+    #[inline(always)]
     pub fn is_control(self) -> bool {
         matches!(self, Self::Bl4Legacy | Self::C0Only)
     }
@@ -57,7 +57,7 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(proposal: &Proposal, moment: &Moment, rules: &Rules) -> Self {
         let mut plan = match proposal.intent() {
             None => Self::settled(Triage::Reject(RejectReason::Schema), None),
@@ -68,7 +68,7 @@ impl Plan {
         plan
     }
 
-    #[inline]
+    #[inline(always)]
     fn settled(triage: Triage, local_risk: Option<Risk>) -> Self {
         let without_votes = match triage {
             Triage::Commit => COMMIT,
@@ -90,7 +90,7 @@ impl Plan {
         Self { votes_bind: matches!(triage, Triage::Gate(_)), ..Self::settled(triage, None) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn by_the_paper(intent: &Intent, moment: &Moment, rules: &Rules) -> Self {
         let (triage, local_risk) = triage::algorithm_1(intent, moment, rules);
         let mut plan = Self::settled(triage, local_risk);
@@ -108,7 +108,7 @@ impl Plan {
         plan
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn conclude(&self, evidence: Evidence<'_>) -> Verdict {
         let (path, gate_reason, (outcome, reject_reason)) = match (self.triage, evidence) {
             (Triage::Gate(gate), Evidence::Votes(votes)) if self.votes_bind => {

@@ -6,7 +6,7 @@ use super::{Moment, Rules, System};
 use crate::records::{GateReason, Intent, RejectReason, Risk, Triage};
 
 /// Algorithm 1, with the local risk if triage got as far as that.
-#[inline]
+#[inline(always)]
 pub(super) fn algorithm_1(
     intent: &Intent,
     moment: &Moment,
@@ -51,7 +51,7 @@ pub(super) fn algorithm_1(
 }
 
 /// The two controls, which have none of the invariants.
-#[inline]
+#[inline(always)]
 pub(super) fn control(intent: &Intent, moment: &Moment, rules: &Rules) -> Triage {
     if schema_fault(intent, rules.use_case).is_some() {
         Triage::Reject(RejectReason::Schema)

@@ -87,15 +87,7 @@ impl Environment {
             luck: Luck {
                 fetch_ms: latency_ms(luck, link.fetch_ms),
                 fetch_lost: luck.chance(faults.c1_loss),
-                verifiers: [(); 2].map(|()| VerifierLuck {
-                    latency_ms: latency_ms(luck, link.verifier_ms),
-                    forecast_factor: Share::from_fraction(1.0 + link.forecast_error * luck.bell()),
-                    fault: match (luck.chance(faults.verifier), luck.chance(0.5)) {
-                        (false, _) => VerifierFault::None,
-                        (true, false) => VerifierFault::Abstains,
-                        (true, true) => VerifierFault::Wrong,
-                    },
-                }),
+                verifiers: [verifier_luck(luck, link, faults), verifier_luck(luck, link, faults)],
             },
         })
     }
@@ -138,6 +130,19 @@ impl Environment {
     #[inline]
     pub(super) fn next_intent(&self) -> u64 {
         self.intents + 1
+    }
+}
+
+#[inline(always)]
+fn verifier_luck(luck: &mut Stream, link: &Link, faults: &Faults) -> VerifierLuck {
+    VerifierLuck {
+        latency_ms: latency_ms(luck, link.verifier_ms),
+        forecast_factor: Share::from_fraction(1.0 + link.forecast_error * luck.bell()),
+        fault: match (luck.chance(faults.verifier), luck.chance(0.5)) {
+            (false, _) => VerifierFault::None,
+            (true, false) => VerifierFault::Abstains,
+            (true, true) => VerifierFault::Wrong,
+        },
     }
 }
 
