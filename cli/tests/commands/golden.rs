@@ -3,13 +3,49 @@
 use std::fs;
 
 use prga_model::System;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Sandbox, assert_snapshot, repository};
 
 const FAULTS: &str = "--set faults.stale=0.1 --set faults.conflict=0.1 --set faults.verifier=0.2 \
     --set faults.deadline_squeeze=0.2 --set faults.risk_divergence=0.1 \
     --set faults.rollback_corruption=0.1";
+
+const HALF_LOAD: &str = "--set load.mean=0.5 --set load.daily_swing=0 --set load.level_spread=0 \
+    --set load.noise=0 --set load.burst_probability=0 --set faults.conflict=0 \
+    --set executor.tau_reject=0.6";
+
+/// An intent exactly on each threshold, so that even `<` in place of `<=` changes a golden trace.
+/// At half load the risk is 0.3 φ + 0.1, and 0.01 for each second of the snapshot's age.
+fn edge_capture() -> String {
+    // The action, its age, its deadline, its handle's life and its score.
+    let cases = [
+        ("CELL_WAKE", 14, 20, 900, 0.30),
+        ("CELL_WAKE", 30, 20, 900, 0.46),
+        ("CELL_WAKE", 1, 0, 900, 0.17),
+        ("CELL_WAKE", 1, 20, 0, 0.17),
+        ("CELL_WAKE", 1, 20, 900, 0.32),
+        ("CELL_SLEEP", 25, 5, 900, 0.50),
+        ("RF_RECONFIG", 26, 20, 900, 0.60),
+    ];
+    let line = |(number, (action, age, deadline, life, score)): (
+        i32,
+        (&str, i32, i32, i32, f64),
+    )| {
+        let at = 100 + 180 * number;
+        let class = if action == "RF_RECONFIG" { "costly-reversible" } else { "reversible" };
+        let intent = json!({
+            "at": at, "intent_type": action, "proposed_action": {}, "target_scope": ["cell-1"],
+            "resource_keys": ["cell-1/power"], "state_epoch": at - age, "expires_at": at + deadline,
+            "reversibility_class": class, "risk_score": score, "needs_upgrade": false,
+            "blocking_req": [],
+            "rollback_handle": {"id": format!("rb-{number}"), "scope": "cell-1",
+                "policy_version": "p1", "expires_at": at + life, "procedure": "restore"},
+        });
+        format!("{intent}\n")
+    };
+    (0..).zip(cases).map(line).collect()
+}
 
 fn recipes() -> Vec<(String, String)> {
     let mut recipes = Vec::new();
@@ -23,6 +59,11 @@ fn recipes() -> Vec<(String, String)> {
         --set faults.c1_loss=0.2 --set executor.revalidate=true --set messages.measured=true";
     let others = [
         ("uc1-busy-capture", "uc1-busy --intents planner.csv --epochs 80".to_owned()),
+        ("edges", format!("uc1-busy --intents edges.jsonl {HALF_LOAD}")),
+        (
+            "edges-narrow",
+            format!("uc1-busy --intents edges.jsonl {HALF_LOAD} --set link.bandwidth_bytes=2048"),
+        ),
         ("uc1-busy-crowded", format!("uc1-busy {crowded} {FAULTS}")),
         ("uc2-busy-crowded", format!("uc2-busy {crowded} {FAULTS}")),
     ];
@@ -40,6 +81,7 @@ fn every_stored_trace_replays_byte_for_byte() {
 #[test]
 fn a_seed_still_makes_the_golden_bytes() {
     let (sandbox, mut listing) = (Sandbox::new(), String::new());
+    sandbox.write("edges.jsonl", edge_capture());
     for (name, arguments) in recipes() {
         let summary = sandbox.json(&format!("run {arguments} -o new.prga"));
         let stored = repository().join(format!("snapshots/golden/{name}.prga"));
