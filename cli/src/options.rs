@@ -34,9 +34,15 @@ pub(crate) fn key_value(text: &str) -> std::result::Result<(String, String), &'s
 }
 
 impl Settings {
-    pub(crate) fn changes(&self) -> Vec<(&str, &str)> {
+    pub(crate) fn changes(&self) -> Result<Vec<(&str, &str)>> {
+        const KEY: &str = "executor.tau_commit";
+        if self.tau_commit.is_some()
+            && self.changes.iter().any(|(key, _)| key.eq_ignore_ascii_case(KEY))
+        {
+            return refuse(format!("--tau-commit and --set {KEY} set the same key; give one"));
+        }
         let changes = self.changes.iter().map(|(key, value)| (key.as_str(), value.as_str()));
-        changes.chain(self.tau_commit.as_deref().map(|it| ("executor.tau_commit", it))).collect()
+        Ok(changes.chain(self.tau_commit.as_deref().map(|it| (KEY, it))).collect())
     }
 
     pub(crate) fn system(&self) -> System {
@@ -45,7 +51,7 @@ impl Settings {
 
     /// A preset or a file, with the changes made.
     pub(crate) fn scenario(&self, name: &Path) -> Result<Scenario> {
-        Ok(read_scenario(name)?.with(&self.changes())?)
+        Ok(read_scenario(name)?.with(&self.changes()?)?)
     }
 }
 
@@ -172,7 +178,7 @@ impl RunOptions {
         }
         let recorded = Subject::recorded(&Trace::open(name)?)?;
         let system = self.settings.system.unwrap_or(recorded.system());
-        Ok(recorded.with(system, &self.settings.changes())?)
+        Ok(recorded.with(system, &self.settings.changes()?)?)
     }
 }
 

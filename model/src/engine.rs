@@ -73,6 +73,8 @@ struct Flight {
     idempotency_key: Option<Claim>,
     state_epoch: Time,
     expires_at: Time,
+    /// False for a malformed intent, whose times above are only its arrival's.
+    has_times: bool,
     stale: bool,
     expired: bool,
     rollback_valid: bool,

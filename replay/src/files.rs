@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use prga_model::{Bridge, Captured, MeasuredLoad, Proposed};
+use prga_model::{Bridge, Captured, MeasuredLoad, Proposed, Scenario};
 use prga_traces::{CaptureOptions, LoadOptions, read_capture, read_load};
 use serde_json::json;
 
+use crate::error::refuse;
 use crate::{Error, Setup};
 
 /// The files that stand in for the built-in planner and the generated load.
@@ -43,7 +44,7 @@ impl Setup {
         let mut remarks = Remarks::default();
         let mut options = CaptureOptions::default();
         options.date_order = files.load_options.date_order;
-        let mut digest = blake3::Hasher::new();
+        let (mut digest, mut first_epoch) = (blake3::Hasher::new(), None);
 
         if !files.load.is_empty() {
             let epoch_ns = self.scenario.clock().epoch_s.as_nanos();
@@ -71,6 +72,12 @@ impl Setup {
             report["bridge"] = json!((!supplied.is_empty()).then_some(files.bridge));
             report["supplied"] = json!(supplied);
             remarks.notes.extend(capture.notes);
+            remarks.notes.extend(default_hold_note(&capture.entries, files.bridge, &self.scenario));
+            first_epoch = capture
+                .entries
+                .first()
+                .and_then(|it| it.at)
+                .map(|at| self.scenario.clock().epoch_of(at));
             remarks.warnings.extend(capture.warnings);
             self.sources.capture = Some(report);
             self.feed = self.feed.with_capture(&self.scenario, capture.entries, files.bridge);
@@ -79,6 +86,14 @@ impl Setup {
         self.feed_digest = digest.finalize();
         let captured = self.feed.capture_epochs();
         self.epochs = epochs.or(self.feed.load_epochs()).or(captured).unwrap_or(self.epochs);
+        if let (Some(first), Some(measured)) = (first_epoch, self.feed.load_epochs())
+            && first >= measured
+        {
+            return refuse(format!(
+                "the capture begins in epoch {first}, after the load's {measured} epochs have ended; \
+                 give files that overlap in time"
+            ));
+        }
         if let Some(captured) = captured.filter(|captured| *captured > self.epochs) {
             remarks.warnings.push(format!(
                 "the capture spans {captured} epochs and the run {}, so its later intents are left out",
@@ -88,6 +103,23 @@ impl Setup {
         self.check()?;
         Ok((self, remarks))
     }
+}
+
+/// How long a change lasts weighs heavily on the harm that it does, and most logs leave it out.
+fn default_hold_note(entries: &[Captured], bridge: Bridge, scenario: &Scenario) -> Option<String> {
+    let states_none = |entry: &&Captured| match &entry.proposed {
+        Proposed::Bare(bare) => bare.hold.is_none() && bare.allocation.is_none(),
+        Proposed::Written(proposal) => proposal.intent().is_some_and(|it| it.hold.is_none()),
+        _ => false,
+    };
+    let (count, all) = (entries.iter().filter(states_none).count(), entries.len());
+    (count > 0 && bridge != Bridge::Paper).then(|| {
+        let hold_s = json!(scenario)["network"]["default_hold_s"].as_f64().unwrap_or_default();
+        format!(
+            "{count} of {all} intents have no hold_s, so their changes end after {hold_s} s; \
+             `network.default_hold_s` sets that"
+        )
+    })
 }
 
 /// The C0 fields that the bridge makes up for at least one row.

@@ -189,8 +189,9 @@ fn truth(label: Option<Label>, verdict: Verdict, scenario: &Scenario) -> String 
     };
     let whose = if scenario.use_case() == UseCase::EnergySaving { "the affected" } else { "its" };
     format!(
-        "{judged}. With the action, on the next epoch's true load, the worst {} is {} at {:.1}% \
-         utilization, and {:.1}% of {whose} traffic goes unserved.",
+        "{judged}. With the action, on the next epoch's true load and without the earlier changes that \
+         end by then, the worst {} is {} at {:.1}% utilization, and {:.1}% of {whose} traffic goes \
+         unserved.",
         scenario.use_case().object_noun(),
         scenario.directory().name(label.worst_object),
         100.0 * label.utilization.fraction(),

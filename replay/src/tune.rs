@@ -5,6 +5,7 @@ mod samples;
 
 use std::str::FromStr;
 
+use prga_traces::Sources;
 use serde::Serialize;
 
 pub use self::candidate::Candidate;
@@ -16,6 +17,9 @@ use crate::{Error, Seeds, Study, Subject};
 
 /// Thresholds are tried in steps of 1/50.
 const STEPS: u32 = 50;
+
+/// Seeds only repeat a capture's intents, and fewer than this say too little of their planner.
+const LEAST_CAPTURED: u64 = 100;
 
 /// What the threshold is for.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -92,14 +96,17 @@ pub struct Tuning {
     pub frontier: Vec<Candidate>,
     /// The current threshold and those put to the test, on the data that confirmed.
     pub confirmation: Vec<Candidate>,
+    /// Where the inputs came from.
+    #[serde(flatten)]
+    pub sources: Sources,
     /// One hash over the traces of all the runs, in their order.
     pub runs_hash: String,
 }
 
 impl Study {
     /// Recommends a τ_commit. A scenario is searched on `seeds` and confirmed on as many others.
-    /// Inputs that no seed can change, a trace's or a capture's on measured load, are cut into
-    /// blocks of time instead, which search and confirm by turns.
+    /// A trace, or a capture on measured load, would meet the same intents and load under any seed.
+    /// Its one run is cut into blocks of time instead, which search and confirm by turns.
     pub fn tune(&self, subject: &Subject, seeds: &Seeds, goal: Goal) -> Result<Tuning, Error> {
         if let Goal::MarginPp(margin_pp) = goal {
             check_margin(margin_pp)?;
@@ -128,6 +135,10 @@ impl Study {
             confirmed_on,
             frontier,
             confirmation: Vec::new(),
+            sources: match subject {
+                Subject::Setup(setup) => setup.sources.clone(),
+                Subject::Recorded { trace, .. } => trace.verify()?.closing.sources,
+            },
             runs_hash: String::new(),
         };
         if let Some(lack) = tuning.lack_of_data(split.remedy()) {
@@ -135,6 +146,7 @@ impl Study {
                 (Advice::TooLittleData, None, lack);
         } else {
             tuning.confirm(&mut split)?;
+            tuning.reason += &tuning.safer_choice().unwrap_or_default();
         }
         tuning.runs_hash = split.runs_hash();
         Ok(tuning)
@@ -148,14 +160,40 @@ impl Tuning {
             Goal::MarginPp(margin_pp) => margin_pp,
             Goal::Objective(_) => 1.0,
         });
-        let lack = if own.commits < needed {
-            format!("{} commits, where telling unsafe rates apart takes {needed}", own.commits)
-        } else if own.ttfsa_ms.runs < LEAST_PAIRS {
-            format!("{} samples, where an interval takes {LEAST_PAIRS}", own.ttfsa_ms.runs)
-        } else {
-            return None;
+        let captured = self.sources.capture.as_ref().and_then(|report| report["intents"].as_u64());
+        let (data, commits) = (&self.searched_on, own.commits);
+        let lack = match captured {
+            Some(intents @ ..LEAST_CAPTURED) => format!(
+                "judging a planner takes {LEAST_CAPTURED} intents, and the capture has {intents}. \
+                 Record a longer one."
+            ),
+            _ if commits == 0 => format!("nothing is committed on {data}. `prga run` shows why."),
+            _ if own.ttfsa_ms.runs < LEAST_PAIRS => {
+                format!("an interval takes {LEAST_PAIRS} seeds. Give more with --seeds.")
+            }
+            _ if commits < needed => format!(
+                "{data} gave {commits} commits, where telling unsafe rates apart takes {needed}. {remedy}"
+            ),
+            _ => return None,
         };
-        Some(format!("Too little data to tell: {} gave {lack}. {remedy}", self.searched_on))
+        Some(format!("Too little data to tell: {lack}"))
+    }
+
+    /// The margin is counted from the current threshold, so it cannot show that this one is bad.
+    fn safer_choice(&self) -> Option<String> {
+        let Goal::MarginPp(margin_pp) = self.goal else { return None };
+        let harm = |it: &Candidate| it.unsafe_pct.mean;
+        let least = self.frontier.iter().filter_map(harm).min_by(f64::total_cmp)?;
+        let is_safer = |it: &&Candidate| {
+            it.unsafe_change.upper_bound.is_some_and(|bound| bound < -margin_pp)
+                && harm(it) <= Some(least + margin_pp)
+        };
+        let safer = self.frontier.iter().rfind(is_safer)?;
+        Some(format!(
+            " Mind that the current threshold is far from the safest: in the search, {} had an \
+             unsafe rate {:.2} points lower, for {:.0} ms more. Tune from there with --tau-commit.",
+            safer.tau_commit, -safer.unsafe_change.difference?, safer.ttfsa_change.difference?,
+        ))
     }
 
     /// The thresholds to confirm, from the least gain to the most. Of those with equal gains, the

@@ -20,7 +20,7 @@ use std::path::Path;
 
 pub use calendar::DateOrder;
 pub use error::ReadError;
-pub(crate) use error::{counted, listed, quoted};
+pub(crate) use error::{counted, listed, quoted, unreadable};
 pub use json::JsonLines;
 pub(crate) use lines::{Lines, Source};
 pub(crate) use memory::{OUT_OF_MEMORY, has_spare_memory};

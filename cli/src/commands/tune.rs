@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{Goal, Objective};
+use prga_replay::{Goal, Objective, Subject};
 
 use crate::failure::{Result, Status};
 use crate::options::{RunOptions, StudyOptions};
@@ -45,7 +45,14 @@ impl Tune {
         let goal = self.weights.map_or(Goal::MarginPp(self.margin_pp), Goal::Objective);
         let presenter = self.study.presenter(self.json, &self.options.inputs(&name))?;
         let tuning = self.study.carry_out(|study| study.tune(&subject, &seeds, goal))?;
-        presenter.present(&tuning, &views::tune::report(&tuning, subject.scenario().name()))?;
+        let scenario = subject.scenario().name();
+        let recorded = matches!(subject, Subject::Recorded { .. }).then_some(&name);
+        let title =
+            match recorded.or(self.options.files.intents.first()).and_then(|it| it.file_name()) {
+                Some(file) => format!("{} on {scenario}", file.display()),
+                None => scenario.to_owned(),
+            };
+        presenter.present(&tuning, &views::tune::report(&tuning, &title))?;
         Ok(Status::Done)
     }
 }

@@ -45,7 +45,7 @@ impl WhatIf {
     pub(super) fn execute(self) -> Result<Status> {
         let trace = Trace::open(&self.trace)?;
         let header = trace.header()?;
-        let scenario = header.scenario().with(&self.settings.changes())?;
+        let scenario = header.scenario().with(&self.settings.changes()?)?;
         let system = self.settings.system.unwrap_or(header.system());
         let mut options = WhatIfOptions::default();
         let usual = if self.json { options.listed } else { LISTED_IN_TABLE };

@@ -2,6 +2,7 @@
 
 use prga_model::Scenario;
 use prga_replay::{Profile, Summary};
+use prga_traces::Sources;
 use serde_json::Value;
 
 use super::{metrics, shape};
@@ -10,7 +11,7 @@ use crate::report::numbers::{brief, count, counted, fixed};
 
 pub(crate) fn report(summary: &Summary, shape: Option<(&Profile, &Scenario)>) -> Report {
     let mut report = Report::new(title(summary), answer(summary));
-    for sentence in sources(summary) {
+    for sentence in sources(&summary.sources) {
         report.text(sentence);
     }
     if let Some((profile, scenario)) = shape {
@@ -69,9 +70,9 @@ fn answer(summary: &Summary) -> String {
     )
 }
 
-fn sources(summary: &Summary) -> Vec<String> {
+pub(super) fn sources(sources: &Sources) -> Vec<String> {
     let number = |value: &Value| value.as_u64().unwrap_or_default();
-    let capture = summary.sources.capture.iter().map(|it| {
+    let capture = sources.capture.iter().map(|it| {
         let supplied = it["supplied"].as_array().into_iter().flatten().map(brief);
         let supplied = Some(Vec::from_iter(supplied).join(", ")).filter(|list| !list.is_empty());
         format!(
@@ -83,7 +84,7 @@ fn sources(summary: &Summary) -> Vec<String> {
             supplied.map(|list| format!(" The bridge supplied {list}.")).unwrap_or_default(),
         )
     });
-    let load = summary.sources.load.iter().map(|it| {
+    let load = sources.load.iter().map(|it| {
         let span = it["start"].as_str().zip(it["end"].as_str());
         format!(
             "Measured load: {} series, {}, {} missing{}.",
@@ -93,6 +94,6 @@ fn sources(summary: &Summary) -> Vec<String> {
             span.map(|(start, end)| format!(", from {start} to {end}")).unwrap_or_default(),
         )
     });
-    let live = summary.sources.live.then(|| "A live planner drove this run.".to_owned());
+    let live = sources.live.then(|| "A live planner drove this run.".to_owned());
     capture.chain(load).chain(live).collect()
 }

@@ -17,12 +17,15 @@ const FIGURES: [(Metric, Read); 4] = [
     (YIELD, |it| it.yield_pct),
 ];
 
-pub(crate) fn report(tuning: &Tuning, scenario: &str) -> Report {
-    let mut report = Report::new(format!("Which τ_commit for {scenario}?"), &tuning.reason);
+pub(crate) fn report(tuning: &Tuning, subject: &str) -> Report {
+    let mut report = Report::new(format!("Which τ_commit for {subject}?"), &tuning.reason);
     report.text(
         "τ_commit is the risk up to which an intent commits at once, with no verifiers. TTFSA is \
          how long a committed intent waited. Yield is safe commits, of all intents.",
     );
+    for sentence in super::summary::sources(&tuning.sources) {
+        report.text(sentence);
+    }
     report.figures([(0, 2), (1, 3)].map(|(x, y)| frontier(tuning, FIGURES[x], FIGURES[y])));
     report.figures([0, 1, 2].map(|place| by_threshold(tuning, FIGURES[place])));
 
@@ -33,7 +36,7 @@ pub(crate) fn report(tuning: &Tuning, scenario: &str) -> Report {
         add_table(&mut report, tuning, &tuning.confirmation);
     }
     report.text(
-        "Figures are means over the seeds or blocks. The bound is the most by which the unsafe rate \
+        "Figures are pooled over the seeds or blocks. The bound is the most by which the unsafe rate \
          exceeds the current one, in points, with 95% confidence. A threshold with the same \
          figures as the row above it is left out.",
     );
@@ -101,5 +104,5 @@ fn frontier(tuning: &Tuning, (x, read): (Metric, Read), y: (Metric, Read)) -> Fi
 
 fn by_threshold(tuning: &Tuning, y: (Metric, Read)) -> Figure {
     Figure::new(y.0.label, plot(tuning, "τ_commit (0 to 1)", |it| Some(it.tau_commit), y))
-        .noted("Means, with 95% intervals.")
+        .noted("Pooled figures, with 95% intervals.")
 }

@@ -1,6 +1,6 @@
 //! A run beside the same inputs under other settings.
 
-use prga_replay::{Cause, Change, Course, Profile, WhatIf};
+use prga_replay::{Cause, Change, Course, Profile, Summary, WhatIf};
 
 use super::{metrics, shape, summary};
 use crate::figure::{Chart, Figure, Row, Rows};
@@ -47,15 +47,18 @@ fn answer(whatif: &WhatIf) -> String {
     if let Some(why) = &whatif.why_unchanged {
         return why.clone();
     }
+    let waited = |run: &Summary| {
+        run.metrics.ttfsa_ms.map_or("no commit at all".to_owned(), |ms| format!("{ms:.0} ms"))
+    };
     format!(
         "{} of {} changed path or outcome: {} directly and {} by knock-on effects. TTFSA goes from \
-         {} to {} ms, unsafe commits from {} to {}, and safe intents refused from {} to {}.",
+         {} to {}, unsafe commits from {} to {}, and safe intents refused from {} to {}.",
         count(changed.total),
         counted(after.counts.intents, "intent"),
         count(changed.direct),
         count(changed.knock_on),
-        fixed(before.metrics.ttfsa_ms, 0),
-        fixed(after.metrics.ttfsa_ms, 0),
+        waited(before),
+        waited(after),
         count(before.counts.unsafe_commits),
         count(after.counts.unsafe_commits),
         count(before.counts.safe_refused),

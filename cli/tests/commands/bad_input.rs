@@ -9,6 +9,7 @@ fn bad_input_exits_2_and_leaves_earlier_files_as_they_were() {
     sandbox.write("typo.toml", "extends = \"uc1\"\n[executor]\ntau_comit = 0.4\n");
     sandbox.write("empty.prga", "");
     sandbox.write("folder/readme.txt", "no traces here");
+    sandbox.write("old.csv", "time,load\n2026-02-01 00:00,0.2\n2026-02-01 00:05,0.4\n");
     sandbox.write("kept", "earlier");
     let before = sandbox.names_in(".");
     let cases = [
@@ -21,6 +22,8 @@ fn bad_input_exits_2_and_leaves_earlier_files_as_they_were() {
         ("run --seed -1 -o kept", "--seed"),
         ("run --epochs 99999999999999 -o kept", "limit"),
         ("run --set network.cells=99999999 -o kept", "network.cells"),
+        ("run --intents planner.csv --load old.csv -o kept", "overlap in time"),
+        ("run --tau-commit 0.4 --set executor.tau_commit=0.5 -o kept", "give one"),
         ("run --set oops -o kept", "KEY=VALUE"),
         ("run good.prga -o kept", "this is a trace"),
         ("run -o folder", "folder"),

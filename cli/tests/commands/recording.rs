@@ -99,3 +99,13 @@ fn decide_answers_a_case_a_line_and_names_a_bad_line() {
     let answer = r#"{"id":"a","outcome":"reject","path":"c0","gate_reason":"none","reject_reason":"schema","local_risk":null}"#;
     assert_eq!(ran.says("line 2").out.trim_end(), answer);
 }
+
+#[test]
+fn an_unknown_action_is_neither_guessed_at_nor_late() {
+    let sandbox = Sandbox::new();
+    sandbox.write("verbs.csv", "action,target\ncell_off,cell-1\ncell_slep,cell-1\n");
+    let ran = sandbox.exits(0, "run --intents verbs.csv -o run.prga");
+    ran.says("\"cell_off\" (the actions are").says("\"cell_slep\" (did you mean \"CELL_SLEEP\"");
+    ran.says("2 of 2 intents have no hold_s");
+    assert!(!sandbox.ok("export run.prga --format records").contains("\"late\":true"));
+}

@@ -54,3 +54,11 @@ fn planners_are_ranked_on_the_same_seeds() {
     sandbox.exits(0, command).says("1. calm.csv");
     assert!(sandbox.ok(&format!("{command} --csv")).contains("\n'=sleepy.csv,"));
 }
+
+#[test]
+fn no_number_of_seeds_makes_a_short_capture_enough_to_tune() {
+    let sandbox = Sandbox::new();
+    sandbox.write("one.csv", "action,target\nCELL_WAKE,cell-1\n");
+    let tuning = sandbox.json("tune uc1-busy --intents one.csv --seeds 1-40 --margin-pp 20");
+    assert_eq!(tuning["advice"], "too-little-data");
+}

@@ -80,6 +80,7 @@ impl Engine {
             idempotency_key,
             state_epoch,
             expires_at,
+            has_times: written.is_some(),
             stale: contract::is_stale(state_epoch, now, &self.rules),
             expired: contract::is_expired(expires_at, now),
             rollback_valid: revalidated.is_some_and(|intent| {

@@ -136,7 +136,7 @@ impl Engine {
             bytes: c0.saturating_add(c1 * u32::from(fetched)).saturating_add(c2 * u32::from(eager)),
             deadline_left: (verdict.path == Path::Degraded).then_some(flight.deadline_left),
             stale: flight.stale,
-            late: (expired && !flight.expired) || (stale && !flight.stale),
+            late: flight.has_times && ((expired && !flight.expired) || (stale && !flight.stale)),
         }));
 
         let committed = verdict.outcome == Outcome::Commit;

@@ -126,7 +126,7 @@ fn network_for(scenario: &Scenario, names: &[String]) -> Result<(Scenario, Strin
             network.slices =
                 Some(names.iter().map(|name| Slice::equal_share(name, names.len())).collect());
             format!(
-                "the {} series become the slices, with equal ratios; set `network.slices` for the real ones",
+                "the {} series become the slices, with equal ratios; for the real ones, list each in `network.slices` under its series' name",
                 names.len()
             )
         }

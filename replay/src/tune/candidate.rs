@@ -39,8 +39,24 @@ pub struct Candidate {
     pub on_frontier: bool,
 }
 
+/// A value for each sample whose mean is the ratio of the totals, and whose spread is that ratio's
+/// to first order. A mean of the samples' own ratios would give a block of few commits too much say.
+fn pooled(
+    samples: &[Sample],
+    part: impl Fn(&Sample) -> f64,
+    whole: fn(&Sample) -> f64,
+) -> Vec<Option<f64>> {
+    let total: f64 = samples.iter().map(whole).sum();
+    let (ratio, mean) =
+        (samples.iter().map(&part).sum::<f64>() / total, total / samples.len() as f64);
+    samples
+        .iter()
+        .map(|it| (total > 0.0).then(|| ratio + (part(it) - ratio * whole(it)) / mean))
+        .collect()
+}
+
 fn per_commit(samples: &[Sample], sum: impl Fn(&Sample) -> f64) -> Vec<Option<f64>> {
-    samples.iter().map(|it| (it.commits > 0.0).then(|| sum(it) / it.commits)).collect()
+    pooled(samples, sum, |it| it.commits)
 }
 
 /// Rates each threshold by its samples. `current` is among the thresholds.
@@ -69,7 +85,15 @@ impl Candidate {
             (Spread::of(values.iter().copied()), paired(&values, &per_commit(reference, sum)))
         };
         let (ttfsa_ms, ttfsa_change) = against(&|it| it.latency_ms);
-        let (unsafe_pct, unsafe_change) = against(&|it| 100.0 * it.unsafe_commits);
+        let (unsafe_pct, mut unsafe_change) = against(&|it| 100.0 * it.unsafe_commits);
+        let commits: f64 = own.iter().map(|it| it.commits).sum();
+        // A bootstrap cannot resample harm that was never seen, and n commits may hide about three.
+        if let (Some(seen), Some(bound)) =
+            (unsafe_change.difference, &mut unsafe_change.upper_bound)
+            && !std::ptr::eq(own, reference)
+        {
+            *bound = bound.max(seen + 300.0 / commits);
+        }
         let is_below = |change: Paired, limit: f64| change.upper_bound.is_some_and(|it| it < limit);
         let (costs, non_inferior) = match goal {
             Goal::MarginPp(margin_pp) => (None, Some(is_below(unsafe_change, margin_pp))),
@@ -83,15 +107,15 @@ impl Candidate {
                 (Some(against(&cost)), None)
             }
         };
-        let safe_share = |it: &Sample| 100.0 * (it.commits - it.unsafe_commits) / it.intents;
+        let safe = pooled(own, |it| 100.0 * (it.commits - it.unsafe_commits), |it| it.intents);
         let cost_change = costs.map(|(_, change)| change);
         Self {
             tau_commit,
-            commits: own.iter().map(|it| it.commits).sum::<f64>() as u64,
+            commits: commits as u64,
             ttfsa_ms,
             bytes_per_commit: Spread::of(per_commit(own, |it| it.bytes)),
             unsafe_pct,
-            yield_pct: Spread::of(own.iter().map(|it| (it.intents > 0.0).then(|| safe_share(it)))),
+            yield_pct: Spread::of(safe),
             ttfsa_change,
             unsafe_change,
             cost: costs.map(|(cost, _)| cost),

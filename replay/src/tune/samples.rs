@@ -106,18 +106,22 @@ impl<'a> Split<'a> {
 
     pub(super) fn names(&self) -> [String; 2] {
         match &self.seeds {
-            Some(halves) => halves.each_ref().map(|seeds| format!("seeds {seeds}")),
-            None => ["odd", "even"]
-                .map(|half| format!("the {half}-numbered of {BLOCKS} blocks of time")),
+            Some(halves) => halves
+                .each_ref()
+                .map(|seeds| format!("seed{} {seeds}", if seeds.len() == 1 { "" } else { "s" })),
+            None => ["odd", "even"].map(|half| {
+                let seed = self.subject.header().seed();
+                format!("the {half}-numbered of {BLOCKS} blocks of time under seed {seed}")
+            }),
         }
     }
 
     pub(super) fn remedy(&self) -> &'static str {
         match self.seeds {
-            Some(_) => "Give more seeds or epochs, or a wider margin.",
+            Some(_) => "Give more seeds, or a wider margin.",
             None => {
-                "Record a longer run, widen the margin, or tune the scenario itself, with \
-                 --intents or --load but not both, so that seeds add evidence."
+                "Record a longer run, or widen the margin. With a scenario and only one of \
+                 --intents and --load, seeds add evidence too."
             }
         }
     }

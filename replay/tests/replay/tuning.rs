@@ -65,3 +65,27 @@ fn a_trace_is_confirmed_on_times_that_were_not_searched() {
     let searched = tuning.frontier.iter().find(|it| it.tau_commit == 0.3).unwrap().commits;
     assert_eq!(searched + tuning.confirmation[0].commits, recorded.summary.counts.commits);
 }
+
+#[test]
+fn its_figures_are_pooled_and_no_bound_claims_more_than_the_commits_allow() {
+    let recorded = run("uc1-busy", System::Ours, 2000, &[]);
+    let tuning = tune(&Subject::recorded(&recorded.trace).unwrap(), Goal::MarginPp(3.0));
+    let current =
+        tuning.frontier.iter().chain(&tuning.confirmation).filter(|it| it.tau_commit == 0.3);
+    let harm: f64 = current.map(|it| it.unsafe_pct.mean.unwrap() / 100.0 * it.commits as f64).sum();
+    assert!((harm - recorded.summary.counts.unsafe_commits as f64).abs() < 1e-6, "{harm}");
+    for other in tuning.frontier.iter().filter(|it| it.tau_commit != 0.3) {
+        let room =
+            other.unsafe_change.upper_bound.unwrap() - other.unsafe_change.difference.unwrap();
+        assert!(room > 299.0 / other.commits as f64, "{other:?}");
+    }
+}
+
+#[test]
+fn it_warns_when_the_current_threshold_is_itself_unsafe() {
+    let warns = |threshold| {
+        let subject = busy(400).with(System::Ours, &[("executor.tau_commit", threshold)]).unwrap();
+        tune(&subject, Goal::MarginPp(0.5)).reason.contains("far from the safest")
+    };
+    assert!(warns("0.55") && !warns("0.3"));
+}

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use prga_model::records::Action;
 use prga_model::{Captured, Scenario};
 
 use super::{Capture, CaptureReport};
@@ -149,13 +148,22 @@ impl<'a> Tally<'a> {
             (Fault::Target, Some(target)) => {
                 let mut hint = name::suggestion(target, names);
                 if hint.is_empty() {
-                    hint = format!(" (it has {})", listed(names));
+                    let key = if self.scenario.slices().is_empty() { "cells" } else { "slices" };
+                    hint = format!(" (it has {}; `network.{key}` names yours)", listed(names));
                 }
                 format!("the network has no target {}{hint}", quoted(target))
             }
             (Fault::Action, Some(action)) => {
-                let hint = name::suggestion(action, Action::ALL.iter().map(|known| known.name()));
-                format!("unknown action {}{hint}", quoted(action))
+                // The nearest name to "cell_off" is its opposite, so only a slip gets a guess.
+                let known =
+                    Vec::from_iter(self.scenario.use_case().actions().iter().map(|it| it.name()));
+                let is_slip =
+                    |name: &&&str| strsim::damerau_levenshtein(&action.to_uppercase(), name) <= 2;
+                let hint = match known.iter().find(|name| action.len() < 64 && is_slip(name)) {
+                    Some(name) => format!("did you mean {}?", quoted(name)),
+                    None => format!("the actions are {}", known.join(", ")),
+                };
+                format!("unknown action {} ({hint})", quoted(action))
             }
             (Fault::Other, Some(how)) => how.replace(char::is_control, " "),
             (Fault::Target, None) => "further targets that the network lacks".to_owned(),

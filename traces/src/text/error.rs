@@ -22,7 +22,7 @@ impl ReadError {
     }
 
     pub(crate) fn io(file: &str, error: &std::io::Error) -> Self {
-        Self::new(file, format!("cannot read it: {}", error.to_string().to_lowercase()))
+        Self::new(file, format!("cannot read it: {}", unreadable(error)))
     }
 
     /// The line at fault, counted from 1, where a single line is.
@@ -58,4 +58,13 @@ pub(crate) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String
 
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Why the system refused a file, and what to do if that is plain.
+pub(crate) fn unreadable(error: &std::io::Error) -> String {
+    match error.kind() {
+        std::io::ErrorKind::NotFound => "no such file or directory; check the path".to_owned(),
+        std::io::ErrorKind::IsADirectory => "it is a directory; name a file in it".to_owned(),
+        _ => error.to_string().to_lowercase(),
+    }
 }

@@ -65,7 +65,7 @@ impl TraceError {
     }
 
     pub(super) fn io(file: &str, error: &std::io::Error) -> Self {
-        Self::new(file, TraceFault::Unreadable(error.to_string().to_lowercase()))
+        Self::new(file, TraceFault::Unreadable(crate::text::unreadable(error)))
     }
 
     /// What is wrong.
