@@ -153,7 +153,7 @@ def scaling() -> None:
         job = f"run uc1 --set network.cells={cells} --epochs {epochs} -o /dev/null"
         row(f"{cells:,}", f"{medians(partial(seconds, job))[0] / 30e6 * 1e9:.0f}")
     header("intents an epoch, nearly all in flight at once", "ns for each intent")
-    for intents in (10, 1_000, 100_000):
+    for intents in (10, 1_000, 50_000):
         job = (
             f"run uc1 --set planner.intents_per_epoch={intents} --set clock.epoch_s=2 "
             f"--set planner.hold_s=[1,1] --epochs {EPOCHS // intents} -o /dev/null"
