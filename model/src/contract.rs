@@ -2,7 +2,6 @@
 
 mod c0;
 mod case;
-mod catalog;
 mod checks;
 mod explain;
 mod layers;
@@ -10,19 +9,21 @@ mod resolve;
 mod risk;
 mod systems;
 mod triage;
+mod verifier;
 
 pub use case::{Answer, CaseError, decide};
-pub use catalog::{UseCase, Verifier};
 pub(crate) use checks::{is_expired, is_stale, rollback_fault, schema_fault};
 pub(crate) use explain::commit_threshold;
 pub use explain::{Check, Explanation, RiskTerm};
 pub(crate) use layers::{evidence, provenance};
 pub(crate) use risk::weighted_risk;
 pub use systems::System;
-pub(crate) use systems::{Evidence, Plan};
+pub(crate) use systems::{Evidence, Gate, Plan};
+pub use verifier::Verifier;
 
 use prga_sim::Time;
 
+use crate::UseCase;
 use crate::records::{Token, View};
 use crate::scenario::{Executor, Scenario};
 

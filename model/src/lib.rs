@@ -40,15 +40,14 @@ mod spelling;
 mod window;
 
 pub use check::RecordError;
-pub use contract::{
-    Answer, CaseError, Check, Explanation, RiskTerm, System, UseCase, Verifier, decide,
-};
+pub use contract::{Answer, CaseError, Check, Explanation, RiskTerm, System, Verifier, decide};
 pub use directory::Directory;
 pub use dossier::{Dossier, Dossiers};
 pub use engine::Engine;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
+pub use records::catalog::UseCase;
 pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weights};
 pub use spelling::UnknownName;
 

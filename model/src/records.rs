@@ -4,13 +4,16 @@
 //! The order of fields and variants here *is* the trace format. Fields never change, and variants
 //! are only appended.
 
+pub(crate) mod catalog;
 mod inputs;
 mod intent;
 mod outputs;
 mod values;
 
+pub use catalog::Action;
+pub(crate) use catalog::{Effect, Knob};
 pub use inputs::{Arrival, Epoch, Input, Luck, Origin, VerifierFault, VerifierLuck};
-pub use intent::{Action, Attachment, Envelope, Intent, Proposal, Reversibility, RollbackHandle};
+pub use intent::{Attachment, Envelope, Intent, Proposal, Reversibility, RollbackHandle};
 pub use outputs::{
     Ballot, Decision, Energy, GateReason, Label, NetworkState, ObjectState, Outcome, Output, Path,
     RejectReason, Triage, Triaged, Verdict, View, Vote,

@@ -17,6 +17,7 @@ pub use presets::Preset;
 pub(crate) use settings::{Cells, Faults, Link, Load, Planner, Radio, Range, Settings};
 pub use settings::{Clock, Executor, Slice, Weights};
 
+use crate::records::Action;
 use crate::spelling::one_line;
 use crate::{Directory, UnknownName, UseCase, Verifier, limits};
 
@@ -129,6 +130,11 @@ impl Scenario {
     /// The kind of network.
     pub fn use_case(&self) -> UseCase {
         self.0.settings.use_case
+    }
+
+    /// The actions that a run of it takes.
+    pub fn actions(&self) -> Vec<Action> {
+        self.use_case().offered(false).collect()
     }
 
     /// The `clock.*` keys.

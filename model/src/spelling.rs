@@ -52,8 +52,27 @@ pub(crate) fn same_name(typed: &str, name: &str) -> bool {
     letters(typed).eq(letters(name))
 }
 
-/// Declares an enum whose variants each have one spelling, in text, JSON and arguments alike.
+/// Declares an enum whose variants each have one spelling, in text, JSON and arguments alike. With
+/// `=> Row`, each variant also has a row of that type, which makes the enum a table.
 macro_rules! spelled {
+    (
+        $(#[$attribute:meta])*
+        $visibility:vis enum $name:ident as $kind:literal => $row:ty {
+            $($(#[$variant_attribute:meta])* $variant:ident = $text:literal => $entry:expr,)+
+        }
+    ) => {
+        spelled! {
+            $(#[$attribute])*
+            $visibility enum $name as $kind { $($(#[$variant_attribute])* $variant = $text,)+ }
+        }
+
+        impl $name {
+            pub(crate) const fn row(self) -> &'static $row {
+                const ROWS: &[$row] = &[$($entry),+];
+                &ROWS[self as usize]
+            }
+        }
+    };
     (
         $(#[$attribute:meta])*
         $visibility:vis enum $name:ident as $kind:literal {

@@ -63,11 +63,11 @@ impl Tool {
 
 /// The use case's actions, and the cells or slices that they act on.
 pub(crate) fn catalog(scenario: &Scenario) -> Value {
-    let actions = scenario.use_case().actions().iter().map(|action| {
+    let actions = scenario.actions().into_iter().map(|action| {
         json!({
             "intent_type": action,
-            "effect": effect(*action),
-            "parameters": parameters(*action),
+            "effect": action.summary(),
+            "parameters": parameters(action),
             "reversibility_class": action.reversibility(),
             "class_risk": action.class_risk(),
             "resource": action.resource(),
@@ -89,26 +89,6 @@ pub(crate) fn catalog(scenario: &Scenario) -> Value {
         "actions": Vec::from_iter(actions),
         "targets": Vec::from_iter(targets),
     })
-}
-
-fn effect(action: Action) -> &'static str {
-    match action {
-        Action::CellSleep => "switches the cell off, and its neighbours take its load",
-        Action::CellWake => "ends the cell's sleep and its power reductions",
-        Action::RfPowerReduce => "lowers the cell's transmit power, which sheds its edge users",
-        Action::RfReconfig => "switches off a share of the cell's antennas",
-        Action::LoadRedirect => "hands load to the cell `to`, or else to the neighbours",
-        Action::SlicePriorityBoost => {
-            "raises the slice's weight in the contest for shared resources"
-        }
-        Action::SliceAdmissionRestrict => "turns away a part of the slice's traffic",
-        Action::SliceResourceRealloc => {
-            "dedicates a share of the carrier to the slice, or with `to` gives that share away"
-        }
-        Action::LoadBalanceUpdate => "moves demand to the slice `to`, or else to all others",
-        Action::SlaEscalate => "raises the slice's guaranteed minimum",
-        _ => "is described in the manual",
-    }
 }
 
 fn parameters(action: Action) -> Vec<&'static str> {
@@ -138,11 +118,11 @@ fn object(description: &str, optional: &[&str], properties: Value) -> Value {
 
 /// The catalog is repeated here, because many clients never show a model the resources.
 fn c0_schema(scenario: &Scenario) -> Value {
-    let (actions, noun) = (scenario.use_case().actions(), scenario.use_case().object_noun());
+    let (actions, noun) = (scenario.actions(), scenario.use_case().object_noun());
     let summaries = actions.iter().map(|action| {
         format!(
             "{action} {} ({}; class risk {}; resource `{}`; reads {}).",
-            effect(*action),
+            action.summary(),
             action.reversibility(),
             action.class_risk(),
             action.resource(),

@@ -75,7 +75,8 @@ fn real_load_replays_without_its_source_and_takes_a_whatif() {
             sandbox
                 .names_in("load")
                 .iter()
-                .filter(|it| it.ends_with(".csv"))
+                .filter(|it| it.ends_with(".csv") && !it.starts_with("BSinfo"))
+                .filter(|it| !it.starts_with("ECdata"))
                 .map(|it| format!("'load/{it}' ")),
         );
         let summary = sandbox.json(&format!("run {preset} --load {files} {options} -o run.prga"));

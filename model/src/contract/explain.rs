@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::checks::{envelope_fault, is_expired, is_stale, rollback_fault};
-use super::{Moment, Plan, Rules, System, resolve, risk};
+use super::{Gate, Moment, Plan, Rules, System, resolve, risk};
 use crate::Scenario;
 use crate::records::{
     Arrival, Attachment, GateReason, Intent, Reversibility, Risk, Triage, Triaged, View,
@@ -94,10 +94,10 @@ fn admission_checks(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<Chec
     let executor = &rules.executor;
     let expiry = format!("expires at {} s; now is {now} s", intent.expires_at);
     let expiry = check("expiry", !is_expired(intent.expires_at, *now), expiry);
-    if rules.system == System::C0Only {
+    if rules.system.row().gate == Gate::Open {
         return vec![expiry];
     }
-    if rules.system == System::Bl4Legacy {
+    if rules.system.row().gate == Gate::PlannersScore {
         let (score, threshold) = (intent.risk_score, executor.legacy_threshold);
         return vec![
             expiry,
@@ -115,7 +115,7 @@ fn admission_checks(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<Chec
     };
     let mut checks =
         vec![structural("envelope", envelope_fault(intent, view, rules), enveloped), expiry];
-    if rules.system != System::NoWireless {
+    if rules.system.row().sees_wireless {
         let age = now.distance(intent.state_epoch);
         let detail = format!(
             "the snapshot is {age} s from now; the limit is {} s",
@@ -137,7 +137,7 @@ fn risk_checks(intent: &Intent, local_risk: Risk, view: &View, rules: &Rules) ->
     let executor = &rules.executor;
     let gap = risk::divergence(intent, local_risk);
     let deciding = risk::deciding_risk(intent, local_risk, rules);
-    let decider = if rules.system == System::StInv { "class risk" } else { "local risk" };
+    let decider = if rules.system.row().class_decides { "class risk" } else { "local risk" };
     let open: Vec<String> = intent.blocking_req.iter().map(ToString::to_string).collect();
     [
         check(
@@ -186,7 +186,7 @@ fn terms(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<RiskTerm> {
 }
 
 fn budget_check(intent: &Intent, moment: &Moment, rules: &Rules) -> Check {
-    if rules.system == System::NoC1 {
+    if !rules.system.row().has_evidence {
         return check("budget", false, "this system never fetches evidence".to_owned());
     }
     let detail = format!(

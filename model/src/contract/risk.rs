@@ -1,6 +1,6 @@
 //! The paper's risk score.
 
-use super::{Moment, Rules, System};
+use super::{Moment, Rules};
 use crate::records::{Intent, Risk};
 use crate::scenario::Weights;
 
@@ -20,7 +20,7 @@ pub(crate) fn weighted_risk(weights: &Weights, factors: [f64; 4]) -> f64 {
 #[inline(always)]
 pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 4] {
     let executor = &rules.executor;
-    let (staleness, conflict) = if rules.system == System::NoWireless {
+    let (staleness, conflict) = if !rules.system.row().sees_wireless {
         (0.0, 0.0)
     } else {
         let age = moment.now.distance(intent.state_epoch);
@@ -45,5 +45,5 @@ pub(super) fn divergence(intent: &Intent, local_risk: Risk) -> Risk {
 /// What is held against τ_commit and τ_degraded.
 #[inline(always)]
 pub(super) fn deciding_risk(intent: &Intent, local_risk: Risk, rules: &Rules) -> Risk {
-    if rules.system == System::StInv { rounded(intent.action.class_risk()) } else { local_risk }
+    if rules.system.row().class_decides { rounded(intent.action.class_risk()) } else { local_risk }
 }

@@ -10,29 +10,65 @@ use crate::spelling::spelled;
 spelled! {
     /// The executor under test.
     #[non_exhaustive]
-    pub enum System as "system" {
+    pub enum System as "system" => SystemRow {
         /// PRGA: Algorithms 1 and 2.
-        Ours = "ours",
+        Ours = "ours" => SystemRow { twin: Some(System::FbInv), ..PRGA },
         /// The same rules, but every intent first pays for C1, the verifiers and C2.
-        FbInv = "fb-inv",
+        FbInv = "fb-inv" => SystemRow { is_eager: true, twin: Some(System::Ours), ..PRGA },
         /// The action's risk class stands in for the local risk against τ_commit and τ_degraded.
-        StInv = "st-inv",
+        StInv = "st-inv" => SystemRow { class_decides: true, ..PRGA },
         /// Trusts the planner's score below one threshold, and otherwise asks the verifiers.
-        Bl4Legacy = "bl4-legacy",
+        Bl4Legacy = "bl4-legacy" => SystemRow { gate: Gate::PlannersScore, ..PRGA },
         /// Commits whatever is well formed and has not expired.
-        C0Only = "c0-only",
+        C0Only = "c0-only" => SystemRow { gate: Gate::Open, ..PRGA },
         /// Ablation AB1: every gate goes to the degraded rule.
-        NoC1 = "no-c1",
+        NoC1 = "no-c1" => SystemRow { has_evidence: false, ..PRGA },
         /// Ablation AB2: no staleness check, and no staleness or conflict in the risk.
-        NoWireless = "no-wireless",
+        NoWireless = "no-wireless" => SystemRow { sees_wireless: false, ..PRGA },
     }
+}
+
+/// How a system departs from the paper's two algorithms.
+pub(crate) struct SystemRow {
+    pub(crate) gate: Gate,
+    pub(crate) class_decides: bool,
+    pub(crate) has_evidence: bool,
+    pub(crate) sees_wireless: bool,
+    is_eager: bool,
+    twin: Option<System>,
+}
+
+const PRGA: SystemRow = SystemRow {
+    gate: Gate::Algorithm1,
+    class_decides: false,
+    has_evidence: true,
+    sees_wireless: true,
+    is_eager: false,
+    twin: None,
+};
+
+/// What Stage 1 is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Gate {
+    Algorithm1,
+    PlannersScore,
+    Open,
 }
 
 impl System {
     /// Whether it is one of the two controls, which never read `executor.tau_commit`.
-    #[inline(always)]
     pub fn is_control(self) -> bool {
-        matches!(self, Self::Bl4Legacy | Self::C0Only)
+        self.row().gate != Gate::Algorithm1
+    }
+
+    /// Whether every intent first pays for C1, the verifiers and C2.
+    pub fn is_eager(self) -> bool {
+        self.row().is_eager
+    }
+
+    /// The system that P5 says takes the network through the same states.
+    pub fn twin(self) -> Option<Self> {
+        self.row().twin
     }
 }
 
@@ -64,7 +100,7 @@ impl Plan {
             Some(intent) if rules.system.is_control() => Self::for_control(intent, moment, rules),
             Some(intent) => Self::by_the_paper(intent, moment, rules),
         };
-        plan.fetches = plan.votes_bind || rules.system == System::FbInv;
+        plan.fetches = plan.votes_bind || rules.system.is_eager();
         plan
     }
 
@@ -96,7 +132,7 @@ impl Plan {
         let mut plan = Self::settled(triage, local_risk);
         if let (Triage::Gate(gate), Some(local_risk)) = (triage, local_risk) {
             plan.votes_bind =
-                rules.system != System::NoC1 && resolve::can_fetch(intent, moment, rules);
+                rules.system.row().has_evidence && resolve::can_fetch(intent, moment, rules);
             plan.blocked = !intent.blocking_req.is_empty();
             plan.without_votes = resolve::degraded(
                 intent,

@@ -2,7 +2,7 @@
 
 use super::checks::{envelope_fault, is_expired, is_stale, rollback_fault, schema_fault};
 use super::risk::{deciding_risk, divergence, local_risk};
-use super::{Moment, Rules, System};
+use super::{Gate, Moment, Rules};
 use crate::records::{GateReason, Intent, RejectReason, Risk, Triage};
 
 /// Algorithm 1, with the local risk if triage got as far as that.
@@ -24,7 +24,7 @@ pub(super) fn algorithm_1(
     if is_expired(intent.expires_at, *now) {
         return (Triage::Reject(RejectReason::Expired), None);
     }
-    if rules.system != System::NoWireless && is_stale(intent.state_epoch, *now, rules) {
+    if rules.system.row().sees_wireless && is_stale(intent.state_epoch, *now, rules) {
         return (Triage::Reject(RejectReason::Stale), None);
     }
     if rollback_fault(intent, *now, view, rules).is_some() {
@@ -57,7 +57,8 @@ pub(super) fn control(intent: &Intent, moment: &Moment, rules: &Rules) -> Triage
         Triage::Reject(RejectReason::Schema)
     } else if is_expired(intent.expires_at, moment.now) {
         Triage::Reject(RejectReason::Expired)
-    } else if rules.system == System::C0Only || intent.risk_score < rules.executor.legacy_threshold
+    } else if rules.system.row().gate == Gate::Open
+        || intent.risk_score < rules.executor.legacy_threshold
     {
         Triage::Commit
     } else {

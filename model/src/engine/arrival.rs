@@ -7,7 +7,7 @@ use super::{Claim, Engine, Event, Flight, Rank, Stage, millis, schedule};
 use crate::contract::{self, Moment, Plan};
 use crate::network::{Act, PresentLoad};
 use crate::records::{Arrival, List, Reversibility, View, Vote};
-use crate::{RecordError, System, limits};
+use crate::{RecordError, limits};
 
 impl Engine {
     #[inline]
@@ -116,7 +116,10 @@ impl Engine {
         }
         let c0 = Some(arrival.proposal.to_json(self.scenario.directory()));
         let c1 = fetches.then(|| contract::evidence(&self.scenario, arrival, view, ballots));
-        let c2 = (self.rules.system == System::FbInv)
+        let c2 = self
+            .rules
+            .system
+            .is_eager()
             .then(|| contract::provenance(&self.scenario, arrival, c1.as_ref()));
         [c0, c1, c2].map(|layer| {
             layer.map_or(0, |json| u32::try_from(json.to_string().len()).unwrap_or(u32::MAX))

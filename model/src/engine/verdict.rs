@@ -7,7 +7,7 @@ use crate::contract::{self, Evidence};
 use crate::records::{
     Ballot, Decision, Outcome, Output, Path, RejectReason, Sink, Triaged, Verdict,
 };
-use crate::{RecordError, System, limits};
+use crate::{RecordError, limits};
 
 impl Engine {
     #[inline]
@@ -83,7 +83,7 @@ impl Engine {
             Rank::Boundary | Rank::Arrival => false,
         };
         if evidence_is_settled {
-            if self.rules.system == System::FbInv {
+            if self.rules.system.is_eager() {
                 schedule(
                     &mut self.queue,
                     at,
@@ -128,7 +128,7 @@ impl Engine {
         }
 
         let [c0, c1, c2] = flight.layer_bytes;
-        let eager = self.rules.system == System::FbInv;
+        let eager = self.rules.system.is_eager();
         sink.output(&Output::Decided(Decision {
             intent,
             at,

@@ -85,9 +85,7 @@ impl Planner {
         // A careful choice is the better of two: the idler object to cut back, the busier to help.
         let [first, second] = [(); 2].map(|()| choices.below(self.objects) as usize);
         let load = environment.load_at(snapshot);
-        let cuts_back =
-            matches!(action, Action::CellSleep | Action::RfPowerReduce | Action::RfReconfig);
-        let second_is_better = (load[second] < load[first]) == cuts_back;
+        let second_is_better = (load[second] < load[first]) == action.cuts_back();
         let target =
             if choices.chance(settings.care) & second_is_better { second } else { first } as u32;
 

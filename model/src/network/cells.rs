@@ -2,7 +2,7 @@
 
 use super::{Act, Condition, Load, TOLERANCE, least, ratio, share_of};
 use crate::Scenario;
-use crate::records::{Action, Energy, Label, NetworkState, ObjectState, Share};
+use crate::records::{Effect, Energy, Knob, Label, NetworkState, ObjectState, Share};
 use crate::scenario::Radio;
 
 /// A cell keeps at least this share of its power and of its antennas while it is awake.
@@ -133,28 +133,35 @@ impl Cells {
 
     /// Applies an action (`sign` 1) or lifts it (`sign` -1).
     pub(super) fn change(&mut self, act: &Act, serial: u64, sign: i64) {
+        let row = act.action.row();
         for &target in act.targets.iter() {
             let mut setting = self.cells[target as usize].setting;
             let amount = sign * act.amount;
             let ended_by_wake = serial < setting.woken_by;
-            match (act.action, act.to) {
-                (Action::CellSleep, _) if !ended_by_wake => {
+            match (row.knob, act.to) {
+                (Knob::Sleep, _) if row.effect == Effect::Resets => {
+                    if sign > 0 {
+                        setting = Setting { sleeps: 0, power_cut: 0, woken_by: serial, ..setting };
+                    }
+                }
+                (Knob::Sleep | Knob::Power, _) if ended_by_wake => continue,
+                (Knob::Sleep, _) => {
                     if setting.sleeps == 0 {
                         setting.asleep_since = self.epoch;
                     }
                     setting.sleeps += sign;
                 }
-                (Action::CellWake, _) if sign > 0 => {
-                    setting = Setting { sleeps: 0, power_cut: 0, woken_by: serial, ..setting }
-                }
-                (Action::RfPowerReduce, _) if !ended_by_wake => setting.power_cut += amount,
-                (Action::RfReconfig, _) => setting.antenna_cut += amount,
-                (Action::LoadRedirect, None) => setting.spread += amount,
-                (Action::LoadRedirect, Some(receiver)) => {
+                (Knob::Power, _) => setting.power_cut += amount,
+                (Knob::Antennas, _) => setting.antenna_cut += amount,
+                (Knob::Redirect, None) => setting.spread += amount,
+                (Knob::Redirect, Some(receiver)) => {
                     setting.directed += amount;
                     self.redirect(target, receiver, amount);
                 }
-                _ => continue,
+                (
+                    Knob::Priority | Knob::Admission | Knob::Share | Knob::Balance | Knob::Minimum,
+                    _,
+                ) => continue,
             }
             self.set(target, setting);
         }
@@ -290,7 +297,7 @@ impl Cells {
                 affected.push(number);
             }
         };
-        let switches = matches!(act.action, Action::CellSleep | Action::CellWake);
+        let switches = act.action.row().knob == Knob::Sleep;
         for &target in act.targets.iter() {
             add(cells, target);
             for &neighbour in scenario.neighbours(target) {
@@ -333,7 +340,7 @@ impl Cells {
         let seen = look(self);
         for (place, &target) in act.targets.iter().enumerate() {
             self.set(target, self.saved[place]);
-            if let (Action::LoadRedirect, Some(receiver)) = (act.action, act.to) {
+            if let (Knob::Redirect, Some(receiver)) = (act.action.row().knob, act.to) {
                 self.redirect(target, receiver, -act.amount);
             }
         }

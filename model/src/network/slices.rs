@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Act, Condition, Load, TOLERANCE, least, most, ratio, share_of};
 use crate::Scenario;
-use crate::records::{Action, Label, NetworkState, ObjectState, Share};
+use crate::records::{Effect, Knob, Label, NetworkState, ObjectState, Share};
 
 /// A slice that has given everything away keeps this much, so that its utilization has a meaning.
 const LEAST_CEILING: f64 = 1e-4;
@@ -108,37 +108,43 @@ impl Slices {
 
     /// Applies an action (`sign` 1) or lifts it (`sign` -1).
     pub(super) fn change(&mut self, act: &Act, sign: i64) {
-        let amount = sign * act.amount;
+        let row = act.action.row();
+        let amount = if row.effect == Effect::Raises { sign } else { sign * act.amount };
         for &target in act.targets.iter() {
-            let setting = &mut self.slices[target as usize].setting;
-            match (act.action, act.to.filter(|receiver| *receiver != target)) {
-                (Action::SlicePriorityBoost, _) => setting.boosts += sign,
-                (Action::SliceAdmissionRestrict, _) => setting.restricted += amount,
-                (Action::SliceResourceRealloc, None) => setting.reallocated += amount,
-                (Action::SliceResourceRealloc, Some(receiver)) => {
-                    setting.reallocated -= amount;
-                    let receiver = &mut self.slices[receiver as usize];
-                    receiver.setting.reallocated += amount;
-                    receiver.refresh();
-                }
-                (Action::LoadBalanceUpdate, None) => setting.spread += amount,
-                (Action::LoadBalanceUpdate, Some(receiver)) => {
-                    setting.directed += amount;
-                    let moved = self.transfers.entry((target, receiver)).or_default();
-                    *moved += amount;
-                    if *moved == 0 {
-                        self.transfers.remove(&(target, receiver));
-                    }
-                }
-                (Action::SlaEscalate, _) => setting.escalated += amount,
-                _ => {}
-            }
-            match act.action {
-                Action::LoadBalanceUpdate => self.balanced += amount,
-                Action::SlicePriorityBoost => {}
-                _ => self.slices[target as usize].refresh(),
-            }
+            self.adjust(target, row.knob, act.to.filter(|receiver| *receiver != target), amount);
         }
+    }
+
+    #[inline]
+    fn adjust(&mut self, target: u32, knob: Knob, to: Option<u32>, amount: i64) {
+        let setting = &mut self.slices[target as usize].setting;
+        match (knob, to) {
+            (Knob::Priority, _) => return setting.boosts += amount,
+            (Knob::Admission, _) => setting.restricted += amount,
+            (Knob::Share, None) => setting.reallocated += amount,
+            (Knob::Share, Some(receiver)) => {
+                setting.reallocated -= amount;
+                let receiver = &mut self.slices[receiver as usize];
+                receiver.setting.reallocated += amount;
+                receiver.refresh();
+            }
+            (Knob::Balance, None) => {
+                setting.spread += amount;
+                return self.balanced += amount;
+            }
+            (Knob::Balance, Some(receiver)) => {
+                setting.directed += amount;
+                let moved = self.transfers.entry((target, receiver)).or_default();
+                *moved += amount;
+                if *moved == 0 {
+                    self.transfers.remove(&(target, receiver));
+                }
+                return self.balanced += amount;
+            }
+            (Knob::Minimum, _) => setting.escalated += amount,
+            (Knob::Sleep | Knob::Power | Knob::Antennas | Knob::Redirect, _) => return,
+        }
+        self.slices[target as usize].refresh();
     }
 
     /// Works out each slice's demand after load balancing, and what it admits.

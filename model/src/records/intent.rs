@@ -3,35 +3,8 @@
 use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
-use super::{List, ResourceKey, Risk, Target, Token};
+use super::{Action, List, ResourceKey, Risk, Target, Token};
 use crate::spelling::spelled;
-
-spelled! {
-    /// The paper's ten action types.
-    #[non_exhaustive]
-    pub enum Action as "action" {
-        /// Switches a cell off, and its neighbours take its load.
-        CellSleep = "CELL_SLEEP",
-        /// Ends a cell's sleep and its power reductions.
-        CellWake = "CELL_WAKE",
-        /// Lowers a cell's transmit power, which sheds its edge users.
-        RfPowerReduce = "RF_POWER_REDUCE",
-        /// Switches off a share of a cell's antennas.
-        RfReconfig = "RF_RECONFIG",
-        /// Hands load from a cell to another, or to its neighbours.
-        LoadRedirect = "LOAD_REDIRECT",
-        /// Raises a slice's weight in the contest for shared resources.
-        SlicePriorityBoost = "SLICE_PRIORITY_BOOST",
-        /// Turns away a part of a slice's traffic.
-        SliceAdmissionRestrict = "SLICE_ADMISSION_RESTRICT",
-        /// Dedicates a share of the carrier to a slice.
-        SliceResourceRealloc = "SLICE_RESOURCE_REALLOC",
-        /// Moves demand from a slice to another, or to all others.
-        LoadBalanceUpdate = "LOAD_BALANCE_UPDATE",
-        /// Raises a slice's guaranteed minimum.
-        SlaEscalate = "SLA_ESCALATE",
-    }
-}
 
 spelled! {
     /// How far an action can be undone.

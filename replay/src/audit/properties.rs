@@ -3,7 +3,7 @@
 use prga_model::records::{
     Arrival, Decision, Input, Intent, Outcome, Output, Path, Reversibility, Sink, Vote,
 };
-use prga_model::{Scenario, System, Time, Window};
+use prga_model::{Scenario, Time, Window};
 use prga_traces::Header;
 use serde_json::json;
 
@@ -52,7 +52,7 @@ impl Auditor {
                 intents: 0,
                 commits: 0,
                 violations: Violations::default(),
-                separation: (header.system() != System::FbInv).then_some(0),
+                separation: (!header.system().is_eager()).then_some(0),
                 repeated_keys: 0,
                 findings: Vec::new(),
                 isolation: None,

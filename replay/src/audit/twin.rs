@@ -61,11 +61,7 @@ struct Comparer {
 
 pub(super) fn compare(trace: &Trace) -> Result<Option<Isolation>, Error> {
     let reader = trace.reader()?;
-    let twin = match reader.header().system() {
-        System::Ours => System::FbInv,
-        System::FbInv => System::Ours,
-        _ => return Ok(None),
-    };
+    let Some(twin) = reader.header().system().twin() else { return Ok(None) };
     let scenario = reader.header().scenario().clone();
     let mut engine = Engine::new(&scenario, twin);
     let found = Isolation {

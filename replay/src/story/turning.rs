@@ -173,10 +173,8 @@ pub(super) fn find(
              0.05: {obstacle}."
         ));
     };
-    let passes = match header.system() {
-        System::FbInv => "passes Stage 1, whatever the votes,",
-        _ => "commits at C0",
-    };
+    let is_eager = header.system().is_eager();
+    let passes = if is_eager { "passes Stage 1, whatever the votes," } else { "commits at C0" };
     let mut text = format!("It {passes} from τ_commit {}, and not just below.", threshold(turn));
     if own != Some(turn) {
         text += " Earlier intents go otherwise there, which changes the view that it meets.";

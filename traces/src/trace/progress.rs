@@ -13,7 +13,7 @@ pub(super) struct Progress {
 
 impl Progress {
     pub(super) fn new(system: System) -> Self {
-        Self { whole_epochs: 0, events: 0, verdict_is_event: system == System::FbInv }
+        Self { whole_epochs: 0, events: 0, verdict_is_event: system.is_eager() }
     }
 
     #[inline]
