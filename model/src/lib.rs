@@ -56,5 +56,6 @@ pub use spelling::UnknownName;
 pub use {check::RecordCheck, dossier::Examiner, window::Window};
 
 /// Rises whenever a corrected result changes what the engine does with the same inputs. Every
-/// trace names the revision that recorded it.
+/// trace names the revision that recorded it, and [`Scenario::revision`] hands that to the engine,
+/// so that a corrected rule can stand beside the old one.
 pub const MODEL_REVISION: u32 = 1;

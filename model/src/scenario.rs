@@ -19,11 +19,12 @@ pub use settings::{Clock, Executor, Slice, Weights};
 
 use crate::records::Action;
 use crate::spelling::one_line;
-use crate::{Directory, UnknownName, UseCase, Verifier, limits};
+use crate::{Directory, MODEL_REVISION, UnknownName, UseCase, Verifier, limits};
 
-/// A complete, checked scenario. Cloning one is cheap.
+/// A complete, checked scenario, and the revision of the model that it is run under. Cloning one is
+/// cheap.
 #[derive(Clone, Debug)]
-pub struct Scenario(Arc<Resolved>);
+pub struct Scenario(Arc<Resolved>, u32);
 
 #[derive(Debug)]
 struct Resolved {
@@ -71,7 +72,18 @@ impl Scenario {
         for (key, text) in changes {
             overlay::set(&mut value, key.as_ref(), text.as_ref())?;
         }
-        Self::from_value(value)
+        Ok(Self::from_value(value)?.at_revision(self.revision()))
+    }
+
+    /// The revision of the model that an engine runs it under, and that C2 digests name. A
+    /// trace's scenario has the trace's.
+    pub fn revision(&self) -> u32 {
+        self.1
+    }
+
+    /// The same settings under another revision of the model.
+    pub fn at_revision(&self, revision: u32) -> Self {
+        Self(Arc::clone(&self.0), revision)
     }
 
     fn from_value(value: Value) -> Result<Self, ScenarioError> {
@@ -84,7 +96,10 @@ impl Scenario {
         validate::validate(&settings)?;
         let directory = layout::directory(&settings)?;
         let neighbours = layout::neighbours(&settings, &directory)?;
-        Ok(Self(Arc::new(Resolved { settings, directory, neighbours, hash: OnceLock::new() })))
+        Ok(Self(
+            Arc::new(Resolved { settings, directory, neighbours, hash: OnceLock::new() }),
+            MODEL_REVISION,
+        ))
     }
 
     fn to_value(&self) -> Value {

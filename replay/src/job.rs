@@ -129,6 +129,10 @@ impl Subject {
         }
     }
 
+    fn revision(&self) -> u32 {
+        self.scenario().revision().min(prga_model::MODEL_REVISION)
+    }
+
     pub(crate) fn header(&self) -> Header {
         match self {
             Self::Setup(setup) => Header::new(&setup.scenario, setup.system, setup.seed),
@@ -143,7 +147,7 @@ impl Subject {
         sink: &mut S,
         mut goes_on: impl FnMut(&mut S) -> Result<bool, Error>,
     ) -> Result<(bool, Sources), Error> {
-        let mut engine = Engine::new(self.scenario(), self.system());
+        let mut engine = Engine::new(&self.scenario().at_revision(self.revision()), self.system());
         let mut feed = |input: &Input| -> Result<bool, Error> {
             engine.feed(input, sink)?;
             Ok(!matches!(input, Input::Epoch(epoch) if epoch.epoch > 0) || goes_on(sink)?)

@@ -61,7 +61,7 @@ pub fn replay(trace: &Trace) -> Result<Replayed, Error> {
         events: closing.events,
         partial: closing.partial,
         recorded_revision: header.model_revision(),
-        replayed_revision: MODEL_REVISION,
+        replayed_revision: header.model_revision().min(MODEL_REVISION),
         difference,
     })
 }

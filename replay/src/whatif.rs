@@ -89,7 +89,7 @@ fn run_again(
     let header = same_inputs(&recorded, scenario, system)?;
     let settings = settings(&recorded, &header);
     let mut comparer = Comparer::new(&header, &settings, options.listed)?;
-    let mut engine = Engine::new(scenario, system);
+    let mut engine = Engine::new(header.scenario(), system);
     let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Endings::default());
 
     // Reading and checking the old run is as much work as making the new one.
@@ -167,7 +167,7 @@ fn caveats(before: &Summary) -> Vec<String> {
         let epochs = before.epochs;
         caveats.push(format!("The trace is partial, so this takes its {epochs} whole epochs."));
     }
-    if before.model_revision != prga_model::MODEL_REVISION {
+    if before.model_revision > prga_model::MODEL_REVISION {
         caveats.push(format!(
             "Model revision {} recorded the trace and revision {} ran it again, which may itself \
              change results.",

@@ -3,8 +3,8 @@
 
 use serde_json::{Value, json};
 
+use crate::Scenario;
 use crate::records::{Arrival, Token, View, Vote};
-use crate::{MODEL_REVISION, Scenario};
 
 /// C1. `votes` holds each verifier's answer and reading, in the use case's order.
 pub(crate) fn evidence(
@@ -51,14 +51,15 @@ pub(crate) fn provenance(
         hashes["c1"] = hash(evidence).into();
         uris.push(format!("prga://intents/{}/c1", arrival.intent));
     }
+    let revision = scenario.revision();
     let planner_snapshot =
         arrival.proposal.intent().map(|intent| format!("planner@{}s", intent.state_epoch));
     json!({
         "telemetry_snapshot_ids": Vec::from_iter(planner_snapshot.into_iter().chain([format!("executor@{}s", arrival.at)])),
-        "tool_version": format!("prga/{MODEL_REVISION}"),
-        "model_version": format!("{}/{MODEL_REVISION}", scenario.use_case()),
+        "tool_version": format!("prga/{revision}"),
+        "model_version": format!("{}/{revision}", scenario.use_case()),
         "policy_version": scenario.executor().policy_version,
-        "verifier_version": scenario.use_case().verifiers().map(|verifier| format!("{verifier}/{MODEL_REVISION}")),
+        "verifier_version": scenario.use_case().verifiers().map(|verifier| format!("{verifier}/{revision}")),
         "dependency_hashes": hashes,
         "signature": null,
         "evidence_uris": uris,

@@ -24,17 +24,17 @@ struct Fields {
 }
 
 impl Header {
-    /// The header of a run under this build's model revision.
+    /// The header of a run under its scenario's model revision.
     pub fn new(scenario: &Scenario, system: System, seed: u64) -> Self {
         let text = json!({
-            "model_revision": MODEL_REVISION,
+            "model_revision": scenario.revision(),
             "system": system,
             "seed": seed,
             "scenario": scenario,
         });
         Self {
             fields: Fields {
-                model_revision: MODEL_REVISION,
+                model_revision: scenario.revision(),
                 system,
                 seed,
                 scenario: scenario.clone(),
@@ -44,19 +44,21 @@ impl Header {
     }
 
     pub(super) fn parse(text: &[u8]) -> Result<Self, String> {
-        let fields = serde_json::from_slice(text).map_err(|error| {
+        let mut fields: Fields = serde_json::from_slice(text).map_err(|error| {
             let complaint = inert_text(&error.to_string()).into_owned();
             let is_new = complaint.contains("unknown ");
             let hint = if is_new { "; a newer release may have written it" } else { "" };
             format!("its header cannot be used: {complaint}{hint}")
         })?;
+        fields.scenario = fields.scenario.at_revision(fields.model_revision);
         Ok(Self { fields, text: text.to_vec() })
     }
 
-    /// The header for the same inputs under other settings. If nothing differs it keeps the stored
-    /// bytes.
+    /// The header for the same inputs under other settings. It keeps the model revision, unless
+    /// this build lacks that one, and the stored bytes if nothing differs.
     pub fn with(&self, scenario: &Scenario, system: System) -> Self {
-        let same = self.model_revision() == MODEL_REVISION
+        let scenario = &scenario.at_revision(self.model_revision().min(MODEL_REVISION));
+        let same = self.model_revision() == scenario.revision()
             && self.system() == system
             && self.scenario() == scenario;
         if same { self.clone() } else { Self::new(scenario, system, self.seed()) }
