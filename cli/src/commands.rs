@@ -25,13 +25,14 @@ use crate::failure::{Result, Status};
 
 const AFTER_HELP: &str = "\
 Example:
-  prga run uc1-busy --intents planner.csv -o night.prga    record a planner's log
-  prga whatif night.prga --tau-commit 0.5                  the same inputs, a bolder gate
-  prga tune uc1-busy --intents planner.csv --html tau.html which threshold, and a page to send
+  prga run energy --intents log.csv --load cells.csv -o day.prga    record a planner's day
+  prga whatif day.prga --tau-commit 0.5                             the same inputs, a bolder gate
+  prga show day.prga --html day.html                                a page to send
 
 Words:
   intent      a change that a planner proposes, such as putting a cell to sleep
   τ_commit    the risk up to which the gate commits an intent at once, with no verifiers
+  harm        minutes in which a cell or slice loses too much traffic because of a change
   TTFSA       time to first safe action: how long a committed intent waited
   C0, C1, C2  the intent itself, the evidence fetched for the verifiers, and the audit record
 

@@ -23,7 +23,7 @@ pub(crate) struct Settings {
     /// The local risk up to which an intent commits at once, from 0 to 1
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     tau_commit: Option<String>,
-    /// Change a scenario key; `prga scenario uc1` shows them all
+    /// Change a scenario key; `prga scenario NAME` shows a preset's
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_value)]
     changes: Vec<(String, String)>,
 }
@@ -118,22 +118,44 @@ pub(crate) struct FileOptions {
     /// The value that means full load
     #[arg(long, value_name = "X", allow_negative_numbers = true, requires = "load")]
     load_capacity: Option<f64>,
+    /// The column of measured watts; PEE.AvgPower needs no option
+    #[arg(long, value_name = "COLUMN", requires = "load")]
+    load_power: Option<String>,
+    /// Site and relation tables: where the cells are, and who takes whose traffic
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    topology: Vec<PathBuf>,
+    /// When the figures start, such as "2025-03-04 06:00" or 3600; earlier time is run as history
+    #[arg(long, value_name = "TIME")]
+    from: Option<String>,
+    /// When the run ends
+    #[arg(long, value_name = "TIME")]
+    pub(crate) until: Option<String>,
     /// How to read a date such as 03/04/2025
     #[arg(long, value_name = "mdy|dmy")]
     date_order: Option<DateOrder>,
 }
 
 impl RunOptions {
-    /// `--load` takes every word up to the next flag, so the scenario may be its last.
+    /// `--load` and `--topology` take every word up to the next flag, so the scenario may be a last one.
     pub(crate) fn scenario_name(&mut self, given: Option<PathBuf>) -> PathBuf {
         let is_scenario =
             |last: &mut PathBuf| is_preset(last) || last.extension().is_some_and(|it| it == "toml");
-        given.or_else(|| self.files.load.pop_if(is_scenario)).unwrap_or(DEFAULT_SCENARIO.into())
+        let FileOptions { intents, load, topology, .. } = &mut self.files;
+        let named =
+            given.or_else(|| load.pop_if(is_scenario)).or_else(|| topology.pop_if(is_scenario));
+        if named.is_none() && [intents, load, topology].iter().any(|files| !files.is_empty()) {
+            terminal::note(
+                "with no scenario this is `uc1`, the paper's benchmark, where a change lasts one \
+                 epoch; your own files belong under `energy` (cells) or `slicing` (slices)",
+            );
+        }
+        named.unwrap_or(DEFAULT_SCENARIO.into())
     }
 
     /// The files that no output may replace.
     pub(crate) fn inputs(&self, scenario: &Path) -> Vec<PathBuf> {
-        let files = self.files.intents.iter().chain(&self.files.load).cloned();
+        let FileOptions { intents, load, topology, .. } = &self.files;
+        let files = intents.iter().chain(load).chain(topology).cloned();
         files.chain([scenario.to_owned()]).collect()
     }
 
@@ -157,6 +179,9 @@ impl RunOptions {
         files.load_options.time.clone_from(&given.load_time);
         files.load_options.id.clone_from(&given.load_id);
         files.load_options.capacity = given.load_capacity;
+        files.load_options.power.clone_from(&given.load_power);
+        files.topology.clone_from(&given.topology);
+        (files.from, files.until) = (given.from.clone(), given.until.clone());
         files.load_options.date_order = given.date_order;
         let (setup, remarks) = setup.with_files(&files, self.epochs)?;
         terminal::remarks(&remarks);
@@ -172,7 +197,7 @@ impl RunOptions {
         if is_seeded || self.epochs.is_some() || self.files != FileOptions::default() {
             return refuse(format!(
                 "{}: a trace has fixed its inputs, so it takes no --seed, --seeds, --epochs, \
-                 --intents or --load; give a scenario to change those",
+                 --intents, --load, --topology, --from or --until; give a scenario to change those",
                 name.display()
             ));
         }

@@ -4,6 +4,8 @@ mod html;
 pub(crate) mod numbers;
 mod text;
 
+use std::collections::BTreeSet;
+
 use crate::figure::Figure;
 
 /// All its text is plain, and may be a user's. Each renderer makes it inert.
@@ -21,6 +23,7 @@ pub(crate) struct Report {
 enum Block {
     Heading(String),
     Text(String),
+    List(Vec<String>),
     Table(Table),
     /// Only a page shows them.
     Figures(Vec<Figure>),
@@ -45,6 +48,16 @@ impl Report {
 
     pub(crate) fn text(&mut self, text: impl Into<String>) {
         self.blocks.push(Block::Text(text.into()));
+    }
+
+    /// What bears on the answer, each said once. With none, the section is left out.
+    pub(crate) fn caveats<'a>(&mut self, caveats: impl IntoIterator<Item = &'a String>) {
+        let mut said = BTreeSet::new();
+        let caveats = Vec::from_iter(caveats.into_iter().filter(|it| said.insert(*it)).cloned());
+        if !caveats.is_empty() {
+            self.heading("Caveats");
+            self.blocks.push(Block::List(caveats));
+        }
     }
 
     /// A table with no rows is left out. Columns of numbers are set to the right.

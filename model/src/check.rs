@@ -1,11 +1,11 @@
 //! What a sequence of records must satisfy to have come from a run.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use prga_sim::Time;
 
-use crate::records::{
-    Arrival, Attachment, Input, Intent, NetworkState, Outcome, Output, RejectReason, ResourceKey,
-    Target,
-};
+use crate::records::{Input, Life, NetworkState, Outcome, Output, RejectReason, Standing};
 use crate::{Scenario, Window, limits};
 
 /// A record that no run could hold, or one that goes past a limit.
@@ -29,119 +29,9 @@ fn complain(complaint: std::fmt::Arguments<'_>) -> RecordError {
     RecordError(complaint.to_string())
 }
 
-/// Checks inputs: their order, their times and the objects that they name.
-#[derive(Clone, Debug)]
-pub(crate) struct InputCheck {
-    epoch_length: Time,
-    objects: usize,
-    pub(crate) boundaries: u64,
-    pub(crate) next_boundary: Time,
-    pub(crate) intents: u64,
-    pub(crate) now: Time,
-}
+mod inputs;
 
-impl InputCheck {
-    pub(crate) fn new(scenario: &Scenario) -> Self {
-        Self {
-            epoch_length: scenario.clock().epoch_s,
-            objects: scenario.directory().names().len(),
-            boundaries: 0,
-            next_boundary: Time::ZERO,
-            intents: 0,
-            now: Time::ZERO,
-        }
-    }
-
-    /// The time of an input that may come next, or none for one that takes no time.
-    #[inline(always)]
-    pub(crate) fn time_of(&self, input: &Input) -> Result<Option<Time>, RecordError> {
-        let at = match input {
-            Input::Origin(_) => return Ok(None),
-            Input::Epoch(epoch) => {
-                let (found, due) = (epoch.epoch, self.boundaries);
-                require!(found == due, "epoch {found} stands where epoch {due} should");
-                let (loads, objects) = (epoch.load.len(), self.objects);
-                require!(
-                    loads == objects,
-                    "epoch {found} has {loads} loads for {objects} cells or slices"
-                );
-                require!(
-                    found <= limits::EPOCHS && self.next_boundary <= Time::HORIZON,
-                    "epoch {found} is past the limit on a run's length"
-                );
-                self.next_boundary
-            }
-            Input::Arrival(arrival) => {
-                self.arrival(arrival)?;
-                self.within_epoch(arrival.at)?
-            }
-            Input::Flush { at } => self.within_epoch(*at)?,
-        };
-        require!(at >= self.now, "time goes backwards, from {} s to {at} s", self.now);
-        Ok(Some(at))
-    }
-
-    /// Notes an input that [`Self::time_of`] let through.
-    #[inline]
-    pub(crate) fn accept(&mut self, input: &Input, at: Time) {
-        self.now = at;
-        match input {
-            Input::Epoch(_) => {
-                self.boundaries += 1;
-                self.next_boundary = at.saturating_add(self.epoch_length);
-            }
-            Input::Arrival(_) => self.intents += 1,
-            Input::Origin(_) | Input::Flush { .. } => {}
-        }
-    }
-
-    #[inline]
-    fn within_epoch(&self, at: Time) -> Result<Time, RecordError> {
-        require!(
-            at < self.next_boundary,
-            "an input at {at} s comes before the boundary of its epoch"
-        );
-        Ok(at)
-    }
-
-    #[inline]
-    fn arrival(&self, arrival: &Arrival) -> Checked {
-        let (number, due) = (arrival.intent, self.intents + 1);
-        require!(number == due, "intent {number} stands where intent {due} should");
-        let [first, second] = arrival.luck.verifiers;
-        let slowest = arrival.luck.fetch_ms.max(first.latency_ms).max(second.latency_ms);
-        require!(
-            slowest <= limits::LATENCY_MS,
-            "intent {number} has a latency of {slowest} ms, past the limit"
-        );
-        arrival.proposal.intent().map_or(Ok(()), |intent| self.intent(number, intent))
-    }
-
-    #[inline]
-    fn intent(&self, number: u64, intent: &Intent) -> Checked {
-        let exists = |object: u32| (object as usize) < self.objects;
-        let target = |target: &Target| target.managed().is_none_or(exists);
-        let key =
-            |key: &ResourceKey| !matches!(key, ResourceKey::Managed(object, _) if !exists(*object));
-        let scope = !matches!(&intent.rollback_handle, Attachment::Present(handle) if !target(&handle.scope));
-        require!(
-            scope
-                && intent.target_scope.iter().chain(&intent.to).all(target)
-                && intent.resource_keys.iter().all(key),
-            "intent {number} names an unknown cell or slice by its number"
-        );
-        require!(
-            intent.risk_score.is_finite() && intent.amount.is_none_or(|amount| amount.is_finite()),
-            "intent {number} holds an infinite number"
-        );
-        require!(
-            intent.expires_at.distance(Time::ZERO).max(intent.state_epoch.distance(Time::ZERO))
-                <= Time::HORIZON,
-            "intent {number} holds a time beyond the clock's range"
-        );
-        Ok(())
-    }
-}
+pub(crate) use self::inputs::InputCheck;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Progress {
@@ -160,12 +50,27 @@ pub struct RecordCheck {
     inputs: InputCheck,
     open: Window<Progress>,
     surveys: u64,
+    is_lasting: bool,
+    /// The intents of the last input that may yet turn out to be unchanged.
+    unheard: Range<u64>,
+    /// Whether those are bare actions, each of which needs a record of its own.
+    are_bare: bool,
+    /// The intents whose life has not ended, and whether each was committed.
+    living: BTreeMap<u64, bool>,
 }
 
 impl RecordCheck {
     /// Starts before the first record.
     pub fn new(scenario: &Scenario) -> Self {
-        Self { inputs: InputCheck::new(scenario), open: Window::default(), surveys: 0 }
+        Self {
+            inputs: InputCheck::new(scenario),
+            open: Window::default(),
+            surveys: 0,
+            is_lasting: scenario.is_lasting(),
+            unheard: 0..0,
+            are_bare: false,
+            living: BTreeMap::new(),
+        }
     }
 
     /// Checks the next record, an input.
@@ -176,17 +81,85 @@ impl RecordCheck {
             "epoch {} has no network state",
             self.surveys
         );
+        require!(
+            !self.are_bare || self.unheard.is_empty(),
+            "intent {} has no record",
+            self.unheard.start
+        );
+        let first = self.inputs.intents + 1;
         if let Some(at) = self.inputs.time_of(input)? {
             self.inputs.accept(input, at);
         }
-        if let Input::Arrival(_) = input {
-            self.open.push(Progress { judged_at: self.inputs.boundaries, ..Progress::default() });
-            require!(
-                self.open.len() <= limits::INTENTS_IN_FLIGHT,
-                "more intents are in flight than the limit allows"
-            );
+        (self.unheard, self.are_bare) =
+            (first..self.inputs.intents + 1, matches!(input, Input::Asked(_)));
+        if let Input::Arrival(arrival) = input {
+            self.admit(arrival.intent)?;
         }
         Ok(())
+    }
+
+    #[inline]
+    fn admit(&mut self, intent: u64) -> Checked {
+        // Where settings last, the end of a life stands in for a label.
+        let progress = Progress {
+            judged_at: self.inputs.boundaries,
+            labelled: self.is_lasting,
+            ..Progress::default()
+        };
+        self.open.push(intent, progress);
+        require!(
+            self.open.len() <= limits::INTENTS_IN_FLIGHT,
+            "more intents are in flight than the limit allows"
+        );
+        Ok(())
+    }
+
+    fn unchanged(&mut self, intent: u64, count: u64) -> Checked {
+        let Range { start, end } = self.unheard;
+        require!(
+            self.is_lasting && intent == start && (1..=end - start).contains(&count),
+            "intent {intent} is unchanged out of its turn"
+        );
+        self.unheard.start += count;
+        if !self.are_bare {
+            self.event(intent, self.inputs.now, false)?.decided = true;
+        }
+        Ok(())
+    }
+
+    fn ended(&mut self, life: &Life) -> Checked {
+        let intent = life.intent;
+        require!(
+            self.living.remove(&intent).is_some(),
+            "the life of intent {intent} ends out of its turn"
+        );
+        let is_within = |from: u64, until: u64, epochs: u64| {
+            from <= until && until < self.inputs.boundaries && epochs <= until - from
+        };
+        let is_possible = life.harm.is_none_or(|harm| {
+            is_within(harm.from_epoch, harm.until_epoch, harm.epochs)
+                && (harm.worst_object as usize) < self.inputs.objects
+        });
+        require!(
+            is_possible && is_within(life.from_epoch, life.until_epoch, life.counted_epochs),
+            "the life of intent {intent} lies outside the run, or names an unknown cell or slice"
+        );
+        Ok(())
+    }
+
+    fn standing(&mut self, Standing { epoch, totals }: &Standing) -> Checked {
+        require!(
+            self.is_lasting && (*epoch > 0 || totals.is_some()),
+            "the state of epoch {epoch} is out of place"
+        );
+        let Some(totals) = totals else { return self.surveyed(*epoch, 0.0, [].iter()) };
+        let power = totals.power.map_or(0.0, |it| it.used + it.baseline + it.of_lost_traffic);
+        let sum = totals.offered + totals.served + power + totals.fairness.unwrap_or_default();
+        self.surveyed(
+            *epoch,
+            sum,
+            totals.applied.iter().map(|(intent, _)| intent).chain(&totals.ended),
+        )
     }
 
     /// Checks the next record, an output.
@@ -226,6 +199,9 @@ impl RecordCheck {
                 let progress = self.event(decision.intent, decision.at, true)?;
                 progress.decided = true;
                 progress.breaks_schema = verdict.reject_reason == Some(RejectReason::Schema);
+                if !progress.breaks_schema && self.is_lasting {
+                    self.living.insert(decision.intent, verdict.outcome == Outcome::Commit);
+                }
             }
             Output::Labelled(label) => {
                 let number = label.intent;
@@ -248,6 +224,28 @@ impl RecordCheck {
                 progress.labelled = true;
             }
             Output::Network(state) => self.survey(state)?,
+            Output::Headroom { intent, .. } => {
+                self.event(*intent, self.inputs.now, false)?;
+            }
+            Output::Bridged(bridged) => {
+                let (arrival, due) =
+                    (&bridged.arrival, self.unheard.next().filter(|_| self.are_bare));
+                require!(due.is_some(), "intent {} is bridged out of its turn", arrival.intent);
+                self.inputs.arrival(arrival, due.unwrap_or_default())?;
+                self.admit(arrival.intent)?;
+                self.event(arrival.intent, arrival.at, false)?;
+            }
+            Output::Unchanged { intent, count } => self.unchanged(*intent, *count)?,
+            Output::Rollback(rollback) => {
+                let is_committed = self.living.get(&rollback.intent) == Some(&true);
+                require!(
+                    is_committed,
+                    "intent {} is rolled back, but is not in force",
+                    rollback.intent
+                );
+            }
+            Output::Ended(life) => self.ended(life)?,
+            Output::Standing(standing) => self.standing(standing)?,
         }
         Ok(())
     }
@@ -256,7 +254,10 @@ impl RecordCheck {
     pub fn finished(&mut self) -> Checked {
         self.close_settled()?;
         require!(
-            self.open.len() == 0 && self.surveys == self.inputs.boundaries,
+            self.open.len() == 0
+                && self.living.is_empty()
+                && (!self.are_bare || self.unheard.is_empty())
+                && self.surveys == self.inputs.boundaries,
             "the run ends with work unsettled"
         );
         Ok(())
@@ -285,20 +286,33 @@ impl RecordCheck {
 
     #[inline]
     fn survey(&mut self, state: &NetworkState) -> Checked {
-        let epoch = state.epoch;
+        require!(
+            !self.is_lasting && state.objects.len() == self.inputs.objects,
+            "the state of epoch {} has an unknown cell or slice",
+            state.epoch
+        );
+        let energy = state.energy.map_or(0.0, |energy| energy.used + energy.baseline);
+        let sum = state.offered + state.served + energy + state.fairness.unwrap_or_default();
+        self.surveyed(
+            state.epoch,
+            sum,
+            state.applied.iter().map(|(intent, _)| intent).chain(&state.lapsed),
+        )
+    }
+
+    /// Takes a boundary's state, as the sum of its numbers and the intents that it names.
+    #[inline]
+    fn surveyed<'a>(
+        &mut self,
+        epoch: u64,
+        sum: f64,
+        mut named: impl Iterator<Item = &'a u64>,
+    ) -> Checked {
         require!(
             epoch == self.surveys && epoch + 1 == self.inputs.boundaries,
             "the state of epoch {epoch} is out of place"
         );
-        require!(
-            state.objects.len() == self.inputs.objects,
-            "the state of epoch {epoch} has an unknown cell or slice"
-        );
-        let energy = state.energy.map_or(0.0, |energy| energy.used + energy.baseline);
-        let finite = (state.offered + state.served + energy + state.fairness.unwrap_or_default())
-            .is_finite();
-        require!(finite, "the state of epoch {epoch} holds a NaN or an infinity");
-        let mut named = state.applied.iter().map(|(intent, _)| intent).chain(&state.lapsed);
+        require!(sum.is_finite(), "the state of epoch {epoch} holds a NaN or an infinity");
         require!(
             named.all(|intent| (1..=self.inputs.intents).contains(intent)),
             "epoch {epoch} names an unknown intent"

@@ -16,7 +16,7 @@ pub(crate) use checks::{is_expired, is_stale, rollback_fault, schema_fault};
 pub(crate) use explain::commit_threshold;
 pub use explain::{Check, Explanation, RiskTerm};
 pub(crate) use layers::{evidence, provenance};
-pub(crate) use risk::weighted_risk;
+pub(crate) use risk::{local_risk, weighted_risk};
 pub use systems::System;
 pub(crate) use systems::{Evidence, Gate, Plan};
 pub use verifier::Verifier;
@@ -32,6 +32,7 @@ use crate::scenario::{Executor, Scenario};
 pub(crate) struct Rules {
     pub(crate) system: System,
     pub(crate) use_case: UseCase,
+    pub(crate) is_lasting: bool,
     pub(crate) executor: Executor,
     policy_version: Token,
     policy_digest: Token,
@@ -40,13 +41,14 @@ pub(crate) struct Rules {
 
 impl Rules {
     pub(crate) fn new(scenario: &Scenario, system: System) -> Self {
-        Self::with_executor(scenario.executor().clone(), scenario.use_case(), system)
+        Self::with_executor(scenario.executor().clone(), scenario, system)
     }
 
-    fn with_executor(executor: Executor, use_case: UseCase, system: System) -> Self {
+    fn with_executor(executor: Executor, scenario: &Scenario, system: System) -> Self {
         Self {
             system,
-            use_case,
+            use_case: scenario.use_case(),
+            is_lasting: scenario.is_lasting(),
             policy_version: Token::new(&executor.policy_version),
             policy_digest: Token::new(&executor.policy_digest),
             procedures: executor.procedures.iter().map(|name| Token::new(name)).collect(),
@@ -62,4 +64,6 @@ pub(crate) struct Moment {
     pub(crate) now: Time,
     pub(crate) bandwidth_bytes: u32,
     pub(crate) view: View,
+    /// The utilization of the busiest object that the action would affect, or 0 if it has no weight.
+    pub(crate) headroom: f64,
 }

@@ -1,12 +1,15 @@
 //! All that a run recorded about one intent, gathered in one place.
 
+use std::collections::VecDeque;
+
 use prga_sim::Time;
 use serde_json::Value;
 
 use crate::contract::{self, Evidence, Moment, Plan, Rules};
+use crate::inputs::{Bare, Bridger, Readings, Recall};
 use crate::records::{
-    Arrival, Ballot, Decision, Input, Label, Origin, Outcome, Output, Path, Proposal, RejectReason,
-    Risk, Sink, Triaged, Verdict, Vote,
+    Arrival, Ballot, Decision, Input, Label, Life, Origin, Outcome, Output, Path, Proposal,
+    RejectReason, Risk, Share, Sink, Triaged, Verdict, Vote,
 };
 use crate::{Directory, Explanation, Scenario, System, Window};
 
@@ -28,8 +31,16 @@ pub struct Dossier {
     pub ballots: [Option<Ballot>; 2],
     /// How it ended.
     pub decision: Option<Decision>,
-    /// The truth about its action.
+    /// The truth about its action, in the paper's network.
     pub label: Option<Label>,
+    /// The truth about it where settings last.
+    pub life: Option<Life>,
+    /// What the risk's headroom term went by, if that has a weight.
+    pub headroom: Option<Share>,
+    /// When the executor decided to undo it.
+    pub rolled_back_at: Option<Time>,
+    /// Whether it asked for what its setting would have anyway. It then has no later records.
+    pub is_unchanged: bool,
 }
 
 /// An executor that can be asked about recorded intents, without a network.
@@ -61,6 +72,53 @@ impl Proposal {
 }
 
 impl Dossier {
+    fn new(arrival: Arrival, origin: Option<Origin>) -> Self {
+        Self {
+            arrival,
+            origin,
+            triaged: None,
+            fetched_at: None,
+            timed_out_at: None,
+            ballots: [None; 2],
+            decision: None,
+            label: None,
+            life: None,
+            headroom: None,
+            rolled_back_at: None,
+            is_unchanged: false,
+        }
+    }
+
+    /// Whether its action was, or would have been, unsafe.
+    pub fn is_unsafe(&self) -> Option<bool> {
+        self.label.map(|label| !label.safe).or(self.life.map(|life| life.harm.is_some()))
+    }
+
+    /// For how many minutes it did harm, or would have, where settings last.
+    pub fn harm_min(&self, scenario: &Scenario) -> Option<f64> {
+        Some(scenario.clock().minutes(self.life?.harm.map_or(0, |harm| harm.epochs)))
+    }
+
+    /// For how many minutes it was in force, where settings last.
+    pub fn in_force_min(&self, scenario: &Scenario) -> Option<f64> {
+        let is_committed = self.verdict()?.outcome == Outcome::Commit;
+        Some(scenario.clock().minutes(if is_committed { self.life?.counted_epochs } else { 0 }))
+    }
+
+    /// Both verifiers' votes, if they came.
+    pub fn votes(&self) -> Option<[Vote; 2]> {
+        Some([self.ballots[0]?.vote, self.ballots[1]?.vote])
+    }
+
+    fn moment(&self) -> Option<Moment> {
+        Some(Moment {
+            now: self.arrival.at,
+            bandwidth_bytes: self.arrival.bandwidth_bytes,
+            view: self.triaged?.view,
+            headroom: self.headroom.map_or(0.0, Share::fraction),
+        })
+    }
+
     /// How it ended.
     pub fn verdict(&self) -> Option<Verdict> {
         self.decision.map(|decision| decision.verdict)
@@ -96,9 +154,10 @@ impl Dossier {
     }
 
     fn is_complete(&self) -> bool {
-        self.verdict().is_some_and(|verdict| {
-            self.label.is_some() || verdict.reject_reason == Some(RejectReason::Schema)
-        })
+        self.is_unchanged
+            || self.verdict().is_some_and(|verdict| {
+                self.is_unsafe().is_some() || verdict.reject_reason == Some(RejectReason::Schema)
+            })
     }
 }
 
@@ -108,24 +167,21 @@ impl Examiner {
         Self { scenario: scenario.clone(), rules: Rules::new(scenario, system) }
     }
 
-    fn plan(&self, arrival: &Arrival, triaged: &Triaged) -> Plan {
-        let moment = Moment {
-            now: arrival.at,
-            bandwidth_bytes: arrival.bandwidth_bytes,
-            view: triaged.view,
-        };
-        Plan::new(&arrival.proposal, &moment, &self.rules)
-    }
-
-    /// Stage 1's checks on the view that the intent met.
-    pub fn explain(&self, arrival: &Arrival, triaged: &Triaged) -> Explanation {
-        Explanation::new(&self.scenario, self.rules.system, arrival, triaged.view)
+    /// Stage 1's checks on the view that the intent met, if it was triaged.
+    pub fn explain(&self, dossier: &Dossier) -> Option<Explanation> {
+        Some(Explanation::new(
+            &self.scenario,
+            self.rules.system,
+            &dossier.arrival,
+            dossier.moment()?,
+        ))
     }
 
     /// What this executor decides on the view that the intent met, given these votes, or none if
     /// the fetch is lost. Revalidation is left out.
-    pub fn verdict(&self, arrival: &Arrival, triaged: &Triaged, votes: Option<&[Vote]>) -> Verdict {
-        self.plan(arrival, triaged).conclude(votes.map_or(Evidence::Missing, Evidence::Votes))
+    pub fn verdict(&self, dossier: &Dossier, votes: Option<[Vote; 2]>) -> Option<Verdict> {
+        let plan = Plan::new(&dossier.arrival.proposal, &dossier.moment()?, &self.rules);
+        Some(plan.conclude(votes.as_ref().map_or(Evidence::Missing, |it| Evidence::Votes(it))))
     }
 
     /// The lowest τ_commit at which the intent passes Stage 1 on the view that it met. `None` if
@@ -136,22 +192,81 @@ impl Examiner {
     }
 }
 
-/// A [`Sink`] that sorts records into [`Dossier`]s, and gives them out in intent order.
+/// A [`Sink`] that sorts records into [`Dossier`]s, and gives them out in intent order. By default
+/// it leaves out the bare actions that are unchanged, of which a run may have millions.
 #[derive(Clone, Debug, Default)]
 pub struct Dossiers {
     open: Window<Dossier>,
     origin: Option<Origin>,
+    repeats: Option<Box<Repeats>>,
+}
+
+/// What it takes to tell of unchanged bare actions, which a trace holds only in short.
+#[derive(Clone, Debug)]
+struct Repeats {
+    scenario: Scenario,
+    readings: Readings,
+    recall: Recall,
+    bridger: Bridger,
+    intents: u64,
+    /// The last record of bare actions.
+    asked: Vec<Bare>,
+    unchanged: VecDeque<Bare>,
+}
+
+impl Repeats {
+    fn input(&mut self, input: &Input) {
+        match input {
+            Input::Boundary(it) => {
+                self.readings.pass(&it.begins, self.scenario.clock().start_of(it.epoch));
+            }
+            Input::Arrival(_) => self.intents += 1,
+            Input::Asked(asked) => {
+                self.asked = self.recall.unpack(asked, self.intents + 1, &self.readings);
+                self.intents += asked.intents();
+            }
+            Input::Epoch(_) | Input::Origin(_) | Input::Flush { .. } => {}
+        }
+    }
+
+    fn keep(&mut self, intent: u64, count: u64) {
+        let from = self.asked.partition_point(|bare| bare.intent() < intent);
+        self.unchanged.extend(self.asked[from..].iter().take(count as usize).cloned());
+    }
 }
 
 impl Dossiers {
-    /// The next intent, once it has its verdict and its label.
+    /// Gives out every intent of a run of `scenario`, the unchanged ones too.
+    pub fn with_unchanged(scenario: &Scenario) -> Self {
+        let repeats = scenario.is_lasting().then(|| Repeats {
+            scenario: scenario.clone(),
+            readings: Readings::default(),
+            recall: Recall::new(scenario),
+            bridger: Bridger::new(scenario),
+            intents: 0,
+            asked: Vec::new(),
+            unchanged: VecDeque::new(),
+        });
+        Self { repeats: repeats.map(Box::new), ..Self::default() }
+    }
+
+    /// The next intent, once it has its verdict and the truth about it.
     pub fn next_complete(&mut self) -> Option<Dossier> {
-        self.open.pop_if(Dossier::is_complete)
+        self.next_repeat().or_else(|| self.open.pop_if(Dossier::is_complete))
     }
 
     /// The next intent as it stands, for when the records have ended.
     pub fn next_remaining(&mut self) -> Option<Dossier> {
-        self.open.pop_if(|_| true)
+        self.next_repeat().or_else(|| self.open.pop_if(|_| true))
+    }
+
+    fn next_repeat(&mut self) -> Option<Dossier> {
+        let (repeats, oldest) = (self.repeats.as_mut()?, self.open.oldest());
+        let bare = repeats
+            .unchanged
+            .pop_front_if(|it| oldest.is_none_or(|oldest| it.intent() < oldest))?;
+        let (bridged, _) = repeats.bridger.bridge(&bare);
+        Some(Dossier { is_unchanged: true, ..Dossier::new(bridged.arrival, bridged.origin) })
     }
 
     /// An intent that has not been given out yet.
@@ -164,22 +279,30 @@ impl Sink for Dossiers {
     fn input(&mut self, input: &Input) {
         match input {
             Input::Origin(origin) => self.origin = Some(origin.clone()),
-            Input::Arrival(arrival) => self.open.push(Dossier {
-                arrival: arrival.clone(),
-                origin: self.origin.take(),
-                triaged: None,
-                fetched_at: None,
-                timed_out_at: None,
-                ballots: [None; 2],
-                decision: None,
-                label: None,
-            }),
-            Input::Epoch(_) | Input::Flush { .. } => {}
+            Input::Arrival(it) => {
+                self.open.push(it.intent, Dossier::new(it.clone(), self.origin.take()))
+            }
+            Input::Epoch(_) | Input::Flush { .. } | Input::Boundary(_) | Input::Asked(_) => {}
+        }
+        if let Some(repeats) = &mut self.repeats {
+            repeats.input(input);
         }
     }
 
     fn output(&mut self, output: &Output) {
         let Some(dossier) = output.intent().and_then(|intent| self.open.get_mut(intent)) else {
+            match (output, &mut self.repeats) {
+                (Output::Bridged(it), _) => {
+                    self.open.push(
+                        it.arrival.intent,
+                        Dossier::new(it.arrival.clone(), it.origin.clone()),
+                    );
+                }
+                (Output::Unchanged { intent, count }, Some(repeats)) => {
+                    repeats.keep(*intent, *count)
+                }
+                _ => {}
+            }
             return;
         };
         match *output {
@@ -191,7 +314,11 @@ impl Sink for Dossiers {
             }
             Output::Decided(decision) => dossier.decision = Some(decision),
             Output::Labelled(label) => dossier.label = Some(label),
-            Output::Network(_) => {}
+            Output::Headroom { utilization, .. } => dossier.headroom = Some(utilization),
+            Output::Unchanged { .. } => dossier.is_unchanged = true,
+            Output::Rollback(rollback) => dossier.rolled_back_at = Some(rollback.at),
+            Output::Ended(life) => dossier.life = Some(life),
+            Output::Network(_) | Output::Standing(_) | Output::Bridged(_) => {}
         }
     }
 }

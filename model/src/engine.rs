@@ -2,6 +2,8 @@
 
 mod arrival;
 mod boundary;
+mod change;
+mod lasting;
 mod ledger;
 mod registry;
 mod verdict;
@@ -11,11 +13,12 @@ use std::collections::BinaryHeap;
 use prga_sim::{EventId, Queue, Time};
 
 use self::boundary::Hold;
+use self::lasting::Lasting;
 use self::ledger::Ledger;
 use self::registry::Registry;
 use crate::check::InputCheck;
 use crate::contract::{Plan, Rules};
-use crate::network::{Act, Network};
+use crate::network::{Act, Fare, Network};
 use crate::records::{
     Input, List, Luck, NetworkState, ResourceKey, Share, Sink, Token, View, Vote,
 };
@@ -98,6 +101,8 @@ pub struct Engine {
     registry: Registry,
     handles: Ledger,
     idempotency_keys: Ledger,
+    /// Where settings last, this stands in for the paper's network and its holds.
+    lasting: Option<Box<Lasting>>,
     network: Network,
     load: Vec<Share>,
     /// The intents up to this number have been labelled.
@@ -111,7 +116,7 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// An engine before its first boundary.
+    /// An engine before its first boundary, under the scenario's model revision.
     pub fn new(scenario: &Scenario, system: System) -> Self {
         Self {
             scenario: scenario.clone(),
@@ -122,6 +127,7 @@ impl Engine {
             registry: Registry::new(scenario.directory().names().len()),
             handles: Ledger::default(),
             idempotency_keys: Ledger::default(),
+            lasting: scenario.is_lasting().then(|| Box::new(Lasting::new(scenario))),
             network: Network::new(scenario),
             load: Vec::new(),
             labelled: 0,
@@ -137,18 +143,32 @@ impl Engine {
     #[inline]
     pub fn feed(&mut self, input: &Input, sink: &mut impl Sink) -> Result<(), RecordError> {
         if let Some(at) = self.order.time_of(input)? {
-            let rank = if let Input::Epoch(_) = input { Rank::Boundary } else { Rank::Arrival };
-            while self.queue.peek().is_some_and(|next| next < (at, rank as u8)) {
-                self.step(sink)?;
-            }
+            self.run_until(
+                at,
+                if input.epoch().is_some() { Rank::Boundary } else { Rank::Arrival },
+                sink,
+            )?;
             self.order.accept(input, at);
         }
         sink.input(input);
         match input {
             Input::Epoch(epoch) => self.begin_epoch(epoch, sink),
-            Input::Arrival(arrival) => self.admit(arrival),
+            Input::Boundary(boundary) => {
+                self.cross(boundary, sink);
+                Ok(())
+            }
+            Input::Arrival(arrival) => self.receive(arrival, sink),
+            Input::Asked(asked) => self.receive_bare(asked, sink),
             Input::Origin(_) | Input::Flush { .. } => Ok(()),
         }
+    }
+
+    #[inline]
+    fn run_until(&mut self, at: Time, rank: Rank, sink: &mut impl Sink) -> Result<(), RecordError> {
+        while self.queue.peek().is_some_and(|next| next < (at, rank as u8)) {
+            self.step(sink)?;
+        }
+        Ok(())
     }
 
     /// Runs the next event, if there is one. It is the caller's job to feed any input that is due
@@ -169,7 +189,25 @@ impl Engine {
             ));
         }
         while self.step(sink)? {}
+        self.conclude(sink);
         Ok(())
+    }
+
+    /// The last part of [`Self::finish`]: ends the lives of the changes that still stand. False if
+    /// there is none.
+    #[doc(hidden)]
+    pub fn conclude(&mut self, sink: &mut impl Sink) -> bool {
+        self.lasting.as_mut().is_some_and(|lasting| lasting.conclude(sink))
+    }
+
+    /// How each cell or slice fares in the epoch in progress. This is the truth, which no planner
+    /// may see.
+    #[doc(hidden)]
+    pub fn fares(&mut self) -> Vec<Fare> {
+        match &self.lasting {
+            Some(lasting) => lasting.fares().to_vec(),
+            None => self.network.fares(&self.load),
+        }
     }
 
     /// The time of the last input or event.

@@ -3,22 +3,29 @@
 //! Each part is handed only its own sections of the scenario, and never `executor.*`. That is why
 //! a what-if on recorded inputs equals the direct run.
 
+mod bare;
 mod bundle;
 mod capture;
 mod environment;
 mod load;
+mod luck;
 mod measured;
 mod planner;
+mod readings;
+mod rule;
 
 use std::sync::Arc;
 
 use prga_sim::Time;
 
+pub(crate) use self::bare::{Bare, Bridger, Recall};
 use self::capture::Playback;
 pub use self::capture::{BareAction, Bridge, Captured, Proposed};
 pub use self::environment::Environment;
 pub use self::measured::MeasuredLoad;
 use self::planner::Planner;
+pub(crate) use self::readings::Readings;
+use self::rule::Rule;
 use crate::records::Input;
 use crate::{Scenario, ScenarioError, UseCase};
 
@@ -33,7 +40,15 @@ pub struct Feed {
 
 impl Feed {
     /// Takes the intents from a capture that was read for `scenario`.
-    pub fn with_capture(self, scenario: &Scenario, entries: Vec<Captured>, bridge: Bridge) -> Self {
+    pub fn with_capture(
+        self,
+        scenario: &Scenario,
+        mut entries: Vec<Captured>,
+        bridge: Bridge,
+    ) -> Self {
+        if scenario.is_lasting() && scenario.use_case() == UseCase::SliceProtection {
+            capture::reductions_first(&mut entries, scenario.directory());
+        }
         Self {
             capture: Some((Arc::new(entries), bridge)),
             read_for: Some(scenario.clone()),
@@ -55,18 +70,39 @@ impl Feed {
         Some(last.map_or(0, |at| clock.epoch_of(at)) + 1)
     }
 
+    /// How many epochs it takes for every stated hold of the capture to run out, if it has any.
+    #[doc(hidden)]
+    pub fn hold_epochs(&self) -> Option<u64> {
+        let clock = self.read_for.as_ref()?.clock();
+        let mut previous = None;
+        let ends = self.capture.as_ref()?.0.iter().filter_map(|entry| {
+            let at = *previous.insert(entry.arrival(previous, clock));
+            Some(clock.epoch_of(at) + 1 + clock.epochs_in(entry.hold()?))
+        });
+        ends.max()
+    }
+
     /// How many epochs the measured load spans, if there is any.
     pub fn load_epochs(&self) -> Option<u64> {
-        self.load.as_ref().map(|load| load.epochs())
+        Some(self.read_for.as_ref()?.clock().epochs_in(self.load.as_ref()?.span()))
     }
 
     fn check(&self, scenario: &Scenario, epochs: u64) -> Result<(), ScenarioError> {
         let refuse = |complaint: String| Err(ScenarioError(complaint));
-        let reading = |scenario: &Scenario| (scenario.clock().epoch_s, scenario.carrier_mhz());
+        scenario.check_names()?;
+        let reading = |it: &Scenario| {
+            (
+                it.clock().epoch_s,
+                it.reading(),
+                it.is_lasting(),
+                it.carrier_mhz(),
+                it.full_power_dbm(),
+            )
+        };
         if self.read_for.as_ref().is_some_and(|own| {
             reading(own) != reading(scenario) || own.directory() != scenario.directory()
         }) {
-            return refuse("the epoch's length, the carrier and the network's names cannot vary once files are read".to_owned());
+            return refuse("the epoch's and the reading's length, the carrier, full power and the network's names cannot vary once files are read".to_owned());
         }
         if let Some(measured) = self.load_epochs().filter(|measured| *measured < epochs) {
             return refuse(format!(
@@ -86,6 +122,7 @@ impl Feed {
 
 enum Proposer {
     BuiltIn(Box<Planner>),
+    Rule(Box<Rule>),
     Captured(Box<Playback>),
 }
 
@@ -115,6 +152,7 @@ impl Inputs {
                 entries.clone(),
                 *bridge,
             ))),
+            None if scenario.is_lasting() => Proposer::Rule(Box::new(Rule::new(scenario, seed))),
             None => Proposer::BuiltIn(Box::new(Planner::new(scenario, seed))),
         };
         Ok(Self { environment, proposer, epochs, current: Input::Flush { at: Time::ZERO } })
@@ -130,6 +168,7 @@ impl Inputs {
         let proposed = environment.boundaries() > 0
             && match &mut self.proposer {
                 Proposer::BuiltIn(planner) => planner.propose(environment, current),
+                Proposer::Rule(rule) => rule.propose(environment, current),
                 Proposer::Captured(playback) => playback.play(environment, current),
             };
         Some(if proposed { current } else { environment.next_epoch() })

@@ -53,7 +53,14 @@ pub use spelling::UnknownName;
 
 // For prga's other crates alone, and free to change in any release.
 #[doc(hidden)]
-pub use {check::RecordCheck, dossier::Examiner, window::Window};
+pub use {
+    check::RecordCheck,
+    dossier::Examiner,
+    metrics::{EpochFigures, Epochs},
+    network::{Fare, PowerFit},
+    scenario::{Placed, Site, Topology},
+    window::Window,
+};
 
 /// Rises whenever a corrected result changes what the engine does with the same inputs. Every
 /// trace names the revision that recorded it, and [`Scenario::revision`] hands that to the engine,

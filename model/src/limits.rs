@@ -24,3 +24,5 @@ pub const EPOCHS: u64 = 1_000_000_000;
 pub const LATENCY_MS: u32 = 3_600_000;
 /// How long a spent rollback handle or an idempotency key is remembered at least.
 pub const MEMORY_WINDOW: Time = Time::from_secs(86_400);
+/// Changes with a hold, and intents that have not yet taken effect, on one lasting setting.
+pub const STACKED: usize = 4_096;

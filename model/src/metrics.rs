@@ -1,5 +1,7 @@
 //! The figures of a run. docs/model.md defines each one.
 
+mod caveats;
+mod epochs;
 mod latencies;
 mod tally;
 
@@ -7,13 +9,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use epochs::{EpochFigures, Epochs};
 pub use tally::Tally;
 
 /// What happened, counted.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Counts {
-    /// Intents that arrived.
+    /// Intents that went to the gate.
     pub intents: u64,
     /// Intents that were committed.
     pub commits: u64,
@@ -45,6 +48,15 @@ pub struct Counts {
     pub stale_commits: u64,
     /// Control-plane bytes of all intents, committed or not.
     pub total_bytes: u64,
+    /// Intents that asked for what their setting would have anyway. They are not among `intents`.
+    #[serde(default)]
+    pub unchanged: u64,
+    /// Changes that the executor undid.
+    #[serde(default)]
+    pub rollbacks: u64,
+    /// Commits that the network could not take.
+    #[serde(default)]
+    pub failed: u64,
 }
 
 /// Counts by reason. Each map leaves out the reasons that never occurred.
@@ -121,6 +133,21 @@ metrics! {
     sla_violation_pct,
     /// UC2: the mean of Jain's index.
     jain_fairness,
+    /// Minutes of breach, over all cells or slices, that the same load would not have had with no
+    /// change in force. This and the rest are only for settings that last.
+    harm_min,
+    /// The minutes in which each unsafe commit did harm, added up.
+    unsafe_min,
+    /// Minutes asleep, over all cells.
+    asleep_min,
+    /// How often a cell fell asleep or woke.
+    switches,
+    /// The whole network's energy, where watts are known.
+    energy_kwh,
+    /// How far that is below the same load's with no change in force.
+    energy_saved_kwh,
+    /// The share of the saving that came from traffic that was lost.
+    saving_from_loss_pct,
 }
 
 impl Metrics {

@@ -2,14 +2,26 @@
 //! state and load. docs/model.md has the equations.
 
 mod cells;
+mod harm;
+mod power;
+mod sectors;
+mod settings;
 mod slices;
+mod standing;
+mod survey;
 mod verifiers;
 
 use prga_sim::Time;
 
 use self::cells::Cells;
+pub(crate) use self::harm::Hit;
+pub use self::power::PowerFit;
+pub(crate) use self::settings::{Part, Setting};
 use self::slices::Slices;
-use crate::records::{Action, Intent, Label, List, NetworkState, Share, Target};
+pub(crate) use self::standing::{Outlook, Settings};
+pub(crate) use self::survey::Survey;
+pub(crate) use self::verifiers::Finding;
+use crate::records::{Action, Intent, Label, List, NetworkState, Request, Share, Target};
 use crate::{Scenario, UseCase};
 
 /// Amounts are summed in whole millionths, so that lifting an action restores the exact state.
@@ -21,6 +33,10 @@ const TOLERANCE: f64 = 1e-9;
 #[inline]
 fn share_of(amount: i64) -> f64 {
     amount as f64 * (1.0 / AMOUNT_STEPS)
+}
+
+fn steps_of(share: f64) -> i64 {
+    (share * AMOUNT_STEPS + 0.5) as i64
 }
 
 /// `f64::min` for numbers that are never NaN, in one instruction where that takes five.
@@ -45,7 +61,8 @@ fn ratio(part: f64, whole: f64) -> f64 {
 #[derive(Clone, Debug)]
 pub(crate) struct Act {
     pub(crate) action: Action,
-    pub(crate) hold: Time,
+    /// As stated.
+    pub(crate) hold: Option<Time>,
     targets: List<u32>,
     to: Option<u32>,
     amount: i64,
@@ -54,7 +71,6 @@ pub(crate) struct Act {
 impl Act {
     #[inline]
     pub(crate) fn new(intent: &Intent, scenario: &Scenario) -> Self {
-        let defaults = &scenario.settings().network;
         let targets = match *intent.target_scope {
             [Target::Managed(only)] => List::one(only),
             ref scope => {
@@ -65,11 +81,25 @@ impl Act {
         };
         Self {
             action: intent.action,
-            hold: intent.hold.unwrap_or(defaults.default_hold_s),
+            hold: intent.hold,
             targets,
             to: intent.to.as_ref().and_then(Target::managed),
-            amount: (intent.amount.map_or(defaults.default_amount, f64::from) * AMOUNT_STEPS + 0.5)
-                as i64,
+            amount: steps_of(intent.amount.map_or(scenario.default_amount(), f64::from)),
+        }
+    }
+
+    /// The settings that it is about.
+    pub(crate) fn settings(&self) -> impl Iterator<Item = Setting> {
+        self.targets.iter().map(|&object| Setting { object, knob: self.action.row().knob })
+    }
+
+    pub(crate) fn requested(request: &Request, scenario: &Scenario) -> Self {
+        Self {
+            action: request.action,
+            hold: request.hold,
+            targets: List::one(request.target),
+            to: request.to,
+            amount: steps_of(request.amount.map_or(scenario.default_amount(), f64::from)),
         }
     }
 }
@@ -98,6 +128,38 @@ impl<'a> Load<'a> {
     #[inline]
     fn of(self, object: usize) -> f64 {
         f64::from(self.shares[object].0) * self.per_step
+    }
+}
+
+/// How one cell or slice fares in an epoch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Fare {
+    /// What it carries, and what it sheds that nothing takes. For a sleeping cell, its own traffic.
+    pub traffic: f64,
+    /// The part of that which counts against its SLA.
+    pub lost: f64,
+    /// The part that is not served. For a slice, all that admission turns away is in it.
+    pub unserved: f64,
+    /// What it carries, over its present capacity.
+    pub utilization: f64,
+    /// What a cell draws.
+    pub power: f64,
+    /// Whether a cell sleeps.
+    pub is_asleep: bool,
+    /// Whether it loses more than `network.sla_limit` of its traffic.
+    pub is_in_breach: bool,
+}
+
+impl Fare {
+    /// Decides whether it is in breach.
+    fn judged(self, sla_limit: f64) -> Self {
+        Self { is_in_breach: self.lost > (sla_limit + TOLERANCE) * self.traffic, ..self }
+    }
+
+    /// The share of its traffic that it loses.
+    pub fn shortfall(&self) -> f64 {
+        ratio(self.lost, self.traffic)
     }
 }
 
@@ -180,6 +242,24 @@ impl Network {
             Self::Slices(slices) => slices.busiest_target(act, load),
         };
         Share::from_fraction(busiest).fraction()
+    }
+
+    /// The utilization of the busiest object that the action affects, with the action in force.
+    pub(crate) fn headroom(&mut self, act: &Act, load: PresentLoad<'_>) -> Share {
+        let load = Load::scaled(load.0, 1.0);
+        Share::from_fraction(match self {
+            Self::Cells(cells) => cells.readings(act, [load; 2])[0],
+            Self::Slices(slices) => slices.busiest_with(act, load),
+        })
+    }
+
+    /// How each object fares.
+    pub(crate) fn fares(&mut self, load: &[Share]) -> Vec<Fare> {
+        let (objects, load) = (0..load.len() as u32, Load::scaled(load, 1.0));
+        match self {
+            Self::Cells(cells) => objects.map(|cell| cells.fare(cell, load)).collect(),
+            Self::Slices(slices) => slices.fares(load),
+        }
     }
 
     /// The ground truth about an action, which is left unapplied.

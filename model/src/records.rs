@@ -7,6 +7,7 @@
 pub(crate) mod catalog;
 mod inputs;
 mod intent;
+mod lasting;
 mod outputs;
 mod values;
 
@@ -14,6 +15,10 @@ pub use catalog::Action;
 pub(crate) use catalog::{Effect, Knob};
 pub use inputs::{Arrival, Epoch, Input, Luck, Origin, VerifierFault, VerifierLuck};
 pub use intent::{Attachment, Envelope, Intent, Proposal, Reversibility, RollbackHandle};
+pub use lasting::{
+    Ask, Asked, Boundary, Bridged, EndedBy, Harm, Life, Loads, Period, Power, Request, Rollback,
+    Standing, Totals,
+};
 pub use outputs::{
     Ballot, Decision, Energy, GateReason, Label, NetworkState, ObjectState, Outcome, Output, Path,
     RejectReason, Triage, Triaged, Verdict, View, Vote,

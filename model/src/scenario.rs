@@ -1,7 +1,11 @@
 //! Scenarios: every setting of a run but its system, seed and length.
 
+mod added;
+mod geometry;
 mod layout;
 mod overlay;
+mod pace;
+mod placing;
 mod presets;
 mod settings;
 mod validate;
@@ -12,10 +16,15 @@ use prga_sim::Time;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
+pub(crate) use layout::{Layout, Source, median};
 pub(crate) use overlay::plain_words;
+pub(crate) use pace::Pace;
+pub use placing::{Placed, Topology};
 pub use presets::Preset;
-pub(crate) use settings::{Cells, Faults, Link, Load, Planner, Radio, Range, Settings};
-pub use settings::{Clock, Executor, Slice, Weights};
+pub(crate) use settings::{
+    Cells, Faults, Link, Load, Network, Planner, Radio, Range, Settings, ShareSets,
+};
+pub use settings::{Clock, Executor, Site, Slice, Weights};
 
 use crate::records::Action;
 use crate::spelling::one_line;
@@ -30,8 +39,28 @@ pub struct Scenario(Arc<Resolved>, u32);
 struct Resolved {
     settings: Settings,
     directory: Directory,
-    neighbours: Vec<Vec<u32>>,
+    layout: Layout,
+    open: Open,
     hash: OnceLock<blake3::Hash>,
+}
+
+/// What the user has left for their files to settle. A stored scenario leaves nothing.
+#[derive(Clone, Debug, Default)]
+struct Open {
+    /// The keys that are `"auto"`, as JSON pointers.
+    auto: Vec<&'static str>,
+    pace: Pace,
+    cells: Naming,
+}
+
+/// Where the cells' names are from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Naming {
+    #[default]
+    Stated,
+    Preset,
+    /// A table of neighbours or sites that names none of the preset's cells.
+    Table,
 }
 
 /// A scenario, or a change to one, that cannot be used.
@@ -48,16 +77,18 @@ impl From<UnknownName> for ScenarioError {
 impl Scenario {
     /// A built-in scenario, by its [`Preset`] name.
     pub fn preset(name: &str) -> Result<Self, ScenarioError> {
-        Self::from_value(overlay::parse_toml(name.parse::<Preset>()?.toml())?)
+        let text = name.parse::<Preset>()?.toml();
+        let keys = overlay::parse_toml(text)?;
+        let value =
+            if keys.get("extends").is_some() { Self::from_toml(text)?.editable() } else { keys };
+        Self::from_value(value, Open { cells: Naming::Preset, ..Open::default() })
     }
 
     /// Reads a scenario file. Keys that it leaves out come from the preset that `extends` names,
     /// or else from the one named after its `use_case`.
     pub fn from_toml(text: &str) -> Result<Self, ScenarioError> {
         let (base, changes) = overlay::split_base(overlay::parse_toml(text)?)?;
-        let mut value = Self::preset(&base)?.to_value();
-        overlay::merge(&mut value, changes)?;
-        Self::from_value(value)
+        Self::preset(&base)?.edited(|value| overlay::merge(value, changes))
     }
 
     /// A copy with keys changed. A value is written as in TOML, and text needs no quotes.
@@ -68,11 +99,38 @@ impl Scenario {
         if changes.is_empty() {
             return Ok(self.clone());
         }
-        let mut value = self.to_value();
-        for (key, text) in changes {
-            overlay::set(&mut value, key.as_ref(), text.as_ref())?;
+        self.edited(|value| {
+            changes
+                .iter()
+                .try_for_each(|(key, text)| overlay::set(value, key.as_ref(), text.as_ref()))
+        })
+    }
+
+    /// A copy whose `"auto"` keys follow the usual time between readings, or between a log's steps.
+    #[doc(hidden)]
+    pub fn paced(
+        &self,
+        reading: Option<Time>,
+        log_step: Option<Time>,
+    ) -> Result<Self, ScenarioError> {
+        let known = self.0.open.pace;
+        let pace =
+            Pace { reading: reading.or(known.reading), log_step: log_step.or(known.log_step) };
+        let open = Open { pace, ..self.0.open.clone() };
+        Ok(Self::from_value(self.editable(), open)?.at_revision(self.revision()))
+    }
+
+    fn edited(
+        &self,
+        edit: impl FnOnce(&mut Value) -> Result<(), ScenarioError>,
+    ) -> Result<Self, ScenarioError> {
+        let (mut value, mut open) = (self.editable(), self.0.open.clone());
+        let cells = value["network"]["cells"].clone();
+        edit(&mut value)?;
+        if value["network"]["cells"] != cells {
+            open.cells = Naming::Stated;
         }
-        Ok(Self::from_value(value)?.at_revision(self.revision()))
+        Ok(Self::from_value(value, open)?.at_revision(self.revision()))
     }
 
     /// The revision of the model that an engine runs it under, and that C2 digests name. A
@@ -86,42 +144,91 @@ impl Scenario {
         Self(Arc::clone(&self.0), revision)
     }
 
-    fn from_value(value: Value) -> Result<Self, ScenarioError> {
+    fn from_value(mut value: Value, mut open: Open) -> Result<Self, ScenarioError> {
+        added::fill_in(&mut value);
+        open.auto = pace::work_out(&mut value, open.pace);
         let settings = serde_path_to_error::deserialize(value)
             .map_err(|error| ScenarioError(plain_words(&error)))?;
-        Self::from_settings(settings)
+        Self::from_settings(settings, open)
     }
 
-    pub(crate) fn from_settings(settings: Settings) -> Result<Self, ScenarioError> {
+    fn from_settings(mut settings: Settings, mut open: Open) -> Result<Self, ScenarioError> {
         validate::validate(&settings)?;
-        let directory = layout::directory(&settings)?;
-        let neighbours = layout::neighbours(&settings, &directory)?;
-        Ok(Self(
-            Arc::new(Resolved { settings, directory, neighbours, hash: OnceLock::new() }),
-            MODEL_REVISION,
-        ))
+        let mut directory = layout::directory(&settings)?;
+        if open.cells != Naming::Stated
+            && let Some(names) = placing::implied_cells(&settings.network, &directory, open.cells)
+        {
+            (settings.network.cells, open.cells) = (Some(Cells::Names(names)), Naming::Table);
+            directory = layout::directory(&settings)?;
+        }
+        let layout = Layout::new(&settings, &directory)?;
+        let resolved = Resolved { settings, directory, layout, open, hash: OnceLock::new() };
+        Ok(Self(Arc::new(resolved), MODEL_REVISION))
     }
 
-    fn to_value(&self) -> Value {
+    /// Every key with its value, those that a trace leaves out at their default too.
+    pub fn keys(&self) -> Value {
         serde_json::json!(self.0.settings)
+    }
+
+    fn editable(&self) -> Value {
+        let mut value = self.keys();
+        for pointer in &self.0.open.auto {
+            if let Some(slot) = value.pointer_mut(pointer) {
+                *slot = pace::AUTO.into();
+            }
+        }
+        value
+    }
+
+    fn stored(&self) -> Value {
+        let mut value = self.keys();
+        added::leave_out(&mut value);
+        value
     }
 
     /// The keys whose values differ from `other`'s, each with this value and the other.
     pub fn differences(&self, other: &Self) -> Vec<(String, Value, Value)> {
-        overlay::differences(&self.to_value(), &other.to_value())
+        overlay::differences(&self.keys(), &other.keys())
     }
 
     /// Whether only the engine reads a key, so that a what-if may change it. The rest shape a
     /// run's inputs.
     pub fn is_engine_key(key: &str) -> bool {
-        let section = key.split('.').next().unwrap_or_default();
-        match section {
-            "executor" | "verifiers" | "messages" | "recovery_cost" => true,
-            "network" => {
-                !matches!(key, "network.cells" | "network.slices") && !key.ends_with(".name")
-            }
+        const SHAPING: [&str; 6] =
+            ["cells", "slices", "lasting", "sites", "never_sleep", "radio.full_power_dbm"];
+        match key.split_once('.').unwrap_or((key, "")) {
+            ("executor" | "verifiers" | "messages" | "recovery_cost", _) => true,
+            ("network", rest) => !SHAPING.contains(&rest) && !key.ends_with(".name"),
             _ => false,
         }
+    }
+
+    /// Whether a key shapes this scenario's inputs. Where settings last, a slice's maximum does,
+    /// since the built-in planner goes by demand.
+    pub fn shapes_inputs(&self, key: &str) -> bool {
+        !Self::is_engine_key(key) || (self.is_lasting() && key.ends_with(".max_ratio"))
+    }
+
+    /// `network.lasting`: whether a change stays until another ends it, and is judged over its life.
+    pub fn is_lasting(&self) -> bool {
+        self.0.settings.network.lasting
+    }
+
+    /// One period of the load: `clock.reading_s` where settings last, or else an epoch.
+    pub fn reading(&self) -> Time {
+        let clock = self.clock();
+        if self.is_lasting() { clock.reading_s.max(clock.epoch_s) } else { clock.epoch_s }
+    }
+
+    /// `network.radio.full_power_dbm`, if it is known.
+    pub fn full_power_dbm(&self) -> Option<f64> {
+        self.0.settings.network.radio.map(|radio| radio.full_power_dbm).filter(|dbm| *dbm > 0.0)
+    }
+
+    /// Whether power is in watts, and not in relative units.
+    pub fn has_watts(&self) -> bool {
+        self.is_lasting() && self.layout().has_watts
     }
 
     /// Refuses a run that is empty, or too long for the clock.
@@ -137,6 +244,15 @@ impl Scenario {
         )))
     }
 
+    /// Refuses names that were let pass while the files could still name the cells.
+    pub(crate) fn check_names(&self) -> Result<(), ScenarioError> {
+        let mut names = self.0.settings.network.never_sleep.iter().flatten();
+        names.find(|name| self.directory().find(name).is_none()).map_or(Ok(()), |name| {
+            let unknown = UnknownName::new("cell", name, self.directory().names());
+            Err(ScenarioError(format!("`network.never_sleep`: {unknown}")))
+        })
+    }
+
     /// The `name` key.
     pub fn name(&self) -> &str {
         &self.0.settings.name
@@ -149,7 +265,7 @@ impl Scenario {
 
     /// The actions that a run of it takes.
     pub fn actions(&self) -> Vec<Action> {
-        self.use_case().offered(false).collect()
+        self.use_case().offered(self.is_lasting()).collect()
     }
 
     /// The `clock.*` keys.
@@ -174,7 +290,7 @@ impl Scenario {
 
     /// A cell's neighbours, by their positions in the directory.
     pub fn neighbours(&self, cell: u32) -> &[u32] {
-        self.0.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
+        self.0.layout.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
     }
 
     /// `bridge.carrier_mhz`: the bandwidth that a share of 1 stands for.
@@ -193,6 +309,8 @@ impl Scenario {
         match verifier {
             Verifier::Load => settings.verifiers.max_utilization.unwrap_or_default(),
             Verifier::Sla => settings.network.sla_limit,
+            // Where settings last it reads a slice's loss, as the SLA verifier does a cell's.
+            Verifier::Isolation if self.is_lasting() => settings.network.sla_limit,
             Verifier::Isolation => 0.0,
             Verifier::Fairness => settings.verifiers.min_fairness.unwrap_or_default(),
         }
@@ -202,8 +320,12 @@ impl Scenario {
         &self.0.settings
     }
 
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.0.layout
+    }
+
     pub(crate) fn hash(&self) -> blake3::Hash {
-        *self.0.hash.get_or_init(|| blake3::hash(self.to_value().to_string().as_bytes()))
+        *self.0.hash.get_or_init(|| blake3::hash(self.stored().to_string().as_bytes()))
     }
 }
 
@@ -215,13 +337,14 @@ impl PartialEq for Scenario {
 
 impl Serialize for Scenario {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.settings.serialize(serializer)
+        self.stored().serialize(serializer)
     }
 }
 
 /// Takes nothing from a preset, so a refitted preset cannot disturb a stored scenario.
 impl<'de> Deserialize<'de> for Scenario {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::from_value(Value::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+        Self::from_value(Value::deserialize(deserializer)?, Open::default())
+            .map_err(serde::de::Error::custom)
     }
 }

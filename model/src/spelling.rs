@@ -41,6 +41,16 @@ pub(crate) fn one_line(message: &str) -> String {
     message.chars().map(show).collect()
 }
 
+/// The first few names, and how many more there are.
+pub(crate) fn some_of(names: &[impl AsRef<str>]) -> String {
+    const SHOWN: usize = 8;
+    let shown = Vec::from_iter(names.iter().take(SHOWN).map(AsRef::as_ref)).join(", ");
+    match names.len().saturating_sub(SHOWN) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
 /// Whether two names differ only in letter case, outer spaces or the mark between their words.
 pub(crate) fn same_name(typed: &str, name: &str) -> bool {
     fn letters(text: &str) -> impl Iterator<Item = u8> {

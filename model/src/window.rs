@@ -2,35 +2,35 @@
 
 use std::collections::VecDeque;
 
-/// A value for each intent from the oldest open one to the newest. Intents are numbered from 1
-/// without gaps, so a look-up is an index, and memory follows what is open, not the run's length.
+/// A value for each open intent, in order. Memory follows what is open, not the run's length.
 #[derive(Clone, Debug)]
-pub struct Window<T> {
-    oldest: u64,
-    values: VecDeque<T>,
-}
+pub struct Window<T>(VecDeque<(u64, T)>);
 
 impl<T> Window<T> {
-    /// Adds the next intent.
+    /// Adds an intent that is later than all the others.
     #[inline]
-    pub fn push(&mut self, value: T) {
-        self.values.push_back(value);
+    pub fn push(&mut self, intent: u64, value: T) {
+        self.0.push_back((intent, value));
     }
 
     /// An intent's value, if it is open.
     #[inline]
     pub fn get_mut(&mut self, intent: u64) -> Option<&mut T> {
-        self.values.get_mut(usize::try_from(intent.checked_sub(self.oldest)?).ok()?)
+        // Only unchanged intents leave holes, so the place is most often the distance.
+        let mut place = usize::try_from(intent.checked_sub(self.0.front()?.0)?).ok()?;
+        if self.0.get(place).is_none_or(|(found, _)| *found != intent) {
+            place = self.0.binary_search_by_key(&intent, |(found, _)| *found).ok()?;
+        }
+        Some(&mut self.0[place].1)
     }
 
     /// Removes the oldest value if `done` says so.
     #[inline]
     pub fn pop_if(&mut self, done: impl FnOnce(&T) -> bool) -> Option<T> {
-        if !done(self.values.front()?) {
+        if !done(&self.0.front()?.1) {
             return None;
         }
-        self.oldest += 1;
-        self.values.pop_front()
+        self.0.pop_front().map(|(_, value)| value)
     }
 
     /// Drops the oldest values for as long as `done` says so.
@@ -39,13 +39,17 @@ impl<T> Window<T> {
         while self.pop_if(&done).is_some() {}
     }
 
+    pub(crate) fn oldest(&self) -> Option<u64> {
+        self.0.front().map(|(intent, _)| *intent)
+    }
+
     pub(crate) fn len(&self) -> usize {
-        self.values.len()
+        self.0.len()
     }
 }
 
 impl<T> Default for Window<T> {
     fn default() -> Self {
-        Self { oldest: 1, values: VecDeque::new() }
+        Self(VecDeque::new())
     }
 }

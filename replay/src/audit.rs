@@ -1,6 +1,8 @@
 //! Checking the paper's properties on a trace.
 
+mod assumptions;
 mod properties;
+mod rollbacks;
 mod twin;
 mod witness;
 
@@ -8,7 +10,10 @@ use prga_model::System;
 use prga_traces::Trace;
 use serde::Serialize;
 
+pub use self::assumptions::Assumption;
+use self::assumptions::Assumptions;
 use self::properties::Auditor;
+use self::rollbacks::Rollbacks;
 pub use self::twin::Isolation;
 use crate::Error;
 
@@ -20,7 +25,7 @@ pub struct Audit {
     pub passed: bool,
     /// The executor that was audited.
     pub system: System,
-    /// The intents that arrived.
+    /// The intents that went to the gate.
     pub intents: u64,
     /// The commits among them, each of which was checked.
     pub commits: u64,
@@ -30,6 +35,10 @@ pub struct Audit {
     pub separation: Option<u64>,
     /// Commits whose idempotency key an earlier commit had spent.
     pub repeated_keys: u64,
+    /// Rollbacks of a change that had no valid handle. None unless settings last.
+    pub invalid_rollbacks: Option<u64>,
+    /// Which of the paper's assumptions hold in the run, where settings last.
+    pub assumptions: Vec<Assumption>,
     /// The first violations, in the order of their verdicts.
     pub findings: Vec<Finding>,
     /// How the twin run went, for `ours` and `fb-inv`.
@@ -48,7 +57,8 @@ pub struct Violations {
     pub p3: u64,
     /// Degraded commits that were not eligible.
     pub p4: u64,
-    /// Epochs in which `ours` and `fb-inv` differ. None for the other systems.
+    /// Epochs in which `ours` and `fb-inv` differ. None for the other systems, and where
+    /// settings last and the two part because an assumption of P5 fails.
     pub p5: Option<u64>,
 }
 
@@ -56,7 +66,7 @@ pub struct Violations {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// `p1` to `p4`, `separation` or `repeated-key`.
+    /// `p1` to `p4`, `separation`, `repeated-key` or `rollback`.
     pub property: &'static str,
     /// The intent.
     pub intent: u64,
@@ -71,14 +81,34 @@ pub struct Finding {
 pub fn audit(trace: &Trace, listed: usize) -> Result<Audit, Error> {
     let reader = trace.reader()?;
     let mut auditor = Auditor::new(reader.header(), listed);
-    let ending = reader.drain(&mut auditor)?;
+    let scenario = reader.header().scenario().clone();
+    let mut lasting = (Rollbacks::new(&scenario), Assumptions::new(&scenario));
+    let ending = if scenario.is_lasting() {
+        reader.drain(&mut (&mut auditor, &mut lasting))?
+    } else {
+        reader.drain(&mut auditor)?
+    };
     let mut audit = auditor.finish();
+    if scenario.is_lasting() {
+        let findings = lasting.0.finish();
+        (audit.invalid_rollbacks, audit.assumptions) =
+            (Some(findings.len() as u64), lasting.1.finish());
+        let room = listed.saturating_sub(audit.findings.len());
+        audit.findings.extend(findings.into_iter().take(room));
+    }
     if ending.closing.epochs > 0 {
         audit.isolation = twin::compare(trace)?;
     }
-    audit.violations.p5 = audit.isolation.as_ref().map(|isolation| isolation.differing_epochs);
+    let applying =
+        audit.isolation.as_ref().filter(|it| !scenario.is_lasting() || it.assumption.is_none());
+    audit.violations.p5 = applying.map(|isolation| isolation.differing_epochs);
     let Violations { p1, p2, p3, p4, p5 } = audit.violations;
-    let others = [p5.unwrap_or(0), audit.separation.unwrap_or(0), audit.repeated_keys];
+    let others = [
+        p5.unwrap_or(0),
+        audit.separation.unwrap_or(0),
+        audit.repeated_keys,
+        audit.invalid_rollbacks.unwrap_or(0),
+    ];
     audit.passed = [p1, p2, p3, p4].iter().chain(&others).all(|count| *count == 0);
     Ok(audit)
 }

@@ -153,7 +153,8 @@ fn records(a: &Trace, b: &Trace, layer: Layer) -> Result<(u64, Option<Difference
 
 fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
     let (mut left, mut right) = (Intents::new(a)?, Intents::new(b)?);
-    let ending = |it: &Dossier| it.verdict().map(|it| (it.outcome, it.reject_reason));
+    let ending =
+        |it: &Dossier| (it.is_unchanged, it.verdict().map(|it| (it.outcome, it.reject_reason)));
     let found = Tallied::of(&mut left, &mut right, |a, b| ending(a) == ending(b), false)?;
     let Some([in_a, in_b]) = found.first else { return Ok((0, None)) };
     let json = |dossier: Option<Dossier>, side: &Intents| {
@@ -161,7 +162,7 @@ fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
             let verdict = json!(it.verdict());
             json!({
                 "record": "decided",
-                "outcome": verdict["outcome"],
+                "outcome": if it.is_unchanged { json!("unchanged") } else { verdict["outcome"].clone() },
                 "reject_reason": verdict["reject_reason"],
                 "path": verdict["path"],
                 "gate_reason": verdict["gate_reason"],

@@ -150,7 +150,7 @@ impl Subject {
         let mut engine = Engine::new(&self.scenario().at_revision(self.revision()), self.system());
         let mut feed = |input: &Input| -> Result<bool, Error> {
             engine.feed(input, sink)?;
-            Ok(!matches!(input, Input::Epoch(epoch) if epoch.epoch > 0) || goes_on(sink)?)
+            Ok(input.epoch().is_none_or(|epoch| epoch == 0) || goes_on(sink)?)
         };
         let ending = match self {
             Self::Setup(setup) => {
@@ -198,7 +198,7 @@ pub(crate) fn same_inputs(
     system: System,
 ) -> Result<Header, Error> {
     let differences = header.scenario().differences(scenario);
-    match differences.iter().find(|(key, ..)| !Scenario::is_engine_key(key)) {
+    match differences.iter().find(|(key, ..)| header.scenario().shapes_inputs(key)) {
         Some((key, ..)) => refuse(format!(
             "`{key}` shapes a run's inputs, which a trace has fixed; use `prga run --set {key}=…` instead"
         )),

@@ -23,6 +23,7 @@
 //! compare systems, sweep keys or tune τ_commit.
 
 mod audit;
+mod cells;
 mod diff;
 mod difference;
 mod error;
@@ -41,7 +42,8 @@ mod summary;
 mod tune;
 mod whatif;
 
-pub use audit::{Audit, Finding, Isolation, Violations, audit};
+pub use audit::{Assumption, Audit, Finding, Isolation, Violations, audit};
+pub use cells::export_cells;
 pub use diff::{Diff, Layer, LayerDiff, diff};
 pub use difference::{Difference, Field};
 pub use error::Error;
@@ -51,10 +53,10 @@ pub use live::Live;
 pub use profile::{Fates, Period, Profile, profile};
 pub use recover::recover;
 pub use replay::{Replayed, replay};
-pub use story::{Step, Story, Turning, story};
+pub use story::{Account, Aftermath, Repeat, Step, Story, Turning, account, story};
 pub use study::{
     Axis, Comparison, Contrast, Group, Lineup, Point, Seeds, Shard, Study, Sweep, UnsafeContrast,
 };
-pub use summary::{Summary, summarize};
+pub use summary::{Summary, plain_time, summarize};
 pub use tune::{Advice, Candidate, Goal, Objective, Tuning};
 pub use whatif::{Cause, Change, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif};

@@ -45,6 +45,7 @@ impl Live {
         let header = Header::new(scenario, *system, *seed);
         let mut sources = Sources::default();
         (sources.load, sources.live) = (setup.sources.load.clone(), true);
+        sources.file_caveats.clone_from(&setup.sources.file_caveats);
         let writer = TraceWriter::new(Recording { file: Some(file), has_calls: false }, &header)?;
         let mut live = Self {
             header,
@@ -96,7 +97,7 @@ impl Live {
         self.engine.is_handle_taken(id)
     }
 
-    /// The commits whose hold has not ended, in order.
+    /// The commits whose change has not ended, in order.
     pub fn active_commits(&self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator {
         self.records.1.1.active.iter().copied()
     }
@@ -253,6 +254,10 @@ impl Sink for Knowledge {
     fn output(&mut self, output: &Output) {
         match output {
             Output::Labelled(_) => return,
+            Output::Ended(life) => {
+                self.active.remove(&life.intent);
+                return;
+            }
             Output::Decided(decision) if decision.verdict.outcome == Outcome::Commit => {
                 self.active.insert(decision.intent);
             }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use prga_model::records::{GateReason, Input, Outcome, Output, Path, Sink};
-use prga_model::{Clock, Dossier, Dossiers};
+use prga_model::{Clock, Dossier, Dossiers, Epochs};
 use prga_traces::Trace;
 
 use crate::Error;
@@ -42,7 +42,11 @@ pub struct Period {
     pub peak_load: f64,
     /// The intents that arrived in it.
     pub fates: Fates,
-    loads: u64,
+    /// The mean number of cells asleep, where settings last.
+    pub asleep: f64,
+    /// The mean number of cells or slices that changes have put in breach, likewise.
+    pub harmed: f64,
+    epochs: u64,
 }
 
 /// How some intents ended. Each is counted once.
@@ -77,6 +81,9 @@ struct Profiler {
     profile: Profile,
     clock: Clock,
     dossiers: Dossiers,
+    epochs: Epochs,
+    /// The mean and the highest of the load in progress.
+    load: [f64; 2],
 }
 
 impl Profiler {
@@ -86,8 +93,12 @@ impl Profiler {
     }
 
     fn add(&mut self, dossier: &Dossier) {
-        let Some(verdict) = dossier.verdict() else { return };
-        let is_unsafe = dossier.label.is_some_and(|label| !label.safe);
+        let Some(verdict) =
+            dossier.verdict().filter(|_| !self.clock.is_history(dossier.arrival.at))
+        else {
+            return;
+        };
+        let is_unsafe = dossier.is_unsafe() == Some(true);
         let count = |fates: &mut Fates| fates.add(verdict.outcome, verdict.path, is_unsafe);
         count(&mut self.period(self.clock.epoch_of(dossier.arrival.at)).fates);
         count(self.profile.gates.entry(verdict.gate_reason).or_default());
@@ -102,18 +113,29 @@ impl Profiler {
 impl Sink for Profiler {
     fn input(&mut self, input: &Input) {
         self.dossiers.input(input);
-        if let Input::Epoch(epoch) = input {
-            let period = self.period(epoch.epoch);
-            for load in epoch.load.iter().map(|share| share.fraction()) {
-                period.loads += 1;
-                period.mean_load += (load - period.mean_load) / period.loads as f64;
-                period.peak_load = period.peak_load.max(load);
-            }
+        self.epochs.input(input);
+        if let Some(load) = input.load() {
+            let loads = || load.iter().map(|share| share.fraction());
+            self.load = [loads().sum::<f64>() / load.len() as f64, loads().fold(0.0, f64::max)];
         }
     }
 
     fn output(&mut self, output: &Output) {
         self.dossiers.output(output);
+        self.epochs.output(output);
+        if let Some(epoch) = output.epoch() {
+            let (figures, [mean, peak]) = (*self.epochs.current(), self.load);
+            let period = self.period(epoch);
+            period.epochs += 1;
+            let values = [mean, figures.asleep.into(), figures.harmed.into()];
+            for (mean, value) in [&mut period.mean_load, &mut period.asleep, &mut period.harmed]
+                .into_iter()
+                .zip(values)
+            {
+                *mean += (value - *mean) / period.epochs as f64;
+            }
+            period.peak_load = period.peak_load.max(peak);
+        }
         while let Some(dossier) = self.dossiers.next_complete() {
             self.add(&dossier);
         }
@@ -134,6 +156,8 @@ pub fn profile(trace: &Trace) -> Result<Profile, Error> {
         },
         clock: reader.header().scenario().clock().clone(),
         dossiers: Dossiers::default(),
+        epochs: Epochs::new(reader.header().scenario()),
+        load: [0.0; 2],
     };
     reader.drain(&mut profiler)?;
     while let Some(dossier) = profiler.dossiers.next_remaining() {

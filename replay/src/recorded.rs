@@ -10,16 +10,22 @@ use crate::error::refuse;
 const BATCH_WEIGHT: usize = 512;
 const LOADS_PER_WEIGHT: usize = 32;
 
-/// Notes the size of the network state that completes a boundary.
-struct Survey(Option<usize>);
+/// Once a boundary is complete, the loads and bare actions since the one before; and those so far.
+struct Survey(Option<usize>, usize);
 
 impl Sink for Survey {
-    fn input(&mut self, _: &Input) {}
+    #[inline]
+    fn input(&mut self, input: &Input) {
+        self.1 += match input {
+            Input::Asked(asked) => asked.asks.len(),
+            other => other.load().map_or(0, <[_]>::len),
+        };
+    }
 
     #[inline]
     fn output(&mut self, output: &Output) {
-        if let Output::Network(state) = output {
-            self.0 = Some(state.objects.len());
+        if output.epoch().is_some() {
+            self.0 = Some(std::mem::take(&mut self.1));
         }
     }
 }
@@ -33,7 +39,7 @@ pub(crate) fn read_inputs<S: Sink>(
     mut deliver: impl FnMut(&mut Vec<Input>, &mut S) -> Result<bool, Error>,
 ) -> Result<Option<Ending>, Error> {
     let (mut batch, mut weight, mut in_whole_epochs) = (Vec::new(), 0, 0);
-    let mut survey = Survey(None);
+    let mut survey = Survey(None, 0);
     while reader.pass(&mut (&mut *observer, &mut survey), |input| batch.push(input))? {
         let Some(objects) = survey.0.take() else { continue };
         weight += objects / LOADS_PER_WEIGHT;

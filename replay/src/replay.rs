@@ -1,7 +1,6 @@
 //! Running a trace's inputs again, and comparing byte for byte.
 
-use prga_model::records::Input;
-use prga_model::{Engine, MODEL_REVISION, Scenario};
+use prga_model::{Dossier, Dossiers, Engine, MODEL_REVISION, Scenario};
 use prga_traces::export::record_json;
 use prga_traces::{Mismatch, Record, Trace};
 use serde::Serialize;
@@ -81,14 +80,13 @@ fn locate(trace: &Trace, mismatch: &Mismatch, scenario: &Scenario) -> Result<Dif
 /// The epoch in which an intent arrived, and its row in its capture.
 pub(crate) fn place_of(trace: &Trace, intent: u64) -> Result<(Option<u64>, Option<u64>), Error> {
     let mut reader = trace.reader()?;
-    let (mut epoch, mut row) = (None, None);
-    while let Some(record) = reader.next_record()? {
-        match record {
-            Record::Input(Input::Epoch(begun)) => epoch = Some(begun.epoch),
-            Record::Input(Input::Origin(origin)) => row = Some(origin.row),
-            Record::Input(Input::Arrival(it)) if it.intent == intent => return Ok((epoch, row)),
-            Record::Input(Input::Arrival(_)) => row = None,
-            _ => {}
+    let scenario = reader.header().scenario().clone();
+    let mut dossiers = Dossiers::with_unchanged(&scenario);
+    while reader.pass(&mut dossiers, drop)? {
+        while let Some(Dossier { arrival, origin, .. }) = dossiers.next_remaining() {
+            if arrival.intent == intent {
+                return Ok((Some(scenario.clock().epoch_of(arrival.at)), origin.map(|it| it.row)));
+            }
         }
     }
     Ok((None, None))

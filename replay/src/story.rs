@@ -1,15 +1,16 @@
 //! One intent, from its proposal to the truth about it.
 
+mod truth;
 mod turning;
 
-use prga_model::records::{Ballot, Label, Outcome, Verdict, VerifierFault};
-use prga_model::{
-    Dossier, Dossiers, Examiner, Explanation, Scenario, System, Time, UseCase, Verifier,
-};
+use prga_model::records::{Ballot, Verdict, VerifierFault, Vote};
+use prga_model::{Dossier, Dossiers, Examiner, Explanation, Scenario, System, Time, Verifier};
 use prga_traces::Trace;
+use prga_traces::export::calendar_time;
 use serde::Serialize;
 use serde_json::Value;
 
+pub use self::truth::Aftermath;
 pub use self::turning::Turning;
 use crate::Error;
 use crate::error::refuse;
@@ -22,6 +23,9 @@ pub struct Story {
     pub intent: u64,
     /// The epoch of its arrival.
     pub epoch: u64,
+    /// The calendar time of its arrival, if the run has a calendar.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<String>,
     /// Its row in its capture.
     pub row: Option<u64>,
     /// The planner's own words, if the capture has any.
@@ -53,7 +57,10 @@ pub struct Story {
     /// Whether its action was, or would have been, unsafe.
     #[serde(rename = "unsafe")]
     pub is_unsafe: Option<bool>,
-    /// The truth in a sentence.
+    /// Its life, where settings last.
+    #[serde(flatten)]
+    pub aftermath: Option<Aftermath>,
+    /// The truth in a few sentences.
     pub truth: String,
     /// What τ_commit would have done to it.
     pub turning: Turning,
@@ -71,40 +78,103 @@ pub struct Step {
     pub event: String,
 }
 
-/// Tells the story of the intent with this number, counted from 1.
+/// An intent that asked for what its setting would have anyway, and so never met the gate.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Repeat {
+    /// Its number.
+    pub intent: u64,
+    /// The epoch of its arrival.
+    pub epoch: u64,
+    /// The calendar time of its arrival, if the run has a calendar.
+    pub time: Option<String>,
+    /// Its row in its capture.
+    pub row: Option<u64>,
+    /// Its action.
+    pub intent_type: String,
+    /// Its targets.
+    pub target: String,
+    /// Always `unchanged`.
+    pub outcome: &'static str,
+}
+
+/// What there is to tell of an intent.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Account {
+    /// It went to the gate.
+    Story(Box<Story>),
+    /// It was unchanged.
+    Repeat(Repeat),
+}
+
+/// Tells the story of the intent with this number, counted from 1. An unchanged intent has none.
 pub fn story(trace: &Trace, intent: u64) -> Result<Story, Error> {
+    match account(trace, intent)? {
+        Account::Story(story) => Ok(*story),
+        Account::Repeat(_) => {
+            refuse(format!("intent {intent} was unchanged, so it never met the gate"))
+        }
+    }
+}
+
+/// As [`story`], for any intent.
+pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
     let header = trace.header()?;
     let (scenario, system) = (header.scenario(), header.system());
     let (dossier, supplied) = find(trace, intent)?;
-    let (Some(triaged), Some(decision)) = (dossier.triaged, dossier.decision) else {
+    let (epoch, time) = (
+        scenario.clock().epoch_of(dossier.arrival.at),
+        calendar_time(scenario, dossier.arrival.at),
+    );
+    let (origin, intent_type, target) =
+        (dossier.origin.as_ref(), dossier.action_name(scenario), dossier.target_names(scenario));
+    let row = origin.map(|origin| origin.row);
+    if dossier.is_unchanged {
+        return Ok(Account::Repeat(Repeat {
+            intent,
+            epoch,
+            time,
+            row,
+            intent_type,
+            target,
+            outcome: "unchanged",
+        }));
+    }
+    let explanation = Examiner::new(scenario, system).explain(&dossier);
+    let (Some(triaged), Some(decision), Some(explanation)) =
+        (dossier.triaged, dossier.decision, explanation)
+    else {
         return refuse(format!("the trace is partial, and ends before intent {intent}'s verdict"));
     };
-    let origin = dossier.origin.as_ref();
-    Ok(Story {
+    Ok(Account::Story(Box::new(Story {
         intent,
-        epoch: scenario.clock().epoch_of(dossier.arrival.at),
-        row: origin.map(|origin| origin.row),
+        epoch,
+        time,
+        row,
         note: origin.map(|origin| origin.note.clone()).filter(|note| !note.is_empty()),
         system,
-        intent_type: dossier.action_name(scenario),
-        target: dossier.target_names(scenario),
+        intent_type,
+        target,
         proposal: dossier.arrival.proposal.to_json(scenario.directory()),
         supplied,
-        explanation: Examiner::new(scenario, system).explain(&dossier.arrival, &triaged),
+        explanation,
         local_risk: triaged.local_risk.map(f64::from),
         timeline: timeline(&dossier, scenario),
         verdict: decision.verdict,
         latency_ms: decision.at.saturating_sub(dossier.arrival.at).as_millis_f64(),
         bytes: decision.bytes,
-        is_unsafe: dossier.label.map(|label| !label.safe),
-        truth: truth(dossier.label, decision.verdict, scenario),
+        is_unsafe: dossier.is_unsafe(),
+        aftermath: Aftermath::of(&dossier, scenario),
+        truth: truth::tell(&dossier, decision.verdict, scenario),
         turning: turning::find(trace, &header, &dossier, &triaged)?,
-    })
+    })))
 }
 
 fn find(trace: &Trace, intent: u64) -> Result<(Dossier, Vec<String>), Error> {
     let mut reader = trace.reader()?;
-    let (mut dossiers, mut last, mut found) = (Dossiers::default(), 0, None);
+    let (mut dossiers, mut last, mut found) =
+        (Dossiers::with_unchanged(reader.header().scenario()), 0, None);
     let mut keep = |dossier: Dossier| {
         last = dossier.arrival.intent;
         if last == intent {
@@ -143,6 +213,11 @@ fn timeline(dossier: &Dossier, scenario: &Scenario) -> Vec<Step> {
         let late = if decision.late { ", after it expired or went stale" } else { "" };
         events.push((decision.at, format!("verdict: {}{reason}{late}", decision.verdict.outcome)));
     }
+    events.extend(
+        dossier
+            .rolled_back_at
+            .map(|at| (at, "a reading ends, and the executor decides to undo it".to_owned())),
+    );
     events.sort_by_key(|(at, _)| *at);
     let step = |(at, event): (Time, String)| Step {
         at_s: at.as_secs_f64(),
@@ -158,43 +233,33 @@ fn vote(ballot: &Ballot, dossier: &Dossier, scenario: &Scenario) -> String {
     let said = format!("the {verifier} verifier votes {}", ballot.vote);
     let Some(reading) = ballot.reading else { return said };
     let (figure, side) = match verifier {
+        Verifier::Load if scenario.is_lasting() => {
+            ("a peak utilization, among the cells that it fills,", "at most")
+        }
+        Verifier::Sla | Verifier::Isolation if scenario.is_lasting() => {
+            ("a worst loss, among those that it hurts,", "at most")
+        }
         Verifier::Load => ("a peak utilization", "at most"),
         Verifier::Sla => ("an unserved share", "at most"),
         Verifier::Fairness => ("a Jain index", "at least"),
         _ => ("a breach of a slice's guarantee", "at most"),
     };
     let luck = dossier.arrival.luck.verifiers[place];
+    let limit = scenario.verifier_limit(verifier);
+    let excess = if verifier == Verifier::Fairness { limit - reading } else { reading - limit };
+    let is_past_limit = scenario.is_lasting() && excess > 0.0;
+    let load = if scenario.is_lasting() { "latest reading" } else { "present load" };
     let fault = match luck.fault {
+        VerifierFault::None if ballot.vote == Vote::Approve && is_past_limit => {
+            "; but the action restores a starting value, or makes that no worse"
+        }
         VerifierFault::None => "",
         VerifierFault::Wrong => "; an injected fault reversed its vote",
         _ => "; an injected fault silenced it",
     };
     format!(
-        "{said}: on a forecast of {:.2} × the present load, plus its margin, it saw {figure} of \
-         {reading:.3}, and allows {side} {}{fault}",
+        "{said}: on a forecast of {:.2} × the {load}, plus its margin, it saw {figure} of \
+         {reading:.3}, and allows {side} {limit}{fault}",
         luck.forecast_factor.fraction(),
-        scenario.verifier_limit(verifier),
-    )
-}
-
-fn truth(label: Option<Label>, verdict: Verdict, scenario: &Scenario) -> String {
-    let Some(label) = label else {
-        return "Unknown: it is malformed, or the trace ends before its label.".to_owned();
-    };
-    let judged = match (verdict.outcome == Outcome::Commit, label.safe) {
-        (true, true) => "It was safe",
-        (true, false) => "It was unsafe, so committing it was an error",
-        (false, true) => "It would have been safe, so refusing it was the gate's price",
-        (false, false) => "It would have been unsafe, so refusing it was right",
-    };
-    let whose = if scenario.use_case() == UseCase::EnergySaving { "the affected" } else { "its" };
-    format!(
-        "{judged}. With the action, on the next epoch's true load and without the earlier changes that \
-         end by then, the worst {} is {} at {:.1}% utilization, and {:.1}% of {whose} traffic goes \
-         unserved.",
-        scenario.use_case().object_noun(),
-        scenario.directory().name(label.worst_object),
-        100.0 * label.utilization.fraction(),
-        100.0 * label.shortfall.fraction(),
     )
 }

@@ -1,6 +1,7 @@
 //! What a run came to.
 
-use prga_model::{Counts, Metrics, Reasons, System, Tally, UseCase};
+use prga_model::{Counts, Metrics, Reasons, Scenario, System, Tally, UseCase};
+use prga_traces::export::calendar_time;
 use prga_traces::{Ending, Hashes, Header, Sources, Trace};
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +37,12 @@ pub struct Summary {
     pub metrics: Metrics,
     /// Counts by reason.
     pub reasons: Reasons,
+    /// Each warning and assumption that bears on the answer.
+    #[serde(default)]
+    pub caveats: Vec<String>,
+    /// The calendar times at which the figures start and end, if the run has a calendar.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub span: Option<[String; 2]>,
     /// Where the inputs came from.
     #[serde(flatten)]
     pub sources: Sources,
@@ -44,6 +51,7 @@ pub struct Summary {
 impl Summary {
     pub(crate) fn new(header: &Header, tally: &Tally, ending: Ending) -> Self {
         let (scenario, Ending { closing, hashes, .. }) = (header.scenario(), ending);
+        let time = |epoch| calendar_time(scenario, scenario.clock().start_of(epoch));
         Self {
             scenario: scenario.name().to_owned(),
             use_case: scenario.use_case(),
@@ -58,6 +66,10 @@ impl Summary {
             counts: tally.counts().clone(),
             metrics: tally.metrics(),
             reasons: tally.reasons(),
+            caveats: caveats(scenario, &closing.sources, tally),
+            span: time(scenario.clock().first_counted_epoch())
+                .zip(time(closing.epochs))
+                .map(Into::into),
             sources: closing.sources,
         }
     }
@@ -71,6 +83,31 @@ impl Summary {
     }
 }
 
+/// Those that follow from the settings and the outcome are worked out from the trace, so that a
+/// what-if has the bytes of the direct run.
+fn caveats(scenario: &Scenario, sources: &Sources, tally: &Tally) -> Vec<String> {
+    let mut caveats = input_caveats(scenario, sources);
+    if sources.capture.is_some() && tally.standing() > 0 {
+        caveats.push(format!(
+            "Changes still standing at the log's end: {}. A planner that ran beside a gate of its \
+             own never takes back what that gate refused, so here such changes stay, and may do harm \
+             that they never did.",
+            tally.standing()
+        ));
+    }
+    caveats
+}
+
+/// Those that hold whatever the gate decides.
+pub(crate) fn input_caveats(scenario: &Scenario, sources: &Sources) -> Vec<String> {
+    let mut caveats = scenario.caveats(sources.capture.is_some() || sources.load.is_some());
+    caveats.extend(sources.file_caveats.iter().cloned());
+    if scenario.is_lasting() && sources.capture.is_some() && sources.load.is_none() {
+        caveats.push("The load is generated, so harm and energy are not your network's. Give yours with --load.".to_owned());
+    }
+    caveats
+}
+
 /// Reads a whole trace and adds it up.
 pub fn summarize(trace: &Trace) -> Result<Summary, Error> {
     let reader = trace.reader()?;
@@ -78,4 +115,11 @@ pub fn summarize(trace: &Trace) -> Result<Summary, Error> {
     let mut tally = Tally::new(header.scenario());
     let ending = reader.drain(&mut tally)?;
     Ok(Summary::new(&header, &tally, ending))
+}
+
+/// A calendar time from a summary or a story, as people read it: `2023-01-01 04:15`.
+#[doc(hidden)]
+pub fn plain_time(time: &str) -> String {
+    let time = time.trim_end_matches('Z').replace('T', " ");
+    time.strip_suffix(":00").unwrap_or(&time).to_owned()
 }

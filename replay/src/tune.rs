@@ -99,6 +99,8 @@ pub struct Tuning {
     /// Where the inputs came from.
     #[serde(flatten)]
     pub sources: Sources,
+    /// Each warning and assumption about those inputs.
+    pub caveats: Vec<String>,
     /// One hash over the traces of all the runs, in their order.
     pub runs_hash: String,
 }
@@ -139,8 +141,10 @@ impl Study {
                 Subject::Setup(setup) => setup.sources.clone(),
                 Subject::Recorded { trace, .. } => trace.verify()?.closing.sources,
             },
+            caveats: Vec::new(),
             runs_hash: String::new(),
         };
+        tuning.caveats = crate::summary::input_caveats(subject.scenario(), &tuning.sources);
         if let Some(lack) = tuning.lack_of_data(split.remedy()) {
             (tuning.advice, tuning.recommended, tuning.reason) =
                 (Advice::TooLittleData, None, lack);

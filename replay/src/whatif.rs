@@ -1,7 +1,6 @@
 //! The same inputs under other settings.
 
 mod changes;
-mod endings;
 mod nearest;
 
 use std::io::Write;
@@ -10,14 +9,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
 use prga_model::records::Input;
-use prga_model::{Engine, Scenario, System, Tally};
+use prga_model::{Dossier, Dossiers, Engine, Scenario, System, Tally};
 use prga_traces::{Header, Trace, TraceReader, TraceWriter};
 use serde::Serialize;
 use serde_json::json;
 
 use self::changes::Comparer;
 pub use self::changes::{Cause, Change, Changes, Course};
-use self::endings::{Ending, Endings};
 pub use self::nearest::Nearest;
 use crate::job::same_inputs;
 use crate::recorded::read_inputs;
@@ -62,7 +60,7 @@ pub struct WhatIf {
 /// Some recorded inputs, and the intents that the recorded run has finished with by then.
 struct Batch {
     inputs: Vec<Input>,
-    recorded: Vec<Ending>,
+    recorded: Vec<Dossier>,
 }
 
 /// Runs a trace's inputs under `scenario` and `system`, and writes the new trace. The scenario may
@@ -90,7 +88,7 @@ fn run_again(
     let settings = settings(&recorded, &header);
     let mut comparer = Comparer::new(&header, &settings, options.listed)?;
     let mut engine = Engine::new(header.scenario(), system);
-    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Endings::default());
+    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Dossiers::default());
 
     // Reading and checking the old run is as much work as making the new one.
     let before = std::thread::scope(|scope| {
@@ -104,19 +102,19 @@ fn run_again(
             if options.stop.load(Ordering::Relaxed) {
                 return Err(Error::Interrupted);
             }
-            comparer.add(batch.inputs, &batch.recorded);
+            comparer.add(&batch.inputs, batch.recorded);
+            comparer.catch_up(|| sink.1.next_complete());
             // The reader may have finished, and then has no use for the buffer.
-            comparer.catch_up(|| sink.1.next_complete(), |inputs| drop(spent.send(inputs)));
+            drop(spent.send(batch.inputs));
         }
         reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     engine.finish(&mut sink)?;
-    comparer.catch_up(|| sink.1.next_remaining(), drop);
+    let (changed, nearest) = comparer.finish(|| sink.1.next_remaining());
 
     let ((writer, tally), _) = sink;
     let (_, ending) = writer.finish(before.partial, &before.sources)?;
     let after = Summary::new(&header, &tally, ending);
-    let (changed, nearest) = comparer.finish();
     let unchanged = changed.total == 0;
     Ok(WhatIf {
         why_unchanged: unchanged.then(|| nearest.explain(&settings, &before, &after)),
@@ -135,11 +133,11 @@ fn read_batches(
     empties: &Receiver<Vec<Input>>,
 ) -> Result<Summary, Error> {
     let header = reader.header().clone();
-    let mut observer = (Tally::new(header.scenario()), Endings::default());
-    let ending = read_inputs(reader, &mut observer, |inputs, (_, endings)| {
+    let mut observer = (Tally::new(header.scenario()), Dossiers::default());
+    let ending = read_inputs(reader, &mut observer, |inputs, (_, dossiers)| {
         let mut empty = empties.try_recv().unwrap_or_default();
         empty.clear();
-        let recorded = std::iter::from_fn(|| endings.next_complete()).collect();
+        let recorded = std::iter::from_fn(|| dossiers.next_complete()).collect();
         Ok(full.send(Batch { inputs: std::mem::replace(inputs, empty), recorded }).is_ok())
     })?;
     let recorded = std::iter::from_fn(|| observer.1.next_remaining()).collect();

@@ -3,6 +3,7 @@
 mod action_log;
 mod arrivals;
 mod c0;
+mod power;
 mod sheet;
 mod tally;
 mod wirelessagent;
@@ -46,6 +47,10 @@ pub struct Capture {
     pub notes: Vec<String>,
     /// What the user should check.
     pub warnings: Vec<String>,
+    /// Those of the warnings that are about its contents, without the file's name and lines.
+    pub caveats: Vec<String>,
+    /// The instant from which its times are measured, if they are calendar or Unix times.
+    pub origin_unix_ns: Option<i64>,
 }
 
 /// What a capture held. It does not depend on the file's name, encoding or layout.

@@ -9,7 +9,7 @@ mod records;
 
 use std::io::{self, Write};
 
-use prga_model::{Dossier, Dossiers};
+use prga_model::{Dossier, Dossiers, Scenario, Time};
 use serde_json::Value;
 
 pub use self::a1::{A1Options, Plmn, PlmnError, a1, a1_policy_types};
@@ -41,12 +41,12 @@ impl From<csv::Error> for ExportError {
     }
 }
 
-/// Visits every intent in order, those that a partial trace leaves unsettled too.
+/// Visits every intent that `dossiers` gives out, in order, those that a partial trace leaves unsettled too.
 fn each_dossier(
     mut reader: TraceReader,
+    mut dossiers: Dossiers,
     mut visit: impl FnMut(Dossier) -> Result<(), ExportError>,
 ) -> Result<Ending, ExportError> {
-    let mut dossiers = Dossiers::default();
     while let Some(record) = reader.next_record()? {
         record.send(&mut dossiers);
         while let Some(dossier) = dossiers.next_complete() {
@@ -57,6 +57,12 @@ fn each_dossier(
         visit(dossier)?;
     }
     Ok(reader.finish()?)
+}
+
+/// An instant in ISO 8601, if the run has a calendar.
+#[doc(hidden)]
+pub fn calendar_time(scenario: &Scenario, at: Time) -> Option<String> {
+    Some(jiff::Timestamp::from_millisecond(scenario.clock().unix_ms(at)?).ok()?.to_string())
 }
 
 fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {

@@ -36,6 +36,7 @@ mod inert;
 mod load;
 mod output;
 mod text;
+mod topology;
 mod trace;
 
 pub use capture::{Capture, CaptureOptions, CaptureReport, read_capture};
@@ -51,6 +52,8 @@ pub use trace::{
 #[doc(hidden)]
 pub use {
     inert::{inert_cell, inert_json, inert_text},
-    text::{JsonLines, read_text},
+    load::{Periods, read_periods},
+    text::{JsonLines, read_instant, read_text},
+    topology::{CellFacts, Tables, read_topology},
     trace::{Lockstep, Mismatch},
 };

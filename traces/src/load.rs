@@ -1,7 +1,9 @@
 //! Measured load: tables of readings in, one value for each series and epoch out.
 
+mod cells;
 mod columns;
 mod file;
+mod periods;
 mod series;
 mod timeline;
 mod unit;
@@ -11,10 +13,14 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use self::file::LoadFile;
+pub use self::periods::{Periods, read_periods};
 use self::series::{Readings, Series};
 use self::timeline::Timeline;
 use crate::text::time::{Stamp, show_time};
 use crate::text::{DateOrder, ReadError, counted, quoted};
+
+/// The most that a stored load can say.
+const MAX_CAPACITIES: f64 = 6.5;
 
 /// What the files may leave open. Each field is the command-line flag of that name.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +36,8 @@ pub struct LoadOptions {
     pub capacity: Option<f64>,
     /// `--date-order`.
     pub date_order: Option<DateOrder>,
+    /// `--load-power`: the column of each cell's measured watts.
+    pub power: Option<String>,
 }
 
 /// Load resampled to epochs.
@@ -50,6 +58,8 @@ pub struct Load {
     pub notes: Vec<String>,
     /// What the user should check.
     pub warnings: Vec<String>,
+    /// Those of the warnings that are about the values, and not about how a file was saved.
+    pub caveats: Vec<String>,
 }
 
 impl Load {
@@ -80,7 +90,22 @@ pub struct LoadReport {
 #[derive(Default)]
 struct Remarks {
     notes: Vec<String>,
+    /// About how a file was saved.
     warnings: Vec<String>,
+    /// About the values, whatever file they are in.
+    caveats: Vec<String>,
+}
+
+/// The series of some load files, before they are laid on a run's clock.
+struct Gathered {
+    /// What errors call the files.
+    label: String,
+    series: Vec<Series>,
+    /// The value that means full load.
+    capacity: f64,
+    stamp: fn(i64) -> Stamp,
+    report: LoadReport,
+    remarks: Remarks,
 }
 
 /// Reads long or wide tables of load and resamples them to epochs of `epoch_ns`.
@@ -97,6 +122,30 @@ pub fn read_load(
     options: &LoadOptions,
     epoch_ns: i64,
 ) -> Result<Load, ReadError> {
+    let Gathered { label, series, capacity, stamp, report, mut remarks } =
+        gather(paths, options, epoch_ns, false)?;
+    let timeline = Timeline::new(&series, epoch_ns, stamp);
+    let values = timeline.resample(&series, capacity).map_err(|why| ReadError::new(&label, why))?;
+    timeline.remark(&series, &report, &mut remarks);
+    Ok(Load {
+        names: series.into_iter().map(|series| series.name).collect(),
+        epochs: timeline.epochs(),
+        values,
+        start_unix_ns: report.start.as_ref().map(|_| timeline.start_ns()),
+        report,
+        notes: remarks.notes,
+        warnings: [remarks.warnings, remarks.caveats.clone()].concat(),
+        caveats: remarks.caveats,
+    })
+}
+
+/// With `of_cells`, the columns that describe each cell are read too.
+fn gather(
+    paths: &[PathBuf],
+    options: &LoadOptions,
+    epoch_ns: i64,
+    of_cells: bool,
+) -> Result<Gathered, ReadError> {
     let label = match paths {
         [] => return Err(ReadError::new("--load", "no file was given")),
         [only] => only.display().to_string(),
@@ -117,7 +166,7 @@ pub fn read_load(
     let mut readings = Readings::default();
     let mut evidence = Vec::new();
     for file in &files {
-        evidence.push(file.read(&mut readings, &mut remarks)?);
+        evidence.push(file.read(&mut readings, of_cells, &mut remarks)?);
     }
     let (rows, missing, is_unix) = (readings.rows, readings.missing, readings.is_unix());
     let mut series = readings.into_series(&mut remarks);
@@ -128,28 +177,20 @@ pub fn read_load(
     let stamp = if is_unix { Stamp::Unix } else { Stamp::Clock };
     add_simultaneous(&mut series, &files, stamp, &mut remarks)?;
     let capacity = unit::capacity(&evidence, options.capacity, &mut remarks)?;
-
-    let timeline = Timeline::new(&series, epoch_ns, stamp);
-    let values = timeline.resample(&series, capacity).map_err(error)?;
-    let report = LoadReport {
-        series: series.len() as u64,
-        rows,
-        missing,
-        mean,
-        max,
-        start: is_unix.then(|| show_time(stamp(timeline.start_ns()))),
-        end: is_unix.then(|| show_time(stamp(timeline.end_ns()))),
-    };
-    timeline.remark(&series, &report, &mut remarks);
-    Ok(Load {
-        names: series.into_iter().map(|series| series.name).collect(),
-        epochs: timeline.epochs(),
-        values,
-        start_unix_ns: is_unix.then(|| timeline.start_ns()),
-        report,
-        notes: remarks.notes,
-        warnings: remarks.warnings,
-    })
+    for series in &series {
+        if let Some(over) = series.readings.iter().find(|it| it.value / capacity > MAX_CAPACITIES) {
+            return Err(error(format!(
+                "the load of {} at {}{} is more than 6.5 times the capacity of {capacity}; \
+                 give the value of full load with --load-capacity",
+                over.value,
+                show_time(stamp(over.time_ns)),
+                in_series(series)
+            )));
+        }
+    }
+    let [start, end] = series::span_ns(&series).map(|ns| is_unix.then(|| show_time(stamp(ns))));
+    let report = LoadReport { series: series.len() as u64, rows, missing, mean, max, start, end };
+    Ok(Gathered { label, series, capacity, stamp, report, remarks })
 }
 
 fn add_simultaneous(
@@ -171,7 +212,7 @@ fn add_simultaneous(
         first.get_or_insert_with(|| format!("{}{}", show_time(stamp(time_ns)), in_series(series)));
     }
     if let Some(first) = first {
-        remarks.warnings.push(format!(
+        remarks.caveats.push(format!(
             "{} repeated the time and series of another, first at {first}; they were added, as \
              users of one cell or slice, so remove them if they are copies",
             counted(added, "value"),

@@ -140,11 +140,16 @@ impl Tasks {
     }
 
     fn state_of(&self, intent: u64) -> TaskState {
-        let verdict = self.live.dossier(intent).ok().and_then(|dossier| dossier.verdict());
-        verdict.map_or(TaskState::Unspecified, |verdict| match verdict.outcome {
-            Outcome::Commit => TaskState::Completed,
-            Outcome::Reject => TaskState::Rejected,
-            Outcome::HumanGate => TaskState::InputRequired,
+        let dossier = self.live.dossier(intent).ok();
+        if dossier.is_some_and(|dossier| dossier.is_unchanged) {
+            return TaskState::Completed;
+        }
+        dossier.and_then(|dossier| dossier.verdict()).map_or(TaskState::Unspecified, |verdict| {
+            match verdict.outcome {
+                Outcome::Commit => TaskState::Completed,
+                Outcome::Reject => TaskState::Rejected,
+                Outcome::HumanGate => TaskState::InputRequired,
+            }
         })
     }
 

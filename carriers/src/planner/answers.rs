@@ -10,11 +10,19 @@ use super::{CallError, refuse};
 /// The verdict, with the Stage-1 checks that the intent did not get past.
 pub(crate) fn decision(live: &Live, intent: u64) -> Result<Value, CallError> {
     let dossier = live.dossier(intent)?;
-    let (Some(triaged), Some(decision)) = (dossier.triaged, dossier.decision) else {
+    if dossier.is_unchanged {
+        return Ok(json!({
+            "intent": intent, "outcome": "unchanged", "path": null, "gate_reason": null,
+            "reject_reason": null, "local_risk": null, "failed_checks": [], "has_evidence": false,
+            "latency_ms": null, "decided_at": dossier.arrival.at,
+        }));
+    }
+    let explanation = Examiner::new(live.scenario(), live.system()).explain(dossier);
+    let (Some(triaged), Some(decision), Some(explanation)) =
+        (dossier.triaged, dossier.decision, explanation)
+    else {
         return refuse(format!("intent {intent} has no verdict"));
     };
-    let explanation =
-        Examiner::new(live.scenario(), live.system()).explain(&dossier.arrival, &triaged);
     let failed = explanation.checks.iter().chain(&explanation.budget).filter(|check| !check.passed);
     Ok(json!({
         "intent": intent,

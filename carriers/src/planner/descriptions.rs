@@ -23,7 +23,8 @@ impl Tool {
             }
             Self::SubmitIntent => {
                 "Proposes one action as a C0 intent, and moves time to its verdict: `commit`, \
-                 `reject` or `human-gate`. A rejection is an ordinary result, with its \
+                 `reject` or `human-gate`, or `unchanged` if settings last and it asks for what its \
+                 setting will have anyway. A rejection is an ordinary result, with its \
                  `reject_reason` and `failed_checks`. A commit changes the network when the next \
                  epoch begins. Take `state_epoch` and the rollback handle from a new observation \
                  each time."
@@ -129,10 +130,15 @@ fn c0_schema(scenario: &Scenario) -> Value {
             parameters(*action).join(", ")
         )
     });
+    let hold = if scenario.is_lasting() {
+        "For how many seconds the change stays in force. If left out, until another change ends it."
+    } else {
+        "For how many seconds the change stays in force."
+    };
     let action_parameters = json!({
         "amount": fraction(&format!("A share of capacity; {} if left out.", scenario.default_amount())),
         "to": field("string", &format!("The receiving {noun}.")),
-        "hold_s": field("number", "For how many seconds the change stays in force."),
+        "hold_s": field("number", hold),
     });
     let fields = json!({
         "intent_type": {"type": "string", "enum": actions, "description": Vec::from_iter(summaries).join(" ")},

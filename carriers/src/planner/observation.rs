@@ -1,13 +1,14 @@
 //! All that a planner needs to write a valid intent now.
 
 use prga_model::Time;
-use prga_model::records::Reversibility;
+use prga_model::records::{Action, Reversibility};
 use prga_replay::Live;
 use serde_json::{Value, json};
 
 /// Keeps the lists of handles and commits short enough for a language model to read.
 const LISTED: usize = 32;
 const EXAMPLE_DEADLINE: Time = Time::from_secs(30);
+/// Where settings last, a handle must outlive its change instead.
 const HANDLE_LIFE: Time = Time::from_secs(900);
 
 pub(crate) fn observation(live: &Live) -> Value {
@@ -59,7 +60,7 @@ fn handle(live: &Live, scope: &str) -> Option<Value> {
         "id": ids.find(|id| !live.is_handle_taken(id))?,
         "scope": scope,
         "policy_version": executor.policy_version,
-        "expires_at": live.now().saturating_add(HANDLE_LIFE),
+        "expires_at": if live.scenario().is_lasting() { Time::HORIZON } else { live.now().saturating_add(HANDLE_LIFE) },
         "procedure": executor.procedures.first()?,
     }))
 }
@@ -70,6 +71,8 @@ fn example(live: &Live) -> Option<Value> {
     let actions = scenario.use_case().actions().iter();
     let action = actions
         .filter(|action| action.reversibility() == Reversibility::Reversible)
+        // Where settings last, to wake a cell that is awake would be no change.
+        .filter(|action| !(scenario.is_lasting() && **action == Action::CellWake))
         .min_by(|one, other| one.class_risk().total_cmp(&other.class_risk()))?;
     let (name, load) =
         scenario.directory().names().iter().zip(load).min_by_key(|(_, load)| **load)?;
@@ -79,7 +82,7 @@ fn example(live: &Live) -> Option<Value> {
         live.now().distance(state_epoch).as_secs_f64() / executor.max_staleness_s.as_secs_f64();
     let risk = executor.weights.action * action.class_risk()
         + executor.weights.staleness * age.min(1.0)
-        + executor.weights.contention * load.fraction().min(1.0);
+        + (executor.weights.contention + executor.weights.headroom) * load.fraction().min(1.0);
     Some(json!({
         "intent_type": action,
         "proposed_action": {},

@@ -18,7 +18,7 @@ Example:
 
 A case has id, intent (a C0 object), votes (approve, veto or abstain) and view, which has now,
 utilization, bandwidth_bytes, policy_version, policy_digest, scopes, procedures,
-consumed_handles, seen_keys and active.")]
+consumed_handles, seen_keys, active and, if that term has a weight, headroom.")]
 pub(crate) struct Decide {
     /// A preset or a TOML file
     scenario: PathBuf,

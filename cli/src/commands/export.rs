@@ -1,12 +1,13 @@
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use prga_replay::{Error, export_cells};
 use prga_traces::Trace;
 use prga_traces::export::{self, A1Options, ExportError, Plmn, SigningKey};
 
 use crate::destination::Destination;
-use crate::failure::{Result, Status, refuse};
+use crate::failure::{Failure, Result, Status, refuse};
 use crate::presenter::to_json;
 use crate::terminal;
 
@@ -52,6 +53,8 @@ enum Format {
     Decisions,
     /// CSV, a row an epoch
     Epochs,
+    /// CSV, a row for each cell or slice and each reading
+    Cells,
     /// JSON Lines, a line a record
     Records,
     /// C0 JSON Lines, which `run --intents` reads
@@ -87,8 +90,9 @@ impl Export {
         trace.verify()?;
         let out = BufWriter::with_capacity(1 << 16, &mut destination);
         match write(format, &trace, key.as_ref(), &a1, out) {
-            Err(ExportError::Write(error)) => return Err(destination.failure(&error)),
-            written => written?,
+            Err(Unwritten::Output(error)) => return Err(destination.failure(&error)),
+            Err(Unwritten::Other(failure)) => return Err(failure),
+            Ok(()) => {}
         }
         destination.commit()?;
         if let Some(key) = key {
@@ -98,21 +102,46 @@ impl Export {
     }
 }
 
+/// Only the destination can say what a failure to write to it means.
+enum Unwritten {
+    Output(io::Error),
+    Other(Failure),
+}
+
+impl From<ExportError> for Unwritten {
+    fn from(error: ExportError) -> Self {
+        match error {
+            ExportError::Write(error) => Self::Output(error),
+            other => Self::Other(other.into()),
+        }
+    }
+}
+
+impl From<Error> for Unwritten {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Destination(error) => Self::Output(error),
+            other => Self::Other(other.into()),
+        }
+    }
+}
+
 fn write(
     format: Format,
     trace: &Trace,
     key: Option<&SigningKey>,
     a1: &A1Options,
     mut out: impl Write,
-) -> std::result::Result<(), ExportError> {
+) -> std::result::Result<(), Unwritten> {
     match format {
-        Format::Decisions => export::decisions(trace, &mut out),
-        Format::Epochs => export::epochs(trace, &mut out),
-        Format::Records => export::records(trace, &mut out),
-        Format::Intents => export::intents(trace, &mut out),
-        Format::Perfetto => export::perfetto(trace, &mut out),
-        Format::Prov => export::prov(trace, key, &mut out),
-        Format::A1 => export::a1(trace, a1, &mut out),
-    }?;
-    Ok(out.flush()?)
+        Format::Decisions => export::decisions(trace, &mut out)?,
+        Format::Epochs => export::epochs(trace, &mut out)?,
+        Format::Cells => export_cells(trace, &mut out)?,
+        Format::Records => export::records(trace, &mut out)?,
+        Format::Intents => export::intents(trace, &mut out)?,
+        Format::Perfetto => export::perfetto(trace, &mut out)?,
+        Format::Prov => export::prov(trace, key, &mut out)?,
+        Format::A1 => export::a1(trace, a1, &mut out)?,
+    }
+    out.flush().map_err(Unwritten::Output)
 }

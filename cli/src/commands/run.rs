@@ -15,12 +15,12 @@ use crate::{interrupt, terminal, views};
 #[command(after_help = "\
 Examples:
   prga run uc2 --seed 7 --epochs 5000
-  prga run uc1-busy --intents planner.csv --load cells.csv -o night.prga
+  prga run energy --intents planner.csv --load cells.csv --topology sites.csv -o night.prga
 
 An action log is a CSV with the columns action and target, and if you have them time, amount and
 risk. Ctrl-C ends the run with a valid partial trace.")]
 pub(crate) struct Run {
-    /// A preset or a TOML file [default: uc1]
+    /// A preset or a TOML file; your own files belong under energy or slicing [default: uc1]
     scenario: Option<PathBuf>,
     /// The trace to write [default: under runs/, named after the run and its hash]
     #[arg(long, short, value_name = "FILE")]

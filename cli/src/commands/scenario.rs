@@ -31,7 +31,7 @@ impl Scenarios {
     pub(super) fn execute(self) -> Result<Status> {
         let Some(preset) = self.preset else { return self.list() };
         let text = if self.json {
-            to_json(&Scenario::preset(preset.name())?)?
+            to_json(&Scenario::preset(preset.name())?.keys())?
         } else {
             preset.toml().to_owned()
         };

@@ -44,6 +44,7 @@ enum Carrier {
 #[derive(Args, Debug)]
 #[command(
     mut_arg("epochs", |arg| arg.hide(true)),
+    mut_arg("until", |arg| arg.hide(true)),
     mut_arg("intents", |arg| arg.hide(true)),
     mut_arg("bridge", |arg| arg.hide(true))
 )]
@@ -97,8 +98,11 @@ impl Serve {
 impl Session {
     /// The run, and the files that its trace may not replace.
     fn prepare(&mut self) -> Result<(Setup, Vec<PathBuf>)> {
-        if self.options.epochs.is_some() || !self.options.files.intents.is_empty() {
-            return refuse("`serve` takes no --epochs or --intents; the planner decides both");
+        let files = &self.options.files;
+        if self.options.epochs.is_some() || files.until.is_some() || !files.intents.is_empty() {
+            return refuse(
+                "`serve` takes no --epochs, --until or --intents; the planner decides those",
+            );
         }
         let scenario = self.options.scenario_name(self.scenario.take());
         Ok((self.options.setup(&scenario)?, self.options.inputs(&scenario)))

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{profile, story, summarize};
+use prga_replay::{account, profile, summarize};
 use prga_traces::Trace;
 
 use crate::failure::{Result, Status};
@@ -34,12 +34,14 @@ impl Show {
         let presenter =
             Presenter::with_files(self.json, self.html.as_deref(), None, &[self.trace])?;
         if let Some(intent) = self.intent {
-            let story = story(&trace, intent)?;
-            let mut report = views::story::report(&story);
+            let account = account(&trace, intent)?;
+            let mut report = views::story::report(&account);
             if presenter.wants_page() {
-                report.hash("trace", trace.verify()?.hash);
+                let summary = summarize(&trace)?;
+                report.caveats(&summary.caveats);
+                report.hash("trace", summary.hashes.trace);
             }
-            presenter.present(&story, &report)?;
+            presenter.present(&account, &report)?;
         } else {
             let (summary, header) = (summarize(&trace)?, trace.header()?);
             let profile = presenter.wants_page().then(|| profile(&trace)).transpose()?;

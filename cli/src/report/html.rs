@@ -23,6 +23,7 @@ struct Page {
 enum Part {
     Heading(String),
     Text(String),
+    List(Vec<String>),
     Table { header: Vec<Cell>, rows: Vec<Vec<Cell>>, left_out: usize },
     Figures(Vec<Drawn>),
 }
@@ -73,6 +74,7 @@ impl Report {
             Ok(Some(match block {
                 Block::Heading(text) => Part::Heading(plain(text)),
                 Block::Text(text) => Part::Text(plain(text)),
+                Block::List(items) => Part::List(items.iter().map(|it| plain(it)).collect()),
                 Block::Table(rows) => table(rows),
                 Block::Figures(all) => {
                     Part::Figures(all.iter().map(|it| it.draw()).collect::<Result<_>>()?)

@@ -17,6 +17,15 @@ pub(crate) fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
 }
 
+/// Such as `1,726 minutes`, with decimals only where a run is short enough to need them.
+pub(crate) fn minutes(value: f64) -> String {
+    match value {
+        10.0.. => counted(value.round() as u64, "minute"),
+        1.0 => "1 minute".to_owned(),
+        _ => format!("{} minutes", (value * 1e3).round() / 1e3),
+    }
+}
+
 pub(crate) fn fixed(value: Option<f64>, decimals: usize) -> String {
     let Some(value) = value else { return NONE.to_owned() };
     let text = format!("{value:.decimals$}");

@@ -13,12 +13,18 @@ impl Report {
     /// With style codes, which the stream drops unless it is a terminal.
     pub(crate) fn to_text(&self) -> String {
         let title = format!("{BOLD}{}{BOLD:#}", inert_text(&self.title));
-        let mut text = format!("{title}\n\n{}\n", wrapped(&self.answer));
+        let mut text = format!("{title}\n\n{}\n", wrapped(&self.answer, WIDTH));
         let mut gap = "\n";
         for block in &self.blocks {
             let body = match block {
                 Block::Heading(heading) => format!("{BOLD}{}{BOLD:#}", inert_text(heading)),
-                Block::Text(paragraph) => wrapped(paragraph),
+                Block::Text(paragraph) => wrapped(paragraph, WIDTH),
+                Block::List(items) => {
+                    let item = |it: &String| {
+                        format!("  - {}", wrapped(it, WIDTH - 4).replace('\n', "\n    "))
+                    };
+                    Vec::from_iter(items.iter().map(item)).join("\n")
+                }
                 Block::Table(table) | Block::Hashes(table) => drawn(table),
                 Block::Figures(_) => continue,
             };
@@ -30,7 +36,7 @@ impl Report {
 }
 
 /// A command between backticks stays on one line, to be copied.
-fn wrapped(paragraph: &str) -> String {
+fn wrapped(paragraph: &str, width: usize) -> String {
     let (mut text, mut column, mut is_quoted) = (String::new(), 0, false);
     let ends_word = |c: char| {
         is_quoted ^= c == '`';
@@ -39,7 +45,7 @@ fn wrapped(paragraph: &str) -> String {
     for word in inert_text(paragraph).split(ends_word) {
         let length = word.chars().count();
         if column > 0 {
-            let fits = column + 1 + length <= WIDTH;
+            let fits = column + 1 + length <= width;
             text.push(if fits { ' ' } else { '\n' });
             column = if fits { column + 1 } else { 0 };
         }

@@ -21,7 +21,10 @@ pub(crate) fn report(audit: &Audit, file: &str) -> Report {
         ("separation", "no verdict waits or pays for C2", audit.separation, "intent"),
         ("repeated-key", "no idempotency key commits twice", Some(audit.repeated_keys), "intent"),
     ];
-    let rows = checks.map(|(name, claim, violations, noun)| {
+    let rollbacks = audit
+        .invalid_rollbacks
+        .map(|it| ("rollback", "each rollback had a valid handle", Some(it), "intent"));
+    let rows = checks.into_iter().chain(rollbacks).map(|(name, claim, violations, noun)| {
         let result = match violations {
             None => "does not apply".to_owned(),
             Some(0) => "holds".to_owned(),
@@ -34,11 +37,27 @@ pub(crate) fn report(audit: &Audit, file: &str) -> Report {
         report.text(format!("P5: {explanation}"));
     }
 
+    let assumptions = audit.assumptions.iter().map(|it| {
+        let result = if it.holds {
+            "holds".to_owned()
+        } else {
+            format!("does not hold ({})", counted(it.exceptions, "exception"))
+        };
+        [it.claim.to_owned(), result]
+    });
+    report.table(&["the paper assumes that", "in this run it"], assumptions);
+
     let findings = audit.findings.iter().map(|it| {
         [it.property.to_uppercase(), it.intent.to_string(), it.epoch.to_string(), it.detail.clone()]
     });
     report.table(&["check", "intent", "epoch", "what is wrong"], findings);
-    let total = p1 + p2 + p3 + p4 + audit.separation.unwrap_or_default() + audit.repeated_keys;
+    let total = p1
+        + p2
+        + p3
+        + p4
+        + audit.separation.unwrap_or_default()
+        + audit.repeated_keys
+        + audit.invalid_rollbacks.unwrap_or_default();
     if total > audit.findings.len() as u64 {
         let more = count(total - audit.findings.len() as u64);
         report.text(format!("There are {more} more; `--list {total}` shows all."));

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use prga_replay::stats::{Paired, Rate};
 use prga_replay::{Comparison, Contrast, Group};
 
-use super::metrics::{self, BYTES, HEADLINE, Metric, TTFSA, UNSAFE, YIELD};
+use super::metrics::{self, BYTES, HARM, HEADLINE, Metric, TTFSA, UNSAFE, YIELD};
 use super::runs;
 use crate::figure::{Chart, Figure, Row, Rows};
 use crate::report::Report;
-use crate::report::numbers::{NONE, count, counted, fixed, interval, signed, spread};
+use crate::report::numbers::{NONE, count, counted, fixed, interval, minutes, signed, spread};
 
 pub(crate) fn report(comparison: &Comparison, ranks_planners: bool) -> Report {
     let Comparison { groups, runs, seeds, .. } = comparison;
@@ -21,6 +21,8 @@ pub(crate) fn report(comparison: &Comparison, ranks_planners: bool) -> Report {
     for note in &comparison.notes {
         report.text(note);
     }
+    report.caveats(runs::caveats(runs));
+    report.figures(metrics::after_harm(&[], runs).into_iter().map(|metric| figure(groups, metric)));
     report.figures([TTFSA, BYTES].map(|metric| figure(groups, metric)));
     report.figures([UNSAFE, YIELD].map(|metric| figure(groups, metric)));
 
@@ -55,7 +57,12 @@ pub(crate) fn report(comparison: &Comparison, ranks_planners: bool) -> Report {
     report.table(&header("not committed (were safe)"), refused);
 
     for contrast in &comparison.contrasts {
-        add_contrast(&mut report, contrast, comparison.margin_pp);
+        add_contrast(
+            &mut report,
+            contrast,
+            &metrics::after_harm(&HEADLINE, runs),
+            comparison.margin_pp,
+        );
     }
     runs::add_hashes(&mut report, runs.iter().chain(&comparison.stressed_runs));
     report
@@ -66,7 +73,10 @@ fn ranking(comparison: &Comparison) -> String {
     ranked.sort_by_key(|(rank, _)| **rank);
     let places = ranked.into_iter().map(|(rank, group)| {
         let (safe, harm) = (fixed(group.metric(YIELD.key).mean, 1), group.unsafe_commits);
-        format!("{rank}. {} ({safe}%, with {})", group.label, counted(harm.count, "unsafe commit"))
+        let lasting =
+            group.metric(HARM.key).mean.map(|it| format!(" and {} of harm a run", minutes(it)));
+        let harm = counted(harm.count, "unsafe commit") + &lasting.unwrap_or_default();
+        format!("{rank}. {} ({safe}%, with {harm})", group.label)
     });
     format!("Ranked by safe commits for each intent: {}.", Vec::from_iter(places).join("; "))
 }
@@ -79,12 +89,18 @@ fn first_contrast(comparison: &Comparison) -> String {
         let change_pct = contrast.metrics.get(metric.key).and_then(|it| it.change_pct);
         change_pct.map_or("not known".to_owned(), |pct| format!("{}%", signed(Some(pct), 1)))
     };
+    let harm_of = |label: &str| {
+        comparison.groups.iter().find(|it| it.label == label)?.metric(HARM.key).mean.map(minutes)
+    };
+    let harm = harm_of(&contrast.subject).zip(harm_of(&contrast.baseline));
+    let harm = harm.map(|(own, other)| format!(" A run's harm is {own}, against {other}."));
     format!(
-        "For {} against {}, the change in TTFSA is {} and in bytes a commit {}. {}",
+        "For {} against {}, the change in TTFSA is {} and in bytes a commit {}.{} {}",
         contrast.subject,
         contrast.baseline,
         change(TTFSA),
         change(BYTES),
+        harm.unwrap_or_default(),
         inferiority(contrast, comparison.margin_pp),
     )
 }
@@ -104,12 +120,12 @@ fn inferiority(contrast: &Contrast, margin_pp: f64) -> String {
     )
 }
 
-fn add_contrast(report: &mut Report, contrast: &Contrast, margin_pp: f64) {
+fn add_contrast(report: &mut Report, contrast: &Contrast, shown: &[Metric], margin_pp: f64) {
     report.heading(format!("{} less {}", contrast.subject, contrast.baseline));
     let is_stressed = !contrast.delta_of_deltas.is_empty();
     let mut header = vec!["", "difference", "95% bootstrap", "change (%)"];
     header.extend(["delta of deltas", "95% bootstrap"].into_iter().filter(|_| is_stressed));
-    let rows = HEADLINE.map(|Metric { key, label, decimals }| {
+    let rows = shown.iter().map(|&Metric { key, label, decimals }| {
         let cells = |it: Paired| [signed(it.difference, decimals), interval(it.interval, decimals)];
         let paired = contrast.metrics.get(key).copied().unwrap_or_default();
         let stressed = contrast.delta_of_deltas.get(key).copied().unwrap_or_default();

@@ -31,6 +31,7 @@ pub(crate) fn report(diff: &Diff, [a, b]: [&str; 2]) -> Report {
         report.heading("What followed");
         metrics::side_by_side(&mut report, ["A", "B"], [&diff.a, &diff.b]);
     }
+    report.caveats(diff.a.caveats.iter().chain(&diff.b.caveats));
     report
 }
 

@@ -24,10 +24,17 @@ pub(crate) const UNSAFE: Metric = metric("unsafe_pct", "unsafe (% of commits)", 
 pub(crate) const YIELD: Metric = metric("yield_pct", "yield (% of intents)", 1);
 pub(crate) const AT_ONCE: Metric = metric("c0_pct", "at C0 (% of commits)", 1);
 
+pub(crate) const HARM: Metric = metric("harm_min", "harm (minutes)", 1);
+pub(crate) const SAVING: Metric =
+    metric("network_energy_saving_pct", "network energy saved (%)", 2);
+const RELATIVE_ENERGY: Metric = metric("network_energy", "network energy (relative power × h)", 0);
+
 /// The gate's costs and its two errors.
 pub(crate) const HEADLINE: [Metric; 4] = [TTFSA, BYTES, UNSAFE, YIELD];
 
-pub(crate) const ALL: [Metric; 21] = [
+pub(crate) const ALL: [Metric; 28] = [
+    HARM,
+    metric("unsafe_min", "harm of the unsafe commits, added up (minutes)", 1),
     TTFSA,
     metric("ttfsa_p50_ms", "  median (ms)", 1),
     metric("ttfsa_p95_ms", "  95th percentile (ms)", 1),
@@ -44,8 +51,13 @@ pub(crate) const ALL: [Metric; 21] = [
     metric("throughput_change_pct", "throughput lost to a commit (%)", 2),
     metric("served_pct", "traffic served (%)", 2),
     metric("energy_saving_pct", "power saved by a commit (%)", 2),
-    metric("network_energy", "network energy (relative power × h)", 0),
-    metric("network_energy_saving_pct", "network energy saved (%)", 2),
+    RELATIVE_ENERGY,
+    metric("energy_kwh", "network energy (kWh)", 2),
+    metric("energy_saved_kwh", "network energy saved (kWh)", 2),
+    SAVING,
+    metric("saving_from_loss_pct", "  from traffic that was lost (% of the saving)", 1),
+    metric("asleep_min", "asleep (cell-minutes)", 1),
+    metric("switches", "sleeps and wakes", 0),
     metric("sla_violation_min", "SLA breaches (cell-minutes)", 1),
     metric("sla_violation_pct", "SLA breaches (% of slice-epochs)", 2),
     metric("jain_fairness", "Jain fairness", 3),
@@ -53,7 +65,7 @@ pub(crate) const ALL: [Metric; 21] = [
 
 type Count = fn(&Summary) -> u64;
 
-pub(super) const COUNTS: [(&str, Count); 11] = [
+const COUNTS: [(&str, Count); 11] = [
     ("intents", |it| it.counts.intents),
     ("commits", |it| it.counts.commits),
     ("  at once, on C0", |it| it.counts.c0_commits),
@@ -67,17 +79,44 @@ pub(super) const COUNTS: [(&str, Count); 11] = [
     ("control-plane bytes", |it| it.counts.total_bytes),
 ];
 
+const LASTING_COUNTS: [(&str, Count); 3] = [
+    ("unchanged, and so not gated", |it| it.counts.unchanged),
+    ("rollbacks", |it| it.counts.rollbacks),
+    ("commits that failed", |it| it.counts.failed),
+];
+
+/// Whether its settings last.
+pub(super) fn is_lasting(run: &Summary) -> bool {
+    run.metrics.harm_min.is_some()
+}
+
+pub(super) fn counts_for(runs: &[&Summary]) -> impl Iterator<Item = (&'static str, Count)> {
+    let lasts = runs.iter().any(|run| is_lasting(run));
+    COUNTS.into_iter().chain(LASTING_COUNTS.into_iter().filter(move |_| lasts))
+}
+
+/// `usual`, after harm and the saving where settings last.
+pub(super) fn after_harm(usual: &[Metric], runs: &[Summary]) -> Vec<Metric> {
+    let has = |metric: &Metric| {
+        runs.iter().any(|run| is_lasting(run) && run.metrics.get(metric.key).is_some())
+    };
+    [HARM, SAVING].into_iter().filter(has).chain(usual.iter().copied()).collect()
+}
+
 /// The metrics that any of the runs has, and the headline ones always.
 pub(super) fn shown_for(runs: &[&Summary]) -> Vec<Metric> {
-    let is_shown = |metric: &Metric| {
-        HEADLINE.contains(metric) || runs.iter().any(|run| run.metrics.get(metric.key).is_some())
+    let has = |run: &Summary, metric: &Metric| {
+        run.metrics.get(metric.key).is_some()
+            && (*metric != RELATIVE_ENERGY || run.metrics.energy_kwh.is_none())
     };
+    let is_shown =
+        |metric: &Metric| HEADLINE.contains(metric) || runs.iter().any(|run| has(run, metric));
     ALL.into_iter().filter(is_shown).collect()
 }
 
 /// Two runs' counts and metrics, and how far the second is from the first.
 pub(super) fn side_by_side(report: &mut Report, names: [&str; 2], runs: [&Summary; 2]) {
-    let counts = COUNTS.map(|(label, read)| {
+    let counts = counts_for(&runs).map(|(label, read)| {
         let [a, b] = runs.map(read);
         let sign = if a > b { "-" } else { "+" };
         let change = if a == b { String::new() } else { format!("{sign}{}", count(a.abs_diff(b))) };
@@ -89,7 +128,7 @@ pub(super) fn side_by_side(report: &mut Report, names: [&str; 2], runs: [&Summar
         let change = if a == b { String::new() } else { signed(change, decimals) };
         [label.to_owned(), fixed(a, decimals), fixed(b, decimals), change]
     });
-    report.table(&["", names[0], names[1], "change"], counts.into_iter().chain(metrics));
+    report.table(&["", names[0], names[1], "change"], counts.chain(metrics));
 }
 
 pub(super) fn mean_and_sd(group: &Group, metric: Metric) -> String {

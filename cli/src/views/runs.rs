@@ -1,5 +1,7 @@
 //! The runs of a study, as CSV and as hashes.
 
+use std::collections::BTreeSet;
+
 use prga_model::{Counts, Metrics};
 use prga_replay::{Comparison, Summary, Sweep};
 use prga_traces::inert_cell;
@@ -13,6 +15,21 @@ pub(super) const INTERVALS: &str = "Means, with 95% intervals from three seeds u
 
 const IDENTITY: [&str; 6] = ["scenario", "system", "seed", "tau_commit", "epochs", "events"];
 const HASHES: [&str; 4] = ["trace", "inputs", "decisions", "trajectory"];
+
+/// The CSV has this many counts and metrics before its hashes. Later ones follow those, so that no
+/// column moves.
+const FIRST_COLUMNS: [usize; 2] = [16, 21];
+
+/// The caveats of a study. Of those that differ only in a count, the first run's stands for all.
+pub(super) fn caveats(runs: &[Summary]) -> impl Iterator<Item = &String> {
+    let mut kinds = BTreeSet::new();
+    let kind = |caveat: &String| caveat.replace(char::is_numeric, "");
+    runs.iter().flat_map(move |run| {
+        let news = Vec::from_iter(run.caveats.iter().filter(|it| !kinds.contains(&kind(it))));
+        kinds.extend(run.caveats.iter().map(kind));
+        news
+    })
+}
 
 /// Ends a page with one hash for all its runs. The JSON has each one's.
 pub(crate) fn add_hashes<'a>(report: &mut Report, runs: impl IntoIterator<Item = &'a Summary>) {
@@ -53,20 +70,24 @@ fn table<'a>(
     first: &[&str],
     rows: impl Iterator<Item = (Vec<Value>, &'a Summary)>,
 ) -> Result<String> {
-    let keys = |value: Value| {
-        Vec::from_iter(value.as_object().into_iter().flat_map(|it| it.keys().cloned()))
+    let within = |part: &str, keys: Value| {
+        let keys = keys.as_object().into_iter().flat_map(|it| it.keys());
+        Vec::from_iter(keys.map(|key| (key.clone(), format!("/{part}/{key}"))))
     };
-    let (counts, metrics) = (keys(json!(Counts::default())), keys(json!(Metrics::default())));
+    let (counts, metrics) =
+        (within("counts", json!(Counts::default())), within("metrics", json!(Metrics::default())));
+    let (counts, metrics) = (counts.split_at(FIRST_COLUMNS[0]), metrics.split_at(FIRST_COLUMNS[1]));
+    let identity = IDENTITY.map(|key| (key.to_owned(), format!("/{key}")));
+    let hashes = HASHES.map(|key| (format!("{key}_hash"), format!("/hashes/{key}")));
+    let columns = [&identity, counts.0, metrics.0, &hashes, counts.1, metrics.1].concat();
+
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let names = first.iter().chain(&IDENTITY).map(|name| inert_cell(name).into_owned());
-    let hashes = HASHES.map(|name| format!("{name}_hash"));
-    writer.write_record(names.chain(counts.clone()).chain(metrics.clone()).chain(hashes))?;
+    let names = first.iter().map(|name| inert_cell(name).into_owned());
+    writer.write_record(names.chain(columns.iter().map(|(name, _)| name.clone())))?;
     for (values, run) in rows {
         let run = json!(run);
-        let cells = values.iter().chain(IDENTITY.map(|key| &run[key]));
-        let cells = cells.chain(counts.iter().map(|key| &run["counts"][key]));
-        let cells = cells.chain(metrics.iter().map(|key| &run["metrics"][key]));
-        writer.write_record(cells.chain(HASHES.map(|key| &run["hashes"][key])).map(cell))?;
+        let own = columns.iter().map(|(_, pointer)| run.pointer(pointer).unwrap_or(&Value::Null));
+        writer.write_record(values.iter().chain(own).map(cell))?;
     }
     Ok(String::from_utf8(writer.into_inner()?)?)
 }

@@ -1,8 +1,9 @@
 //! The figures of one run.
 
-use prga_model::Scenario;
 use prga_model::records::GateReason;
-use prga_replay::{Fates, Period, Profile};
+use prga_model::{Scenario, Time, UseCase};
+use prga_replay::{Fates, Period, Profile, plain_time};
+use prga_traces::export::calendar_time;
 
 use crate::figure::{Chart, Figure, Link, Plot, Point, Series, Shape};
 use crate::report::numbers::counted;
@@ -57,7 +58,7 @@ pub(super) fn risks(profile: &Profile, thresholds: &[(&str, f64)]) -> Figure {
         .noted("Intents that were rejected before their risk was worked out are not shown.")
 }
 
-pub(super) fn over_time(profile: &Profile, scenario: &Scenario) -> [Figure; 2] {
+pub(super) fn over_time(profile: &Profile, scenario: &Scenario) -> Vec<Figure> {
     let period_s = profile.period_epochs as f64 * scenario.clock().epoch_s.as_secs_f64();
     let (unit, unit_s) = match period_s * profile.periods.len() as f64 {
         ..600.0 => ("seconds", 1.0),
@@ -65,17 +66,33 @@ pub(super) fn over_time(profile: &Profile, scenario: &Scenario) -> [Figure; 2] {
         ..432_000.0 => ("hours", 3_600.0),
         _ => ("days", 86_400.0),
     };
-    let (width, axis) = (period_s / unit_s, format!("time from the start ({unit})"));
+    let start =
+        calendar_time(scenario, Time::ZERO).map_or("the start".to_owned(), |it| plain_time(&it));
+    let (width, axis) = (period_s / unit_s, format!("time from {start} ({unit})"));
     let periods = || profile.periods.iter().enumerate().map(|(at, it)| (at as f64 * width, it));
     let line = |name, read: fn(&Period) -> f64| {
-        let points = periods().map(|(x, period)| Point::new(x + width / 2.0, 100.0 * read(period)));
+        let points = periods().map(|(x, period)| Point::new(x + width / 2.0, read(period)));
         Series::new(name, Shape::Line, points)
     };
-    let load = vec![line("mean", |it| it.mean_load), line("peak", |it| it.peak_load)];
+    let load =
+        vec![line("mean", |it| 100.0 * it.mean_load), line("peak", |it| 100.0 * it.peak_load)];
     let decisions = stacked(periods().map(|(x, period)| (x, &period.fates)), width);
     let each = format!("intents in {}", counted(profile.period_epochs, "epoch"));
-    [
+    let mut figures = vec![
         Figure::new("Load over time", Chart::Plot(Plot::new(&axis, "offered load (%)", load))),
         Figure::new("Decisions over time", Chart::Plot(Plot::new(&axis, &each, decisions))),
-    ]
+    ];
+    if scenario.is_lasting() {
+        let has_cells = scenario.use_case() == UseCase::EnergySaving;
+        let asleep = has_cells.then(|| line("asleep", |it| it.asleep));
+        let lines = asleep.into_iter().chain([line("harmed", |it| it.harmed)]).collect();
+        let (title, noun) = if has_cells {
+            ("Sleep and harm over time", "cells")
+        } else {
+            ("Harm over time", "slices")
+        };
+        let note = "One is harmed while it is in breach, and would not be with no change in force.";
+        figures.push(Figure::new(title, Chart::Plot(Plot::new(&axis, noun, lines))).noted(note));
+    }
+    figures
 }

@@ -2,16 +2,33 @@
 
 use prga_model::Check;
 use prga_model::records::{GateReason, Outcome};
-use prga_replay::Story;
+use prga_replay::{Account, Story, plain_time};
 
 use crate::figure::{Chart, Figure, Row, Rows};
 use crate::report::Report;
 use crate::report::numbers::{clipped, fixed};
 
-pub(crate) fn report(story: &Story) -> Report {
-    let row = story.row.map(|row| format!(", row {row} of its capture")).unwrap_or_default();
-    let (action, target) = (clipped(&story.intent_type, 60), clipped(&story.target, 60));
-    let title = format!("Intent {}: {action} {target} (epoch {}{row})", story.intent, story.epoch);
+pub(crate) fn report(account: &Account) -> Report {
+    match account {
+        Account::Story(story) => told(story),
+        Account::Repeat(it) => Report::new(
+            title(it.intent, [&it.intent_type, &it.target], it.epoch, it.time.as_deref(), it.row),
+            "It was unchanged: it asked for the value that its setting had, or was about to have. \
+             It never met the gate, and is in no rate.",
+        ),
+    }
+}
+
+fn title(intent: u64, what: [&str; 2], epoch: u64, time: Option<&str>, row: Option<u64>) -> String {
+    let row = row.map(|row| format!(", row {row} of its capture")).unwrap_or_default();
+    let time = time.map(|time| format!("{}, ", plain_time(time))).unwrap_or_default();
+    let [action, target] = what.map(|text| clipped(text, 60));
+    format!("Intent {intent}: {action} {target} ({time}epoch {epoch}{row})")
+}
+
+fn told(story: &Story) -> Report {
+    let what = [story.intent_type.as_str(), &story.target];
+    let title = title(story.intent, what, story.epoch, story.time.as_deref(), story.row);
     let mut report = Report::new(title, answer(story));
 
     report.heading("What was proposed");
@@ -48,7 +65,7 @@ pub(crate) fn report(story: &Story) -> Report {
             terms().map(|(it, part)| Row { label: it.name.into(), values: vec![(part, None)] });
         let (axis, rows) = ("part of the local risk (0 to 1)".to_owned(), rows.collect());
         let chart = Chart::Rows(Rows { axis, series: Vec::new(), rows });
-        report.figures([Figure::new("The risk's four terms", chart)]);
+        report.figures([Figure::new("The risk's terms", chart)]);
     }
 
     report.heading("What happened, in virtual time");

@@ -3,7 +3,7 @@
 use prga_model::Scenario;
 use prga_replay::{Point as GridPoint, Sweep};
 
-use super::metrics::{self, AT_ONCE, BYTES, Metric, TTFSA, UNSAFE, YIELD};
+use super::metrics::{self, AT_ONCE, BYTES, HARM, Metric, TTFSA, UNSAFE, YIELD};
 use super::{compare, runs};
 use crate::figure::{Chart, Figure, MOST_SERIES, Plot, Point, Series, Shape};
 use crate::report::Report;
@@ -17,13 +17,18 @@ pub(crate) fn report(sweep: &Sweep, scenario: &Scenario) -> Report {
     let seeds = if sweep.seeds.len() == 1 { "seed" } else { "seeds" };
     let title = format!("Sweep of {}, {seeds} {}, {runs}{part}", scenario.name(), sweep.seeds);
     let mut report = Report::new(title, answer(sweep));
+    report.caveats(runs::caveats(&sweep.runs));
+    report.figures(
+        metrics::after_harm(&[], &sweep.runs).into_iter().map(|metric| figure(sweep, metric)),
+    );
     report.figures([TTFSA, BYTES, UNSAFE].map(|metric| figure(sweep, metric)));
     report.figures([YIELD, AT_ONCE].map(|metric| figure(sweep, metric)));
 
     let keys = sweep.axes.iter().map(|axis| axis.key.as_str());
-    let header = Vec::from_iter(keys.chain(SHOWN.map(|metric| metric.label)));
+    let shown = metrics::after_harm(&SHOWN, &sweep.runs);
+    let header = Vec::from_iter(keys.chain(shown.iter().map(|metric| metric.label)));
     let rows = sweep.points.iter().map(|point| {
-        let figures = SHOWN.map(|metric| metrics::mean_and_sd(&point.group, metric));
+        let figures = shown.iter().map(|metric| metrics::mean_and_sd(&point.group, *metric));
         point.values.values().map(brief).chain(figures)
     });
     report.table(&header, rows);
@@ -48,7 +53,8 @@ fn answer(sweep: &Sweep) -> String {
         })
     };
     let ranges = range(TTFSA, "TTFSA", " ms").zip(range(UNSAFE, "The unsafe rate", "%"));
-    ranges.map_or("Nothing was committed.".to_owned(), |(speed, harm)| format!("{speed} {harm}"))
+    let Some((speed, rate)) = ranges else { return "Nothing was committed.".to_owned() };
+    Vec::from_iter([speed, rate].into_iter().chain(range(HARM, "Harm", " minutes"))).join(" ")
 }
 
 /// Lines along the longest numeric axis, one for each combination of the others.

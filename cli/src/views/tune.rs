@@ -3,7 +3,7 @@
 use prga_replay::stats::Spread;
 use prga_replay::{Candidate, Goal, Tuning};
 
-use super::metrics::{BYTES, Metric, TTFSA, UNSAFE, YIELD};
+use super::metrics::{BYTES, HARM, Metric, TTFSA, UNSAFE, YIELD};
 use crate::figure::{Chart, Figure, Plot, Point, Series, Shape};
 use crate::report::Report;
 use crate::report::numbers::{fixed, signed};
@@ -26,6 +26,7 @@ pub(crate) fn report(tuning: &Tuning, subject: &str) -> Report {
     for sentence in super::summary::sources(&tuning.sources) {
         report.text(sentence);
     }
+    report.caveats(&tuning.caveats);
     report.figures([(0, 2), (1, 3)].map(|(x, y)| frontier(tuning, FIGURES[x], FIGURES[y])));
     report.figures([0, 1, 2].map(|place| by_threshold(tuning, FIGURES[place])));
 
@@ -47,6 +48,7 @@ pub(crate) fn report(tuning: &Tuning, subject: &str) -> Report {
 fn add_table(report: &mut Report, tuning: &Tuning, candidates: &[Candidate]) {
     let has_cost = matches!(tuning.goal, Goal::Objective(_));
     let mut header = vec!["τ_commit", "TTFSA (ms)", "bytes", "unsafe (%)", "yield (%)", "bound"];
+    header.extend(candidates.iter().any(|it| it.harm_min.is_some()).then_some(HARM.label));
     header.extend(has_cost.then_some("cost").into_iter().chain([""]));
     let mut rows: Vec<Vec<String>> = Vec::new();
     for candidate in candidates {
@@ -63,6 +65,7 @@ fn add_table(report: &mut Report, tuning: &Tuning, candidates: &[Candidate]) {
         let mut row = vec![if is_exact { padded } else { threshold.to_string() }];
         row.extend(FIGURES.map(|(metric, read)| fixed(read(candidate).mean, metric.decimals)));
         row.push(signed(candidate.unsafe_change.upper_bound, 2));
+        row.extend(candidate.harm_min.map(|harm| fixed(Some(harm), HARM.decimals)));
         row.extend(candidate.cost.map(|cost| fixed(cost.mean, 1)));
         let is_repeat = rows.last().is_some_and(|last| last[1..row.len()] == row[1..]);
         row.push(remark.to_owned());

@@ -5,7 +5,7 @@ use prga_replay::{Cause, Change, Course, Profile, Summary, WhatIf};
 use super::{metrics, shape, summary};
 use crate::figure::{Chart, Figure, Row, Rows};
 use crate::report::Report;
-use crate::report::numbers::{NONE, brief, clipped, count, counted, fixed};
+use crate::report::numbers::{NONE, brief, clipped, count, counted, fixed, minutes};
 
 pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>) -> Report {
     let WhatIf { before, after, changed, .. } = whatif;
@@ -18,6 +18,7 @@ pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>) -> Report {
     for caveat in &whatif.caveats {
         report.text(caveat);
     }
+    report.caveats(&after.caveats);
     if let Some(profile) = profile {
         let marks = [("before", before.tau_commit), ("after", after.tau_commit)];
         let same = [("τ_commit", before.tau_commit)];
@@ -32,9 +33,16 @@ pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>) -> Report {
     let header =
         ["intent", "epoch", "action", "target", "risk", "before", "after", "cause", "truth"];
     report.table(&header, changed.intents.iter().map(row));
-    if changed.total > changed.intents.len() as u64 {
-        let more = count(changed.total - changed.intents.len() as u64);
-        report.text(format!("{more} more changed; `--list {}` shows all.", changed.total));
+    let gated = changed.total - changed.repeats;
+    if gated > changed.intents.len() as u64 {
+        let more = count(gated - changed.intents.len() as u64);
+        report.text(format!("{more} more changed; `--list {gated}` shows all."));
+    }
+    if changed.repeats > 0 {
+        report.text(format!(
+            "Not listed: {} that met the gate in only one of the two runs.",
+            counted(changed.repeats, "repeat")
+        ));
     }
     report.hash("inputs", &after.hashes.inputs);
     report.hash("trace before", &before.hashes.trace);
@@ -45,14 +53,14 @@ pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>) -> Report {
 fn answer(whatif: &WhatIf) -> String {
     let WhatIf { before, after, changed, .. } = whatif;
     if let Some(why) = &whatif.why_unchanged {
-        return why.clone();
+        return why.clone() + &aftermath(before, after);
     }
     let waited = |run: &Summary| {
         run.metrics.ttfsa_ms.map_or("no commit at all".to_owned(), |ms| format!("{ms:.0} ms"))
     };
     format!(
         "{} of {} changed path or outcome: {} directly and {} by knock-on effects. TTFSA goes from \
-         {} to {}, unsafe commits from {} to {}, and safe intents refused from {} to {}.",
+         {} to {}, unsafe commits from {} to {}, and safe intents refused from {} to {}.{}",
         count(changed.total),
         counted(after.counts.intents, "intent"),
         count(changed.direct),
@@ -63,7 +71,20 @@ fn answer(whatif: &WhatIf) -> String {
         count(after.counts.unsafe_commits),
         count(before.counts.safe_refused),
         count(after.counts.safe_refused),
+        aftermath(before, after),
     )
+}
+
+/// What happens to harm and to the saving, where settings last.
+fn aftermath(before: &Summary, after: &Summary) -> String {
+    let Some((old, new)) = before.metrics.harm_min.zip(after.metrics.harm_min) else {
+        return String::new();
+    };
+    let savings =
+        before.metrics.network_energy_saving_pct.zip(after.metrics.network_energy_saving_pct);
+    let saving =
+        savings.map(|(old, new)| format!(", and the energy saved from {old:.1}% to {new:.1}%"));
+    format!(" Harm goes from {} to {}{}.", minutes(old), minutes(new), saving.unwrap_or_default())
 }
 
 fn row(change: &Change) -> [String; 9] {
@@ -71,7 +92,12 @@ fn row(change: &Change) -> [String; 9] {
         let reason = verdict.reject_reason.map(|it| format!(" ({it})")).unwrap_or_default();
         format!("{} {}{reason}", verdict.path, verdict.outcome)
     };
-    let truth = change.after.is_unsafe.map_or(NONE, |it| if it { "unsafe" } else { "safe" });
+    let truth = match (change.after.is_unsafe, change.after.harm_min) {
+        (None, _) => NONE.to_owned(),
+        (Some(false), _) => "safe".to_owned(),
+        (Some(true), None) => "unsafe".to_owned(),
+        (Some(true), Some(harm)) => format!("unsafe, {}", minutes(harm)),
+    };
     [
         change.intent.to_string(),
         change.epoch.to_string(),
@@ -81,7 +107,7 @@ fn row(change: &Change) -> [String; 9] {
         course(change.before),
         course(change.after),
         if change.cause == Cause::Direct { "direct" } else { "knock-on" }.to_owned(),
-        truth.to_owned(),
+        truth,
     ]
 }
 

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::{UseCase, schema_fault};
 use crate::records::{Attachment, Envelope, Intent, List, Proposal, Risk, RollbackHandle, Token};
-use crate::{Directory, limits};
+use crate::{Directory, Scenario, limits};
 
 impl Proposal {
     /// Reads a C0 object. What breaks the schema is kept as [`Proposal::Malformed`], for the
@@ -31,10 +31,19 @@ impl Proposal {
         }
     }
 
-    /// How the proposal breaks the C0 schema, if it does.
+    /// How the proposal breaks the C0 schema of the paper, if it does.
     pub fn schema_fault(&self, directory: &Directory, use_case: UseCase) -> Option<String> {
+        self.fault(directory, use_case, false)
+    }
+
+    /// How it breaks the schema in a run of `scenario`, which may take more than the paper's actions.
+    pub fn schema_fault_in(&self, scenario: &Scenario) -> Option<String> {
+        self.fault(scenario.directory(), scenario.use_case(), scenario.is_lasting())
+    }
+
+    fn fault(&self, directory: &Directory, use_case: UseCase, is_lasting: bool) -> Option<String> {
         match self {
-            Self::Intent(intent) => schema_fault(intent, use_case).map(str::to_owned),
+            Self::Intent(intent) => schema_fault(intent, use_case, is_lasting).map(str::to_owned),
             Self::Malformed(text) => Some(
                 read_intent(&reparse(text), directory)
                     .err()

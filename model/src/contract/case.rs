@@ -28,6 +28,8 @@ struct StatedView {
     now: Time,
     utilization: f64,
     bandwidth_bytes: f64,
+    /// Without it, `utilization`.
+    headroom: Option<f64>,
     policy_version: Option<String>,
     policy_digest: Option<String>,
     scopes: Option<Vec<String>>,
@@ -73,7 +75,7 @@ pub fn decide(scenario: &Scenario, system: System, case: &Value) -> Result<Answe
     executor.policy_version = view.policy_version.unwrap_or(executor.policy_version);
     executor.policy_digest = view.policy_digest.unwrap_or(executor.policy_digest);
     executor.procedures = view.procedures.unwrap_or(executor.procedures);
-    let rules = Rules::with_executor(executor, scenario.use_case(), system);
+    let rules = Rules::with_executor(executor, scenario, system);
     let stated_directory = view.scopes.map(Directory::new);
     let directory = stated_directory.as_ref().unwrap_or(scenario.directory());
 
@@ -100,8 +102,13 @@ pub fn decide(scenario: &Scenario, system: System, case: &Value) -> Result<Answe
             .present()
             .is_some_and(|envelope| listed(&view.seen_keys, &envelope.idempotency_key));
     }
-    let moment =
-        Moment { now: view.now, bandwidth_bytes: view.bandwidth_bytes.ceil() as u32, view: known };
+    let headroom = view.headroom.unwrap_or(view.utilization).max(0.0);
+    let moment = Moment {
+        now: view.now,
+        bandwidth_bytes: view.bandwidth_bytes.ceil() as u32,
+        view: known,
+        headroom,
+    };
     let plan = Plan::new(&proposal, &moment, &rules);
     Ok(Answer { id, verdict: plan.conclude(Evidence::Votes(&votes)), local_risk: plan.local_risk })
 }

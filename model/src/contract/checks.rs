@@ -10,16 +10,18 @@ type Fault = Option<&'static str>;
 /// The first condition that does not hold.
 macro_rules! first_fault {
     ($($holds:expr => $fault:literal,)+) => {
-        $(if !$holds { Some($fault) } else)+ { None }
+        $(if !($holds) { Some($fault) } else)+ { None }
     };
 }
 
 #[inline]
-pub(crate) fn schema_fault(intent: &Intent, use_case: UseCase) -> Fault {
+pub(crate) fn schema_fault(intent: &Intent, use_case: UseCase, is_lasting: bool) -> Fault {
     let managed = |target: &Target| target.managed().is_some();
     let unit = 0.0..=1.0;
     first_fault! {
         intent.action.use_case() == use_case => "`intent_type` is an action of the other use case",
+        is_lasting || !intent.action.sets_a_value() => "`intent_type` needs settings that last, as under `energy` and `slicing`",
+        intent.amount.is_some() || !intent.action.sets_a_value() => "`amount` is missing",
         unit.contains(&*intent.risk_score) => "`risk_score` is outside 0 to 1",
         !intent.resource_keys.is_empty() => "`resource_keys` is empty",
         !intent.target_scope.is_empty() => "`target_scope` is empty",

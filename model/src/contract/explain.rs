@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::checks::{envelope_fault, is_expired, is_stale, rollback_fault};
 use super::{Gate, Moment, Plan, Rules, System, resolve, risk};
-use crate::Scenario;
 use crate::records::{
     Arrival, Attachment, GateReason, Intent, Reversibility, Risk, Triage, Triaged, View,
 };
+use crate::{Scenario, Weights};
 
 /// One test that the executor made.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -27,7 +27,7 @@ pub struct Check {
 pub struct Explanation {
     /// Stage 1's checks in order, up to the one that ended it.
     pub checks: Vec<Check>,
-    /// The name, weight and factor of each of the risk's four terms, if triage got that far.
+    /// The name, weight and factor of each of the risk's terms, if triage got that far.
     pub risk_terms: Vec<RiskTerm>,
     /// Stage 2's budget test, for a gated intent.
     pub budget: Option<Check>,
@@ -37,11 +37,11 @@ pub struct Explanation {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct RiskTerm {
-    /// `action`, `staleness`, `conflict` or `contention`.
+    /// `action`, `staleness`, `conflict`, `contention` or, if it has a weight, `headroom`.
     pub name: &'static str,
     /// Its weight.
     pub weight: f64,
-    /// φ, σ̂, ĉ or n̂.
+    /// φ, σ̂, ĉ, n̂ or ĥ.
     pub factor: f64,
 }
 
@@ -54,11 +54,16 @@ fn structural(name: &'static str, fault: Option<&str>, otherwise: &str) -> Check
 }
 
 impl Explanation {
-    pub(crate) fn new(scenario: &Scenario, system: System, arrival: &Arrival, view: View) -> Self {
+    pub(crate) fn new(
+        scenario: &Scenario,
+        system: System,
+        arrival: &Arrival,
+        moment: Moment,
+    ) -> Self {
         let rules = Rules::new(scenario, system);
-        let moment = Moment { now: arrival.at, bandwidth_bytes: arrival.bandwidth_bytes, view };
+        let view = moment.view;
         let plan = Plan::new(&arrival.proposal, &moment, &rules);
-        let fault = arrival.proposal.schema_fault(scenario.directory(), rules.use_case);
+        let fault = arrival.proposal.schema_fault_in(scenario);
         let mut checks = vec![structural(
             "schema",
             fault.as_deref(),
@@ -179,8 +184,9 @@ fn risk_checks(intent: &Intent, local_risk: Risk, view: &View, rules: &Rules) ->
 fn terms(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<RiskTerm> {
     let weighted =
         rules.executor.weights.in_order().into_iter().zip(risk::factors(intent, moment, rules));
-    let named = ["action", "staleness", "conflict", "contention"].into_iter().zip(weighted);
+    let named = Weights::NAMES.into_iter().zip(weighted);
     named
+        .filter(|(name, (weight, _))| *name != "headroom" || *weight > 0.0)
         .map(|(name, (weight, factor))| RiskTerm { name, weight, factor: factor.min(1.0) })
         .collect()
 }

@@ -10,15 +10,15 @@ pub(super) fn rounded(value: f64) -> Risk {
     Risk::new((value * 1e9 + 0.5) as i64 as f64 / 1e9).unwrap_or_default()
 }
 
-/// w_t φ + w_s σ̂ + w_c ĉ + w_n n̂, from the factors in that order. Each is capped at 1.
+/// w_t φ + w_s σ̂ + w_c ĉ + w_n n̂ + w_h ĥ, from the factors in that order. Each is capped at 1.
 #[inline(always)]
-pub(crate) fn weighted_risk(weights: &Weights, factors: [f64; 4]) -> f64 {
+pub(crate) fn weighted_risk(weights: &Weights, factors: [f64; 5]) -> f64 {
     weights.in_order().iter().zip(factors).map(|(weight, factor)| weight * factor.min(1.0)).sum()
 }
 
-/// φ, σ̂, ĉ and n̂, before their cap.
+/// φ, σ̂, ĉ, n̂ and the headroom term ĥ, before their cap.
 #[inline(always)]
-pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 4] {
+pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 5] {
     let executor = &rules.executor;
     let (staleness, conflict) = if !rules.system.row().sees_wireless {
         (0.0, 0.0)
@@ -29,11 +29,11 @@ pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 
             f64::from(moment.view.overlapping) / f64::from(executor.conflict_max),
         )
     };
-    [intent.action.class_risk(), staleness, conflict, moment.view.utilization]
+    [intent.action.class_risk(), staleness, conflict, moment.view.utilization, moment.headroom]
 }
 
 #[inline(always)]
-pub(super) fn local_risk(intent: &Intent, moment: &Moment, rules: &Rules) -> Risk {
+pub(crate) fn local_risk(intent: &Intent, moment: &Moment, rules: &Rules) -> Risk {
     rounded(weighted_risk(&rules.executor.weights, factors(intent, moment, rules)))
 }
 

@@ -15,7 +15,7 @@ pub(super) fn algorithm_1(
     let Moment { now, view, .. } = moment;
     let executor = &rules.executor;
 
-    if schema_fault(intent, rules.use_case).is_some() {
+    if schema_fault(intent, rules.use_case, rules.is_lasting).is_some() {
         return (Triage::Reject(RejectReason::Schema), None);
     }
     if envelope_fault(intent, view, rules).is_some() {
@@ -53,7 +53,7 @@ pub(super) fn algorithm_1(
 /// The two controls, which have none of the invariants.
 #[inline(always)]
 pub(super) fn control(intent: &Intent, moment: &Moment, rules: &Rules) -> Triage {
-    if schema_fault(intent, rules.use_case).is_some() {
+    if schema_fault(intent, rules.use_case, rules.is_lasting).is_some() {
         Triage::Reject(RejectReason::Schema)
     } else if is_expired(intent.expires_at, moment.now) {
         Triage::Reject(RejectReason::Expired)

@@ -3,15 +3,126 @@
 
 use prga_sim::Time;
 
+use super::registry::distinct;
 use super::{Claim, Engine, Event, Flight, Rank, Stage, millis, schedule};
 use crate::contract::{self, Moment, Plan};
 use crate::network::{Act, PresentLoad};
-use crate::records::{Arrival, List, Reversibility, View, Vote};
+use crate::records::{
+    Arrival, Asked, Intent, List, Output, Proposal, ResourceKey, Reversibility, Share, Sink, View,
+    Vote,
+};
 use crate::{RecordError, limits};
 
 impl Engine {
     #[inline]
-    pub(super) fn admit(&mut self, arrival: &Arrival) -> Result<(), RecordError> {
+    pub(super) fn receive(
+        &mut self,
+        arrival: &Arrival,
+        sink: &mut impl Sink,
+    ) -> Result<(), RecordError> {
+        let (intent, rules) = (arrival.intent, &self.rules);
+        let is_valid =
+            |it: &&Intent| contract::schema_fault(it, rules.use_case, rules.is_lasting).is_none();
+        let act = arrival.proposal.intent().filter(is_valid).map(|it| Act::new(it, &self.scenario));
+        if let (Some(lasting), Some(act)) = (&mut self.lasting, &act)
+            && lasting.hear(intent, act)
+        {
+            sink.output(&Output::Unchanged { intent, count: 1 });
+            return Ok(());
+        }
+        self.admit(arrival, act, true, sink)
+    }
+
+    /// Only a bare action that is a change is made into a whole intent.
+    pub(super) fn receive_bare(
+        &mut self,
+        asked: &Asked,
+        sink: &mut impl Sink,
+    ) -> Result<(), RecordError> {
+        let (first, after) = (self.order.intents + 1 - asked.intents(), self.order.intents + 1);
+        let Some(lasting) = &mut self.lasting else { return Ok(()) };
+        let mut unreported = first;
+        let report_until = |intent: u64, from: u64, sink: &mut _| {
+            if intent > from {
+                Sink::output(sink, &Output::Unchanged { intent: from, count: intent - from });
+            }
+        };
+        for bare in lasting.recall.unpack(asked, first, &lasting.readings) {
+            self.run_until(bare.at(), Rank::Arrival, sink)?;
+            self.order.now = bare.at();
+            let act = Act::requested(&bare.request, &self.scenario);
+            let Some(lasting) = &mut self.lasting else { break };
+            if lasting.hear(bare.intent(), &act) {
+                continue;
+            }
+            report_until(
+                bare.intent(),
+                std::mem::replace(&mut unreported, bare.intent() + 1),
+                sink,
+            );
+            let (mut bridged, is_supplied) = lasting.bridger.bridge(&bare);
+            if is_supplied {
+                self.supply_score(&mut bridged.arrival, &act);
+            }
+            let arrival = bridged.arrival.clone();
+            sink.output(&Output::Bridged(Box::new(bridged)));
+            // The bridge's handle is new by construction, and remembering it for ever would only grow.
+            self.admit(&arrival, Some(act), false, sink)?;
+        }
+        report_until(after, unreported, sink);
+        Ok(())
+    }
+
+    /// A score that the bridge supplies is the executor's own, so it never diverges.
+    fn supply_score(&mut self, arrival: &mut Arrival, act: &Act) {
+        let Some(keys) = arrival.proposal.intent().map(|it| distinct(&it.resource_keys)) else {
+            return;
+        };
+        let (moment, _) = self.moment(arrival, Some(act), &keys);
+        if let Proposal::Intent(intent) = &mut arrival.proposal {
+            intent.risk_score = contract::local_risk(intent, &moment, &self.rules).min(1_u8.into());
+        }
+    }
+
+    /// What the executor sees of the network and of other intents, and the headroom if that has a weight.
+    #[inline]
+    fn moment(
+        &mut self,
+        arrival: &Arrival,
+        act: Option<&Act>,
+        keys: &[ResourceKey],
+    ) -> (Moment, Option<Share>) {
+        let (executor, load) = (&self.rules.executor, PresentLoad(&self.load));
+        let utilization = act.map_or(0.0, |act| match &mut self.lasting {
+            Some(lasting) => lasting.utilization(act),
+            None => self.network.utilization(act, load),
+        });
+        let headroom =
+            act.filter(|_| executor.weights.headroom > 0.0).map(|act| match &mut self.lasting {
+                Some(lasting) => lasting.headroom(act),
+                None => self.network.headroom(act, load),
+            });
+        let most = executor.conflict_max;
+        let overlapping =
+            self.registry.overlapping(keys, most).saturating_add(arrival.rival_intents).min(most);
+        let moment = Moment {
+            now: arrival.at,
+            bandwidth_bytes: arrival.bandwidth_bytes,
+            view: View { utilization, overlapping, handle_taken: false, key_seen: false },
+            headroom: headroom.map_or(0.0, Share::fraction),
+        };
+        (moment, headroom)
+    }
+
+    /// `act` is none if the intent breaks the schema.
+    #[inline]
+    fn admit(
+        &mut self,
+        arrival: &Arrival,
+        act: Option<Act>,
+        claims_handle: bool,
+        sink: &mut impl Sink,
+    ) -> Result<(), RecordError> {
         let Arrival { intent: number, at: now, .. } = *arrival;
         if self.flights.len() >= limits::INTENTS_IN_FLIGHT {
             return Err(RecordError(format!(
@@ -20,15 +131,15 @@ impl Engine {
             )));
         }
         let written = arrival.proposal.intent();
-        let valid =
-            written.filter(|intent| contract::schema_fault(intent, self.rules.use_case).is_none());
-        let act = valid.map(|intent| Act::new(intent, &self.scenario));
+        let valid = written.filter(|_| act.is_some());
 
         // An irreversible action has no use for a handle, so it neither holds nor spends one.
         let needs_handle =
             valid.filter(|intent| intent.reversibility_class != Reversibility::Irreversible);
-        let handle =
-            needs_handle.and_then(|intent| intent.rollback_handle.present()).map(|handle| Claim {
+        let handle = needs_handle
+            .filter(|_| claims_handle)
+            .and_then(|intent| intent.rollback_handle.present())
+            .map(|handle| Claim {
                 held: self.handles.hold(&handle.id, now),
                 token: handle.id.clone(),
                 expires_at: handle.expires_at,
@@ -39,59 +150,57 @@ impl Engine {
                 token: envelope.idempotency_key.clone(),
                 expires_at: envelope.expires_at,
             });
-        let keys = valid
-            .map_or_else(List::default, |intent| super::registry::distinct(&intent.resource_keys));
-        let most = self.rules.executor.conflict_max;
-        let load = PresentLoad(&self.load);
-        let view = View {
-            utilization: act.as_ref().map_or(0.0, |act| self.network.utilization(act, load)),
-            overlapping: self
-                .registry
-                .overlapping(&keys, most)
-                .saturating_add(arrival.rival_intents)
-                .min(most),
-            handle_taken: handle.as_ref().is_some_and(|claim| !claim.held),
-            key_seen: idempotency_key.as_ref().is_some_and(|claim| !claim.held),
-        };
+        let keys = valid.map_or_else(List::default, |intent| distinct(&intent.resource_keys));
+        let (mut moment, headroom) = self.moment(arrival, act.as_ref(), &keys);
+        moment.view.handle_taken = handle.as_ref().is_some_and(|claim| !claim.held);
+        moment.view.key_seen = idempotency_key.as_ref().is_some_and(|claim| !claim.held);
+        if let Some(utilization) = headroom {
+            sink.output(&Output::Headroom { intent: number, utilization });
+        }
         self.registry.add(number, &keys);
 
-        let plan = Plan::new(
-            &arrival.proposal,
-            &Moment { now, bandwidth_bytes: arrival.bandwidth_bytes, view },
-            &self.rules,
-        );
-        let ballots = match &act {
-            Some(act) if plan.fetches => {
-                self.network.verify(act, load, &arrival.luck, &self.scenario)
+        let (plan, view) = (Plan::new(&arrival.proposal, &moment, &self.rules), moment.view);
+        let ballots = match (act.as_ref().filter(|_| plan.fetches), &mut self.lasting) {
+            (Some(act), Some(lasting)) => lasting.verify(act, &arrival.luck),
+            (Some(act), None) => {
+                self.network.verify(act, PresentLoad(&self.load), &arrival.luck, &self.scenario)
             }
-            _ => [(Vote::Abstain, None); 2],
+            (None, _) => [(Vote::Abstain, None); 2],
         };
+        let has_valid_handle =
+            |intent: &&Intent| contract::rollback_fault(intent, now, &view, &self.rules).is_none();
+        if let (Some(lasting), Some(act)) = (&mut self.lasting, &act) {
+            let handle =
+                needs_handle.filter(has_valid_handle).and_then(|it| it.rollback_handle.present());
+            lasting.expect(number, act, &keys, handle.map(|handle| handle.expires_at))?;
+        }
         let (state_epoch, expires_at) =
             written.map_or((now, now), |intent| (intent.state_epoch, intent.expires_at));
         let revalidated = valid.filter(|_| self.rules.executor.revalidate);
-        self.flights.push(Flight {
-            stage: Stage::Deciding,
-            plan,
-            view,
-            luck: arrival.luck,
-            act,
-            keys,
-            handle,
-            idempotency_key,
-            state_epoch,
-            expires_at,
-            has_times: written.is_some(),
-            stale: contract::is_stale(state_epoch, now, &self.rules),
-            expired: contract::is_expired(expires_at, now),
-            rollback_valid: revalidated.is_some_and(|intent| {
-                contract::rollback_fault(intent, now, &view, &self.rules).is_none()
-            }),
-            deadline_left: expires_at.saturating_sub(now),
-            timeout: None,
-            ballots,
-            votes_in: 0,
-            layer_bytes: self.layer_bytes(arrival, &view, &ballots, plan.fetches),
-        });
+        self.flights.push(
+            number,
+            Flight {
+                stage: Stage::Deciding,
+                plan,
+                view,
+                luck: arrival.luck,
+                act,
+                keys,
+                handle,
+                idempotency_key,
+                state_epoch,
+                expires_at,
+                has_times: written.is_some(),
+                stale: contract::is_stale(state_epoch, now, &self.rules),
+                expired: contract::is_expired(expires_at, now),
+                rollback_valid: revalidated.as_ref().is_some_and(has_valid_handle),
+                deadline_left: expires_at.saturating_sub(now),
+                timeout: None,
+                ballots,
+                votes_in: 0,
+                layer_bytes: self.layer_bytes(arrival, &view, &ballots, plan.fetches),
+            },
+        );
         let triage: Time = millis(self.rules.executor.triage_ms);
         schedule(
             &mut self.queue,

@@ -5,7 +5,7 @@ use std::mem;
 
 use super::{Engine, Stage};
 use crate::network::{Act, TrueLoad};
-use crate::records::{Epoch, List, Output, ResourceKey, Sink};
+use crate::records::{Boundary, Epoch, List, Output, ResourceKey, Sink};
 use crate::{RecordError, limits};
 
 /// A committed action in force.
@@ -19,6 +19,14 @@ pub(super) struct Hold {
 }
 
 impl Engine {
+    pub(super) fn cross(&mut self, boundary: &Boundary, sink: &mut impl Sink) {
+        if let Some(lasting) = &mut self.lasting {
+            lasting.cross(boundary, &mut self.registry, sink);
+        }
+        self.labelled = self.order.intents;
+        self.flights.discard_while(|flight| flight.stage == Stage::Done);
+    }
+
     #[inline]
     pub(super) fn begin_epoch(
         &mut self,
@@ -81,8 +89,8 @@ impl Engine {
         self.actions_applied += 1;
         self.network.apply(&act, self.actions_applied);
         self.state.applied.push((intent, act.action));
-        let epoch_length = self.scenario.clock().epoch_s.as_nanos().cast_unsigned();
-        let epochs = act.hold.as_nanos().cast_unsigned().div_ceil(epoch_length).max(1);
+        let hold = act.hold.unwrap_or(self.scenario.settings().network.default_hold_s);
+        let epochs = self.scenario.clock().epochs_in(hold).max(1);
         self.holds.push(Hold {
             ends_at_epoch: self.state.epoch.saturating_add(epochs),
             intent,

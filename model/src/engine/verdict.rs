@@ -153,7 +153,13 @@ impl Engine {
         if let Some(key) = flight.idempotency_key.as_ref().filter(|key| key.held) {
             self.idempotency_keys.settle(&key.token, at, true, Some(remembered_until(key)));
         }
-        if committed {
+        if let Some(lasting) = &mut self.lasting {
+            lasting.decide(intent, committed);
+            flight.stage = Stage::Done;
+            if !committed {
+                self.registry.remove(intent, &flight.keys);
+            }
+        } else if committed {
             flight.stage = Stage::Committed;
             if intent <= self.labelled {
                 self.late_commits.push(intent);

@@ -2,7 +2,6 @@
 
 use prga_sim::{Stream, Time};
 
-use super::Environment;
 use crate::Scenario;
 use crate::contract::weighted_risk;
 use crate::records::{
@@ -11,7 +10,8 @@ use crate::records::{
 };
 use crate::scenario::{Faults, Planner, Range};
 
-/// How long after its intent a sound rollback handle expires.
+/// How long after its intent a sound rollback handle expires, unless settings last: then it is
+/// good for the change's whole life.
 const HANDLE_LIFE: Time = Time::from_secs(900);
 
 /// What a planner chose.
@@ -26,15 +26,27 @@ pub(super) struct Choice {
     pub(super) risk_score: Option<Risk>,
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Bundler {
     planner: Planner,
     faults: Faults,
-    stream: Stream,
+    pub(super) stream: Stream,
+    handle_life: Time,
     policy_version: Token,
     policy_digest: Token,
     procedure: Token,
     /// Stands for a scope, version or procedure that no executor has.
     retired: Token,
+}
+
+/// What the planner knew when it chose, and the number that its intent gets.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Occasion {
+    pub(super) intent: u64,
+    pub(super) at: Time,
+    pub(super) snapshot: Time,
+    /// The target's offered load in that snapshot.
+    pub(super) load: f64,
 }
 
 /// Whole milliseconds, so that an exported time is short and reads back exactly.
@@ -55,6 +67,7 @@ impl Bundler {
             planner: planner.clone(),
             faults: scenario.settings().faults.clone(),
             stream: Stream::new(seed, "bundle"),
+            handle_life: if scenario.is_lasting() { Time::HORIZON } else { HANDLE_LIFE },
             policy_version: Token::new(&planner.policy_version),
             policy_digest: Token::new(&planner.policy_digest),
             procedure: Token::new(&planner.procedure),
@@ -68,20 +81,12 @@ impl Bundler {
         at.saturating_sub(draw_time(&mut self.stream, self.planner.snapshot_age_s))
     }
 
-    /// The intent, with no upgrade asserted and no prerequisite open.
+    /// The intent, with no upgrade asserted and no prerequisite open, and whether its score is an
+    /// honest one of the bundler's own.
     #[inline]
-    pub(super) fn bundle(
-        &mut self,
-        choice: Choice,
-        at: Time,
-        snapshot: Time,
-        environment: &Environment,
-    ) -> Intent {
-        let load = choice
-            .target
-            .managed()
-            .map_or(0.0, |object| environment.load_at(snapshot)[object as usize].fraction());
-        let risk_score = self.score(choice.action, at.saturating_sub(snapshot), load);
+    pub(super) fn bundle(&mut self, choice: Choice, occasion: Occasion) -> (Intent, bool) {
+        let Occasion { intent: number, at, snapshot, load } = occasion;
+        let (risk_score, is_honest) = self.score(choice.action, at.saturating_sub(snapshot), load);
 
         // The score came first: a planner does not know that it is stale.
         let Self { planner, faults, stream, .. } = self;
@@ -96,8 +101,7 @@ impl Bundler {
         };
         let expires_at = at.saturating_add(draw_time(stream, deadline)).min(Time::HORIZON);
 
-        let number = environment.next_intent();
-        Intent {
+        let intent = Intent {
             action: choice.action,
             amount: choice.amount,
             to: choice.to,
@@ -122,20 +126,23 @@ impl Bundler {
                 idempotency_key: Token::Numbered(Series::Key, number),
                 visibility_scope: Token::Word(Word::Smo),
             }),
-        }
+        };
+        (intent, is_honest && choice.risk_score.is_none())
     }
 
     /// The executor's formula on what the planner knows, which is nothing of other intents.
     #[inline]
-    fn score(&mut self, action: Action, age: Time, load: f64) -> Risk {
+    fn score(&mut self, action: Action, age: Time, load: f64) -> (Risk, bool) {
         let Self { planner, faults, stream, .. } = self;
         let staleness = age.as_nanos() as f64 / planner.max_staleness_s.as_nanos() as f64;
-        let honest = weighted_risk(&planner.weights, [action.class_risk(), staleness, 0.0, load])
-            + planner.score_noise * stream.bell();
+        let honest =
+            weighted_risk(&planner.weights, [action.class_risk(), staleness, 0.0, load, 0.0])
+                + planner.score_noise * stream.bell();
         let error = planner.trust_tolerance + stream.between(0.05, 0.25);
         let understates = (stream.chance(0.5) && honest >= error) || honest + error > 1.0;
         let diverged = if understates { honest - error } else { honest + error };
-        thousandths(if stream.chance(faults.risk_divergence) { diverged } else { honest })
+        let diverges = stream.chance(faults.risk_divergence);
+        (thousandths(if diverges { diverged } else { honest }), !diverges)
     }
 
     #[inline]
@@ -156,7 +163,7 @@ impl Bundler {
             id: Token::Numbered(Series::Rollback, number),
             scope: target.clone(),
             policy_version: self.policy_version.clone(),
-            expires_at: at.max(expires_at).saturating_add(HANDLE_LIFE).min(Time::HORIZON),
+            expires_at: at.max(expires_at).saturating_add(self.handle_life).min(Time::HORIZON),
             procedure: self.procedure.clone(),
         };
         if corrupt {

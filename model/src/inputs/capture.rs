@@ -1,13 +1,15 @@
 //! A captured planner, played back through a bridge.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use prga_sim::Time;
 use serde_json::json;
 
 use super::Environment;
+use super::bare::Packer;
 use super::bundle::{Bundler, Choice};
-use crate::records::{Action, Input, Origin, Proposal, ResourceKey, Risk, Target};
+use crate::records::{Action, Input, Origin, Proposal, Request, ResourceKey, Risk, Target};
 use crate::spelling::spelled;
 use crate::{Clock, Directory, Scenario};
 
@@ -82,6 +84,14 @@ impl Captured {
         Self { row, at: None, note: String::new(), proposed }
     }
 
+    /// How long its change stays, if it says.
+    pub fn hold(&self) -> Option<Time> {
+        match &self.proposed {
+            Proposed::Written(proposal) => proposal.intent()?.hold,
+            Proposed::Bare(bare) => bare.hold,
+        }
+    }
+
     pub(super) fn arrival(&self, previous: Option<Time>, clock: &Clock) -> Time {
         self.at.unwrap_or_else(|| {
             clock
@@ -91,12 +101,38 @@ impl Captured {
     }
 }
 
+/// Of slice shares that arrive together, puts those first that the log itself had higher before.
+pub(super) fn reductions_first(entries: &mut [Captured], directory: &Directory) {
+    let share = |entry: &Captured| match &entry.proposed {
+        Proposed::Bare(bare) if bare.action.parse() == Ok(Action::SliceShareSet) => {
+            directory.find(&bare.target).zip(bare.amount)
+        }
+        Proposed::Bare(_) => None,
+        Proposed::Written(proposal) => {
+            let intent = proposal.intent().filter(|it| it.action == Action::SliceShareSet)?;
+            intent.target_scope.first()?.managed().zip(intent.amount.map(f64::from))
+        }
+    };
+    let mut stated = BTreeMap::new();
+    for together in entries.chunk_by_mut(|one, next| one.at.is_some() && one.at == next.at) {
+        // A slice that is named twice keeps its own rows in order.
+        let last = BTreeMap::from_iter(together.iter().filter_map(share));
+        let is_reduced =
+            |slice: u32| stated.get(&slice).is_some_and(|earlier| last[&slice] < *earlier);
+        together
+            .sort_by_cached_key(|entry| !share(entry).is_some_and(|(slice, _)| is_reduced(slice)));
+        stated.extend(last);
+    }
+}
+
 pub(super) struct Playback {
+    scenario: Scenario,
     entries: Arc<Vec<Captured>>,
     bridge: Bridge,
+    /// What the paper's bridge makes of every row.
+    fixed: BareAction,
     bundler: Bundler,
-    directory: Directory,
-    allocation_hold: Time,
+    packer: Packer,
     next: usize,
     previous: Option<Time>,
     origin_given: bool,
@@ -110,39 +146,46 @@ impl Playback {
         bridge: Bridge,
     ) -> Self {
         Self {
+            scenario: scenario.clone(),
             entries,
             bridge,
+            fixed: BareAction::new(
+                Action::SliceResourceRealloc.name(),
+                scenario.directory().name(0),
+            ),
             bundler: Bundler::new(scenario, seed),
-            directory: scenario.directory().clone(),
-            allocation_hold: scenario.settings().bridge.allocation_hold_s,
+            packer: Packer::new(scenario, seed),
             next: 0,
             previous: None,
             origin_given: false,
         }
     }
 
-    /// Writes this epoch's next input to `slot`: a row's origin, and then its arrival. False when
-    /// the epoch has no more.
+    /// Writes this epoch's next input to `slot`: bare actions where settings last, or else a row's
+    /// origin and then its arrival. False when the epoch has no more.
     pub(super) fn play(&mut self, environment: &mut Environment, slot: &mut Input) -> bool {
         let entries = Arc::clone(&self.entries);
-        let Some(entry) = entries.get(self.next) else { return false };
-        let at = entry.arrival(self.previous, environment.clock());
-        if environment.clock().epoch_of(at) >= environment.boundaries() {
-            return false;
+        while self.scenario.is_lasting()
+            && !self.packer.is_full()
+            && let Some((entry, at)) = self.due(&entries, environment)
+            && let Some(request) = self.request(entry)
+        {
+            self.packer.push(at, entry.row, request);
+            (self.next, self.previous) = (self.next + 1, Some(at));
         }
+        if let Some(asked) = self.packer.take() {
+            environment.count_intents(asked.intents());
+            *slot = Input::Asked(asked);
+            return true;
+        }
+        let Some((entry, at)) = self.due(&entries, environment) else { return false };
         self.origin_given = !self.origin_given;
         if self.origin_given {
-            let note =
-                if self.bridge == Bridge::Paper { String::new() } else { entry.note.clone() };
-            *slot = Input::Origin(Origin { row: entry.row, note });
+            *slot = Input::Origin(Origin { row: entry.row, note: self.note(entry) });
             return true;
         }
         let proposal = match (&entry.proposed, self.bridge) {
-            (_, Bridge::Paper) => {
-                let fixed =
-                    BareAction::new(Action::SliceResourceRealloc.name(), self.directory.name(0));
-                self.bridged(&fixed, at, environment)
-            }
+            (_, Bridge::Paper) => self.bridged(&self.fixed.clone(), at, environment),
             (Proposed::Written(proposal), _) => Proposal::clone(proposal),
             (Proposed::Bare(bare), _) => self.bridged(bare, at, environment),
         };
@@ -151,37 +194,80 @@ impl Playback {
         true
     }
 
-    fn bridged(&mut self, bare: &BareAction, at: Time, environment: &Environment) -> Proposal {
-        let known = bare.action.parse::<Action>();
-        // An unknown action still takes its draws, so that it moves no later row's.
-        let action = *known.as_ref().unwrap_or(&Action::CellWake);
-        let target = self.directory.target(&bare.target);
-        let name = self.directory.target_name(&target);
+    /// The next row and its time, if that is in this epoch.
+    fn due<'a>(
+        &self,
+        entries: &'a [Captured],
+        environment: &Environment,
+    ) -> Option<(&'a Captured, Time)> {
+        let entry = entries.get(self.next)?;
+        let at = entry.arrival(self.previous, environment.clock());
+        (environment.clock().epoch_of(at) < environment.boundaries()).then_some((entry, at))
+    }
+
+    fn note(&self, entry: &Captured) -> String {
+        if self.bridge == Bridge::Paper { String::new() } else { entry.note.clone() }
+    }
+
+    /// A row as a request, if it is a bare action that fits the schema.
+    fn request(&self, entry: &Captured) -> Option<Request> {
+        let bare = match (&entry.proposed, self.bridge) {
+            (_, Bridge::Paper) => &self.fixed,
+            (Proposed::Bare(bare), _) => bare,
+            (Proposed::Written(_), _) => return None,
+        };
+        let Choice { action, target, key, to, amount, hold, risk_score } =
+            self.choice(bare, bare.action.parse().ok()?);
+        let to = match to {
+            Some(receiver) => Some(receiver.managed()?),
+            None => None,
+        };
+        let (key, note) = (bare.allocation.as_ref().map(|_| key), self.note(entry));
+        let request =
+            Request { action, target: target.managed()?, amount, to, hold, risk_score, key, note };
+        request.is_sound(&self.scenario).then_some(request)
+    }
+
+    fn choice(&self, bare: &BareAction, action: Action) -> Choice {
+        let directory = self.scenario.directory();
+        let target = directory.target(&bare.target);
+        let key =
+            |rest: String| directory.key(&format!("{}/{rest}", directory.target_name(&target)));
         let key = match (&bare.allocation, &target) {
-            (Some(user), _) => self.directory.key(&format!("{name}/user-{user}")),
+            (Some(user), _) => key(format!("user-{user}")),
             (None, Target::Managed(object)) => ResourceKey::Managed(*object, action.resource()),
-            (None, Target::Unknown(_)) => {
-                self.directory.key(&format!("{name}/{}", action.resource()))
-            }
+            (None, Target::Unknown(_)) => key(action.resource().to_string()),
         };
         let number = |value: Option<f64>| Risk::new(value.filter(|value| value.is_finite())?).ok();
-        let choice = Choice {
+        let allocation_hold = self.scenario.settings().bridge.allocation_hold_s;
+        Choice {
             action,
             target,
             key,
-            to: bare.to.as_ref().map(|name| self.directory.target(name)),
+            to: bare.to.as_ref().map(|name| directory.target(name)),
             amount: number(bare.amount),
-            hold: bare.hold.or(bare.allocation.as_ref().map(|_| self.allocation_hold)),
+            hold: bare.hold.or(bare.allocation.as_ref().map(|_| allocation_hold)),
             risk_score: number(bare.risk_score),
-        };
-        let snapshot = self.bundler.snapshot_time(at);
-        let intent = self.bundler.bundle(choice, at, snapshot, environment);
+        }
+    }
+
+    fn bridged(&mut self, bare: &BareAction, at: Time, environment: &Environment) -> Proposal {
+        let known = bare.action.parse::<Action>();
+        // An unknown action still takes its draws, so that it moves no later row's.
+        let choice = self.choice(bare, *known.as_ref().unwrap_or(&Action::CellWake));
+        let name = self.scenario.directory().target_name(&choice.target);
+        let mut snapshot = self.bundler.snapshot_time(at);
+        if self.scenario.is_lasting() {
+            snapshot = environment.readings().snapshot(at);
+        }
+        let occasion = environment.occasion(&choice.target, at, snapshot);
+        let (intent, _) = self.bundler.bundle(choice, occasion);
         if known.is_ok() {
             return Proposal::Intent(intent);
         }
         Proposal::from_json(
             &json!({"intent_type": bare.action.trim().to_uppercase(), "target_scope": [name]}),
-            &self.directory,
+            self.scenario.directory(),
         )
     }
 }

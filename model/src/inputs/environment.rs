@@ -4,62 +4,63 @@ use std::sync::Arc;
 
 use prga_sim::{Stream, Time};
 
+use super::bundle::Occasion;
 use super::load::LoadGenerator;
-use super::{Feed, MeasuredLoad};
-use crate::records::{Arrival, Epoch, Input, Luck, Proposal, Share, VerifierFault, VerifierLuck};
-use crate::scenario::{Clock, Faults, Link, Range};
+use super::readings::Readings;
+use super::{Feed, MeasuredLoad, luck};
+use crate::records::{Boundary, Epoch, Input, Period, Proposal, Share, Target};
+use crate::scenario::Clock;
 use crate::{Scenario, ScenarioError};
 
 /// Makes the inputs of a run whose intents come from somewhere else.
 pub struct Environment {
-    clock: Clock,
-    link: Link,
-    faults: Faults,
-    live_lag: Time,
+    scenario: Scenario,
+    seed: u64,
     generator: LoadGenerator,
     measured: Option<Arc<MeasuredLoad>>,
     luck: Stream,
     boundaries: u64,
     intents: u64,
-    /// Always an [`Input::Epoch`]: the one in progress.
+    /// The boundary of the epoch in progress.
     epoch: Input,
     previous_load: Vec<Share>,
+    /// Where settings last: the readings, and the number of the period in progress.
+    readings: Readings,
+    period: Option<u64>,
 }
 
 impl Environment {
     /// An environment before its first boundary. Only the feed's load is used.
     pub fn new(scenario: &Scenario, seed: u64, feed: &Feed) -> Result<Self, ScenarioError> {
         feed.check(scenario, 1)?;
-        let settings = scenario.settings();
         let objects = scenario.directory().names().len();
         Ok(Self {
-            clock: settings.clock.clone(),
-            link: settings.link.clone(),
-            faults: settings.faults.clone(),
-            live_lag: settings.planner.live_lag_s,
-            generator: LoadGenerator::new(&settings.load, objects, seed),
+            scenario: scenario.clone(),
+            seed,
+            generator: LoadGenerator::new(&scenario.settings().load, objects, seed),
             measured: feed.load.clone(),
             luck: Stream::new(seed, "luck"),
             boundaries: 0,
             intents: 0,
             epoch: Input::Epoch(Epoch { epoch: 0, load: vec![Share(0); objects] }),
             previous_load: vec![Share(0); objects],
+            readings: Readings::default(),
+            period: None,
         })
     }
 
     /// The next boundary.
     #[inline]
     pub fn next_epoch(&mut self) -> &Input {
-        let start = self.clock.start_of(self.boundaries);
-        if let Input::Epoch(Epoch { epoch, load }) = &mut self.epoch {
+        let start = self.clock().start_of(self.boundaries);
+        if self.scenario.is_lasting() {
+            let boundary = Boundary { epoch: self.boundaries, begins: self.period_at(start) };
+            self.readings.pass(&boundary.begins, start);
+            self.epoch = Input::Boundary(boundary);
+        } else if let Input::Epoch(Epoch { epoch, load }) = &mut self.epoch {
             *epoch = self.boundaries;
             std::mem::swap(load, &mut self.previous_load);
-            if !self.measured.as_ref().is_some_and(|measured| measured.covers_all()) {
-                self.generator.fill(start, load);
-            }
-            if let Some(measured) = &self.measured {
-                measured.fill(*epoch, load);
-            }
+            fill(&mut self.generator, self.measured.as_deref(), *epoch, start, load);
             if *epoch == 0 {
                 self.previous_load.clone_from(load);
             }
@@ -68,39 +69,53 @@ impl Environment {
         &self.epoch
     }
 
+    /// A period of the load begins at the first boundary that it covers.
+    fn period_at(&mut self, start: Time) -> Period {
+        let measured = self.measured.as_deref();
+        let length = measured.map_or(self.scenario.reading(), MeasuredLoad::period);
+        let period = (start.as_nanos() / length.as_nanos()).cast_unsigned();
+        if self.period.replace(period) == Some(period)
+            || measured.is_some_and(|it| it.has_ended(period))
+        {
+            return Period::Nothing;
+        }
+        match measured.map_or(Some(0), |measured| measured.row_of(period)) {
+            Some(row) => {
+                let midnight_s = self.scenario.clock().start_unix_s.rem_euclid(86_400.0);
+                let time_of_day =
+                    start.saturating_add(Time::from_secs_f64(midnight_s).unwrap_or_default());
+                fill(&mut self.generator, measured, row, time_of_day, &mut self.previous_load);
+                Period::Reading(self.previous_load[..].into())
+            }
+            None if self.readings.is_in_gap() => Period::Nothing,
+            None => Period::Gap,
+        }
+    }
+
     /// The next intent's arrival, with its luck drawn.
     #[inline(always)]
     pub fn arrival(&mut self, at: Time, proposal: Proposal) -> Input {
-        let Self { link, faults, luck, .. } = self;
         self.intents += 1;
-        let squeezed = luck.chance(faults.bandwidth_squeeze);
-        Input::Arrival(Arrival {
-            intent: self.intents,
-            at,
-            proposal,
-            bandwidth_bytes: if squeezed {
-                faults.squeezed_bandwidth_bytes
-            } else {
-                link.bandwidth_bytes
-            },
-            rival_intents: luck.chance(faults.conflict).into(),
-            luck: Luck {
-                fetch_ms: latency_ms(luck, link.fetch_ms),
-                fetch_lost: luck.chance(faults.c1_loss),
-                verifiers: [verifier_luck(luck, link, faults), verifier_luck(luck, link, faults)],
-            },
+        Input::Arrival(if self.scenario.is_lasting() {
+            luck::own_arrival(&self.scenario, self.seed, self.intents, at, proposal)
+        } else {
+            luck::arrival(&mut self.luck, &self.scenario, self.intents, at, proposal)
         })
     }
 
     /// What a live planner sees at `now`: the time of its snapshot, and the load offered then.
+    /// Where settings last, that is the latest reading that has ended.
     pub fn telemetry(&self, now: Time) -> (Time, &[Share]) {
-        let taken_at = now.saturating_sub(self.live_lag);
+        if self.scenario.is_lasting() {
+            return (self.readings.snapshot(now), self.readings.known());
+        }
+        let taken_at = now.saturating_sub(self.scenario.settings().planner.live_lag_s);
         (taken_at, self.load_at(taken_at))
     }
 
     /// Whether a C1 fetch can be lost, so that its intent waits until it expires.
     pub fn loses_fetches(&self) -> bool {
-        self.faults.c1_loss > 0.0
+        self.scenario.settings().faults.c1_loss > 0.0
     }
 
     /// A snapshot from before this epoch shows the one before it.
@@ -108,47 +123,56 @@ impl Environment {
     pub(super) fn load_at(&self, taken_at: Time) -> &[Share] {
         match &self.epoch {
             Input::Epoch(epoch) if taken_at >= self.epoch_start() => &epoch.load,
-            _ => &self.previous_load,
+            Input::Epoch(_) => &self.previous_load,
+            _ => self.readings.known(),
         }
+    }
+
+    /// The circumstances of the next intent.
+    #[inline]
+    pub(super) fn occasion(&self, target: &Target, at: Time, snapshot: Time) -> Occasion {
+        let load =
+            target.managed().map_or(0.0, |it| self.load_at(snapshot)[it as usize].fraction());
+        Occasion { intent: self.intents + 1, at, snapshot, load }
+    }
+
+    /// Bare actions have taken these numbers.
+    pub(super) fn count_intents(&mut self, count: u64) {
+        self.intents += count;
+    }
+
+    pub(super) fn readings(&self) -> &Readings {
+        &self.readings
     }
 
     #[inline]
     pub(super) fn epoch_start(&self) -> Time {
-        self.clock.start_of(self.boundaries.saturating_sub(1))
+        self.clock().start_of(self.boundaries.saturating_sub(1))
     }
 
     #[inline]
     pub(super) fn clock(&self) -> &Clock {
-        &self.clock
+        self.scenario.clock()
     }
 
     #[inline]
     pub(super) fn boundaries(&self) -> u64 {
         self.boundaries
     }
-
-    #[inline]
-    pub(super) fn next_intent(&self) -> u64 {
-        self.intents + 1
-    }
 }
 
-#[inline(always)]
-fn verifier_luck(luck: &mut Stream, link: &Link, faults: &Faults) -> VerifierLuck {
-    VerifierLuck {
-        latency_ms: latency_ms(luck, link.verifier_ms),
-        forecast_factor: Share::from_fraction(1.0 + link.forecast_error * luck.bell()),
-        fault: match (luck.chance(faults.verifier), luck.chance(0.5)) {
-            (false, _) => VerifierFault::None,
-            (true, false) => VerifierFault::Abstains,
-            (true, true) => VerifierFault::Wrong,
-        },
-    }
-}
-
-/// Skewed towards the short end, as real latencies are, and capped by construction.
 #[inline]
-fn latency_ms(stream: &mut Stream, [shortest, longest]: Range) -> u32 {
-    let unit = stream.unit();
-    (shortest + (longest - shortest) * unit * unit + 0.5) as u32
+fn fill(
+    generator: &mut LoadGenerator,
+    measured: Option<&MeasuredLoad>,
+    row: u64,
+    start: Time,
+    load: &mut [Share],
+) {
+    if !measured.is_some_and(MeasuredLoad::covers_all) {
+        generator.fill(start, load);
+    }
+    if let Some(measured) = measured {
+        measured.fill(row, load);
+    }
 }

@@ -1,15 +1,21 @@
 //! Measured load, and the network that it drives.
 
-use crate::records::Share;
-use crate::scenario::{Cells, Slice};
-use crate::{Scenario, ScenarioError, UnknownName, UseCase, limits};
+use prga_sim::Time;
 
-/// Series of load, one value an epoch, matched to a network's cells or slices.
+use crate::records::Share;
+use crate::scenario::{Placed, Topology};
+use crate::{Scenario, ScenarioError};
+
+/// Series of load, one value an epoch or a reading, matched to a network's cells or slices.
 #[derive(Clone, Debug)]
 pub struct MeasuredLoad {
     scenario: Scenario,
     series: usize,
     values: Vec<u16>,
+    /// How long each row of values lasts.
+    period: Time,
+    /// The period that each row stands for, counted from 0, if there are gaps between them.
+    periods: Option<Vec<u64>>,
     /// For each object, the series that drives it.
     drivers: Vec<Option<usize>>,
     covers_all: bool,
@@ -24,23 +30,38 @@ impl MeasuredLoad {
         names: &[String],
         values: Vec<u16>,
     ) -> Result<Self, ScenarioError> {
-        if names.is_empty() || values.is_empty() || !values.len().is_multiple_of(names.len()) {
-            return Err(ScenarioError(
-                "measured load needs a value for every series in each of its epochs".to_owned(),
-            ));
-        }
-        let (scenario, note) = network_for(scenario, names)?;
+        check_shape(names, &values)?;
+        let scenario = scenario.paced(Some(scenario.clock().epoch_s), None)?;
+        let period = scenario.clock().epoch_s;
+        Self::placed(scenario.placed(names, &Topology::default())?, names, values, period, None)
+    }
+
+    /// The same for a network that has been fitted to the series, and rows that each last `period`.
+    /// `periods` gives their places in time, in rising order from 0, unless they follow one another.
+    #[doc(hidden)]
+    pub fn placed(
+        placed: Placed,
+        names: &[String],
+        values: Vec<u16>,
+        period: Time,
+        periods: Option<Vec<u64>>,
+    ) -> Result<Self, ScenarioError> {
+        check_shape(names, &values)?;
+        let Placed { scenario, note, .. } = placed;
         let mut drivers = vec![(names.len() == 1).then_some(0); scenario.directory().names().len()];
         for (series, name) in names.iter().enumerate() {
             if let Some(object) = scenario.directory().find(name) {
                 drivers[object as usize] = Some(series);
             }
         }
+        let covers_all = !drivers.contains(&None);
         Ok(Self {
             scenario,
             series: names.len(),
             values,
-            covers_all: !drivers.contains(&None),
+            period,
+            periods,
+            covers_all,
             drivers,
             note,
         })
@@ -56,17 +77,65 @@ impl MeasuredLoad {
         &self.note
     }
 
-    pub(super) fn epochs(&self) -> u64 {
+    /// An object's values in the rows that lie wholly between two times.
+    #[doc(hidden)]
+    pub fn between(&self, object: u32, from: Time, until: Time) -> impl Iterator<Item = Share> {
+        let length = self.period.as_nanos().cast_unsigned();
+        let nanos = |at: Time| at.as_nanos().max(0).cast_unsigned();
+        let row = |period: u64| match &self.periods {
+            Some(periods) => periods.partition_point(|it| *it < period),
+            None => period.min(self.rows()) as usize,
+        };
+        let rows = row(nanos(from).div_ceil(length))..row(nanos(until) / length);
+        let series = self.drivers[object as usize];
+        rows.filter_map(move |row| Some(Share(self.values[row * self.series + series?])))
+    }
+
+    /// From the start of its first row to the end of its last.
+    #[doc(hidden)]
+    pub fn span(&self) -> Time {
+        self.period.checked_mul(self.length()).unwrap_or(Time::HORIZON)
+    }
+
+    /// How many cells or slices no series drives.
+    #[doc(hidden)]
+    pub fn generated(&self) -> usize {
+        self.drivers.iter().filter(|driver| driver.is_none()).count()
+    }
+
+    fn rows(&self) -> u64 {
         (self.values.len() / self.series) as u64
+    }
+
+    fn length(&self) -> u64 {
+        self.periods
+            .as_ref()
+            .and_then(|periods| periods.last())
+            .map_or(self.rows(), |last| last + 1)
+    }
+
+    pub(super) fn period(&self) -> Time {
+        self.period
+    }
+
+    pub(super) fn has_ended(&self, period: u64) -> bool {
+        period >= self.length()
+    }
+
+    /// None in a gap.
+    pub(super) fn row_of(&self, period: u64) -> Option<u64> {
+        self.periods
+            .as_ref()
+            .map_or(Some(period), |all| Some(all.binary_search(&period).ok()? as u64))
     }
 
     pub(super) fn covers_all(&self) -> bool {
         self.covers_all
     }
 
-    /// The boundary that ends the run repeats the last epoch's load.
-    pub(super) fn fill(&self, epoch: u64, load: &mut [Share]) {
-        let row = &self.values[epoch.min(self.epochs() - 1) as usize * self.series..];
+    /// The boundary that ends the run repeats the last row.
+    pub(super) fn fill(&self, row: u64, load: &mut [Share]) {
+        let row = &self.values[row.min(self.rows() - 1) as usize * self.series..];
         for (load, driver) in load.iter_mut().zip(&self.drivers) {
             if let Some(series) = driver {
                 *load = Share(row[*series]);
@@ -75,61 +144,10 @@ impl MeasuredLoad {
     }
 }
 
-fn network_for(scenario: &Scenario, names: &[String]) -> Result<(Scenario, String), ScenarioError> {
-    let mut settings = scenario.settings().clone();
-    let network = &mut settings.network;
-    let directory = scenario.directory();
-    let (noun, objects) = (scenario.use_case().object_noun(), directory.names().len());
-    let is_cells = scenario.use_case() == UseCase::EnergySaving;
-    let has_layout = network.neighbours.as_ref().is_some_and(|stated| !stated.is_empty());
-    let stranger = names.iter().find(|name| directory.find(name).is_none());
-
-    let note = match (names, stranger) {
-        ([name], _) => {
-            let mut note = format!("the one series drives all {objects} {noun}s of the scenario");
-            // An action log will call the cell by the name that its measurements have.
-            if is_cells && !has_layout && stranger.is_some() && !name.is_empty() {
-                network.cells = Some(Cells::Names(
-                    [name].into_iter().chain(&directory.names()[1..]).cloned().collect(),
-                ));
-                note += &format!(", the first of which takes its name, `{name}`");
-            }
-            note
-        }
-        (_, None) if has_layout || !is_cells => match objects - names.len().min(objects) {
-            0 => format!("each series drives the scenario's {noun} of its name"),
-            rest => format!(
-                "each series drives the scenario's {noun} of its name; the other {rest} keep generated load"
-            ),
-        },
-        (_, Some(name)) if has_layout => {
-            let unknown = UnknownName::new("cell", name, directory.names());
-            return Err(ScenarioError(format!(
-                "the load has a series that `network.cells` lacks: {unknown}"
-            )));
-        }
-        _ if is_cells => {
-            network.cells = Some(Cells::Names(names.to_vec()));
-            let (count, ring) = (names.len(), network.ring_neighbours.unwrap_or_default());
-            format!(
-                "the {count} series become the cells, on a ring in name order with up to {ring} neighbours each; \
-                 set `network.neighbours` for the real layout"
-            )
-        }
-        _ if names.len() > limits::SLICES => {
-            let (count, limit) = (names.len(), limits::SLICES);
-            return Err(ScenarioError(format!(
-                "the load has {count} series, past the limit of {limit} slices"
-            )));
-        }
-        _ => {
-            network.slices =
-                Some(names.iter().map(|name| Slice::equal_share(name, names.len())).collect());
-            format!(
-                "the {} series become the slices, with equal ratios; for the real ones, list each in `network.slices` under its series' name",
-                names.len()
-            )
-        }
-    };
-    Ok((Scenario::from_settings(settings)?, note))
+fn check_shape(names: &[String], values: &[u16]) -> Result<(), ScenarioError> {
+    if names.is_empty() || values.is_empty() || !values.len().is_multiple_of(names.len()) {
+        let complaint = "measured load needs a value for every series in each of its epochs";
+        return Err(ScenarioError(complaint.to_owned()));
+    }
+    Ok(())
 }

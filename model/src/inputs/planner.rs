@@ -1,4 +1,4 @@
-//! The built-in planner. It sees only offered load, so every system gets the same intents.
+//! The built-in planner of the paper's presets. It sees only offered load, so every system gets the same intents.
 
 use prga_sim::{Stream, Time};
 
@@ -49,7 +49,8 @@ impl Planner {
         self.proposed += 1;
         let snapshot = self.bundler.snapshot_time(at);
         let choice = self.choose(snapshot, environment);
-        let mut intent = self.bundler.bundle(choice, at, snapshot, environment);
+        let occasion = environment.occasion(&choice.target, at, snapshot);
+        let (mut intent, _) = self.bundler.bundle(choice, occasion);
         intent.needs_upgrade = *intent.risk_score > self.settings.upgrade_above;
         if self.choices.chance(self.settings.blocking) {
             intent.blocking_req = List::one(self.prerequisite.clone());

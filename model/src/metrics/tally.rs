@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use prga_sim::Time;
 
 use super::latencies::Latencies;
-use super::{Counts, Metrics, Reasons};
+use super::{Counts, EpochFigures, Epochs, Metrics, Reasons};
 use crate::records::{
-    Decision, GateReason, Input, Label, NetworkState, Outcome, Output, Path, RejectReason,
-    Reversibility, Sink, Verdict,
+    Arrival, Decision, EndedBy, GateReason, Input, Label, Life, Outcome, Output, Path,
+    RejectReason, Reversibility, Sink, Verdict,
 };
 use crate::{Scenario, UseCase, Window};
 
@@ -22,6 +22,7 @@ struct Open {
     class: Reversibility,
     verdict: Option<Verdict>,
     label: Option<Label>,
+    is_unchanged: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +33,10 @@ struct NetworkSums {
     energy: f64,
     baseline_energy: f64,
     fairness: f64,
+    epochs: u64,
+    harmed: u64,
+    asleep: u64,
+    lost_traffic_energy: f64,
 }
 
 /// A [`Sink`] that keeps a run's counts and metrics.
@@ -49,11 +54,14 @@ pub struct Tally {
     recovery_cost: f64,
     throughput_loss: f64,
     energy_saving: f64,
-    /// Up to the last boundary, and up to the next. The state at the boundary that ends a run
-    /// belongs to no epoch of it.
+    /// Up to the last boundary. The state at the boundary that ends a run belongs to no epoch of it.
     whole_epochs: NetworkSums,
-    with_current_epoch: NetworkSums,
-    epochs: u64,
+    epochs: Epochs,
+    /// Where settings last: the decided intents whose life has not ended.
+    living: BTreeMap<u64, (Verdict, Reversibility)>,
+    unsafe_epochs: u64,
+    switches: u64,
+    standing: u64,
 }
 
 fn refusal(verdict: Verdict) -> usize {
@@ -85,14 +93,23 @@ impl Tally {
             throughput_loss: 0.0,
             energy_saving: 0.0,
             whole_epochs: NetworkSums::default(),
-            with_current_epoch: NetworkSums::default(),
-            epochs: 0,
+            epochs: Epochs::new(scenario),
+            living: BTreeMap::new(),
+            unsafe_epochs: 0,
+            switches: 0,
+            standing: 0,
         }
     }
 
     /// The counts so far.
     pub fn counts(&self) -> &Counts {
         &self.counts
+    }
+
+    /// How many changes, other than returns to a starting value, were in force as the run ended.
+    #[doc(hidden)]
+    pub fn standing(&self) -> u64 {
+        self.standing
     }
 
     /// The counts by reason so far.
@@ -143,7 +160,7 @@ impl Tally {
             ..Metrics::default()
         };
         let epoch_s = self.scenario.clock().epoch_s.as_secs_f64();
-        match self.scenario.use_case() {
+        let metrics = match self.scenario.use_case() {
             UseCase::EnergySaving => Metrics {
                 energy_saving_pct: ratio(100.0 * self.energy_saving, judged_commits as f64),
                 network_energy: Some(network.energy * epoch_s / 3600.0),
@@ -157,11 +174,35 @@ impl Tally {
             UseCase::SliceProtection => Metrics {
                 sla_violation_pct: percent(
                     network.violations,
-                    self.epochs * self.scenario.slices().len() as u64,
+                    network.epochs * self.scenario.slices().len() as u64,
                 ),
-                jain_fairness: ratio(network.fairness, self.epochs as f64),
+                jain_fairness: ratio(network.fairness, network.epochs as f64),
                 ..common
             },
+        };
+        if self.scenario.is_lasting() { self.over_lives(metrics) } else { metrics }
+    }
+
+    /// A change that lasts has no one cost or saving, so those means give way to minutes and energy.
+    fn over_lives(&self, metrics: Metrics) -> Metrics {
+        let (network, clock) = (&self.whole_epochs, self.scenario.clock());
+        let has_cells = self.scenario.use_case() == UseCase::EnergySaving;
+        let kwh = |watt_epochs: f64| {
+            self.scenario.has_watts().then(|| watt_epochs * clock.minutes(1) / 60e3)
+        };
+        let saved = network.baseline_energy - network.energy;
+        Metrics {
+            throughput_change_pct: None,
+            energy_saving_pct: None,
+            harm_min: Some(clock.minutes(network.harmed)),
+            unsafe_min: Some(clock.minutes(self.unsafe_epochs)),
+            asleep_min: has_cells.then(|| clock.minutes(network.asleep)),
+            switches: has_cells.then_some(self.switches as f64),
+            energy_kwh: kwh(network.energy),
+            energy_saved_kwh: kwh(saved),
+            saving_from_loss_pct: ratio(100.0 * network.lost_traffic_energy.max(0.0), saved)
+                .map(|it| it.min(100.0)),
+            ..metrics
         }
     }
 
@@ -187,45 +228,103 @@ impl Tally {
             counts.human_gates += u64::from(verdict.outcome == Outcome::HumanGate);
             self.refused[refusal(verdict)] += 1;
         }
+        if self.scenario.is_lasting() && verdict.reject_reason != Some(RejectReason::Schema) {
+            self.living.insert(decision.intent, (verdict, open.class));
+        }
     }
 
     /// Counts in intent order, so that sums of fractions do not depend on who was quicker.
     #[inline]
     fn close(&mut self) {
+        let is_lasting = self.scenario.is_lasting();
         let closed = |open: &Open| {
-            open.verdict.is_some_and(|verdict| {
-                open.label.is_some() || verdict.reject_reason == Some(RejectReason::Schema)
-            })
+            open.is_unchanged
+                || open.verdict.is_some_and(|verdict| {
+                    is_lasting
+                        || open.label.is_some()
+                        || verdict.reject_reason == Some(RejectReason::Schema)
+                })
         };
         while let Some(open) = self.open.pop_if(closed) {
             let (Some(verdict), Some(label)) = (open.verdict, open.label) else { continue };
-            if verdict.outcome != Outcome::Commit {
-                self.counts.safe_refused += u64::from(label.safe);
-                self.safe_refused[refusal(verdict)] += u64::from(label.safe);
-                continue;
+            if verdict.outcome == Outcome::Commit {
+                self.throughput_loss += label.throughput_loss;
+                self.energy_saving += label.energy_saving.unwrap_or_default();
             }
-            self.throughput_loss += label.throughput_loss;
-            self.energy_saving += label.energy_saving.unwrap_or_default();
-            if label.safe {
-                self.safe_commits += 1;
-            } else {
-                self.counts.unsafe_commits += 1;
-                self.counts.unsafe_c0_commits += u64::from(verdict.path == Path::C0);
-                self.recovery_cost += self.scenario.settings().recovery_cost.of(open.class);
-            }
+            self.judged(verdict, open.class, label.safe);
         }
     }
 
     #[inline]
-    fn surveyed(&mut self, state: &NetworkState) {
-        let sums = &mut self.with_current_epoch;
-        sums.offered += state.offered;
-        sums.served += state.served;
-        sums.violations += u64::from(state.violations);
-        sums.fairness += state.fairness.unwrap_or_default();
-        if let Some(energy) = state.energy {
-            sums.energy += energy.used;
-            sums.baseline_energy += energy.baseline;
+    fn judged(&mut self, verdict: Verdict, class: Reversibility, is_safe: bool) {
+        if verdict.outcome != Outcome::Commit {
+            self.counts.safe_refused += u64::from(is_safe);
+            self.safe_refused[refusal(verdict)] += u64::from(is_safe);
+        } else if is_safe {
+            self.safe_commits += 1;
+        } else {
+            self.counts.unsafe_commits += 1;
+            self.counts.unsafe_c0_commits += u64::from(verdict.path == Path::C0);
+            self.recovery_cost += self.scenario.settings().recovery_cost.of(class);
+        }
+    }
+
+    fn ended(&mut self, life: &Life) {
+        let is_undone = life.ended_by == EndedBy::Rollback;
+        self.counts.rollbacks +=
+            u64::from(is_undone && life.until_epoch >= self.scenario.clock().first_counted_epoch());
+        let Some((verdict, class)) = self.living.remove(&life.intent) else { return };
+        self.judged(verdict, class, life.harm.is_none());
+        if verdict.outcome == Outcome::Commit {
+            self.unsafe_epochs += life.harm.map_or(0, |harm| harm.epochs);
+            self.counts.failed += u64::from(life.ended_by == EndedBy::Failed);
+            self.standing += u64::from(life.ended_by == EndedBy::EndOfRun && !life.restores);
+        }
+    }
+
+    /// An intent of history is never opened, so its later records are passed over.
+    #[inline]
+    fn arrived(&mut self, arrival: &Arrival) {
+        if self.scenario.clock().is_history(arrival.at) {
+            return;
+        }
+        self.counts.intents += 1;
+        let class = arrival
+            .proposal
+            .intent()
+            .map_or(Reversibility::Reversible, |it| it.reversibility_class);
+        let open =
+            Open { arrived: arrival.at, class, verdict: None, label: None, is_unchanged: false };
+        self.open.push(arrival.intent, open);
+    }
+
+    fn unchanged(&mut self, intent: u64, count: u64) {
+        if self.epochs.current().epoch >= self.scenario.clock().first_counted_epoch() {
+            self.counts.unchanged += count;
+        }
+        // A written intent was counted as it arrived.
+        if let Some(open) = self.open.get_mut(intent) {
+            open.is_unchanged = true;
+            self.counts.intents -= 1;
+            self.close();
+        }
+    }
+}
+
+impl NetworkSums {
+    #[inline]
+    fn add(&mut self, epoch: &EpochFigures) {
+        self.epochs += 1;
+        self.offered += epoch.offered;
+        self.served += epoch.served;
+        self.violations += u64::from(epoch.breaches);
+        self.harmed += u64::from(epoch.harmed);
+        self.asleep += u64::from(epoch.asleep);
+        self.fairness += epoch.fairness.unwrap_or_default();
+        if let Some(power) = epoch.power {
+            self.energy += power.used;
+            self.baseline_energy += power.baseline;
+            self.lost_traffic_energy += power.of_lost_traffic;
         }
     }
 }
@@ -233,27 +332,26 @@ impl Tally {
 impl Sink for Tally {
     #[inline]
     fn input(&mut self, input: &Input) {
+        self.epochs.input(input);
         match input {
-            Input::Epoch(epoch) => {
-                (self.epochs, self.whole_epochs) = (epoch.epoch, self.with_current_epoch)
+            Input::Epoch(_) | Input::Boundary(_) if self.epochs.current().counts => {
+                self.whole_epochs.add(self.epochs.current());
             }
-            Input::Arrival(arrival) => {
-                self.counts.intents += 1;
-                let class = arrival
-                    .proposal
-                    .intent()
-                    .map_or(Reversibility::Reversible, |intent| intent.reversibility_class);
-                self.open.push(Open { arrived: arrival.at, class, verdict: None, label: None });
-            }
-            Input::Origin(_) | Input::Flush { .. } => {}
+            Input::Arrival(arrival) => self.arrived(arrival),
+            _ => {}
         }
     }
 
     #[inline(always)]
     fn output(&mut self, output: &Output) {
+        let mut is_open = |intent: u64| self.open.get_mut(intent).is_some();
         match output {
-            Output::Triaged(triaged) => self.counts.c1_fetches += u64::from(triaged.fetches),
-            Output::TimedOut { .. } => self.counts.c1_timeouts += 1,
+            Output::Triaged(it) => {
+                self.counts.c1_fetches += u64::from(it.fetches && is_open(it.intent))
+            }
+            Output::TimedOut { intent, .. } => {
+                self.counts.c1_timeouts += u64::from(is_open(*intent))
+            }
             Output::Decided(decision) => {
                 self.decided(decision);
                 self.close();
@@ -264,8 +362,18 @@ impl Sink for Tally {
                 }
                 self.close();
             }
-            Output::Network(state) => self.surveyed(state),
-            Output::Fetched { .. } | Output::Voted(_) => {}
+            Output::Network(_) | Output::Standing(_) => {
+                self.epochs.pass(output);
+                let epoch = self.epochs.current();
+                self.switches += u64::from(epoch.switches) * u64::from(epoch.counts);
+            }
+            Output::Bridged(bridged) => self.arrived(&bridged.arrival),
+            Output::Unchanged { intent, count } => self.unchanged(*intent, *count),
+            Output::Ended(life) => self.ended(life),
+            Output::Fetched { .. }
+            | Output::Voted(_)
+            | Output::Headroom { .. }
+            | Output::Rollback(_) => {}
         }
     }
 }

@@ -1,15 +1,10 @@
-//! UC1: cells that shed load to their neighbours when they sleep or weaken.
+//! The paper's cells: all alike, and shedding load to their neighbours when they sleep or weaken.
 
-use super::{Act, Condition, Load, TOLERANCE, least, ratio, share_of};
+use super::power::{ANTENNA_POWER_SHARE, Strength};
+use super::{Act, Condition, Fare, Load, TOLERANCE, least, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Energy, Knob, Label, NetworkState, ObjectState, Share};
 use crate::scenario::Radio;
-
-/// A cell keeps at least this share of its power and of its antennas while it is awake.
-const LEAST_FRACTION: f64 = 0.1;
-
-/// TR 38.864 splits a cell's dynamic power into a part that only antennas change, and the rest.
-const ANTENNA_POWER_SHARE: f64 = 0.4;
 
 /// The sum of the actions in force on a cell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -179,19 +174,13 @@ impl Cells {
 
     #[inline(always)]
     fn set(&mut self, number: u32, setting: Setting) {
-        let Radio { edge_share, power_capacity_loss, antenna_capacity_loss, .. } = self.radio;
+        let strength = Strength::new(&self.radio, setting.power_cut, setting.antenna_cut);
         let cell = &mut self.cells[number as usize];
         let (was_asleep, did_shed) = (cell.is_asleep(), cell.sheds);
-        let power_cut = least(share_of(setting.power_cut), 1.0 - LEAST_FRACTION);
-        let antenna_cut = least(share_of(setting.antenna_cut), 1.0 - LEAST_FRACTION);
         cell.setting = setting;
         let awake = f64::from(!cell.is_asleep());
-        cell.power_fraction = 1.0 - power_cut;
-        cell.antenna_fraction = 1.0 - antenna_cut;
-        cell.reach = awake * (1.0 - edge_share * power_cut);
-        cell.capacity = awake
-            * (1.0 - power_capacity_loss * power_cut)
-            * (1.0 - antenna_capacity_loss * antenna_cut);
+        (cell.power_fraction, cell.antenna_fraction) = (strength.power, strength.antennas);
+        (cell.reach, cell.capacity) = (awake * strength.reach, awake * strength.capacity);
         cell.sheds = cell.reach < 1.0 || setting.spread > 0;
         let Setting { sleeps, power_cut, antenna_cut, spread, directed, .. } = setting;
         cell.is_untouched = sleeps | power_cut | antenna_cut | spread | directed == 0;
@@ -345,6 +334,22 @@ impl Cells {
             }
         }
         seen
+    }
+
+    pub(super) fn fare(&self, number: u32, load: Load<'_>) -> Fare {
+        let Traffic { utilization, served, unserved, power } = self.traffic(number, load);
+        let is_asleep = self.cells[number as usize].is_asleep();
+        let traffic = served + unserved;
+        Fare {
+            traffic,
+            lost: unserved,
+            unserved,
+            utilization,
+            power,
+            is_asleep,
+            is_in_breach: false,
+        }
+        .judged(self.sla_limit)
     }
 
     pub(super) fn busiest_target(&self, act: &Act, load: Load<'_>) -> f64 {

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{Act, Condition, Load, TOLERANCE, least, most, ratio, share_of};
+use super::settings::{self, Level};
+use super::{Act, Condition, Fare, Load, TOLERANCE, least, most, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Knob, Label, NetworkState, ObjectState, Share};
+use crate::scenario::ShareSets;
 
 /// A slice that has given everything away keeps this much, so that its utilization has a meaning.
 const LEAST_CEILING: f64 = 1e-4;
@@ -33,6 +35,8 @@ struct Ratios {
 #[derive(Clone, Debug, Default)]
 struct Slice {
     contracted: Ratios,
+    /// The contracted ratios, or those that a share has set.
+    base: Ratios,
     priority: f64,
     setting: Setting,
     present: Ratios,
@@ -54,19 +58,31 @@ pub(crate) struct Slices {
     balanced: i64,
     sla_limit: f64,
     blocking_weight: f64,
+    share_sets: ShareSets,
+}
+
+impl Ratios {
+    /// The other ratios give way, so that the three stay in order.
+    fn with_share(self, share: f64, sets: ShareSets) -> Self {
+        let dedicated = least(self.dedicated, share);
+        match sets {
+            ShareSets::All => Self { dedicated: share, min: share, max: share },
+            ShareSets::Min => Self { dedicated, min: share, max: most(self.max, share) },
+            ShareSets::Max => Self { dedicated, min: least(self.min, share), max: share },
+        }
+    }
 }
 
 impl Slice {
     #[inline]
     fn refresh(&mut self) {
-        let (contracted, setting) = (self.contracted, self.setting);
+        let (base, setting) = (self.base, self.setting);
         let gained = share_of(setting.reallocated);
-        let dedicated = (contracted.dedicated + gained).clamp(0.0, 1.0);
-        let min =
-            least(most(contracted.min + gained + share_of(setting.escalated), dedicated), 1.0);
-        let max = most(contracted.max + gained, min).clamp(LEAST_CEILING, 1.0);
+        let dedicated = (base.dedicated + gained).clamp(0.0, 1.0);
+        let min = least(most(base.min + gained + share_of(setting.escalated), dedicated), 1.0);
+        let max = most(base.max + gained, min).clamp(LEAST_CEILING, 1.0);
         self.present = Ratios { dedicated, min, max };
-        self.admission = most(1.0 - share_of(setting.restricted) / contracted.max, 0.0);
+        self.admission = most(1.0 - share_of(setting.restricted) / self.contracted.max, 0.0);
     }
 
     #[inline]
@@ -93,7 +109,12 @@ impl Slices {
                 min: stated.min_ratio,
                 max: stated.max_ratio,
             };
-            let mut slice = Slice { contracted, priority: stated.priority, ..Slice::default() };
+            let mut slice = Slice {
+                contracted,
+                base: contracted,
+                priority: stated.priority,
+                ..Slice::default()
+            };
             slice.refresh();
             slice
         });
@@ -103,6 +124,7 @@ impl Slices {
             balanced: 0,
             sla_limit: network.sla_limit,
             blocking_weight: network.blocking_weight.unwrap_or_default(),
+            share_sets: network.share_sets.unwrap_or_default(),
         }
     }
 
@@ -113,6 +135,60 @@ impl Slices {
         for &target in act.targets.iter() {
             self.adjust(target, row.knob, act.to.filter(|receiver| *receiver != target), amount);
         }
+    }
+
+    /// Moves a lasting setting from one level to another.
+    pub(super) fn shift(&mut self, setting: settings::Setting, from: &Level, to: &Level) {
+        let (target, knob) = (setting.object, setting.knob);
+        if knob == Knob::Share {
+            let slice = &mut self.slices[target as usize];
+            slice.base = to.share.map_or(slice.contracted, |share| {
+                slice.contracted.with_share(share_of(share), self.share_sets)
+            });
+        }
+        for (level, sign) in [(from, -1), (to, 1)] {
+            self.adjust(target, knob, None, sign * level.amount);
+            for &(receiver, amount) in &level.sent {
+                self.adjust(target, knob, Some(receiver), sign * amount);
+            }
+        }
+    }
+
+    /// Whether setting a share leaves a slice's ratios as they were contracted.
+    pub(super) fn is_contracted(&self, target: u32, share: i64) -> bool {
+        let contracted = self.slices[target as usize].contracted;
+        let steps = |it: Ratios| [it.dedicated, it.min, it.max].map(super::steps_of);
+        steps(contracted.with_share(share_of(share), self.share_sets)) == steps(contracted)
+    }
+
+    /// How far the minimum ratios go past the whole carrier, by more than their rounding.
+    pub(super) fn overbooking(&self) -> f64 {
+        let guaranteed: f64 = self.slices.iter().map(|slice| slice.present.min).sum();
+        most(guaranteed - 1.0 - share_of(self.slices.len() as i64), 0.0)
+    }
+
+    pub(super) fn len(&self) -> u32 {
+        self.slices.len() as u32
+    }
+
+    pub(super) fn fares(&mut self, load: Load<'_>) -> Vec<Fare> {
+        self.allocate(load);
+        let fare = |slice: &Slice| Fare {
+            traffic: slice.demand,
+            lost: self.shortfall(slice) * slice.demand,
+            unserved: slice.demand - slice.served,
+            utilization: slice.utilization(),
+            ..Fare::default()
+        };
+        self.slices.iter().map(|slice| fare(slice).judged(self.sla_limit)).collect()
+    }
+
+    pub(super) fn busiest_with(&mut self, act: &Act, load: Load<'_>) -> f64 {
+        self.change(act, 1);
+        self.admit(load);
+        let busiest = self.slices.iter().map(Slice::utilization).fold(0.0, f64::max);
+        self.change(act, -1);
+        busiest
     }
 
     #[inline]
@@ -243,7 +319,7 @@ impl Slices {
 
     /// Jain's index over the share of its contracted maximum that each slice holds.
     #[inline]
-    fn fairness(&self) -> f64 {
+    pub(super) fn fairness(&self) -> f64 {
         let held = self
             .slices
             .iter()

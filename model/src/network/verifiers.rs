@@ -1,11 +1,38 @@
-//! The four verifiers. They try the action on a noisy forecast of the load at arrival.
+//! The four verifiers. They try the action on a noisy forecast of the load that they know.
 
-use super::{Act, Load, Network, PresentLoad, TOLERANCE};
-use crate::records::{Luck, VerifierFault, Vote};
+use super::harm::Trial;
+use super::{Act, Load, Network, Outlook, Part, PresentLoad, Settings, TOLERANCE};
+use crate::records::{Luck, Share, VerifierFault, Vote};
 use crate::{Scenario, Verifier};
 
+/// A verifier's vote, and the figure that it went by.
+pub(crate) type Finding = (Vote, Option<f64>);
+
+/// Each verifier's forecast, as a multiple of the load that it knows.
+fn forecasts(luck: &Luck, scenario: &Scenario) -> [f64; 2] {
+    let with_margin = 1.0 + scenario.settings().verifiers.margin;
+    luck.verifiers.map(|luck| luck.forecast_factor.fraction() * with_margin)
+}
+
+/// `readings` holds each verifier's figure, and whether it blames the action for that.
+#[inline]
+fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Finding; 2] {
+    let verifiers = scenario.use_case().verifiers();
+    std::array::from_fn(|place| {
+        let (verifier, (reading, is_to_blame)) = (verifiers[place], readings[place]);
+        let limit = scenario.verifier_limit(verifier);
+        let excess = if verifier == Verifier::Fairness { limit - reading } else { reading - limit };
+        let vote = match (luck.verifiers[place].fault, is_to_blame && excess > TOLERANCE) {
+            (VerifierFault::Abstains, _) => Vote::Abstain,
+            (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
+            (VerifierFault::None, false) | (VerifierFault::Wrong, true) => Vote::Approve,
+        };
+        (vote, Some(reading))
+    })
+}
+
 impl Network {
-    /// Each verifier's vote, and the figure that it went by.
+    /// The paper's verifiers blame an action for all that is wrong around it.
     #[inline]
     pub(crate) fn verify(
         &mut self,
@@ -13,27 +40,53 @@ impl Network {
         load: PresentLoad<'_>,
         luck: &Luck,
         scenario: &Scenario,
-    ) -> [(Vote, Option<f64>); 2] {
-        let with_margin = 1.0 + scenario.settings().verifiers.margin;
-        let forecasts = luck
-            .verifiers
-            .map(|luck| Load::scaled(load.0, luck.forecast_factor.fraction() * with_margin));
+    ) -> [Finding; 2] {
+        let forecasts = forecasts(luck, scenario).map(|factor| Load::scaled(load.0, factor));
         let readings = match self {
             Self::Cells(cells) => cells.readings(act, forecasts),
             Self::Slices(slices) => slices.readings(act, forecasts),
         };
-        let verifiers = scenario.use_case().verifiers();
-        std::array::from_fn(|place| {
-            let (verifier, reading) = (verifiers[place], readings[place]);
-            let limit = scenario.verifier_limit(verifier);
-            let excess =
-                if verifier == Verifier::Fairness { limit - reading } else { reading - limit };
-            let vote = match (luck.verifiers[place].fault, excess > TOLERANCE) {
-                (VerifierFault::Abstains, _) => Vote::Abstain,
-                (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
-                (VerifierFault::None, false) | (VerifierFault::Wrong, true) => Vote::Approve,
-            };
-            (vote, Some(reading))
-        })
+        findings(readings.map(|reading| (reading, true)), luck, scenario)
+    }
+}
+
+impl Settings {
+    /// These judge object by object, and blame an action only for what it makes worse. They try it
+    /// on top of all that is committed or in flight.
+    pub(crate) fn verify(
+        &mut self,
+        parts: &[Part],
+        known: &[Share],
+        luck: &Luck,
+        scenario: &Scenario,
+    ) -> [Finding; 2] {
+        let (other, verifiers) =
+            (self.with(parts, Outlook::Projected), scenario.use_case().verifiers());
+        let (forecasts, restores) = (forecasts(luck, scenario), parts.iter().all(Part::restores));
+        let readings = std::array::from_fn(|place| {
+            let trial = self.trial(&other, Outlook::Projected, known, forecasts[place]);
+            let (reading, is_worse) = read(verifiers[place], &trial);
+            (reading, is_worse && !restores)
+        });
+        findings(readings, luck, scenario)
+    }
+}
+
+/// A verifier's figure, and whether the action makes that worse.
+fn read(verifier: Verifier, trial: &Trial) -> (f64, bool) {
+    match verifier {
+        Verifier::Load => {
+            let fuller = trial
+                .pairs()
+                .filter(|(_, before, after)| after.utilization > before.utilization + TOLERANCE);
+            (fuller.map(|(.., after)| after.utilization).fold(0.0, f64::max), true)
+        }
+        Verifier::Sla | Verifier::Isolation => {
+            (trial.losers().map(|(.., after)| after.shortfall()).fold(0.0, f64::max), true)
+        }
+        Verifier::Fairness => {
+            let [before, after] = trial.fairness.unwrap_or([1.0; 2]);
+            (after, after < before - TOLERANCE)
+        }
     }
 }

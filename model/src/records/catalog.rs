@@ -74,6 +74,18 @@ spelled! {
             summary: "raises the slice's guaranteed minimum",
             words: "escalate escalatesla",
         },
+        /// Sets a cell's transmit power to a share of its full power.
+        RfPowerSet = "RF_POWER_SET" => ActionRow {
+            knob: Knob::Power, effect: Effect::Sets, class: Reversible, risk: LOW,
+            summary: "sets the cell's transmit power to a share of its full power",
+            words: "setpower powerset settxpower",
+        },
+        /// Sets a slice's dedicated, minimum and maximum ratios to a share of the carrier.
+        SliceShareSet = "SLICE_SHARE_SET" => ActionRow {
+            knob: Knob::Share, effect: Effect::Sets, class: CostlyReversible, risk: HIGH,
+            summary: "sets the slice's share of the carrier",
+            words: "setshare shareset setsliceshare",
+        },
     }
 }
 
@@ -110,6 +122,8 @@ pub(crate) enum Effect {
     Resets,
     /// Moves it by the intent's amount.
     Adds,
+    /// Gives it the intent's amount as its value.
+    Sets,
 }
 
 spelled! {
@@ -124,6 +138,8 @@ spelled! {
 }
 
 impl Knob {
+    pub(crate) const COUNT: usize = Self::Minimum as usize + 1;
+
     const fn place(self) -> (UseCase, Resource) {
         use UseCase::{EnergySaving, SliceProtection};
         match self {
@@ -193,7 +209,7 @@ impl Action {
     /// Whether its amount is its setting's new value. Only a network whose settings last takes
     /// such an action.
     pub const fn sets_a_value(self) -> bool {
-        false
+        matches!(self.row().effect, Effect::Sets)
     }
 
     /// The resource that the built-in planner and the bridge name in its key.

@@ -3,7 +3,7 @@
 use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
-use super::{Proposal, Share};
+use super::{Asked, Boundary, Period, Proposal, Share};
 use crate::spelling::spelled;
 
 /// One input. Inputs come in the order of their times.
@@ -23,6 +23,31 @@ pub enum Input {
         /// Every event up to and including this time has happened.
         at: Time,
     },
+    /// Where settings last, an epoch begins, and the one before it ends.
+    Boundary(Boundary),
+    /// Where settings last, bare actions reach the executor.
+    Asked(Asked),
+}
+
+impl Input {
+    /// The epoch that begins, if it is a boundary of either kind.
+    pub fn epoch(&self) -> Option<u64> {
+        match self {
+            Self::Epoch(Epoch { epoch, .. }) | Self::Boundary(Boundary { epoch, .. }) => {
+                Some(*epoch)
+            }
+            Self::Arrival(_) | Self::Origin(_) | Self::Flush { .. } | Self::Asked(_) => None,
+        }
+    }
+
+    /// The load that begins, if any does.
+    pub fn load(&self) -> Option<&[Share]> {
+        match self {
+            Self::Epoch(epoch) => Some(&epoch.load),
+            Self::Boundary(Boundary { begins: Period::Reading(load), .. }) => Some(load),
+            _ => None,
+        }
+    }
 }
 
 /// An epoch boundary. A run of N epochs has N + 1, since the last epoch's intents are judged on

@@ -3,7 +3,7 @@
 use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Risk, Share};
+use super::{Action, Bridged, Life, Risk, Rollback, Share, Standing};
 use crate::spelling::spelled;
 
 /// One output.
@@ -35,6 +35,28 @@ pub enum Output {
     Labelled(Label),
     /// The network from one boundary to the next.
     Network(NetworkState),
+    /// What the risk's headroom term goes by. It is recorded only if that term has a weight.
+    Headroom {
+        /// Whose risk.
+        intent: u64,
+        /// The utilization of the busiest cell or slice that the action would affect.
+        utilization: Share,
+    },
+    /// A bare action is a change, and goes to the gate.
+    Bridged(Box<Bridged>),
+    /// Intents ask for what their settings will have anyway, and are not triaged.
+    Unchanged {
+        /// The first of them.
+        intent: u64,
+        /// How many follow one another.
+        count: u64,
+    },
+    /// The executor undoes a change.
+    Rollback(Rollback),
+    /// A change ends, or the following of a refused intent does.
+    Ended(Life),
+    /// Where settings last, the network from one boundary to the next.
+    Standing(Standing),
 }
 
 impl Output {
@@ -47,8 +69,24 @@ impl Output {
             | Self::Voted(Ballot { intent, .. })
             | Self::TimedOut { intent, .. }
             | Self::Decided(Decision { intent, .. })
-            | Self::Labelled(Label { intent, .. }) => Some(intent),
-            Self::Network(_) => None,
+            | Self::Labelled(Label { intent, .. })
+            | Self::Headroom { intent, .. }
+            | Self::Unchanged { intent, .. }
+            | Self::Rollback(Rollback { intent, .. })
+            | Self::Ended(Life { intent, .. }) => Some(intent),
+            Self::Bridged(ref bridged) => Some(bridged.arrival.intent),
+            Self::Network(_) | Self::Standing(_) => None,
+        }
+    }
+
+    /// The epoch that begins, if this is the record that completes its boundary.
+    #[inline]
+    pub fn epoch(&self) -> Option<u64> {
+        match self {
+            Self::Network(NetworkState { epoch, .. }) | Self::Standing(Standing { epoch, .. }) => {
+                Some(*epoch)
+            }
+            _ => None,
         }
     }
 }

@@ -1,7 +1,229 @@
-//! The objects of a network, and which cells are neighbours.
+//! The objects of a network, and how its cells lie.
 
-use super::{Cells, ScenarioError, Settings};
+use std::collections::BTreeSet;
+
+use super::{Cells, Network, ScenarioError, Settings, Site, geometry};
 use crate::{Directory, UnknownName, UseCase, limits};
+
+/// Frequencies this close are one band, as 2110 and 2170 MHz are.
+const BAND_WIDTH: f64 = 1.05;
+
+/// Where a layout's neighbours are from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Source {
+    #[default]
+    Ring,
+    Generated,
+    Sites,
+    Table,
+}
+
+/// Each list is by a cell's position in the directory. For slices they are empty.
+#[derive(Debug, Default)]
+pub(crate) struct Layout {
+    pub(crate) source: Source,
+    pub(crate) sites: Vec<Site>,
+    /// Sorted.
+    pub(crate) neighbours: Vec<Vec<u32>>,
+    /// One for each neighbour, where a relation table gives them.
+    weights: Vec<Vec<f64>>,
+    /// The cells of each sector, sorted. A cell with no site is a sector alone.
+    pub(crate) sectors: Vec<Vec<u32>>,
+    sector_of: Vec<u32>,
+    pub(crate) capacities: Vec<f64>,
+    pub(crate) never_sleeps: Vec<bool>,
+    pub(crate) has_watts: bool,
+}
+
+impl Site {
+    pub(crate) fn is_placed(&self) -> bool {
+        self.site.is_some() || self.x.is_some()
+    }
+
+    /// Takes from `other` what this lacks.
+    pub(crate) fn or(self, other: &Self) -> Self {
+        Self {
+            site: self.site.or_else(|| other.site.clone()),
+            x: self.x.or(other.x),
+            y: self.y.or(other.y),
+            azimuth: self.azimuth.or(other.azimuth),
+            frequency_mhz: self.frequency_mhz.or(other.frequency_mhz),
+            capacity: self.capacity.or(other.capacity),
+            idle_w: self.idle_w.or(other.idle_w),
+            slope_w: self.slope_w.or(other.slope_w),
+        }
+    }
+}
+
+impl Layout {
+    pub(super) fn new(settings: &Settings, directory: &Directory) -> Result<Self, ScenarioError> {
+        if settings.use_case != UseCase::EnergySaving {
+            return Ok(Self::default());
+        }
+        let (network, count) = (&settings.network, directory.names().len());
+        let (sites, source) = sites(network, directory)?;
+        let masts = geometry::masts(&sites);
+        if let Some(mast) = masts.iter().find(|mast| mast.cells.len() > limits::NEIGHBOURS) {
+            let (name, limit) = (directory.name(mast.cells[0]), limits::NEIGHBOURS);
+            return Err(ScenarioError(format!(
+                "the site of `{name}` has {} cells, past the limit of {limit}",
+                mast.cells.len()
+            )));
+        }
+        let sectors = geometry::sectors(&masts, &sites);
+        let mut sector_of = vec![0; count];
+        for (sector, cells) in (0..).zip(&sectors) {
+            cells.iter().for_each(|&cell| sector_of[cell as usize] = sector);
+        }
+        let mut never_sleeps = vec![false; count];
+        for name in network.never_sleep.iter().flatten() {
+            // A preset's cells are stand-ins until the files name the real ones.
+            if let Some(cell) = directory.find(name) {
+                never_sleeps[cell as usize] = true;
+            }
+        }
+        let usual = median(&sites, |site| site.capacity).unwrap_or(1.0);
+        let mut layout = Self {
+            source,
+            sectors,
+            sector_of,
+            never_sleeps,
+            capacities: sites.iter().map(|site| site.capacity.unwrap_or(usual)).collect(),
+            has_watts: network.radio.is_some_and(|radio| radio.idle_w > 0.0)
+                || sites.iter().any(|site| site.idle_w.is_some()),
+            sites,
+            ..Self::default()
+        };
+        layout.link(network, directory, &masts)?;
+        Ok(layout)
+    }
+
+    fn link(
+        &mut self,
+        network: &Network,
+        directory: &Directory,
+        masts: &[geometry::Mast],
+    ) -> Result<(), ScenarioError> {
+        let (mut pairs, is_table) = stated_pairs(network, directory)?;
+        let count = self.sites.len() as u32;
+        if is_table {
+            self.source = Source::Table;
+        } else if self.source == Source::Ring {
+            let steps = 1..=network.ring_neighbours.unwrap_or_default() / 2;
+            let around = |cell: u32| {
+                let both = steps.clone().flat_map(|it| [cell + it, cell + count - it % count]);
+                let others = both.map(|other| other % count).filter(|other| *other != cell);
+                Vec::from_iter(BTreeSet::from_iter(others))
+            };
+            self.neighbours = (0..count).map(around).collect();
+            return Ok(());
+        } else {
+            let faced = geometry::neighbours(masts, &self.sites);
+            pairs.extend(faced.into_iter().map(|(cell, other)| (cell, other, 1.0)));
+        }
+        let has_relations = network.relations.iter().flatten().next().is_some();
+        let is_one_way = has_relations || matches!(self.source, Source::Sites | Source::Generated);
+        // The paper's network needs every pair both ways.
+        if !(is_one_way && network.lasting) {
+            pairs.extend(Vec::from_iter(pairs.iter().map(|&(a, b, weight)| (b, a, weight))));
+        }
+        pairs.retain(|(cell, other, _)| cell != other);
+        pairs.sort_by_key(|&(cell, other, _)| (cell, other));
+        pairs.dedup_by_key(|&mut (cell, other, _)| (cell, other));
+
+        self.neighbours = vec![Vec::new(); count as usize];
+        self.weights = vec![Vec::new(); count as usize];
+        for own in pairs.chunk_by(|one, next| one.0 == next.0) {
+            let (cell, limit) = (own[0].0, limits::NEIGHBOURS);
+            if own.len() > limit {
+                let (name, count) = (directory.name(cell), own.len());
+                return Err(ScenarioError(format!(
+                    "`{name}` has {count} neighbours, past the limit of {limit}"
+                )));
+            }
+            self.neighbours[cell as usize] = own.iter().map(|pair| pair.1).collect();
+            if has_relations {
+                self.weights[cell as usize] = own.iter().map(|pair| pair.2).collect();
+            }
+        }
+        Ok(())
+    }
+
+    /// The other cells of a cell's sector.
+    pub(crate) fn mates(&self, cell: u32) -> impl Iterator<Item = u32> + Clone {
+        let sector = &self.sectors[self.sector_of[cell as usize] as usize];
+        sector.iter().copied().filter(move |other| *other != cell)
+    }
+
+    /// The weight that a relation table gives a pair.
+    pub(crate) fn weight(&self, cell: u32, other: u32) -> Option<f64> {
+        let place = self.neighbours[cell as usize].binary_search(&other).ok()?;
+        self.weights.get(cell as usize)?.get(place).copied()
+    }
+
+    /// Whether `other` is on the band of `cell` or a lower one, if both bands are known.
+    pub(crate) fn covers(&self, other: u32, cell: u32) -> Option<bool> {
+        let band = |cell: u32| self.sites[cell as usize].frequency_mhz;
+        Some(band(other)? <= band(cell)? * BAND_WIDTH)
+    }
+}
+
+/// The usual value among the cells that have one, which stands in for the others.
+pub(crate) fn median(sites: &[Site], value: impl Fn(&Site) -> Option<f64>) -> Option<f64> {
+    let mut values = Vec::from_iter(sites.iter().filter_map(value));
+    let middle = values.len().checked_sub(1)? / 2;
+    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
+fn find(directory: &Directory, key: &str, name: &str) -> Result<u32, ScenarioError> {
+    directory.find(name).ok_or_else(|| {
+        let unknown = UnknownName::new("cell", name, directory.names());
+        ScenarioError(format!("`network.{key}`: {unknown}"))
+    })
+}
+
+fn sites(network: &Network, directory: &Directory) -> Result<(Vec<Site>, Source), ScenarioError> {
+    let mut sites = vec![Site::default(); directory.names().len()];
+    for (name, site) in network.sites.iter().flatten() {
+        let slot = &mut sites[find(directory, "sites", name)? as usize];
+        *slot = site.clone().or(slot);
+    }
+    if sites.iter().any(Site::is_placed) {
+        return Ok((sites, Source::Sites));
+    }
+    if !network.lasting || !matches!(network.cells, Some(Cells::Count(_))) {
+        return Ok((sites, Source::Ring));
+    }
+    let generated = geometry::generated(sites.len());
+    let sites = sites.into_iter().zip(generated).map(|(stated, made)| stated.or(&made));
+    Ok((sites.collect(), Source::Generated))
+}
+
+/// A cell, its neighbour and their weight.
+type Pair = (u32, u32, f64);
+
+/// The pairs of the table of neighbours or of relations, and whether there is such a table.
+fn stated_pairs(
+    network: &Network,
+    directory: &Directory,
+) -> Result<(Vec<Pair>, bool), ScenarioError> {
+    let (mut pairs, mut is_table) = (Vec::new(), false);
+    for (cell, others) in network.neighbours.iter().flatten() {
+        is_table = true;
+        for other in others {
+            let [cell, other] = [cell, other].map(|name| find(directory, "neighbours", name));
+            pairs.push((cell?, other?, 1.0));
+        }
+    }
+    for (cell, others) in network.relations.iter().flatten() {
+        is_table = true;
+        for (other, weight) in others {
+            let [cell, other] = [cell, other].map(|name| find(directory, "relations", name));
+            pairs.push((cell?, other?, *weight));
+        }
+    }
+    Ok((pairs, is_table))
+}
 
 pub(super) fn directory(settings: &Settings) -> Result<Directory, ScenarioError> {
     let network = &settings.network;
@@ -40,52 +262,4 @@ pub(super) fn directory(settings: &Settings) -> Result<Directory, ScenarioError>
         ))),
         None => Ok(directory),
     }
-}
-
-/// Each cell's neighbours, sorted. Being a neighbour goes both ways.
-pub(super) fn neighbours(
-    settings: &Settings,
-    directory: &Directory,
-) -> Result<Vec<Vec<u32>>, ScenarioError> {
-    if settings.use_case != UseCase::EnergySaving {
-        return Ok(Vec::new());
-    }
-    let count = directory.names().len() as u32;
-    let mut lists = vec![Vec::new(); count as usize];
-    let mut link = |one: u32, other: u32| {
-        if one != other {
-            lists[one as usize].push(other);
-            lists[other as usize].push(one);
-        }
-    };
-    if let Some(stated) = settings.network.neighbours.as_ref().filter(|stated| !stated.is_empty()) {
-        let find = |name: &str| {
-            let unknown = || UnknownName::new("cell", name, directory.names());
-            directory
-                .find(name)
-                .ok_or_else(|| ScenarioError(format!("`network.neighbours`: {}", unknown())))
-        };
-        for (cell, others) in stated {
-            for other in others {
-                link(find(cell)?, find(other)?);
-            }
-        }
-    } else {
-        for cell in 0..count {
-            for step in 1..=settings.network.ring_neighbours.unwrap_or_default() / 2 {
-                link(cell, (cell + step) % count);
-            }
-        }
-    }
-    for (list, name) in lists.iter_mut().zip(directory.names()) {
-        list.sort_unstable();
-        list.dedup();
-        if list.len() > limits::NEIGHBOURS {
-            let (count, limit) = (list.len(), limits::NEIGHBOURS);
-            return Err(ScenarioError(format!(
-                "`{name}` has {count} neighbours, past the limit of {limit}"
-            )));
-        }
-    }
-    Ok(lists)
 }

@@ -4,11 +4,13 @@ use std::fmt::Display;
 
 use serde_json::{Map, Value, json};
 
+use super::pace::AUTO;
 use super::{ScenarioError, Slice};
 use crate::{UnknownName, limits};
 
-/// A table whose keys are the user's own names.
 const NEIGHBOURS: &str = "network.neighbours";
+/// The tables whose keys are the user's own names.
+const BY_CELL: [&str; 3] = [NEIGHBOURS, "network.sites", "network.relations"];
 const SLICES: &str = "network.slices";
 
 pub(super) fn parse_toml(text: &str) -> Result<Value, ScenarioError> {
@@ -77,10 +79,12 @@ pub(super) fn set(scenario: &mut Value, key: &str, text: &str) -> Result<(), Sce
     let names = || text.split(',').map(str::trim).collect::<Vec<_>>().into();
     let listed = folded == "network.cells" || folded.starts_with(NEIGHBOURS) || folded == SLICES;
     let value = match (current, parsed) {
-        (Some(Value::String(_)), parsed) => {
+        (Some(Value::String(current)), parsed) if current != AUTO || folded == "name" => {
             parsed.filter(Value::is_string).unwrap_or_else(|| text.into())
         }
+        (_, Some(Value::String(name))) if folded == "network.never_sleep" => json!([name]),
         (_, Some(parsed)) => parsed,
+        _ if fold(text) == AUTO && !listed => AUTO.into(),
         (Some(Value::Array(_)), None) => parse_toml(&format!("value = [{text}]"))
             .map_or_else(|_| names(), |mut table| table["value"].take()),
         _ if listed => names(),
@@ -102,8 +106,13 @@ fn place(
 ) -> Result<(), ScenarioError> {
     match (slot, change) {
         (_, Value::Null) => return Err(ScenarioError(format!("`{path}` is not a finite number"))),
-        (Value::Object(table), Value::Object(changes)) if path == NEIGHBOURS => {
-            table.extend(changes)
+        (Value::Object(table), Value::Object(changes)) if BY_CELL.contains(&path) => {
+            for (cell, change) in changes {
+                match (table.entry(cell).or_insert(Value::Null), change) {
+                    (Value::Object(known), Value::Object(more)) => known.extend(more),
+                    (slot, change) => *slot = change,
+                }
+            }
         }
         (slot @ (Value::Object(_) | Value::Array(_)), Value::Object(changes)) => {
             let mut seen = Vec::new();
@@ -176,7 +185,7 @@ fn whole_slices(slices: Vec<Value>, keys: &[String]) -> Result<Value, ScenarioEr
 fn leaves(scenario: &Value) -> Vec<(String, Value)> {
     fn walk(value: &Value, path: String, found: &mut Vec<(String, Value)>) {
         match value {
-            Value::Object(table) if path != NEIGHBOURS => {
+            Value::Object(table) if !BY_CELL.contains(&path.as_str()) => {
                 table.iter().for_each(|(key, inner)| walk(inner, join(&path, key), found));
             }
             Value::Array(slices) if path == SLICES => {

@@ -14,17 +14,23 @@ spelled! {
         Uc1Busy = "uc1-busy",
         /// Our own loaded carrier.
         Uc2Busy = "uc2-busy",
+        /// Cells whose settings last, for a real planner's log.
+        Energy = "energy",
+        /// Slices whose settings last, for a real planner's log.
+        Slicing = "slicing",
     }
 }
 
 impl Preset {
-    /// Its commented TOML, with every key.
+    /// Its commented TOML, with every key that it reads.
     pub const fn toml(self) -> &'static str {
         match self {
             Self::Uc1 => include_str!("../../presets/uc1.toml"),
             Self::Uc2 => include_str!("../../presets/uc2.toml"),
             Self::Uc1Busy => include_str!("../../presets/uc1-busy.toml"),
             Self::Uc2Busy => include_str!("../../presets/uc2-busy.toml"),
+            Self::Energy => include_str!("../../presets/energy.toml"),
+            Self::Slicing => include_str!("../../presets/slicing.toml"),
         }
     }
 

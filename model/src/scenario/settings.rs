@@ -1,7 +1,7 @@
 //! A scenario's keys. The presets say what each one means.
 //!
-//! A key added after trace format 1 needs a `default` that gives the old behaviour and a
-//! `skip_serializing_if` for that default, or old traces would neither open nor keep their bytes.
+//! A key that release 1 lacks needs a row in `added`, or old traces would neither open nor keep
+//! their bytes.
 
 use std::collections::BTreeMap;
 
@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::UseCase;
 use crate::records::{Reversibility, Risk};
+use crate::spelling::spelled;
 
 /// Declares the sections, which all refuse unknown keys.
 macro_rules! sections {
@@ -49,6 +50,15 @@ sections! {
         pub epoch_s: Time,
         /// How far into its epoch an intent arrives when nothing else says.
         pub arrival_offset_s: Time,
+        /// One period of the load, where settings last.
+        #[serde(default)]
+        pub reading_s: Time,
+        /// What comes before this is run as history, and counts in no figure.
+        #[serde(default)]
+        pub from_s: Time,
+        /// The Unix time at which the run starts, or 0 if it has no calendar.
+        #[serde(default)]
+        pub start_unix_s: f64,
     }
 
     /// The `executor.*` keys.
@@ -86,6 +96,9 @@ sections! {
         pub policy_digest: String,
         /// The rollback procedures that are available.
         pub procedures: Vec<String>,
+        /// Whether changes that do harm are undone when a reading ends.
+        #[serde(default)]
+        pub rollback: bool,
     }
 
     /// The weights of the risk score.
@@ -99,6 +112,9 @@ sections! {
         pub conflict: f64,
         /// Of the target's utilization.
         pub contention: f64,
+        /// Of the utilization of the busiest cell or slice that the action would affect.
+        #[serde(default)]
+        pub headroom: f64,
     }
 
     pub(crate) struct Verifiers {
@@ -107,6 +123,7 @@ sections! {
         pub(crate) max_utilization: Option<f64>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub(crate) min_fairness: Option<f64>,
+        pub(crate) horizon_s: Time,
     }
 
     pub(crate) struct Messages {
@@ -138,6 +155,18 @@ sections! {
         pub(crate) blocking_weight: Option<f64>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub(crate) slices: Option<Vec<Slice>>,
+        pub(crate) lasting: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) sites: Option<BTreeMap<String, Site>>,
+        /// For each cell, its neighbours with their weights. Unlike `neighbours`, it goes one way.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) relations: Option<BTreeMap<String, BTreeMap<String, f64>>>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) never_sleep: Option<Vec<String>>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) wake_delay_s: Option<Time>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) share_sets: Option<ShareSets>,
     }
 
     #[derive(Copy, Default)]
@@ -149,6 +178,41 @@ sections! {
         pub(crate) light_sleep_power: f64,
         pub(crate) micro_sleep_power: f64,
         pub(crate) active_power: f64,
+        pub(crate) coverage_loss: f64,
+        pub(crate) sleep_share: f64,
+        pub(crate) idle_w: f64,
+        pub(crate) slope_w: f64,
+        pub(crate) full_power_dbm: f64,
+    }
+
+    /// One entry of `network.sites`: what is known of a cell.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub struct Site {
+        /// The name of its site.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub site: Option<String>,
+        /// How far east it is.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub x: Option<f64>,
+        /// How far north it is, in the same unit.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub y: Option<f64>,
+        /// Where it points, in degrees clockwise from north.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub azimuth: Option<f64>,
+        /// Its band.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub frequency_mhz: Option<f64>,
+        /// Its bandwidth or its PRBs, in the unit of the other cells.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub capacity: Option<f64>,
+        /// What it draws when it is awake and empty.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub idle_w: Option<f64>,
+        /// How much more it draws when it is full.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub slope_w: Option<f64>,
     }
 
     /// One entry of `network.slices`. The ratios are those of TS 28.541's RRMPolicyRatio, as
@@ -199,6 +263,8 @@ sections! {
         pub(crate) procedure: String,
         /// By action, in lower case.
         pub(crate) mix: BTreeMap<String, f64>,
+        pub(crate) sleep_below: f64,
+        pub(crate) wake_above: f64,
     }
 
     pub(crate) struct Bridge {
@@ -234,10 +300,24 @@ pub(crate) enum Cells {
     Names(Vec<String>),
 }
 
+spelled! {
+    /// Which of a slice's ratios `SLICE_SHARE_SET` sets.
+    #[derive(Default)]
+    pub(crate) enum ShareSets as "ratio" {
+        #[default]
+        All = "all",
+        Min = "min",
+        Max = "max",
+    }
+}
+
 impl Weights {
+    pub(crate) const NAMES: [&str; 5] =
+        ["action", "staleness", "conflict", "contention", "headroom"];
+
     #[inline]
-    pub(crate) fn in_order(&self) -> [f64; 4] {
-        [self.action, self.staleness, self.conflict, self.contention]
+    pub(crate) fn in_order(&self) -> [f64; 5] {
+        [self.action, self.staleness, self.conflict, self.contention, self.headroom]
     }
 }
 
@@ -266,6 +346,33 @@ impl Slice {
 }
 
 impl Clock {
+    /// How many whole epochs it takes to cover a span.
+    pub fn epochs_in(&self, span: Time) -> u64 {
+        span.as_nanos().max(0).cast_unsigned().div_ceil(self.epoch_s.as_nanos().cast_unsigned())
+    }
+
+    /// How many minutes some epochs take.
+    pub fn minutes(&self, epochs: u64) -> f64 {
+        epochs as f64 * self.epoch_s.as_nanos() as f64 / 60e9
+    }
+
+    /// An instant as Unix milliseconds, if the run has a calendar.
+    pub fn unix_ms(&self, at: Time) -> Option<i64> {
+        let start_ms =
+            (self.start_unix_s != 0.0).then(|| (self.start_unix_s * 1e3).round() as i64)?;
+        Some(start_ms + at.as_nanos() / 1_000_000)
+    }
+
+    /// The first epoch that counts in the figures.
+    pub fn first_counted_epoch(&self) -> u64 {
+        self.epochs_in(self.from_s)
+    }
+
+    /// Whether an instant comes before the span that the figures cover.
+    pub fn is_history(&self, at: Time) -> bool {
+        self.from_s > Time::ZERO && self.epoch_of(at) < self.first_counted_epoch()
+    }
+
     /// The epoch that holds an instant.
     #[inline]
     pub fn epoch_of(&self, at: Time) -> u64 {

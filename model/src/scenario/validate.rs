@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use prga_sim::Time;
 
-use super::{Range, ScenarioError, Settings, Weights};
+use super::{Network, Range, ScenarioError, Settings, Weights};
 use crate::{UseCase, limits};
 
 type Checked = Result<(), ScenarioError>;
@@ -15,6 +15,7 @@ const YEAR_S: f64 = 31_536_000.0;
 const SECONDS: Bounds = 0.0..=YEAR_S;
 const POSITIVE_SECONDS: Bounds = 0.001..=YEAR_S;
 const LATENCY: Bounds = 0.0..=limits::LATENCY_MS as f64;
+const WATTS: Bounds = 0.0..=1e7;
 const MAGNITUDE: Bounds = 0.0..=1e9;
 
 fn within(key: &str, value: f64, bounds: Bounds) -> Checked {
@@ -58,6 +59,17 @@ pub(super) fn validate(settings: &Settings) -> Checked {
             clock.arrival_offset_s, clock.epoch_s
         ),
     )?;
+    check!(clock: reading_s in SECONDS, by Time::as_secs_f64);
+    check!(clock: from_s in 0.0..=Time::HORIZON.as_secs_f64(), by Time::as_secs_f64);
+    check!(clock: start_unix_s in -5e9..=5e9);
+    require(
+        !network.lasting || clock.reading_s == Time::ZERO || clock.reading_s >= clock.epoch_s,
+        &format!(
+            "`clock.reading_s` is {}, but must be at least `clock.epoch_s`, which is {}",
+            clock.reading_s, clock.epoch_s
+        ),
+    )?;
+    check!(verifiers: horizon_s in SECONDS, by Time::as_secs_f64);
     check!(executor: tau_commit, tau_reject, tau_degraded, trust_tolerance, legacy_threshold in UNIT);
     check!(executor: max_staleness_s in POSITIVE_SECONDS, by Time::as_secs_f64);
     check!(executor: min_deadline_s in SECONDS, by Time::as_secs_f64);
@@ -77,8 +89,7 @@ pub(super) fn validate(settings: &Settings) -> Checked {
 }
 
 fn weights(section: &str, weights: &Weights) -> Checked {
-    let mut named =
-        ["action", "staleness", "conflict", "contention"].iter().zip(weights.in_order());
+    let mut named = Weights::NAMES.iter().zip(weights.in_order());
     named.try_for_each(|(name, weight)| within(&format!("{section}.weights.{name}"), weight, UNIT))
 }
 
@@ -105,10 +116,53 @@ fn cells(Settings { network, verifiers, .. }: &Settings) -> Checked {
         ("light_sleep_power", radio.light_sleep_power, MAGNITUDE),
         ("micro_sleep_power", radio.micro_sleep_power, MAGNITUDE),
         ("active_power", radio.active_power, radio.micro_sleep_power..=*MAGNITUDE.end()),
+        ("coverage_loss", radio.coverage_loss, UNIT),
+        ("sleep_share", radio.sleep_share, UNIT),
+        ("idle_w", radio.idle_w, WATTS),
+        ("slope_w", radio.slope_w, WATTS),
+        ("full_power_dbm", radio.full_power_dbm, 0.0..=100.0),
     ];
+    within(
+        "network.wake_delay_s",
+        network.wake_delay_s.unwrap_or_default().as_secs_f64(),
+        SECONDS,
+    )?;
+    layout(network)?;
     fields.into_iter().try_for_each(|(field, value, bounds)| {
         within(&format!("network.radio.{field}"), value, bounds)
     })
+}
+
+fn layout(network: &Network) -> Checked {
+    for (cell, site) in network.sites.iter().flatten() {
+        let fields = [
+            ("x", site.x, -1e9..=1e9),
+            ("y", site.y, -1e9..=1e9),
+            ("azimuth", site.azimuth, -360.0..=360.0),
+            ("frequency_mhz", site.frequency_mhz, 1.0..=1e6),
+            ("capacity", site.capacity, 0.001..=1e6),
+            ("idle_w", site.idle_w, WATTS),
+            ("slope_w", site.slope_w, WATTS),
+        ];
+        for (field, value, bounds) in fields {
+            if let Some(value) = value.filter(|value| !bounds.contains(value)) {
+                within(&format!("network.sites.{cell}.{field}"), value, bounds)?;
+            }
+        }
+        if site.x.is_some() != site.y.is_some() {
+            return Err(ScenarioError(format!("`network.sites.{cell}` has only one of x and y")));
+        }
+    }
+    for (cell, others) in network.relations.iter().flatten() {
+        if let Some((other, weight)) = others.iter().find(|(_, it)| !MAGNITUDE.contains(it)) {
+            within(&format!("network.relations.{cell}.{other}"), *weight, MAGNITUDE)?;
+        }
+    }
+    require(
+        network.neighbours.iter().flatten().next().is_none()
+            || network.relations.iter().flatten().next().is_none(),
+        "`network.neighbours` and `network.relations` both give the neighbours; keep one",
+    )
 }
 
 fn slices(Settings { network, verifiers, .. }: &Settings) -> Checked {
@@ -137,6 +191,11 @@ fn inputs(settings: &Settings) -> Checked {
 
     check!(planner: intents_per_epoch in 0.0..=f64::from(limits::INTENTS_PER_EPOCH));
     check!(planner: care, score_noise, upgrade_above, blocking, trust_tolerance in UNIT);
+    check!(planner: sleep_below, wake_above in 0.0..=10.0);
+    require(
+        planner.sleep_below <= planner.wake_above,
+        "`planner.sleep_below` is above `planner.wake_above`, so cells would sleep and wake by turns",
+    )?;
     check!(planner: max_staleness_s in POSITIVE_SECONDS, by Time::as_secs_f64);
     check!(planner: live_lag_s in SECONDS, by Time::as_secs_f64);
     weights("planner", &planner.weights)?;

@@ -1,13 +1,16 @@
 //! P1 to P4 as the paper states them, and audit separation, from a run's records.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use prga_model::records::{
-    Arrival, Decision, Input, Intent, Outcome, Output, Path, Reversibility, Sink, Vote,
+    Arrival, Decision, EndedBy, Input, Intent, Outcome, Output, Path, ResourceKey, Reversibility,
+    Sink, Vote,
 };
 use prga_model::{Scenario, Time, Window};
 use prga_traces::Header;
 use serde_json::json;
 
-use super::witness::{Active, Spent, is_well_formed, nine_decimals, paper_risk};
+use super::witness::{Active, Spent, handle_fault, is_well_formed, nine_decimals, paper_risk};
 use super::{Audit, Finding, Violations};
 
 /// What has been seen of an intent that has no verdict yet.
@@ -16,6 +19,7 @@ struct Case {
     overlapping: usize,
     handle_spent_by: Option<u64>,
     utilization: f64,
+    headroom: f64,
     approvals: u8,
     fetched: bool,
     timed_out_at: Option<Time>,
@@ -28,6 +32,9 @@ pub(super) struct Auditor {
     online_bytes: Option<(u64, u64)>,
     open: Window<Option<Case>>,
     active: Active,
+    /// Where settings last: the keys of the changes in force, and when undone ones stop being active.
+    in_force: BTreeMap<u64, Vec<ResourceKey>>,
+    undone: BTreeSet<(u64, u64)>,
     handles: Spent,
     keys: Spent,
     listed: usize,
@@ -43,6 +50,8 @@ impl Auditor {
             online_bytes: fixed.filter(|_| messages["measured"] == false),
             open: Window::default(),
             active: Active::default(),
+            in_force: BTreeMap::new(),
+            undone: BTreeSet::new(),
             handles: Spent::default(),
             keys: Spent::default(),
             listed,
@@ -54,6 +63,8 @@ impl Auditor {
                 violations: Violations::default(),
                 separation: (!header.system().is_eager()).then_some(0),
                 repeated_keys: 0,
+                invalid_rollbacks: None,
+                assumptions: Vec::new(),
                 findings: Vec::new(),
                 isolation: None,
             },
@@ -74,28 +85,23 @@ impl Auditor {
         if intent.action.reversibility() == Reversibility::Irreversible {
             return None;
         }
-        let Some(handle) = intent.rollback_handle.present() else {
-            return Some("committed with no whole rollback handle".to_owned());
-        };
-        let executor = self.scenario.executor();
-        let fault = if handle.scope.managed().is_none() {
-            "whose scope is not managed".to_owned()
-        } else if handle.policy_version.to_string() != executor.policy_version {
-            format!("of policy version `{}`", handle.policy_version)
-        } else if handle.expires_at < case.arrival.at {
-            format!("that expired at {} s", handle.expires_at)
-        } else if !executor.procedures.contains(&handle.procedure.to_string()) {
-            format!("whose procedure `{}` is not available", handle.procedure)
-        } else {
+        let fault = handle_fault(intent, self.scenario.executor(), case.arrival.at).or_else(|| {
+            let handle = intent.rollback_handle.present()?;
             let spender = case.handle_spent_by.or(self.handles.spender(&handle.id, at))?;
-            format!("that intent {spender} had spent")
-        };
-        Some(format!("committed with a rollback handle {fault}"))
+            Some(format!("a rollback handle that intent {spender} had spent"))
+        });
+        Some(format!("committed with {}", fault?))
     }
 
     fn risk(&self, case: &Case, intent: &Intent) -> f64 {
         let executor = self.scenario.executor();
-        paper_risk(executor, intent, case.arrival.at, case.overlapping, case.utilization)
+        paper_risk(
+            executor,
+            intent,
+            case.arrival.at,
+            case.overlapping,
+            [case.utilization, case.headroom],
+        )
     }
 
     /// The gate reason that makes evidence mandatory, if there is one.
@@ -207,37 +213,88 @@ impl Auditor {
             }
         }
     }
-}
 
-impl Sink for Auditor {
-    fn input(&mut self, input: &Input) {
-        let Input::Arrival(arrival) = input else { return };
+    /// Where settings last, an intent is active until it takes effect, and again when it is undone.
+    fn follow_changes(&mut self, output: &Output) {
+        match output {
+            Output::Network(state) => {
+                state.lapsed.iter().for_each(|intent| self.active.leave(*intent))
+            }
+            Output::Standing(standing) => {
+                for (intent, _) in standing.totals.iter().flat_map(|totals| &totals.applied) {
+                    self.in_force.insert(*intent, self.active.keys_of(*intent));
+                    self.active.leave(*intent);
+                }
+                for intent in standing.totals.iter().flat_map(|totals| &totals.ended) {
+                    self.in_force.remove(intent);
+                }
+                let later = self.undone.split_off(&(standing.epoch + 1, 0));
+                std::mem::replace(&mut self.undone, later)
+                    .iter()
+                    .for_each(|(_, it)| self.active.leave(*it));
+            }
+            Output::Rollback(rollback) => {
+                self.active.join(
+                    rollback.intent,
+                    self.in_force.get(&rollback.intent).map_or(&[], Vec::as_slice),
+                    0,
+                );
+                self.undone.insert((rollback.active_until_epoch, rollback.intent));
+            }
+            Output::Ended(life)
+                if matches!(life.ended_by, EndedBy::Failed | EndedBy::Superseded) =>
+            {
+                self.active.leave(life.intent);
+            }
+            Output::Bridged(bridged) => self.arrived(&bridged.arrival),
+            _ => {}
+        }
+    }
+
+    fn arrived(&mut self, arrival: &Arrival) {
         self.audit.intents += 1;
         let intent = arrival.proposal.intent().filter(|it| is_well_formed(it, &self.scenario));
         let most = self.scenario.executor().conflict_max as usize;
         let own = intent.map_or(0, |it| self.active.join(arrival.intent, &it.resource_keys, most));
         let handle = intent.and_then(|intent| intent.rollback_handle.present());
-        self.open.push(Some(Case {
-            arrival: arrival.clone(),
-            overlapping: own + arrival.rival_intents as usize,
-            handle_spent_by: handle.and_then(|it| self.handles.spender(&it.id, arrival.at)),
-            utilization: 0.0,
-            approvals: 0,
-            fetched: false,
-            timed_out_at: None,
-            last_evidence_at: arrival.at,
-        }));
+        self.open.push(
+            arrival.intent,
+            Some(Case {
+                arrival: arrival.clone(),
+                overlapping: own + arrival.rival_intents as usize,
+                handle_spent_by: handle.and_then(|it| self.handles.spender(&it.id, arrival.at)),
+                utilization: 0.0,
+                headroom: 0.0,
+                approvals: 0,
+                fetched: false,
+                timed_out_at: None,
+                last_evidence_at: arrival.at,
+            }),
+        );
+    }
+}
+
+impl Sink for Auditor {
+    fn input(&mut self, input: &Input) {
+        if let Input::Arrival(arrival) = input {
+            self.arrived(arrival);
+        }
     }
 
     fn output(&mut self, output: &Output) {
-        if let Output::Network(state) = output {
-            state.lapsed.iter().for_each(|intent| self.active.leave(*intent));
-        }
+        self.follow_changes(output);
         let Some(slot) = output.intent().and_then(|it| self.open.get_mut(it)) else { return };
         let Some(case) = slot else { return };
         match output {
             Output::Triaged(triaged) => {
                 (case.utilization, case.last_evidence_at) = (triaged.view.utilization, triaged.at);
+            }
+            Output::Headroom { utilization, .. } => case.headroom = utilization.fraction(),
+            Output::Unchanged { intent, .. } => {
+                *slot = None;
+                self.audit.intents -= 1;
+                self.active.leave(*intent);
+                self.open.discard_while(Option::is_none);
             }
             Output::Fetched { at, .. } => (case.fetched, case.last_evidence_at) = (true, *at),
             Output::TimedOut { at, .. } => {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use prga_model::records::{Input, NetworkState, Outcome, Output, Sink};
+use prga_model::records::{Input, Outcome, Output, Sink};
 use prga_model::{Dossier, Dossiers, Engine, Scenario, System};
 use prga_traces::Trace;
 use serde::Serialize;
@@ -33,7 +33,7 @@ pub struct Isolation {
 struct Side {
     dossiers: Dossiers,
     intents: VecDeque<Dossier>,
-    states: VecDeque<NetworkState>,
+    states: VecDeque<Output>,
 }
 
 impl Sink for Side {
@@ -43,8 +43,8 @@ impl Sink for Side {
 
     fn output(&mut self, output: &Output) {
         self.dossiers.output(output);
-        if let Output::Network(state) = output {
-            self.states.push_back(state.clone());
+        if output.epoch().is_some() {
+            self.states.push_back(output.clone());
         }
     }
 }
@@ -72,9 +72,11 @@ pub(super) fn compare(trace: &Trace) -> Result<Option<Isolation>, Error> {
         assumption: None,
         explanation: None,
     };
+    let both = scenario.clone();
+    let side = || Side { dossiers: Dossiers::with_unchanged(&both), ..Side::default() };
     let mut comparer =
         Comparer { scenario, unsettled: BTreeSet::new(), reached: [0; 2], cause: None, found };
-    let (mut recorded, mut made) = (Side::default(), Side::default());
+    let (mut recorded, mut made) = (side(), side());
     read_inputs(reader, &mut recorded, |batch, recorded| {
         batch.drain(..).try_for_each(|input| engine.feed(&input, &mut made))?;
         comparer.catch_up(recorded, &mut made);
@@ -92,9 +94,9 @@ impl Comparer {
         }
         let states = recorded.states.len().min(made.states.len());
         for (one, other) in recorded.states.drain(..states).zip(made.states.drain(..states)) {
-            self.reached[0] = one.epoch;
+            self.reached[0] = one.epoch().unwrap_or_default();
             if one != other {
-                self.differs(one.epoch);
+                self.differs(self.reached[0]);
             }
         }
         let intents = recorded.intents.len().min(made.intents.len());
@@ -124,6 +126,15 @@ impl Comparer {
         other: &Dossier,
         ends_otherwise: bool,
     ) -> Option<(&'static str, String)> {
+        let assumed = "P5 assumes one intent an epoch, decided alike and inside that epoch";
+        let broken =
+            |what: &str| format!("{assumed}. Intent {} breaks that: {what}.", one.arrival.intent);
+        if one.is_unchanged != other.is_unchanged {
+            return Some((
+                "overlap",
+                broken("it repeats an intent that was still in flight in only one of the two"),
+            ));
+        }
         let (decision, twin_decision) = (one.decision?, other.decision?);
         // A verdict on a boundary's instant comes after that boundary.
         let lands = [decision, twin_decision].map(|it| self.scenario.clock().epoch_of(it.at) + 1);
@@ -131,7 +142,9 @@ impl Comparer {
         if !ends_otherwise && !lands_apart {
             return None;
         }
-        let same_view = one.triaged?.view == other.triaged?.view;
+        let same_view = one.triaged?.view == other.triaged?.view
+            && (!self.scenario.is_lasting()
+                || one.votes().zip(other.votes()).is_none_or(|(own, twin)| own == twin));
         let (name, what) = if !same_view {
             (
                 "overlap",
@@ -154,8 +167,7 @@ impl Comparer {
         } else {
             return None;
         };
-        let assumed = "P5 assumes one intent an epoch, decided alike and inside that epoch";
-        Some((name, format!("{assumed}. Intent {} breaks that: {what}.", one.arrival.intent)))
+        Some((name, broken(&what)))
     }
 
     fn finish(mut self) -> Isolation {

@@ -1,5 +1,5 @@
 //! What the audit works out for itself about an intent. It is a second reading of the paper, on
-//! purpose: nothing here calls the contract. It takes from the trace only the target's utilization.
+//! purpose: nothing here calls the contract. It takes from the trace only the utilizations.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,6 +24,10 @@ impl Active {
         }
         self.keys_of.insert(intent, keys.to_vec());
         others.len().min(most)
+    }
+
+    pub(super) fn keys_of(&self, intent: u64) -> Vec<ResourceKey> {
+        self.keys_of.get(&intent).cloned().unwrap_or_default()
     }
 
     pub(super) fn leave(&mut self, intent: u64) {
@@ -65,12 +69,32 @@ impl Spent {
 /// A malformed intent never becomes active.
 pub(super) fn is_well_formed(intent: &Intent, scenario: &Scenario) -> bool {
     let mut shares = intent.amount.into_iter().chain([intent.risk_score]);
-    scenario.use_case().actions().contains(&intent.action)
+    intent.action.use_case() == scenario.use_case()
+        && (!intent.action.sets_a_value() || (scenario.is_lasting() && intent.amount.is_some()))
         && intent.reversibility_class == intent.action.reversibility()
         && !(intent.resource_keys.is_empty() || intent.target_scope.is_empty())
         && intent.target_scope.iter().chain(&intent.to).all(|target| target.managed().is_some())
         && shares.all(|share| (0.0..=1.0).contains(&*share))
         && intent.hold.unwrap_or_default() >= Time::ZERO
+}
+
+/// What is wrong with an intent's rollback handle at some time, leaving aside whether it is spent.
+pub(super) fn handle_fault(intent: &Intent, executor: &Executor, at: Time) -> Option<String> {
+    let Some(handle) = intent.rollback_handle.present() else {
+        return Some("no whole rollback handle".to_owned());
+    };
+    let fault = if handle.scope.managed().is_none() {
+        "whose scope is not managed".to_owned()
+    } else if handle.policy_version.to_string() != executor.policy_version {
+        format!("of policy version `{}`", handle.policy_version)
+    } else if handle.expires_at < at {
+        format!("that expired at {} s", handle.expires_at)
+    } else if !executor.procedures.contains(&handle.procedure.to_string()) {
+        format!("whose procedure `{}` is not available", handle.procedure)
+    } else {
+        return None;
+    };
+    Some(format!("a rollback handle {fault}"))
 }
 
 pub(super) fn nine_decimals(value: f64) -> f64 {
@@ -83,7 +107,7 @@ pub(super) fn paper_risk(
     intent: &Intent,
     arrived: Time,
     overlapping: usize,
-    utilization: f64,
+    [utilization, headroom]: [f64; 2],
 ) -> f64 {
     let age = arrived.distance(intent.state_epoch).as_nanos() as f64;
     let staleness = (age / executor.max_staleness_s.as_nanos() as f64).min(1.0);
@@ -93,6 +117,7 @@ pub(super) fn paper_risk(
         weights.action * intent.action.class_risk()
             + weights.staleness * staleness
             + weights.conflict * conflict
-            + weights.contention * utilization.min(1.0),
+            + weights.contention * utilization.min(1.0)
+            + weights.headroom * headroom.min(1.0),
     )
 }

@@ -38,12 +38,12 @@ impl Stream for Records {
     fn next(&mut self) -> Result<Option<Record>, TraceError> {
         while let Some(record) = self.reader.next_record()? {
             let layer = match &record {
-                Record::Input(Input::Epoch(begun)) => {
-                    self.epoch = begun.epoch;
+                Record::Input(input) if let Some(epoch) = input.epoch() => {
+                    self.epoch = epoch;
                     Layer::Inputs
                 }
-                Record::Input(Input::Arrival(_)) => Layer::Inputs,
-                Record::Output(Output::Network(_)) => Layer::Trajectory,
+                Record::Input(Input::Arrival(_) | Input::Asked(_)) => Layer::Inputs,
+                Record::Output(Output::Network(_) | Output::Standing(_)) => Layer::Trajectory,
                 _ => Layer::Trace,
             };
             if self.layer == Layer::Trace || self.layer == layer {
@@ -62,7 +62,8 @@ pub(super) struct Intents {
 
 impl Intents {
     pub(super) fn new(trace: &Trace) -> Result<Self, TraceError> {
-        Ok(Self { reader: trace.reader()?, dossiers: Dossiers::default() })
+        let reader = trace.reader()?;
+        Ok(Self { dossiers: Dossiers::with_unchanged(reader.header().scenario()), reader })
     }
 
     pub(super) fn scenario(&self) -> &Scenario {

@@ -26,16 +26,21 @@ pub struct Turning {
 struct Watch {
     intent: u64,
     triaged: Option<Triaged>,
+    is_unchanged: bool,
 }
 
 impl Sink for Watch {
     fn input(&mut self, _: &Input) {}
 
     fn output(&mut self, output: &Output) {
-        if let Output::Triaged(triaged) = output
-            && triaged.intent == self.intent
-        {
-            self.triaged = Some(*triaged);
+        match *output {
+            Output::Triaged(triaged) if triaged.intent == self.intent => {
+                self.triaged = Some(triaged)
+            }
+            Output::Unchanged { intent, count } => {
+                self.is_unchanged |= (intent..intent + count).contains(&self.intent)
+            }
+            _ => {}
         }
     }
 }
@@ -58,9 +63,10 @@ impl Search<'_> {
     /// Whether the intent passes Stage 1 under a threshold, and the risk that decided if one did.
     fn probe(&self, at: u64) -> Result<(bool, Option<u64>), Error> {
         let change = [("executor.tau_commit", threshold(at).to_string())];
-        let mut watch = Watch { intent: self.dossier.arrival.intent, triaged: None };
+        let mut watch =
+            Watch { intent: self.dossier.arrival.intent, triaged: None, is_unchanged: false };
         let subject = self.subject.with(self.subject.system(), &change)?;
-        subject.drive(&mut watch, |watch| Ok(watch.triaged.is_none()))?;
+        subject.drive(&mut watch, |watch| Ok(watch.triaged.is_none() && !watch.is_unchanged))?;
         let Some(triaged) = watch.triaged else { return Ok((false, None)) };
         let risk = self.examiner.commit_threshold(&self.dossier.arrival, &triaged);
         Ok((triaged.triage == Triage::Commit, risk.map(|risk| steps(*risk))))

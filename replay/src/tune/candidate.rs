@@ -20,6 +20,9 @@ pub struct Candidate {
     pub bytes_per_commit: Spread,
     /// Unsafe commits, of commits.
     pub unsafe_pct: Spread,
+    /// The minutes of harm in all the samples, where settings last.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub harm_min: Option<f64>,
     /// Safe commits, of intents.
     pub yield_pct: Spread,
     /// Its TTFSA less the current threshold's.
@@ -115,6 +118,7 @@ impl Candidate {
             ttfsa_ms,
             bytes_per_commit: Spread::of(per_commit(own, |it| it.bytes)),
             unsafe_pct,
+            harm_min: own.iter().map(|it| it.harm_min).sum(),
             yield_pct: Spread::of(safe),
             ttfsa_change,
             unsafe_change,
@@ -153,6 +157,9 @@ impl Candidate {
             mean(self.unsafe_pct),
             self.unsafe_change.upper_bound.unwrap_or_default(),
         );
+        if let (Some(old), Some(new)) = (current.harm_min, self.harm_min) {
+            text += &format!(" Harm goes from {old:.0} to {new:.0} minutes.");
+        }
         if let (Some(old), Some(new)) = (current.cost, self.cost) {
             text += &format!(" A commit's cost falls from {:.1} to {:.1}.", mean(old), mean(new));
         }

@@ -20,6 +20,7 @@ pub(super) struct Sample {
     pub(super) latency_ms: f64,
     pub(super) bytes: f64,
     pub(super) recovery_cost: f64,
+    pub(super) harm_min: Option<f64>,
 }
 
 impl Sample {
@@ -34,6 +35,7 @@ impl Sample {
             latency_ms: sum(metrics.ttfsa_ms),
             bytes: sum(metrics.bytes_per_commit),
             recovery_cost: metrics.recovery_cost.unwrap_or_default(),
+            harm_min: metrics.harm_min,
         }
     }
 
@@ -45,6 +47,7 @@ impl Sample {
             latency_ms: self.latency_ms - earlier.latency_ms,
             bytes: self.bytes - earlier.bytes,
             recovery_cost: self.recovery_cost - earlier.recovery_cost,
+            harm_min: self.harm_min.map(|it| it - earlier.harm_min.unwrap_or_default()),
         }
     }
 }
@@ -52,6 +55,7 @@ impl Sample {
 /// A tally that notes its sums at the end of each block.
 struct Blocks {
     tally: Tally,
+    first_epoch: u64,
     epochs: u64,
     so_far: Sample,
     samples: Vec<Sample>,
@@ -71,8 +75,9 @@ impl Sink for Blocks {
 
     fn output(&mut self, output: &Output) {
         self.tally.output(output);
-        if let Output::Network(state) = output {
-            let due = (state.epoch * BLOCKS / self.epochs.max(1)).min(BLOCKS - 1);
+        if let Some(epoch) = output.epoch() {
+            let counted = self.epochs.saturating_sub(self.first_epoch).max(1);
+            let due = (epoch.saturating_sub(self.first_epoch) * BLOCKS / counted).min(BLOCKS - 1);
             while (self.samples.len() as u64) < due {
                 self.close();
             }
@@ -179,6 +184,7 @@ impl<'a> Split<'a> {
         }
         let blocks = Blocks {
             tally: Tally::new(subject.scenario()),
+            first_epoch: subject.scenario().clock().first_counted_epoch(),
             epochs: subject.epochs(),
             so_far: Sample::default(),
             samples: Vec::new(),

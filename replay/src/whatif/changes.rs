@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use prga_model::records::{Arrival, Input, Outcome, Path, RejectReason, Verdict};
-use prga_model::{Examiner, Scenario};
+use prga_model::records::{Input, Outcome, Path, RejectReason, Verdict};
+use prga_model::{Dossier, Examiner, Scenario, Time};
 use prga_traces::Header;
 use serde::Serialize;
 
-use super::endings::Ending;
 use super::nearest::{Nearest, NearestSearch};
 use crate::{Error, Field};
 
@@ -25,7 +24,9 @@ pub struct Changes {
     pub outcomes: u64,
     /// How many went each way, under keys such as `c1 reject → c0 commit`.
     pub moves: BTreeMap<String, u64>,
-    /// The first of them, in order.
+    /// Those that are unchanged in one of the two runs. They count as knock-on, and are not listed.
+    pub repeats: u64,
+    /// The first of the others, in order.
     pub intents: Vec<Change>,
 }
 
@@ -76,19 +77,13 @@ pub struct Course {
     /// The truth about its action, committed or not.
     #[serde(rename = "unsafe")]
     pub is_unsafe: Option<bool>,
+    /// For how many minutes it did harm, or would have, where settings last.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub harm_min: Option<f64>,
 }
 
 pub(super) fn ending(verdict: Verdict) -> (Path, Outcome, Option<RejectReason>) {
     (verdict.path, verdict.outcome, verdict.reject_reason)
-}
-
-fn course(arrival: &Arrival, ending: &Ending, verdict: Verdict) -> Course {
-    Course {
-        verdict,
-        local_risk: ending.triaged.and_then(|triaged| triaged.local_risk).map(f64::from),
-        latency_ms: ending.decision.map(|it| it.at.saturating_sub(arrival.at).as_millis_f64()),
-        is_unsafe: ending.is_unsafe,
-    }
 }
 
 pub(super) struct Comparer {
@@ -97,12 +92,13 @@ pub(super) struct Comparer {
     /// Whether a setting changes what the verifiers or the executor read from the network.
     moves_readings: bool,
     listed: usize,
-    /// The batches that hold intents yet to be compared, and how far the first has been.
-    inputs: VecDeque<Vec<Input>>,
-    place: usize,
-    recorded: VecDeque<Ending>,
+    /// The intents that have been run again. A partial trace may hold more.
+    fed: u64,
+    /// Each run's intents that are yet to be compared. One that is unchanged is missing.
+    recorded: VecDeque<Dossier>,
+    made: Option<Dossier>,
     changes: Changes,
-    moves: BTreeMap<[(Path, Outcome); 2], u64>,
+    moves: BTreeMap<[Option<(Path, Outcome)>; 2], u64>,
     nearest: NearestSearch,
 }
 
@@ -118,105 +114,129 @@ impl Comparer {
             examiner: Examiner::new(after.scenario(), after.system()),
             moves_readings: settings.iter().any(is_reading),
             listed,
-            inputs: VecDeque::new(),
-            place: 0,
+            fed: 0,
             recorded: VecDeque::new(),
+            made: None,
             changes: Changes::default(),
             moves: BTreeMap::new(),
             nearest: NearestSearch::new(after)?,
         })
     }
 
-    pub(super) fn add(&mut self, inputs: Vec<Input>, recorded: &[Ending]) {
-        self.inputs.push_back(inputs);
+    pub(super) fn add(&mut self, inputs: &[Input], recorded: Vec<Dossier>) {
+        for input in inputs {
+            match input {
+                Input::Arrival(_) => self.fed += 1,
+                Input::Asked(asked) => self.fed += asked.intents(),
+                _ => {}
+            }
+        }
         self.recorded.extend(recorded);
     }
 
-    /// Compares intents for as long as both runs have finished with them, and gives each batch
-    /// that is done to `spent`.
-    pub(super) fn catch_up(
-        &mut self,
-        mut next_new: impl FnMut() -> Option<Ending>,
-        spent: impl Fn(Vec<Input>),
-    ) {
-        while let Some(batch) = self.inputs.pop_front() {
-            while let Some(input) = batch.get(self.place) {
-                if let Input::Arrival(arrival) = input {
-                    let Some((before, after)) =
-                        self.recorded.front().and_then(|it| Some((*it, next_new()?)))
-                    else {
-                        return self.inputs.push_front(batch);
-                    };
-                    self.recorded.pop_front();
-                    self.compare(arrival, &batch[..self.place], &before, &after);
-                }
-                self.place += 1;
+    /// Compares intents for as long as both runs have finished with them.
+    pub(super) fn catch_up(&mut self, mut next_made: impl FnMut() -> Option<Dossier>) {
+        while let Some(next) = self.recorded.front().map(|it| it.arrival.intent)
+            && let Some(after) = self.made.take().or_else(&mut next_made)
+        {
+            let intent = next.min(after.arrival.intent);
+            let before = self.recorded.pop_front_if(|_| next == intent);
+            if after.arrival.intent == intent {
+                self.compare(before.as_ref(), Some(&after));
+            } else {
+                self.compare(before.as_ref(), None);
+                self.made = Some(after);
             }
-            self.place = 0;
-            spent(batch);
         }
     }
 
     #[inline]
-    fn compare(&mut self, arrival: &Arrival, earlier: &[Input], before: &Ending, after: &Ending) {
-        let (Some(old), Some(new)) = (before.decision, after.decision) else { return };
-        let (old, new) = (old.verdict, new.verdict);
-        if ending(old) == ending(new) {
-            if self.changes.total == 0 {
-                self.nearest.consider(arrival, after);
+    fn compare(&mut self, before: Option<&Dossier>, after: Option<&Dossier>) {
+        let Some(arrival) = after.or(before).map(|it| &it.arrival) else { return };
+        let is_unsettled = |it: &Dossier| it.decision.is_none() && !it.is_unchanged;
+        let [old, new] = [before, after].map(|it| it?.verdict());
+        if arrival.intent > self.fed
+            || before.is_some_and(is_unsettled)
+            || self.scenario.clock().is_history(arrival.at)
+        {
+            return;
+        } else if old.map(ending) == new.map(ending) {
+            if let (Some(after), 0) = (after, self.changes.total) {
+                self.nearest.consider(after);
             }
             return;
         }
-        let cause = if self.is_direct(arrival, before, old, after) {
-            Cause::Direct
-        } else {
-            Cause::KnockOn
-        };
+        let both = before.zip(old).zip(after.zip(new));
+        let is_direct =
+            both.is_some_and(|((before, old), (after, _))| self.is_direct(before, old, after));
         let changes = &mut self.changes;
         changes.total += 1;
-        changes.direct += u64::from(cause == Cause::Direct);
-        changes.knock_on += u64::from(cause == Cause::KnockOn);
-        changes.outcomes += u64::from(old.outcome != new.outcome);
-        *self.moves.entry([old, new].map(|it| (it.path, it.outcome))).or_default() += 1;
-        if changes.intents.len() < self.listed {
-            changes.intents.push(Change {
-                intent: arrival.intent,
-                epoch: self.scenario.clock().epoch_of(arrival.at),
-                row: match earlier.last() {
-                    Some(Input::Origin(origin)) => Some(origin.row),
-                    _ => None,
-                },
-                intent_type: arrival.proposal.action_name(self.scenario.directory()),
-                target: arrival.proposal.target_names(self.scenario.directory()),
-                cause,
-                before: course(arrival, before, old),
-                after: course(arrival, after, new),
-            });
-        }
+        changes.direct += u64::from(is_direct);
+        changes.knock_on += u64::from(!is_direct);
+        changes.repeats += u64::from(both.is_none());
+        changes.outcomes += u64::from(old.map(|it| it.outcome) != new.map(|it| it.outcome));
+        *self.moves.entry([old, new].map(|it| it.map(|it| (it.path, it.outcome)))).or_default() +=
+            1;
+        let Some((before, after)) = both.filter(|_| changes.intents.len() < self.listed) else {
+            return;
+        };
+        let course = |(dossier, verdict): (&Dossier, Verdict)| Course {
+            verdict,
+            local_risk: dossier.triaged.and_then(|triaged| triaged.local_risk).map(f64::from),
+            latency_ms: dossier.latency().map(Time::as_millis_f64),
+            is_unsafe: dossier.is_unsafe(),
+            harm_min: dossier.harm_min(&self.scenario),
+        };
+        changes.intents.push(Change {
+            intent: arrival.intent,
+            epoch: self.scenario.clock().epoch_of(arrival.at),
+            row: after.0.origin.as_ref().map(|origin| origin.row),
+            intent_type: after.0.action_name(&self.scenario),
+            target: after.0.target_names(&self.scenario),
+            cause: if is_direct { Cause::Direct } else { Cause::KnockOn },
+            before: course(before),
+            after: course(after),
+        });
     }
 
-    fn is_direct(&self, arrival: &Arrival, before: &Ending, old: Verdict, after: &Ending) -> bool {
+    fn is_direct(&self, before: &Dossier, old: Verdict, after: &Dossier) -> bool {
         let (Some(met), Some(meets)) = (&before.triaged, &after.triaged) else { return true };
         let (old_votes, new_votes) = (before.votes(), after.votes());
         let same_votes = old_votes.zip(new_votes).is_none_or(|(old, new)| old == new);
+        let same_view = met.view == meets.view
+            && before.headroom.zip(after.headroom).is_none_or(|(old, new)| old == new);
         // The first change can have no other cause.
-        if (met.view == meets.view && (same_votes || self.moves_readings))
+        if (same_view && (same_votes || self.moves_readings))
             || (self.changes.total == 0 && self.moves_readings)
         {
             return true;
         }
-        let votes = old_votes.or(new_votes);
-        let again = self.examiner.verdict(arrival, met, votes.as_ref().map(|it| &it[..]));
-        let revalidated = |ending: &Ending| ending.decision.is_some_and(|it| it.late);
-        ending(again) != ending(old)
+        let mut on_old_view = after.clone();
+        (on_old_view.triaged, on_old_view.headroom) =
+            (before.triaged, before.headroom.or(after.headroom));
+        let again = self.examiner.verdict(&on_old_view, old_votes.or(new_votes));
+        let revalidated = |dossier: &Dossier| dossier.decision.is_some_and(|it| it.late);
+        again.map(ending) != Some(ending(old))
             || (self.scenario.executor().revalidate && revalidated(before) && revalidated(after))
     }
 
-    pub(super) fn finish(mut self) -> (Changes, Nearest) {
-        let name = |[(path, outcome), (new_path, new_outcome)]: [(Path, Outcome); 2]| {
-            format!("{path} {outcome} → {new_path} {new_outcome}")
+    /// Takes the rest of the new run's intents, now that both runs have ended.
+    pub(super) fn finish(
+        mut self,
+        mut next_made: impl FnMut() -> Option<Dossier>,
+    ) -> (Changes, Nearest) {
+        self.catch_up(&mut next_made);
+        while let Some(before) = self.recorded.pop_front() {
+            self.compare(Some(&before), None);
+        }
+        while let Some(after) = self.made.take().or_else(&mut next_made) {
+            self.compare(None, Some(&after));
+        }
+        let name = |it: Option<(Path, Outcome)>| {
+            it.map_or("unchanged".to_owned(), |(path, outcome)| format!("{path} {outcome}"))
         };
-        self.changes.moves = self.moves.into_iter().map(|(key, n)| (name(key), n)).collect();
+        let moves = self.moves.into_iter().map(|(ends, count)| (ends.map(name).join(" → "), count));
+        self.changes.moves = moves.collect();
         (self.changes, self.nearest.finish())
     }
 }

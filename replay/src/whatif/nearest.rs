@@ -1,12 +1,10 @@
 //! When a what-if changes nothing: why, and the nearest τ_commit that would.
 
-use prga_model::Examiner;
-use prga_model::records::Arrival;
+use prga_model::{Dossier, Examiner};
 use prga_traces::Header;
 use serde::Serialize;
 
 use super::changes::ending;
-use super::endings::Ending;
 use crate::{Error, Field, Summary};
 
 /// The nearest τ_commit on each side that changes an intent's path or outcome. Risks have nine
@@ -46,9 +44,9 @@ impl NearestSearch {
     }
 
     #[inline]
-    pub(super) fn consider(&mut self, arrival: &Arrival, ended: &Ending) {
+    pub(super) fn consider(&mut self, ended: &Dossier) {
         let Some(triaged) = &ended.triaged else { return };
-        let Some(risk) = self.examiner.commit_threshold(arrival, triaged) else { return };
+        let Some(risk) = self.examiner.commit_threshold(&ended.arrival, triaged) else { return };
         let (slot, is_nearer) = if *risk <= self.tau_commit {
             let is_nearer = self.passing.is_none_or(|nearest| *risk > nearest);
             (&mut self.passing, is_nearer)
@@ -60,10 +58,8 @@ impl NearestSearch {
             return;
         }
         // Under FB-INV an intent that the verifiers approve ends the same way on either side.
-        let votes = ended.votes();
-        let [gated, passed] = self.extremes.each_ref().map(|examiner| {
-            ending(examiner.verdict(arrival, triaged, votes.as_ref().map(|it| &it[..])))
-        });
+        let [gated, passed] =
+            self.extremes.each_ref().map(|it| it.verdict(ended, ended.votes()).map(ending));
         if gated != passed {
             *slot = Some(*risk);
         }
@@ -78,6 +74,10 @@ impl NearestSearch {
 impl Nearest {
     pub(super) fn explain(&self, settings: &[Field], before: &Summary, after: &Summary) -> String {
         let why = self.reason(settings, before, after);
+        if before.metrics.harm_min.is_some() && before.hashes.trajectory != after.hashes.trajectory
+        {
+            return format!("No verdict changes, but the network's course does. {why}");
+        }
         if *self == Self::default() || after.system.is_control() {
             return format!("Nothing changes. {why}");
         }

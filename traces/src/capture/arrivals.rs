@@ -43,6 +43,7 @@ pub(super) fn schedule<T>(
     let origin_ns = first.at.filter(|at| at.is_unix()).map(|earliest| {
         options.origin_unix_ns.unwrap_or(earliest.ns() - earliest.ns().rem_euclid(epoch_ns))
     });
+    tally.origin_unix_ns = origin_ns;
     if let Some(origin_ns) = origin_ns {
         tally.note(&format!("the run's clock starts at {}", show_time(Stamp::Unix(origin_ns))));
     } else if ns(first) < 0 {

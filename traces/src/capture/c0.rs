@@ -131,7 +131,7 @@ fn report_faults(
     line: u64,
     tally: &mut Tally,
 ) {
-    let Some(fault) = proposal.schema_fault(scenario.directory(), scenario.use_case()) else {
+    let Some(fault) = proposal.schema_fault_in(scenario) else {
         return;
     };
     if let Some(action) =

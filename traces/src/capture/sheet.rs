@@ -26,15 +26,8 @@ pub(super) struct Sheet {
     offset_ns: i64,
 }
 
-/// The place of a column's name among `names`, which spaces set apart. For a key inside another
-/// JSON object, only the inner name counts.
-pub(super) fn rank(column: &str, names: &str) -> Option<usize> {
-    let key = name::key(column.rsplit('.').find(|part| !part.is_empty()).unwrap_or(column));
-    names.split_whitespace().position(|name| name == key)
-}
-
 pub(super) fn has(columns: &[String], names: &str) -> bool {
-    columns.iter().any(|column| rank(column, names).is_some())
+    columns.iter().any(|column| name::rank(column, names).is_some())
 }
 
 /// A field that is a name, or nothing if the file lacks its column.
@@ -88,7 +81,7 @@ impl Sheet {
         let columns = self.table.columns();
         let mut found: Vec<_> = self
             .unused()
-            .filter_map(|column| Some((rank(&columns[column], names)?, column)))
+            .filter_map(|column| Some((name::rank(&columns[column], names)?, column)))
             .collect();
         found.sort_unstable();
         match found[..] {
@@ -99,6 +92,17 @@ impl Sheet {
                 Ok(Some(column))
             }
         }
+    }
+
+    /// The first unused column whose name passes a test.
+    pub(super) fn find_where(
+        &mut self,
+        role: &'static str,
+        test: fn(&str) -> bool,
+    ) -> Option<usize> {
+        let column = self.unused().find(|&column| test(&self.columns()[column]))?;
+        self.roles.push((role, column));
+        Some(column)
     }
 
     /// Finds the time and the decimal mark, once the other columns are found.

@@ -53,6 +53,8 @@ pub(super) struct Tally<'a> {
     leftovers: u64,
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
+    caveats: Vec<String>,
+    pub(super) origin_unix_ns: Option<i64>,
 }
 
 impl<'a> Tally<'a> {
@@ -67,6 +69,8 @@ impl<'a> Tally<'a> {
             leftovers: 0,
             notes: Vec::new(),
             warnings: Vec::new(),
+            caveats: Vec::new(),
+            origin_unix_ns: None,
         }
     }
 
@@ -84,6 +88,12 @@ impl<'a> Tally<'a> {
 
     pub(super) fn warn(&mut self, message: &str) {
         self.warnings.push(format!("{}: {message}", self.file));
+        // Lines move when a file is saved another way, and a trace must not.
+        let place =
+            [", first on line ", ", before line "].iter().find_map(|it| message.rsplit_once(it));
+        let (before, after) = place.unwrap_or((message, ""));
+        self.caveats
+            .push(before.to_owned() + after.trim_start_matches(|c: char| c.is_ascii_digit()));
     }
 
     /// Adds to `rows`, within the limit and the memory there is.
@@ -155,8 +165,7 @@ impl<'a> Tally<'a> {
             }
             (Fault::Action, Some(action)) => {
                 // The nearest name to "cell_off" is its opposite, so only a slip gets a guess.
-                let known =
-                    Vec::from_iter(self.scenario.use_case().actions().iter().map(|it| it.name()));
+                let known = Vec::from_iter(self.scenario.actions().iter().map(|it| it.name()));
                 let is_slip =
                     |name: &&&str| strsim::damerau_levenshtein(&action.to_uppercase(), name) <= 2;
                 let hint = match known.iter().find(|name| action.len() < 64 && is_slip(name)) {
@@ -210,6 +219,7 @@ impl<'a> Tally<'a> {
             self.skipped.iter().map(|(skip, count)| (skip.reason, count.rows)).collect();
         let (intents, skipped) = (entries.len() as u64, skipped_by_reason.values().sum());
         let report = CaptureReport { format, rows: self.rows, intents, skipped, skipped_by_reason };
-        Ok(Capture { entries, report, notes: self.notes, warnings: self.warnings })
+        let Self { notes, warnings, caveats, origin_unix_ns, .. } = self;
+        Ok(Capture { entries, report, notes, warnings, caveats, origin_unix_ns })
     }
 }

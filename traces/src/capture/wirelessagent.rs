@@ -27,7 +27,7 @@ const NO_BANDWIDTH: Skip = Skip { reason: "no-bandwidth", explanation: "no bandw
 pub(super) fn knows(column: &str) -> bool {
     [USER, STATUS, SLICE, BANDWIDTH, REQUEST]
         .iter()
-        .any(|names| sheet::rank(column, names).is_some())
+        .any(|names| name::rank(column, names).is_some())
 }
 
 pub(super) fn recognises(columns: &[String]) -> bool {
@@ -51,9 +51,9 @@ pub(super) fn read(
     tally: &mut Tally,
 ) -> Result<Vec<Draft<Proposed>>, ReadError> {
     if scenario.use_case() != UseCase::SliceProtection {
-        return Err(
-            tally.error("WirelessAgent allocates slices, and this scenario has cells; use uc2")
-        );
+        return Err(tally.error(
+            "WirelessAgent allocates slices, and this scenario has cells; use `slicing` or `uc2`",
+        ));
     }
     let mut results = Results {
         user: sheet.find("user", USER)?,

@@ -8,7 +8,7 @@ use std::io::Write;
 use std::str::FromStr;
 
 use prga_model::Time;
-use prga_model::records::{Decision, Input, Outcome, Output, Proposal, RejectReason};
+use prga_model::records::{Decision, EndedBy, Input, Outcome, Output, Proposal, RejectReason};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -56,7 +56,7 @@ impl FromStr for Plmn {
     }
 }
 
-/// Writes a line for each call, in time order: a `PUT` for a commit, a `DELETE` when its hold
+/// Writes a line for each call, in time order: a `PUT` for a commit, a `DELETE` when its change
 /// ends, and a status notification for a rejection. A human gate makes no call.
 pub fn a1(trace: &Trace, options: &A1Options, mut out: impl Write) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
@@ -67,6 +67,18 @@ pub fn a1(trace: &Trace, options: &A1Options, mut out: impl Write) -> Result<(),
         match record {
             Record::Input(Input::Arrival(arrival)) => {
                 undecided.insert(arrival.intent, arrival.proposal);
+            }
+            Record::Output(Output::Bridged(bridged)) => {
+                undecided.insert(bridged.arrival.intent, bridged.arrival.proposal);
+            }
+            Record::Output(Output::Unchanged { intent, .. }) => drop(undecided.remove(&intent)),
+            Record::Output(Output::Ended(life)) if life.ended_by != EndedBy::EndOfRun => {
+                let Some((intent, policy_type)) = in_force.remove_entry(&life.intent) else {
+                    continue;
+                };
+                let call =
+                    Call { at: scenario.clock().start_of(life.until_epoch), intent, policy_type };
+                write_line(&mut out, &call.line("DELETE", "", Value::Null))?;
             }
             Record::Output(Output::Decided(Decision { intent, at, verdict, .. })) => {
                 let Some(proposal) = undecided.remove(&intent) else { continue };

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 use std::io::Write;
 
-use prga_model::records::{NetworkState, Output};
-use prga_model::{Dossier, Scenario, Time};
+use prga_model::{Dossier, Dossiers, EpochFigures, Epochs, Scenario, Time};
 use serde_json::{Value, json};
 
 use super::{ExportError, each_dossier};
@@ -49,17 +48,21 @@ pub fn perfetto(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
     emit(process(NETWORK, "network"))?;
 
     let mut lanes = Lanes::default();
-    let ending = each_dossier(reader, |dossier| {
+    let ending = each_dossier(reader, Dossiers::default(), |dossier| {
+        if dossier.is_unchanged {
+            return Ok(());
+        }
         let (lane, is_new) = lanes.occupy(dossier.arrival.at, last_seen(&dossier));
         if is_new {
             track_names(lane, scenario).try_for_each(&mut emit)?;
         }
         Ok(spans(&dossier, lane, scenario).into_iter().try_for_each(&mut emit)?)
     })?;
-    let mut reader = trace.reader()?;
+    let (mut reader, mut epochs) = (trace.reader()?, Epochs::new(scenario));
     while let Some(record) = reader.next_record()? {
-        if let Record::Output(Output::Network(state)) = record {
-            counters(&state, scenario).try_for_each(&mut emit)?;
+        record.send(&mut epochs);
+        if matches!(record, Record::Output(output) if output.epoch().is_some()) {
+            counters(*epochs.current(), scenario).try_for_each(&mut emit)?;
         }
     }
     let about = json!({
@@ -118,7 +121,11 @@ fn spans(dossier: &Dossier, lane: usize, scenario: &Scenario) -> Vec<Value> {
     let (arrived_at, ended_at) = (dossier.arrival.at, last_seen(dossier));
     let mut about = dossier.verdict().map_or_else(|| json!({}), |verdict| json!(verdict));
     about["target"] = dossier.target_names(scenario).into();
-    about["unsafe"] = json!(dossier.label.map(|label| !label.safe));
+    about["unsafe"] = json!(dossier.is_unsafe());
+    if let Some(life) = dossier.life {
+        about["harm_min"] = json!(dossier.harm_min(scenario));
+        about["ended_by"] = json!(life.ended_by);
+    }
     let outcome = dossier.verdict().map_or("unsettled", |verdict| verdict.outcome.name());
     let name = format!("{}: {outcome}", dossier.action_name(scenario));
     span(0, "intent", &name, arrived_at, ended_at, about);
@@ -146,15 +153,16 @@ fn spans(dossier: &Dossier, lane: usize, scenario: &Scenario) -> Vec<Value> {
     spans
 }
 
-fn counters(state: &NetworkState, scenario: &Scenario) -> impl Iterator<Item = Value> {
+fn counters(state: EpochFigures, scenario: &Scenario) -> impl Iterator<Item = Value> {
     let at = microseconds(scenario.clock().start_of(state.epoch));
-    let busiest = state.objects.iter().map(|object| object.utilization).max();
+    let has_sleep = scenario.is_lasting() && state.power.is_some();
     let values = [
         ("offered", Some(state.offered)),
         ("served", Some(state.served)),
-        ("max_utilization", busiest.map(|share| share.fraction())),
-        ("sla_violations", Some(f64::from(state.violations))),
-        ("power", state.energy.map(|energy| energy.used)),
+        ("max_utilization", Some(state.utilization[1])),
+        ("sla_violations", Some(f64::from(state.breaches))),
+        ("power", state.power.map(|power| power.used)),
+        ("asleep", has_sleep.then_some(f64::from(state.asleep))),
         ("jain_fairness", state.fairness),
     ];
     values.into_iter().filter_map(move |(name, value)| {

@@ -7,6 +7,7 @@ mod statements;
 
 use std::io::{self, Write};
 
+use prga_model::Dossiers;
 use serde_json::{Value, json};
 
 pub use self::check::{ProvCheck, check_prov};
@@ -26,7 +27,7 @@ pub fn prov(trace: &Trace, key: Option<&SigningKey>, out: impl Write) -> Result<
     document.add_all("entity", run.entities())?;
     // PROV-JSON groups statements by kind. Reading the trace once for each keeps memory flat.
     for (section, statements) in OF_EACH_INTENT {
-        each_dossier(trace.reader()?, |dossier| {
+        each_dossier(trace.reader()?, Dossiers::default(), |dossier| {
             Ok(document.add_all(section, statements(&run, &dossier))?)
         })?;
     }

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use prga_model::Scenario;
-use prga_model::records::{Input, Output};
+use prga_model::records::{Input, Life, Output};
+use prga_model::{Dossiers, Scenario};
 use serde_json::{Map, Value, json};
 
-use super::{ExportError, write_line};
+use super::{ExportError, each_dossier, write_line};
 use crate::{Record, Trace};
 
 /// A record as one JSON object: its kind under `record`, and then its fields. Times are in
@@ -35,6 +35,13 @@ pub fn record_json(record: &Record, scenario: &Scenario) -> Value {
         Record::Output(Output::Labelled(label)) => {
             object["worst_object"] = scenario.directory().name(label.worst_object).into();
         }
+        Record::Output(Output::Bridged(bridged)) => {
+            object["intent"] = bridged.arrival.intent.into();
+            object["arrival"]["proposal"] = bridged.arrival.proposal.to_json(scenario.directory());
+        }
+        Record::Output(Output::Ended(Life { harm: Some(harm), .. })) => {
+            object["harm"]["worst_object"] = scenario.directory().name(harm.worst_object).into();
+        }
         _ => {}
     }
     object
@@ -52,15 +59,14 @@ pub fn records(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
 
 /// Writes each intent as C0 with its arrival time, which makes a capture.
 pub fn intents(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
-    let mut reader = trace.reader()?;
-    while let Some(record) = reader.next_record()? {
-        let Record::Input(Input::Arrival(arrival)) = record else { continue };
-        let mut c0 = arrival.proposal.to_json(reader.header().scenario().directory());
+    let reader = trace.reader()?;
+    let scenario = reader.header().scenario().clone();
+    each_dossier(reader, Dossiers::with_unchanged(&scenario), |dossier| {
+        let mut c0 = dossier.arrival.proposal.to_json(scenario.directory());
         if let Value::Object(fields) = &mut c0 {
-            fields.shift_insert(0, "at".to_owned(), json!(arrival.at));
+            fields.shift_insert(0, "at".to_owned(), json!(dossier.arrival.at));
         }
-        write_line(&mut out, &c0)?;
-    }
-    reader.finish()?;
+        Ok(write_line(&mut out, &c0)?)
+    })?;
     Ok(out.flush()?)
 }

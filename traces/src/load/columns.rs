@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::LoadOptions;
 use crate::text::{Row, TimeColumn, listed, name, number, quoted};
+use crate::topology::facts::{self, FactColumns, SITE_NAMES};
 
 const ID_NAMES: &str = "cell cellid cellname cellidentity nrcellidentity nci ncgi eci ecgi ci pci \
     slice sliceid slicename snssai site siteid sitename sector sectorid bs enb enbid gnb gnbid \
@@ -15,6 +16,9 @@ const VALUE_NAMES: &str = "value demand traffic throughput";
 /// Columns with these words hold different quantities, not one quantity of different cells.
 const MEASURE_WORDS: &str = "dl ul down up downlink uplink tx rx prb prbs rb mcs cqi sinr rsrp \
     count var users ues bytes rate throughput traffic latency power energy";
+/// TS 28.552's share of the downlink PRBs in use, which is a percentage, and its mean power in watts.
+pub(super) const PRB_USE: &str = "rruprbtotdl";
+const POWER: &str = "peeavgpower";
 const ROW_NUMBER_NAMES: &str = "index idx row no nr id unnamed0";
 
 const EVERY_COLUMN: &str = "*";
@@ -33,6 +37,10 @@ pub(super) struct Layout {
     pub(super) values: Vec<usize>,
     /// Whether each value column is a series of its own.
     pub(super) is_wide: bool,
+    /// The cell's measured power.
+    pub(super) power: Option<usize>,
+    /// A site's column that was passed over as the id, in favour of the cell's.
+    pub(super) site: Option<usize>,
 }
 
 /// Whether `column` is a name that marks its row as the header.
@@ -50,7 +58,14 @@ impl Layout {
         options: &LoadOptions,
     ) -> Result<Self, String> {
         let chooser = Chooser { columns, sample };
-        let mut layout = Self { time: None, ids: Vec::new(), values: Vec::new(), is_wide: false };
+        let mut layout = Self {
+            time: None,
+            ids: Vec::new(),
+            values: Vec::new(),
+            is_wide: false,
+            power: None,
+            site: None,
+        };
         // What the user named comes first, so that no guess can take it.
         for id in &options.id {
             layout.ids.extend(chooser.given_ids(id)?);
@@ -60,12 +75,27 @@ impl Layout {
             Some(value) => layout.values.push(chooser.given(value, "--load-value")?),
             None => {}
         }
+        layout.power = match &options.power {
+            Some(power) => Some(chooser.given(power, "--load-power")?),
+            None => chooser
+                .unused_where(&layout, |_, text| name::is_one_of(text, POWER))
+                .first()
+                .copied(),
+        };
+        if let Some(power) =
+            layout.power.map(|it| &columns[it]).filter(|it| name::has_unit(it, "wh kwh dbm"))
+        {
+            return Err(format!(
+                "--load-power takes the watts that a cell draws, and {} is in another unit",
+                quoted(power)
+            ));
+        }
         layout.time = match &options.time {
             Some(time) => Some(chooser.given_time(time)?),
             None => chooser.time(&layout)?,
         };
         if layout.ids.is_empty() {
-            layout.ids.extend(chooser.id(&layout)?.map(Id::Column));
+            chooser.id(&mut layout)?;
         }
         if layout.values.is_empty() {
             chooser.values(&mut layout)?;
@@ -88,13 +118,31 @@ impl Layout {
     }
 
     fn is_free(&self, column: usize) -> bool {
-        !self.is_time_or_id(column) && self.values.binary_search(&column).is_err()
+        !self.is_time_or_id(column)
+            && self.values.binary_search(&column).is_err()
+            && self.power != Some(column)
+    }
+
+    /// The columns that describe a row's cell. A site that is part of the id is one of them.
+    pub(super) fn facts(&self, columns: &[String]) -> FactColumns {
+        let is_part_of_id = |column| self.ids.len() > 1 && self.ids.contains(&Id::Column(column));
+        FactColumns::new(columns, |column| {
+            !self.is_wide && (self.is_free(column) || is_part_of_id(column))
+        })
     }
 
     /// The named columns that are not read.
     pub(super) fn unused(&self, columns: &[String]) -> impl Iterator<Item = usize> {
         (0..columns.len()).filter(|&column| self.is_free(column) && !columns[column].is_empty())
     }
+}
+
+pub(super) fn several_ids(columns: &[String], found: &[usize]) -> String {
+    format!(
+        "several columns could name the series; choose with --load-id one of {}, or several with \
+         commas between",
+        listed(found.iter().map(|&column| &columns[column]))
+    )
 }
 
 struct Chooser<'a> {
@@ -161,7 +209,7 @@ impl Chooser<'_> {
         }
     }
 
-    fn id(&self, layout: &Layout) -> Result<Option<usize>, String> {
+    fn id(&self, layout: &mut Layout) -> Result<(), String> {
         let mut found = self.unused_where(layout, |column, text| {
             name::is_one_of(text, ID_NAMES)
                 || (name::has_word(text, ID_WORDS)
@@ -172,15 +220,19 @@ impl Chooser<'_> {
                 name::is_one_of(text, VAGUE_ID_NAMES) && !self.numbers_the_rows(column, layout)
             });
         }
-        match found[..] {
-            [] => Ok(None),
-            [id] => Ok(Some(id)),
-            _ => Err(format!(
-                "several columns could name the series; choose with --load-id one of {}, or \
-                 several with commas between",
-                self.names(&found)
-            )),
+        // A cell's name is enough, unless the rows show that it repeats at other sites.
+        let site = facts::find(self.columns, |column| found.contains(&column), SITE_NAMES);
+        if let ([one, other], Some(site)) = (&found[..], site)
+            && let cell = if *one == site { *other } else { *one }
+            && name::has_word(&self.columns[cell], "cell")
+        {
+            (found, layout.site) = (vec![cell], Some(site));
         }
+        if found.len() > 1 {
+            return Err(several_ids(self.columns, &found));
+        }
+        layout.ids.extend(found.into_iter().map(Id::Column));
+        Ok(())
     }
 
     fn values(&self, layout: &mut Layout) -> Result<(), String> {
@@ -188,6 +240,7 @@ impl Chooser<'_> {
             self.is_numeric(column)
                 && !name::is_one_of(text, ROW_NUMBER_NAMES)
                 && !name::is_one_of(text, "epoch step")
+                && (layout.ids.is_empty() || !facts::is_fact(text))
         });
         let parts: Vec<_> =
             numeric.iter().copied().filter(|&c| !name::is_total(&self.columns[c])).collect();
@@ -196,6 +249,7 @@ impl Chooser<'_> {
         };
         let ranks = [
             named(&|text| name::is_one_of(text, LOAD_WORDS)),
+            named(&|text| name::is_one_of(text, PRB_USE)),
             named(&|text| name::has_word(text, LOAD_WORDS)),
             named(&|text| name::is_one_of(text, VALUE_NAMES)),
             numeric.clone(),

@@ -76,7 +76,11 @@ impl<'a> LoadFile<'a> {
         let mut marks = MarkSurvey::default();
         sample.iter().flat_map(Row::fields).for_each(|field| marks.see_other(field));
         let mut see = |row: &Row| {
-            layout.values.iter().for_each(|&column| marks.see(row.get(column)));
+            layout
+                .values
+                .iter()
+                .chain(&layout.power)
+                .for_each(|&column| marks.see(row.get(column)));
             let Some(time) = layout.time else { return marks.is_settled() };
             if !times.is_settled() {
                 times.see(&time.field(row));
@@ -106,10 +110,11 @@ impl<'a> LoadFile<'a> {
     pub(super) fn read(
         &self,
         readings: &mut Readings,
+        of_cells: bool,
         remarks: &mut Remarks,
     ) -> Result<UnitEvidence, ReadError> {
         let mut table = open(&self.source, self.options)?;
-        let mut reader = rows::RowReader::new(self, readings);
+        let mut reader = rows::RowReader::new(self, readings, of_cells);
         let mut row = Row::default();
         while table.read(&mut row)? {
             reader.take(&row, &table)?;
@@ -119,7 +124,7 @@ impl<'a> LoadFile<'a> {
             let late = quoted(late);
             return Err(table.error(format!("the key {late} is not in the first objects; add it")));
         }
-        remarks.notes.push(self.describe(reader.first_time()));
+        remarks.notes.push(self.describe(reader.first_time()) + &reader.describe_cells());
         remarks.notes.extend(table.title_note());
         remarks.warnings.extend(table.lines().code_page_warning());
         Ok(reader.finish(remarks))

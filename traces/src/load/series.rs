@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Remarks;
+use super::cells::CellNotes;
 use crate::text::{listed, name, quoted};
 
 const MAX_SERIES: usize = 100_000;
@@ -22,6 +23,7 @@ pub(super) struct Series {
     /// The index of the first file that has it.
     pub(super) file: usize,
     pub(super) readings: Vec<Reading>,
+    pub(super) cell: CellNotes,
     rows: i64,
 }
 
@@ -85,7 +87,7 @@ impl Readings {
                 quoted(spelling)
             ));
         }
-        let tidy = spelling.split('/').map(name::tidy).collect::<Vec<_>>().join("/");
+        let tidy = name::tidy_id(spelling);
         let index = *self.by_folded_name.entry(tidy.to_lowercase()).or_insert(self.series.len());
         if index == MAX_SERIES || self.by_spelling.len() == MAX_SPELLINGS {
             return Err("more than the limit of 100,000 series; check --load-id".into());
@@ -97,6 +99,10 @@ impl Readings {
         }
         self.by_spelling.insert(spelling.to_owned(), index);
         Ok(index)
+    }
+
+    pub(super) fn cell(&mut self, series: usize) -> &mut CellNotes {
+        &mut self.series[series].cell
     }
 
     /// The time of a series' next row in a file that has no times.
@@ -137,7 +143,7 @@ impl Readings {
             .partition(|series| series.readings.is_empty());
         if !empty.is_empty() {
             let names = listed(empty.iter().map(|series| &series.name));
-            remarks.warnings.push(format!("left out, as they have no value at all: {names}"));
+            remarks.caveats.push(format!("left out, as they have no value at all: {names}"));
         }
         for series in &mut filled {
             series.readings.sort_unstable_by(|a, b| {
@@ -151,4 +157,16 @@ impl Readings {
 pub(super) fn mean_and_max(series: &[Series]) -> (f64, f64) {
     let values = || series.iter().flat_map(|series| &series.readings).map(|reading| reading.value);
     (values().sum::<f64>() / values().count() as f64, values().fold(0.0, f64::max))
+}
+
+/// The times of the first and the last reading.
+pub(super) fn span_ns(series: &[Series]) -> [i64; 2] {
+    let ends = || {
+        series
+            .iter()
+            .flat_map(|it| [it.readings.first(), it.readings.last()])
+            .flatten()
+            .map(|it| it.time_ns)
+    };
+    [ends().min().unwrap_or_default(), ends().max().unwrap_or_default()]
 }

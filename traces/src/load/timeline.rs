@@ -9,13 +9,12 @@ use crate::text::time::{Stamp, show_span, show_time};
 
 const DAY_NS: i64 = 86_400_000_000_000;
 /// A gap is long when it passes this many of its series' steps, and an epoch.
-const LONG_GAP_STEPS: i64 = 4;
+pub(super) const LONG_GAP_STEPS: i64 = 4;
 /// Time without any reading is a clock jump when it passes both of these.
 const JUMP_STEPS: i64 = 10;
 const MIN_JUMP_NS: i64 = 3 * DAY_NS;
 const MAX_GAPS_NAMED: usize = 3;
-const MAX_CAPACITIES: f64 = 6.5;
-const MAX_GRID_VALUES: u64 = 1_100_000_000;
+pub(super) const MAX_GRID_VALUES: u64 = 1_100_000_000;
 
 /// A span of the files' time with no clock jump in it.
 struct Stretch {
@@ -111,16 +110,6 @@ impl Timeline {
         values.resize(size as usize, 0);
 
         for (index, series) in all.iter().enumerate() {
-            if let Some(over) = series.readings.iter().find(|r| r.value / capacity > MAX_CAPACITIES)
-            {
-                return Err(format!(
-                    "the load of {} at {}{} is more than 6.5 times the capacity of {capacity}; \
-                     give the value of full load with --load-capacity",
-                    over.value,
-                    self.show(over.time_ns),
-                    in_series(series)
-                ));
-            }
             let level = |value: f64| (value / capacity * f64::from(Load::FULL)).round() as u16;
             let mut slots = values.iter_mut().skip(index).step_by(width);
             let mut rest = &series.readings[..];
@@ -157,7 +146,7 @@ impl Timeline {
             show_span(self.epoch_ns),
         ));
         if self.epochs() == 1 && span_ns.saturating_add(self.step_ns) < self.epoch_ns {
-            remarks.warnings.push(format!(
+            remarks.caveats.push(format!(
                 "the load spans {}, less than one epoch of {}, so it is one mean for each \
                  series; use shorter epochs or a longer export",
                 show_span(span_ns),
@@ -202,7 +191,7 @@ impl Timeline {
             longest.truncate(MAX_GAPS_NAMED);
         }
         for &(from, to, series) in &longest {
-            remarks.warnings.push(format!(
+            remarks.caveats.push(format!(
                 "a gap of {}{} from {} to {}; {fate}",
                 show_span(to - from),
                 series.map(in_series).unwrap_or_default(),
@@ -212,7 +201,7 @@ impl Timeline {
         }
         if count > longest.len() {
             let more = counted((count - longest.len()) as u64, "more such gap");
-            remarks.warnings.push(format!("{more}, none longer, treated alike"));
+            remarks.caveats.push(format!("{more}, none longer, treated alike"));
         }
     }
 
@@ -222,7 +211,7 @@ impl Timeline {
 }
 
 /// The lower median.
-fn median(values: impl Iterator<Item = i64>) -> Option<i64> {
+pub(super) fn median(values: impl Iterator<Item = i64>) -> Option<i64> {
     let mut values: Vec<_> = values.collect();
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable(middle).1)

@@ -1,7 +1,7 @@
 //! Whether values are fractions, percentages, or amounts that need a capacity.
 
 use super::Remarks;
-use super::columns::LOAD_WORDS;
+use super::columns::{LOAD_WORDS, PRB_USE};
 use crate::text::number::Number;
 use crate::text::{ReadError, name};
 
@@ -44,7 +44,8 @@ impl UnitEvidence {
 
     /// Takes the value columns' names, or their fields in a row of units.
     pub(super) fn see_units<'a>(&mut self, mut labels: impl Iterator<Item = &'a str> + Clone) {
-        self.named_percent |= labels.clone().all(name::says_percent);
+        self.named_percent |=
+            labels.clone().all(|it| name::says_percent(it) || name::is_one_of(it, PRB_USE));
         self.named_raw_unit |= labels.all(|label| name::has_word(label, RAW_UNITS));
     }
 
@@ -106,7 +107,7 @@ pub(super) fn capacity(
     let max = files.iter().map(|file| file.max).fold(0.0, f64::max);
     let mut files = files.iter().filter(|file| file.above_zero > 0);
     let Some(first) = files.next() else {
-        remarks.warnings.push("every value is zero; check --load-value".to_owned());
+        remarks.caveats.push("every value is zero; check --load-value".to_owned());
         return Ok(1.0);
     };
     let capacity = first.capacity()?;
@@ -126,8 +127,8 @@ pub(super) fn capacity(
     // A spreadsheet saves percentages as fractions unless it adds their signs.
     if capacity != 1.0 && max <= 1.0 && first.has_percent_signs != Some(true) {
         let doubt = "no percentage passes 1; if they are fractions, pass --load-capacity 1";
-        remarks.warnings.push(doubt.to_owned());
+        remarks.caveats.push(doubt.to_owned());
     }
-    if is_guess { &mut remarks.warnings } else { &mut remarks.notes }.push(remark);
+    if is_guess { &mut remarks.caveats } else { &mut remarks.notes }.push(remark);
     Ok(capacity)
 }

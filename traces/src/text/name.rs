@@ -112,3 +112,20 @@ pub(crate) fn natural_order(a: &str, b: &str) -> Ordering {
     }
     runs(a).cmp(runs(b)).then_with(|| a.cmp(b))
 }
+
+/// The place of a column's name among `names`, which spaces set apart. For a key inside another
+/// JSON object, only the inner name counts.
+pub(crate) fn rank(column: &str, names: &str) -> Option<usize> {
+    let key = key(column.rsplit('.').find(|part| !part.is_empty()).unwrap_or(column));
+    names.split_whitespace().position(|name| name == key)
+}
+
+/// A cell's or slice's name as it is kept, each part between slashes tidied.
+pub(crate) fn tidy_id(text: &str) -> String {
+    text.split('/').map(tidy).collect::<Vec<_>>().join("/")
+}
+
+/// Whether a column's name has one of `units` in any letter case, as in `tx_power_dBm`.
+pub(crate) fn has_unit(column: &str, units: &str) -> bool {
+    has_word(column, units) || has_word(&column.to_lowercase(), units)
+}

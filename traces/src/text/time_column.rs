@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::time::{self, EPOCH_COUNTERS};
-use super::{Row, name};
+use super::{Row, name, number};
 
 const USUAL_NAMES: &str = "time timestamp datetime date at ts t unixtime arrival arrivaltime";
 
@@ -54,7 +54,15 @@ impl TimeColumn {
                     || time::is_time_of_day(example(column))
             }),
         ];
-        let best = ranks.into_iter().find(|rank| !rank.is_empty()).unwrap_or_default();
+        let mut best = ranks.into_iter().find(|rank| !rank.is_empty()).unwrap_or_default();
+        // Beside a time, a label such as `00:00 ~ 00:15` is no second choice.
+        let is_time = |column: &usize| {
+            let field = example(*column);
+            time::is_calendar(field) || time::is_time_of_day(field) || number::is_number(field)
+        };
+        if best.iter().any(is_time) {
+            best.retain(is_time);
+        }
         best.into_iter().map(|column| Self { column, time_of_day: None }).collect()
     }
 

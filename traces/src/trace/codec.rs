@@ -95,7 +95,7 @@ impl Buffer {
     /// Appends an input, and gives its bytes.
     #[inline]
     pub(super) fn input(&mut self, input: &Input) -> &[u8] {
-        let entries = if let Input::Epoch(epoch) = input { epoch.load.len() } else { 0 };
+        let entries = input.load().map_or(0, <[_]>::len);
         self.encode(INPUT_TAG, input, entries)
     }
 

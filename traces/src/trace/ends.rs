@@ -103,6 +103,10 @@ pub struct Sources {
     /// Whether a live planner drove the run.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub live: bool,
+    /// What the files left in doubt, and what was assumed in reading them. None names a file or a
+    /// line, so equal contents give equal traces.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub file_caveats: Vec<String>,
 }
 
 /// What is known only when a run ends.

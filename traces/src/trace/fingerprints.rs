@@ -8,6 +8,9 @@ use super::Hashes;
 /// BLAKE3 is ten times as fast on large aligned blocks as on single records.
 const BLOCK_BYTES: usize = 32 << 10;
 
+/// The code of an unchanged intent, after those of the three outcomes.
+const UNCHANGED: [u8; 2] = [3, 0];
+
 #[derive(Default)]
 struct BlockHasher {
     hasher: blake3::Hasher,
@@ -41,17 +44,18 @@ pub(super) struct Fingerprints {
     decisions: BlockHasher,
     trajectory: BlockHasher,
     /// Verdicts come in the order of time, and are hashed in the order of intents.
-    verdicts: Window<Option<[u8; 2]>>,
+    /// Each is a code, and how many intents in a row have it.
+    verdicts: Window<Option<([u8; 2], u64)>>,
 }
 
 impl Fingerprints {
     #[inline]
     pub(super) fn input(&mut self, input: &Input, bytes: &[u8]) {
         match input {
-            Input::Epoch(_) => self.inputs.update(bytes),
-            Input::Arrival(_) => {
+            Input::Epoch(_) | Input::Boundary(_) | Input::Asked(_) => self.inputs.update(bytes),
+            Input::Arrival(arrival) => {
                 self.inputs.update(bytes);
-                self.verdicts.push(None);
+                self.verdicts.push(arrival.intent, None);
             }
             _ => {}
         }
@@ -60,18 +64,27 @@ impl Fingerprints {
     #[inline(always)]
     pub(super) fn output(&mut self, output: &Output, bytes: &[u8]) {
         match output {
-            Output::Network(_) => self.trajectory.update(bytes),
+            Output::Network(_) | Output::Standing(_) => self.trajectory.update(bytes),
+            Output::Bridged(bridged) => self.verdicts.push(bridged.arrival.intent, None),
+            Output::Unchanged { intent, count } => self.settle(*intent, UNCHANGED, *count),
             Output::Decided(decision) => {
                 let verdict = decision.verdict;
                 let reason = verdict.reject_reason.map_or(0, |reason| 1 + reason as u8);
-                if let Some(slot) = self.verdicts.get_mut(decision.intent) {
-                    *slot = Some([verdict.outcome as u8, reason]);
-                }
-                while let Some(Some(code)) = self.verdicts.pop_if(Option::is_some) {
-                    self.decisions.update(&code);
-                }
+                self.settle(decision.intent, [verdict.outcome as u8, reason], 1);
             }
             _ => {}
+        }
+    }
+
+    #[inline]
+    fn settle(&mut self, intent: u64, code: [u8; 2], count: u64) {
+        match self.verdicts.get_mut(intent) {
+            Some(slot) => *slot = Some((code, count)),
+            None if code == UNCHANGED => self.verdicts.push(intent, Some((code, count))),
+            None => {}
+        }
+        while let Some(Some((code, count))) = self.verdicts.pop_if(Option::is_some) {
+            (0..count).for_each(|_| self.decisions.update(&code));
         }
     }
 

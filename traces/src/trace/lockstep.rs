@@ -53,7 +53,7 @@ impl Lockstep {
                 engine.feed(input, self)
             } else {
                 engine.step(self).map(|stepped| {
-                    if !stepped {
+                    if !stepped && !engine.conclude(self) {
                         self.part(None);
                     }
                 })

@@ -18,16 +18,22 @@ impl Progress {
 
     #[inline]
     pub(super) fn input(&mut self, input: &Input) {
-        self.events += u64::from(matches!(input, Input::Epoch(_) | Input::Arrival(_)));
+        self.events += match input {
+            Input::Epoch(_) | Input::Boundary(_) | Input::Arrival(_) => 1,
+            Input::Asked(asked) => asked.intents(),
+            _ => 0,
+        };
     }
 
     #[inline]
     pub(super) fn output(&mut self, output: &Output) {
         match output {
-            Output::Network(state) => self.whole_epochs = state.epoch,
-            Output::Labelled(_) => {}
+            Output::Triaged(_)
+            | Output::Fetched { .. }
+            | Output::Voted(_)
+            | Output::TimedOut { .. } => self.events += 1,
             Output::Decided(_) => self.events += u64::from(self.verdict_is_event),
-            _ => self.events += 1,
+            _ => self.whole_epochs = output.epoch().unwrap_or(self.whole_epochs),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The policy types for the actions that no O-RAN type can state.
 
 use prga_model::UseCase;
+use prga_model::records::Action;
 use serde_json::{Value, json};
 
 use super::policy::own_type;
@@ -25,7 +26,7 @@ fn policy_schema(use_case: UseCase) -> Value {
     let (noun, (id, scope_key)) = (use_case.object_noun(), own_type(use_case));
     let names = json!({"type": "array", "items": {"type": "string"}, "minItems": 1});
     let statement = json!({
-        "action": {"enum": use_case.actions()},
+        "action": {"enum": Vec::from_iter(Action::ALL.iter().filter(|it| it.use_case() == use_case))},
         "amount": {"type": "number", "minimum": 0, "maximum": 1, "description": "A share of capacity."},
         "to": {"type": "string", "description": format!("The receiving {noun}.")},
     });

@@ -2,11 +2,12 @@
 
 use super::LoadFile;
 use crate::load::Remarks;
-use crate::load::columns::Id;
+use crate::load::columns::{Id, several_ids};
 use crate::load::series::Readings;
 use crate::load::unit::UnitEvidence;
 use crate::text::time::Stamp;
-use crate::text::{ReadError, Row, Table, counted, name, number};
+use crate::text::{ReadError, Row, Table, counted, listed, name, number};
+use crate::topology::facts::FactColumns;
 
 /// Rows of one odd kind: how many, and the line of the first.
 #[derive(Default)]
@@ -27,6 +28,9 @@ pub(super) struct RowReader<'a> {
     file: &'a LoadFile<'a>,
     readings: &'a mut Readings,
     evidence: UnitEvidence,
+    /// The columns that describe a row's cell, and that of its power with the watts of one unit.
+    facts: FactColumns,
+    power: Option<(usize, f64)>,
     /// The latest row's id, and its series for each value column.
     id: String,
     series: Vec<usize>,
@@ -40,12 +44,19 @@ pub(super) struct RowReader<'a> {
 }
 
 impl<'a> RowReader<'a> {
-    pub(super) fn new(file: &'a LoadFile<'a>, readings: &'a mut Readings) -> Self {
+    pub(super) fn new(file: &'a LoadFile<'a>, readings: &'a mut Readings, of_cells: bool) -> Self {
+        let layout = &file.layout;
+        let mut facts = if of_cells { layout.facts(&file.columns) } else { FactColumns::default() };
+        facts.site = layout.site.or(facts.site);
+        let watts =
+            |column: usize| if name::has_unit(&file.columns[column], "kw") { 1e3 } else { 1.0 };
         let columns = file.layout.values.iter().map(|&column| file.columns[column].as_str());
         Self {
             file,
             readings,
             evidence: UnitEvidence::new(&file.name, columns),
+            facts,
+            power: layout.power.filter(|_| of_cells && !layout.is_wide).map(|it| (it, watts(it))),
             id: String::new(),
             series: Vec::new(),
             next_id: String::new(),
@@ -98,8 +109,47 @@ impl<'a> RowReader<'a> {
             let time_ns =
                 time_ns.unwrap_or_else(|| self.readings.next_epoch(series, self.file.epoch_ns));
             self.readings.push(series, time_ns, number).map_err(at_row)?;
+            if let (Some((column, watts)), Some(load)) = (self.power, number) {
+                let at_field = |message: String| table.field_error(row, column, &message);
+                match number::parse(row.get(column), self.file.mark)
+                    .map_err(at_field)?
+                    .map(|it| it.value * watts)
+                {
+                    Some(watts @ 0.0..=1e7) => {
+                        self.readings.cell(series).powers.push([load, watts])
+                    }
+                    Some(other) => {
+                        return Err(at_field(format!(
+                            "{other} cannot be the watts that a cell draws"
+                        )));
+                    }
+                    None => {}
+                }
+            }
         }
-        Ok(())
+        self.see_facts(row, table)
+    }
+
+    fn see_facts(&mut self, row: &Row, table: &Table) -> Result<(), ReadError> {
+        let (LoadFile { layout, columns, mark, .. }, [series]) = (self.file, &self.series[..])
+        else {
+            return Ok(());
+        };
+        let cell = self.readings.cell(*series);
+        cell.see(row, &self.facts, columns, *mark);
+        match (layout.site, &layout.ids[..]) {
+            (Some(site), [Id::Column(id)]) if cell.has_several_sites() => {
+                Err(table.error(several_ids(columns, &[site.min(*id), site.max(*id)])))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Which columns were read about the cells, as the end of a note.
+    pub(super) fn describe_cells(&self) -> String {
+        let read = self.facts.columns().chain(self.power.map(|(column, _)| column));
+        let names = listed(read.map(|column| &self.file.columns[column]));
+        if names.is_empty() { names } else { format!("; about the cells, {names}") }
     }
 
     pub(super) fn finish(self, remarks: &mut Remarks) -> UnitEvidence {

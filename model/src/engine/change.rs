@@ -1,0 +1,106 @@
+//! One intent where settings last, from its arrival until its life ends.
+
+use prga_sim::Time;
+
+use crate::network::{Hit, Part};
+use crate::records::{Action, EndedBy, Harm, Life, List, ResourceKey};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    Undecided,
+    Committed,
+    /// It is followed as if it alone had been applied.
+    Refused,
+}
+
+/// An epoch, and how many of the epochs before it count in the figures.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Mark {
+    pub(super) epoch: u64,
+    pub(super) counted: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Change {
+    pub(super) action: Action,
+    /// Those that no later change has replaced.
+    pub(super) parts: Vec<Part>,
+    pub(super) keys: List<ResourceKey>,
+    /// In epochs.
+    pub(super) hold: Option<u64>,
+    /// When its rollback handle expires, if it has a valid one.
+    pub(super) undoable_until: Option<Time>,
+    pub(super) restores: bool,
+    pub(super) fate: Fate,
+    /// The first later intent of its setting, which matters only if it is refused.
+    pub(super) mentioned_by: Option<u64>,
+    /// The epoch in which it is due to begin.
+    pub(super) due: u64,
+    pub(super) begun: Option<Mark>,
+    /// The objects under which it is listed, to be judged again when something near them changes.
+    pub(super) watched: Vec<u32>,
+    pub(super) damage: Damage,
+}
+
+/// The harm of a change so far.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Damage {
+    /// What it is doing now, and since when.
+    ongoing: Option<(Hit, Mark)>,
+    harm: Option<Harm>,
+    worst_loss: f64,
+}
+
+impl Damage {
+    /// Adds up the harm until `now`, and notes what it does from there on.
+    pub(super) fn turn(&mut self, hit: Option<Hit>, now: Mark) {
+        let ended = std::mem::replace(&mut self.ongoing, hit.map(|hit| (hit, now)));
+        let Some((hit, since)) = ended.filter(|(_, since)| since.counted < now.counted) else {
+            return;
+        };
+        let epochs = now.counted - since.counted;
+        let fresh = Harm {
+            epochs,
+            // A gap ends a stretch, so only history, at its start, can be left out of one.
+            from_epoch: now.epoch - epochs,
+            until_epoch: now.epoch,
+            worst_object: hit.object,
+            utilization: hit.utilization,
+            shortfall: hit.shortfall,
+        };
+        self.harm = Some(self.harm.map_or(fresh, |earlier| Harm {
+            epochs: earlier.epochs + epochs,
+            from_epoch: earlier.from_epoch,
+            until_epoch: now.epoch,
+            ..if hit.extra_loss > self.worst_loss { fresh } else { earlier }
+        }));
+        self.worst_loss = self.worst_loss.max(hit.extra_loss);
+    }
+}
+
+impl Change {
+    pub(super) fn is_in_force(&self) -> bool {
+        self.fate == Fate::Committed && self.begun.is_some()
+    }
+
+    pub(super) fn into_life(
+        mut self,
+        intent: u64,
+        now: Mark,
+        ended_by: EndedBy,
+        successor: Option<u64>,
+    ) -> Life {
+        self.damage.turn(None, now);
+        let begun = self.begun.unwrap_or(now);
+        Life {
+            intent,
+            from_epoch: begun.epoch,
+            until_epoch: now.epoch,
+            counted_epochs: now.counted - begun.counted,
+            restores: self.restores,
+            ended_by,
+            successor,
+            harm: self.damage.harm,
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The engine's part where settings last: what an intent meets, and what its verdict sets going.
+
+mod boundary;
+mod judging;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use prga_sim::Time;
+
+use super::change::{Change, Damage, Fate, Mark};
+use crate::inputs::{Bridger, Readings, Recall};
+use crate::network::{Act, Fare, Finding, Part, Setting, Settings, Survey};
+use crate::records::{Knob, List, Luck, ResourceKey, Share, Totals};
+use crate::{RecordError, Scenario, limits};
+
+/// What is due at a boundary, in the order in which it is done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Due {
+    /// An undone change stops counting as an active intent.
+    Release,
+    HoldEnds,
+    Undo,
+    /// A refused intent is followed no further.
+    Forget,
+    Begin,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Lasting {
+    scenario: Scenario,
+    pub(super) readings: Readings,
+    pub(super) recall: Recall,
+    pub(super) bridger: Bridger,
+    settings: Settings,
+    survey: Survey,
+    changes: BTreeMap<u64, Change>,
+    /// By epoch, kind and intent.
+    agenda: BTreeSet<(u64, Due, u64)>,
+    /// For each setting, the intents that are refused, or yet may be, and await its next mention.
+    unanswered: BTreeMap<Setting, Vec<u64>>,
+    /// For each object, the changes to judge again when something near it changes.
+    watchers: Vec<Vec<u64>>,
+    /// The changes that do harm now, and every refused intent that is being followed.
+    suspects: BTreeSet<u64>,
+    /// The keys of undone changes that still count as active.
+    lingering: BTreeMap<u64, List<ResourceKey>>,
+    now: Mark,
+    /// Whether the epoch in progress counts in the figures.
+    counts: bool,
+    /// What has happened at the boundary in hand.
+    happened: Totals,
+}
+
+impl Lasting {
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let (mut settings, objects) = (Settings::new(scenario), scenario.directory().names().len());
+        Self {
+            scenario: scenario.clone(),
+            readings: Readings::default(),
+            recall: Recall::new(scenario),
+            bridger: Bridger::new(scenario),
+            survey: Survey::new(&mut settings, objects),
+            settings,
+            changes: BTreeMap::new(),
+            agenda: BTreeSet::new(),
+            unanswered: BTreeMap::new(),
+            watchers: vec![Vec::new(); objects],
+            suspects: BTreeSet::new(),
+            lingering: BTreeMap::new(),
+            now: Mark::default(),
+            counts: false,
+            happened: Totals::default(),
+        }
+    }
+
+    pub(super) fn fares(&self) -> &[Fare] {
+        self.survey.fares()
+    }
+
+    fn parts(&self, act: &Act) -> Vec<Part> {
+        self.settings.parts(act).collect()
+    }
+
+    /// Takes note of a well-formed intent, and says whether it is unchanged.
+    pub(super) fn hear(&mut self, intent: u64, act: &Act) -> bool {
+        let is_unchanged = self.settings.is_unchanged(act);
+        if self.unanswered.is_empty() {
+            return is_unchanged;
+        }
+        for setting in act.settings() {
+            let Some(mut earlier) = self.unanswered.remove(&setting) else { continue };
+            earlier.retain(|&earlier| {
+                let Some(change) = self.changes.get_mut(&earlier) else { return false };
+                // To repeat an intent that is in flight says nothing of what its refusal means.
+                if change.fate == Fate::Undecided && is_unchanged {
+                    return true;
+                }
+                change.mentioned_by.get_or_insert(intent);
+                if change.fate == Fate::Refused {
+                    self.agenda.insert((self.now.epoch.max(change.due) + 1, Due::Forget, earlier));
+                }
+                false
+            });
+            if !earlier.is_empty() {
+                self.unanswered.insert(setting, earlier);
+            }
+        }
+        is_unchanged
+    }
+
+    pub(super) fn utilization(&mut self, act: &Act) -> f64 {
+        self.settings.utilization(act, self.readings.known())
+    }
+
+    pub(super) fn headroom(&mut self, act: &Act) -> Share {
+        self.settings.headroom(&self.parts(act), self.readings.known())
+    }
+
+    pub(super) fn verify(&mut self, act: &Act, luck: &Luck) -> [Finding; 2] {
+        self.settings.verify(&self.parts(act), self.readings.known(), luck, &self.scenario)
+    }
+
+    /// An intent is in flight.
+    pub(super) fn expect(
+        &mut self,
+        intent: u64,
+        act: &Act,
+        keys: &List<ResourceKey>,
+        undoable_until: Option<Time>,
+    ) -> Result<(), RecordError> {
+        let parts = self.parts(act);
+        if self.changes.len() >= limits::HOLDS {
+            let limit = limits::HOLDS;
+            return Err(RecordError(format!(
+                "more changes are in force than the limit of {limit}; shorten their holds"
+            )));
+        }
+        if let Some(part) =
+            parts.iter().find(|it| self.settings.depth(it.setting) >= limits::STACKED)
+        {
+            let (name, limit) =
+                (self.scenario.directory().name(part.setting.object), limits::STACKED);
+            return Err(RecordError(format!(
+                "intent {intent} goes past the limit of {limit} holds and waiting intents on one \
+                 setting of `{name}`; shorten the holds, or leave them out"
+            )));
+        }
+        self.settings.expect(intent, &parts);
+        for part in &parts {
+            self.unanswered.entry(part.setting).or_default().push(intent);
+        }
+        let change = Change {
+            action: act.action,
+            restores: parts.iter().all(Part::restores),
+            parts,
+            keys: keys.clone(),
+            hold: act.hold.map(|hold| self.scenario.clock().epochs_in(hold).max(1)),
+            undoable_until,
+            fate: Fate::Undecided,
+            mentioned_by: None,
+            due: 0,
+            begun: None,
+            watched: Vec::new(),
+            damage: Damage::default(),
+        };
+        self.changes.insert(intent, change);
+        Ok(())
+    }
+
+    /// An intent has its verdict, and its life begins at the next boundary.
+    pub(super) fn decide(&mut self, intent: u64, is_committed: bool) {
+        let wake_delay = self.wake_delay();
+        let Some(change) = self.changes.get_mut(&intent) else { return };
+        change.due = self.now.epoch + 1;
+        if is_committed {
+            change.fate = Fate::Committed;
+            if change.restores && change.action.row().knob == Knob::Sleep {
+                change.due += wake_delay;
+            }
+            stop_waiting(&mut self.unanswered, intent, &change.parts);
+        } else {
+            change.fate = Fate::Refused;
+            self.settings.withdraw(intent, &change.parts);
+            // Each refused intent is judged on one epoch at least.
+            if change.mentioned_by.is_some() {
+                self.agenda.insert((change.due + 1, Due::Forget, intent));
+            }
+        }
+        self.agenda.insert((change.due, Due::Begin, intent));
+    }
+
+    /// In epochs.
+    fn wake_delay(&self) -> u64 {
+        self.scenario
+            .clock()
+            .epochs_in(self.scenario.settings().network.wake_delay_s.unwrap_or_default())
+    }
+}
+
+fn stop_waiting(unanswered: &mut BTreeMap<Setting, Vec<u64>>, intent: u64, parts: &[Part]) {
+    for part in parts {
+        if let Some(waiting) = unanswered.get_mut(&part.setting) {
+            waiting.retain(|other| *other != intent);
+            if waiting.is_empty() {
+                unanswered.remove(&part.setting);
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Which changes do harm, and which of them the executor undoes.
+
+use super::{Due, Lasting};
+use crate::engine::change::Fate;
+use crate::engine::registry::Registry;
+use crate::network::Outlook;
+use crate::records::{Output, Rollback, Sink};
+
+impl Lasting {
+    /// Judges `intents` again, and every change that can affect one of `objects`.
+    pub(super) fn judge_near(&mut self, objects: &[u32], mut intents: Vec<u64>) {
+        for object in self.settings.affecting(objects) {
+            intents.extend(&self.watchers[object as usize]);
+        }
+        intents.sort_unstable();
+        intents.dedup();
+        intents.into_iter().for_each(|intent| self.judge(intent));
+    }
+
+    fn judge(&mut self, intent: u64) {
+        let Some(change) = self.changes.get_mut(&intent).filter(|it| !it.restores) else { return };
+        let (settings, truth) = (&mut self.settings, self.readings.current());
+        let hit = if change.fate == Fate::Refused {
+            let applied = settings.with(&change.parts, Outlook::Present);
+            settings.trial(&applied, Outlook::Present, truth, 1.0).harm()
+        } else {
+            let undone = settings.without(intent, &change.parts, Outlook::Present);
+            let is_in_breach = |object: u32| self.survey.fares()[object as usize].is_in_breach;
+            let is_near_breach =
+                settings.affected(&undone, Outlook::Present).into_iter().any(is_in_breach);
+            is_near_breach
+                .then(|| settings.trial(&undone, Outlook::Present, truth, 1.0).reversed().harm())
+                .flatten()
+        };
+        change.damage.turn(hit, self.now);
+        // What a refused intent would do shows in no breach, so each new reading must try it.
+        if hit.is_some() || change.fate == Fate::Refused {
+            self.suspects.insert(intent);
+        } else {
+            self.suspects.remove(&intent);
+        }
+    }
+
+    /// Undoes the changes that were doing harm as the reading ended, newest first. Each is tried
+    /// again without those already chosen, so that no more are undone than needed.
+    pub(super) fn roll_back(&mut self, registry: &mut Registry, sink: &mut impl Sink) {
+        let clock = self.scenario.clock();
+        let (at, reading) =
+            (clock.start_of(self.now.epoch), clock.epochs_in(self.scenario.reading()));
+        let undoable = self.suspects.iter().filter_map(|intent| {
+            let change = self
+                .changes
+                .get(intent)
+                .filter(|it| it.is_in_force() && it.undoable_until >= Some(at))?;
+            Some((change.due, *intent, change))
+        });
+        let mut undoable = Vec::from_iter(undoable);
+        undoable.sort_unstable_by_key(|(due, intent, _)| std::cmp::Reverse((*due, *intent)));
+        for (_, intent, change) in undoable {
+            let undone = self.settings.without(intent, &change.parts, Outlook::Projected);
+            let trial =
+                self.settings.trial(&undone, Outlook::Projected, self.readings.known(), 1.0);
+            if trial.reversed().harm().is_none()
+                || self.settings.refuses(&undone, Outlook::Projected)
+            {
+                continue;
+            }
+            let due = self.now.epoch + 1 + self.delay_of_ending(change);
+            self.settings.start_undoing(intent, &change.parts);
+            self.agenda.extend([(due, Due::Undo, intent), (due + reading, Due::Release, intent)]);
+            registry.add(intent, &change.keys);
+            self.lingering.insert(intent, change.keys.clone());
+            sink.output(&Output::Rollback(Rollback {
+                intent,
+                at,
+                active_until_epoch: due + reading,
+            }));
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The built-in planners where settings last: the rules that operators run today. Each goes by the
+//! offered load and its own past choices, so every system gets the same intents.
+
+use std::collections::VecDeque;
+
+use prga_sim::Time;
+
+use super::Environment;
+use super::bare::Packer;
+use crate::records::{Action, Input, Request, Risk, Share};
+use crate::{Scenario, UseCase};
+
+/// Shares are stated in thousandths of the carrier.
+const SHARE_STEPS: f64 = 1e3;
+
+pub(super) struct Rule {
+    scenario: Scenario,
+    packer: Packer,
+    /// The end of the last reading that it has answered.
+    answered: Option<Time>,
+    /// Its last choice for each object, which it repeats after every reading.
+    choices: Vec<Option<Request>>,
+    unsent: VecDeque<Request>,
+}
+
+impl Rule {
+    pub(super) fn new(scenario: &Scenario, seed: u64) -> Self {
+        Self {
+            scenario: scenario.clone(),
+            packer: Packer::new(scenario, seed),
+            answered: None,
+            choices: vec![None; scenario.directory().names().len()],
+            unsent: VecDeque::new(),
+        }
+    }
+
+    /// Writes this epoch's next input to `slot`. False when the epoch has no more.
+    pub(super) fn propose(&mut self, environment: &mut Environment, slot: &mut Input) -> bool {
+        let readings = environment.readings();
+        if std::mem::replace(&mut self.answered, readings.ended_at()) != self.answered {
+            match self.scenario.use_case() {
+                UseCase::EnergySaving => self.switch_cells(readings.known()),
+                UseCase::SliceProtection => self.share_carrier(readings.known()),
+            }
+        }
+        let at = environment.epoch_start().saturating_add(environment.clock().arrival_offset_s);
+        while !self.packer.is_full()
+            && let Some(request) = self.unsent.pop_front()
+        {
+            self.packer.push(at, 0, request);
+        }
+        let Some(asked) = self.packer.take() else { return false };
+        environment.count_intents(asked.intents());
+        *slot = Input::Asked(asked);
+        true
+    }
+
+    fn switch_cells(&mut self, load: &[Share]) {
+        let scenario = self.scenario.clone();
+        for sector in &scenario.layout().sectors {
+            if let Some((action, cell)) = self.switch(sector, load) {
+                self.choices[cell as usize] = Some(Request::plain(action, cell));
+            }
+        }
+        self.unsent.extend(self.choices.iter().flatten().cloned());
+    }
+
+    /// At most one change in a sector.
+    fn switch(&self, sector: &[u32], load: &[Share]) -> Option<(Action, u32)> {
+        let (layout, limits) = (self.scenario.layout(), &self.scenario.settings().planner);
+        let capacity = |cell: u32| layout.capacities[cell as usize];
+        let traffic = |cell: u32| load[cell as usize].fraction() * capacity(cell);
+        let is_asleep = |cell: &u32| {
+            self.choices[*cell as usize].as_ref().is_some_and(|it| it.action == Action::CellSleep)
+        };
+        let (asleep, awake): (Vec<u32>, Vec<u32>) = sector.iter().copied().partition(is_asleep);
+        let offered: f64 = sector.iter().map(|&cell| traffic(cell)).sum();
+        let room: f64 = awake.iter().map(|&cell| capacity(cell)).sum();
+        if offered > limits.wake_above * room {
+            let busiest = asleep.into_iter().min_by(|a, b| traffic(*b).total_cmp(&traffic(*a)));
+            return busiest.map(|cell| (Action::CellWake, cell));
+        }
+        let may_sleep = |cell: &u32| {
+            let is_lowest = layout.sites[*cell as usize].frequency_mhz.is_some()
+                && layout.mates(*cell).all(|mate| layout.covers(*cell, mate) != Some(false));
+            awake.len() > 1 && !is_lowest && !layout.never_sleeps[*cell as usize]
+        };
+        let idlest =
+            awake.iter().copied().filter(may_sleep).min_by_key(|&cell| load[cell as usize])?;
+        (offered < limits.sleep_below * (room - capacity(idlest)))
+            .then_some((Action::CellSleep, idlest))
+    }
+
+    /// Shares in proportion to demand, rounded down so that they fit, and reductions first.
+    fn share_carrier(&mut self, load: &[Share]) {
+        let demands = self
+            .scenario
+            .slices()
+            .iter()
+            .zip(load)
+            .map(|(it, load)| it.max_ratio * load.fraction());
+        let total: f64 = demands.clone().sum();
+        let mut stated = Vec::new();
+        for ((slice, demand), choice) in (0..).zip(demands).zip(&mut self.choices) {
+            let share = if total > 0.0 { demand / total } else { 1.0 / load.len() as f64 };
+            let amount = Risk::new((share * SHARE_STEPS + 1e-9).floor() / SHARE_STEPS).ok();
+            let request = Request { amount, ..Request::plain(Action::SliceShareSet, slice) };
+            let earlier = choice.replace(request.clone());
+            stated.push((earlier.is_none_or(|earlier| earlier.amount <= amount), request));
+        }
+        stated.sort_by_key(|(is_no_reduction, _)| *is_no_reduction);
+        self.unsent.extend(stated.into_iter().map(|(_, request)| request));
+    }
+}

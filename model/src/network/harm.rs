@@ -1,0 +1,61 @@
+//! Whether a change does harm.
+
+use super::{Fare, TOLERANCE};
+use crate::records::Share;
+
+/// How some objects fare before a change of settings, and after it.
+pub(crate) struct Trial {
+    pub(super) objects: Vec<u32>,
+    pub(super) fares: [Vec<Fare>; 2],
+    pub(super) fairness: Option<[f64; 2]>,
+}
+
+/// The object in breach that a change costs the most.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    pub(crate) object: u32,
+    pub(crate) extra_loss: f64,
+    pub(crate) utilization: Share,
+    pub(crate) shortfall: Share,
+}
+
+impl Trial {
+    /// The trial of making a change, from that of taking it away.
+    pub(crate) fn reversed(mut self) -> Self {
+        self.fares.reverse();
+        self.fairness.iter_mut().for_each(|fairness| fairness.reverse());
+        self
+    }
+
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
+        let [before, after] = &self.fares;
+        self.objects
+            .iter()
+            .zip(before)
+            .zip(after)
+            .map(|((object, before), after)| (*object, before, after))
+    }
+
+    /// The objects that lose more, if the network as a whole does.
+    pub(super) fn losers(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
+        let extra: f64 = self.pairs().map(|(_, before, after)| after.lost - before.lost).sum();
+        self.pairs().filter(move |(_, before, after)| {
+            extra > TOLERANCE && after.lost - before.lost > TOLERANCE
+        })
+    }
+
+    /// A change does harm when an object in breach loses more, and so does the whole network.
+    pub(crate) fn harm(&self) -> Option<Hit> {
+        let hits = self.losers().filter(|(.., after)| after.is_in_breach).map(
+            |(object, before, after)| Hit {
+                object,
+                extra_loss: after.lost - before.lost,
+                utilization: Share::from_fraction(after.utilization),
+                shortfall: Share::from_fraction(after.shortfall()),
+            },
+        );
+        hits.reduce(
+            |worst, hit| if hit.extra_loss > worst.extra_loss + TOLERANCE { hit } else { worst },
+        )
+    }
+}

@@ -1,0 +1,123 @@
+//! What a cell draws, and what a cut in its power or antennas does.
+
+use super::{least, ratio, share_of};
+use crate::Scenario;
+use crate::scenario::{Radio, median};
+
+/// A cell keeps at least this share of its power and of its antennas while it is awake.
+const LEAST_FRACTION: f64 = 0.1;
+
+/// TR 38.864 splits a cell's dynamic power into a part that only antennas change, and the rest.
+pub(super) const ANTENNA_POWER_SHARE: f64 = 0.4;
+
+/// What is left of a cell that is awake, as shares of the whole.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Strength {
+    pub(super) power: f64,
+    pub(super) antennas: f64,
+    /// Of its offered load.
+    pub(super) reach: f64,
+    pub(super) capacity: f64,
+}
+
+impl Strength {
+    #[inline]
+    pub(super) fn new(radio: &Radio, power_cut: i64, antenna_cut: i64) -> Self {
+        let [power_cut, antenna_cut] =
+            [power_cut, antenna_cut].map(|cut| least(share_of(cut), 1.0 - LEAST_FRACTION));
+        Self {
+            power: 1.0 - power_cut,
+            antennas: 1.0 - antenna_cut,
+            reach: 1.0 - radio.edge_share * power_cut,
+            capacity: (1.0 - radio.power_capacity_loss * power_cut)
+                * (1.0 - radio.antenna_capacity_loss * antenna_cut),
+        }
+    }
+}
+
+/// A cell's power as a straight line in its utilization.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    idle: f64,
+    pub(super) slope: f64,
+    /// The part of `idle` that no antenna cut saves.
+    floor: f64,
+    pub(super) asleep: f64,
+}
+
+impl Line {
+    /// Each cell's own watts, or else the scenario's, or else those of the median cell. With no
+    /// watts at all, the line of TR 38.864.
+    pub(super) fn of_cells(scenario: &Scenario) -> Vec<Self> {
+        let (radio, layout) =
+            (scenario.settings().network.radio.unwrap_or_default(), scenario.layout());
+        let dynamic = radio.active_power - radio.micro_sleep_power;
+        let idle = radio.micro_sleep_power + ANTENNA_POWER_SHARE * dynamic;
+        let floor_share = ratio(radio.micro_sleep_power, idle);
+        let line = |idle: f64, slope: f64| Self {
+            idle,
+            slope,
+            floor: floor_share * idle,
+            asleep: radio.sleep_share * idle,
+        };
+        if !layout.has_watts {
+            return vec![line(idle, (1.0 - ANTENNA_POWER_SHARE) * dynamic); layout.sites.len()];
+        }
+        let usual =
+            |stated: f64, median: Option<f64>| median.filter(|_| stated == 0.0).unwrap_or(stated);
+        let idle = usual(radio.idle_w, median(&layout.sites, |site| site.idle_w));
+        let slope = usual(radio.slope_w, median(&layout.sites, |site| site.slope_w));
+        layout
+            .sites
+            .iter()
+            .map(|it| line(it.idle_w.unwrap_or(idle), it.slope_w.unwrap_or(slope)))
+            .collect()
+    }
+
+    pub(super) fn awake(&self, utilization: f64, strength: &Strength) -> f64 {
+        let carrying = self.slope * least(utilization, 1.0) * strength.power;
+        self.floor + strength.antennas * (self.idle - self.floor + carrying)
+    }
+}
+
+/// Fits `idle + slope × min(load, 1)` to a cell's measured power, by least squares.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PowerFit {
+    count: f64,
+    mean_load: f64,
+    mean_power: f64,
+    load_squares: f64,
+    products: f64,
+}
+
+impl PowerFit {
+    /// A load that varies less than this says nothing of the slope.
+    const LEAST_VARIANCE: f64 = 1e-8;
+
+    /// Takes one reading.
+    pub fn add(&mut self, load: f64, power: f64) {
+        let load = least(load, 1.0);
+        let from_mean = load - self.mean_load;
+        self.count += 1.0;
+        self.mean_load += from_mean / self.count;
+        self.mean_power += (power - self.mean_power) / self.count;
+        self.load_squares += from_mean * (load - self.mean_load);
+        self.products += from_mean * (power - self.mean_power);
+    }
+
+    /// The slope, unless the load hardly varies. It is never negative.
+    pub fn slope(&self) -> Option<f64> {
+        let varies = self.load_squares > Self::LEAST_VARIANCE * self.count;
+        varies.then(|| (self.products / self.load_squares).max(0.0))
+    }
+
+    /// The idle power and the slope, if there was a reading. `usual_slope` stands in for one that
+    /// the readings do not show.
+    pub fn line(&self, usual_slope: f64) -> Option<(f64, f64)> {
+        let mut slope = self.slope().unwrap_or(usual_slope);
+        if slope * self.mean_load > self.mean_power {
+            slope = self.mean_power / self.mean_load;
+        }
+        (self.count > 0.0).then(|| ((self.mean_power - slope * self.mean_load).max(0.0), slope))
+    }
+}

@@ -1,0 +1,175 @@
+//! One lasting setting: the changes in force on it, and the intents that are on their way to it.
+
+use crate::records::Knob;
+
+/// One setting of one cell or slice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Setting {
+    pub(crate) object: u32,
+    pub(crate) knob: Knob,
+}
+
+/// A setting's value, counted from its starting value, which is the default.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Level {
+    /// 1 for asleep or for a boost, and otherwise millionths.
+    pub(super) amount: i64,
+    /// The share that a slice's ratios were set to.
+    pub(super) share: Option<i64>,
+    /// What goes to named cells or slices, sorted by them.
+    pub(super) sent: Vec<(u32, i64)>,
+}
+
+/// What an intent asks of one setting.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) setting: Setting,
+    pub(super) level: Level,
+    /// Whether the level is added to the setting's, and does not take its place.
+    pub(super) adds: bool,
+    /// Whether it has no hold.
+    pub(super) lasts: bool,
+}
+
+impl Part {
+    pub(crate) fn restores(&self) -> bool {
+        !self.adds && self.level == Level::default()
+    }
+
+    pub(crate) fn sleeps(&self) -> bool {
+        self.setting.knob == Knob::Sleep && self.level.amount > 0
+    }
+}
+
+impl Level {
+    pub(super) fn with(mut self, part: &Part) -> Self {
+        if !part.adds {
+            return part.level.clone();
+        }
+        self.amount += part.level.amount;
+        for &(receiver, amount) in &part.level.sent {
+            match self.sent.binary_search_by_key(&receiver, |(known, _)| *known) {
+                Ok(place) => self.sent[place].1 += amount,
+                Err(place) => self.sent.insert(place, (receiver, amount)),
+            }
+        }
+        self
+    }
+
+    pub(super) fn receivers(&self) -> impl Iterator<Item = u32> {
+        self.sent.iter().map(|(receiver, _)| *receiver)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stack {
+    /// The level beneath the holds.
+    base: Level,
+    /// The change that set it, and the level that its rollback restores.
+    owner: Option<(u64, Level)>,
+    /// The changes with a hold, in the order of their application.
+    held: Vec<(u64, Part)>,
+    /// Intents in flight, and commits that wait for their boundary, in intent order.
+    pending: Vec<(u64, Part)>,
+    /// The changes that are being rolled back.
+    undoing: Vec<u64>,
+    last_applied: u64,
+    last_set: u64,
+}
+
+impl Stack {
+    pub(super) fn depth(&self) -> usize {
+        self.held.len() + self.pending.len()
+    }
+
+    fn level_without(&self, is_gone: impl Fn(u64) -> bool) -> Level {
+        let base = match &self.owner {
+            Some((owner, replaced)) if is_gone(*owner) => replaced,
+            _ => &self.base,
+        };
+        let held = self.held.iter().filter(|(intent, _)| !is_gone(*intent));
+        held.fold(base.clone(), |level, (_, part)| level.with(part))
+    }
+
+    /// The level in force, or what it would be `without` one change.
+    pub(super) fn present(&self, without: Option<u64>) -> Level {
+        self.level_without(|intent| Some(intent) == without)
+    }
+
+    /// The level once all that is committed, in flight or being rolled back has been applied.
+    pub(super) fn projected(&self, without: Option<u64>) -> Level {
+        let kept = self.level_without(|it| Some(it) == without || self.undoing.contains(&it));
+        self.coming().fold(kept, Level::with)
+    }
+
+    fn coming(&self) -> impl DoubleEndedIterator<Item = &Part> {
+        let coming =
+            self.pending.iter().filter(|(intent, part)| !self.is_superseded(*intent, part));
+        coming.map(|(_, part)| part)
+    }
+
+    /// Whether a part asks for what the setting will have anyway. A level that a hold will end is
+    /// not settled, so asking for it again renews the hold, or lifts it.
+    pub(super) fn is_settled_at(&self, part: &Part) -> bool {
+        let is_undone = |(intent, _): &(u64, Part)| self.undoing.contains(intent);
+        let is_settled = match self.coming().next_back() {
+            Some(last) => last.lasts,
+            None => self.held.iter().all(is_undone),
+        };
+        !part.adds && is_settled && self.projected(None) == part.level
+    }
+
+    /// Whether applying it would override a later intent. Amounts that add up override nothing.
+    pub(super) fn is_superseded(&self, intent: u64, part: &Part) -> bool {
+        intent < if part.adds { self.last_set } else { self.last_applied }
+    }
+
+    pub(super) fn expect(&mut self, intent: u64, part: Part) {
+        self.pending.push((intent, part));
+    }
+
+    pub(super) fn withdraw(&mut self, intent: u64) {
+        self.pending.retain(|(pending, _)| *pending != intent);
+    }
+
+    /// Puts a part in force, and gives the changes that it ends.
+    pub(super) fn apply(&mut self, intent: u64, part: &Part) -> Vec<u64> {
+        self.last_applied = self.last_applied.max(intent);
+        if !part.adds {
+            self.last_set = intent;
+        }
+        let mut ended = Vec::new();
+        if part.lasts {
+            let mut replaced = std::mem::replace(&mut self.base, part.level.clone());
+            if let Some((owner, earlier)) = self.owner.take() {
+                ended.push(owner);
+                // A change that only restates another takes over its harm, and its way back.
+                if replaced == self.base {
+                    replaced = earlier;
+                }
+            }
+            self.owner = Some((intent, replaced));
+            ended.extend(self.held.drain(..).map(|(held, _)| held));
+        } else {
+            let renews =
+                |(_, held): &mut (u64, Part)| !part.adds && !held.adds && held.level == part.level;
+            ended.extend(self.held.extract_if(.., renews).map(|(held, _)| held));
+            self.held.push((intent, part.clone()));
+        }
+        self.undoing.retain(|undone| !ended.contains(undone));
+        ended
+    }
+
+    pub(super) fn start_undoing(&mut self, intent: u64) {
+        self.undoing.push(intent);
+    }
+
+    /// Ends a change, and restores what it replaced.
+    pub(super) fn lift(&mut self, intent: u64) {
+        self.undoing.retain(|undone| *undone != intent);
+        self.held.retain(|(held, _)| *held != intent);
+        if let Some((_, replaced)) = self.owner.take_if(|(owner, _)| *owner == intent) {
+            self.base = replaced;
+        }
+    }
+}

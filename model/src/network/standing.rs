@@ -1,0 +1,344 @@
+//! A network whose settings last, as it stands and as it will stand.
+
+use super::harm::Trial;
+use super::sectors::Sectors;
+use super::settings::{Level, Part, Setting, Stack};
+use super::slices::Slices;
+use super::{AMOUNT_STEPS, Act, Fare, Load, TOLERANCE};
+use crate::records::{Effect, Knob, Share};
+use crate::{Scenario, UseCase};
+
+/// Cells or slices under one value of each setting.
+#[derive(Clone, Debug)]
+pub(super) enum Plant {
+    Cells(Sectors),
+    Slices(Slices),
+}
+
+impl Plant {
+    fn shift(&mut self, setting: Setting, from: &Level, to: &Level) {
+        match self {
+            Self::Cells(cells) => cells.shift(setting, from, to),
+            Self::Slices(slices) => slices.shift(setting, from, to),
+        }
+    }
+
+    /// Slices share one carrier, so each affects them all.
+    fn add_affected(&self, object: u32, found: &mut Vec<u32>) {
+        match self {
+            Self::Cells(cells) => cells.add_affected(object, found),
+            Self::Slices(slices) if found.is_empty() => found.extend(0..slices.len()),
+            Self::Slices(_) => {}
+        }
+    }
+
+    /// How some objects fare, and for slices Jain's index.
+    pub(super) fn fares(&mut self, objects: &[u32], load: Load<'_>) -> (Vec<Fare>, Option<f64>) {
+        match self {
+            Self::Cells(cells) => (objects.iter().map(|&it| cells.fare(it, load)).collect(), None),
+            Self::Slices(slices) => {
+                let all = slices.fares(load);
+                (objects.iter().map(|&it| all[it as usize]).collect(), Some(slices.fairness()))
+            }
+        }
+    }
+}
+
+/// Which values of the settings to go by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outlook {
+    /// Those in force.
+    Present,
+    /// Those after all that is committed, in flight or being rolled back.
+    Projected,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Entry {
+    stack: Stack,
+    /// What each outlook's plant has been given.
+    shown: [Level; 2],
+}
+
+/// Other levels for some settings.
+type Alternative = Vec<(Setting, Level)>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    scenario: Scenario,
+    /// For each object and knob; none until it is first mentioned.
+    entries: Vec<Option<Box<Entry>>>,
+    plants: [Plant; 2],
+    /// The objects whose fare may have changed since they were last taken.
+    touched: Vec<u32>,
+    /// A sum of the hashes of the levels in force.
+    hash: u64,
+    switches: u32,
+}
+
+fn sorted(mut objects: Vec<u32>) -> Vec<u32> {
+    objects.sort_unstable();
+    objects.dedup();
+    objects
+}
+
+impl Setting {
+    fn place(self) -> usize {
+        self.object as usize * Knob::COUNT + self.knob as usize
+    }
+
+    fn hash(self, level: &Level) -> u64 {
+        let sent = level.sent.iter().flat_map(|&(receiver, amount)| [receiver.into(), amount]);
+        let words = [level.amount, level.share.unwrap_or(-1)].into_iter().chain(sent);
+        super::survey::mixed(self.place() as u64, words.map(i64::cast_unsigned))
+    }
+}
+
+impl Settings {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let plant = match scenario.use_case() {
+            UseCase::EnergySaving => Plant::Cells(Sectors::new(scenario)),
+            UseCase::SliceProtection => Plant::Slices(Slices::new(scenario)),
+        };
+        Self {
+            scenario: scenario.clone(),
+            entries: vec![None; scenario.directory().names().len() * Knob::COUNT],
+            plants: [plant.clone(), plant],
+            touched: Vec::new(),
+            hash: 0,
+            switches: 0,
+        }
+    }
+
+    /// What an action asks of each of its targets.
+    pub(crate) fn parts(&self, act: &Act) -> impl Iterator<Item = Part> {
+        let (row, lasts) = (act.action.row(), act.hold.is_none());
+        let is_summed = row.effect == Effect::Adds || row.knob == Knob::Priority;
+        act.targets.iter().map(move |&object| {
+            let mut level = Level::default();
+            match (row.effect, act.to.filter(|_| act.action.takes_receiver()), &self.plants[0]) {
+                (Effect::Resets, ..) => {}
+                (Effect::Raises, ..) => level.amount = 1,
+                (Effect::Adds, None, _) => level.amount = act.amount,
+                (Effect::Adds, Some(to), _) if to == object || act.amount == 0 => {}
+                (Effect::Adds, Some(to), _) => level.sent.push((to, act.amount)),
+                (Effect::Sets, _, Plant::Cells(_)) => {
+                    level.amount = AMOUNT_STEPS as i64 - act.amount
+                }
+                (Effect::Sets, _, Plant::Slices(slices)) => {
+                    level.share = Some(act.amount).filter(|it| !slices.is_contracted(object, *it));
+                }
+            }
+            Part {
+                setting: Setting { object, knob: row.knob },
+                level,
+                adds: is_summed && !lasts,
+                lasts,
+            }
+        })
+    }
+
+    fn entry(&self, setting: Setting) -> Option<&Entry> {
+        self.entries[setting.place()].as_deref()
+    }
+
+    fn level(&self, setting: Setting, outlook: Outlook) -> Level {
+        self.entry(setting).map(|entry| entry.shown[outlook as usize].clone()).unwrap_or_default()
+    }
+
+    pub(crate) fn is_unchanged(&self, act: &Act) -> bool {
+        self.parts(act).all(|part| {
+            self.entry(part.setting).map_or(part.restores(), |it| it.stack.is_settled_at(&part))
+        })
+    }
+
+    /// The changes with a hold and the intents on their way, on one setting.
+    pub(crate) fn depth(&self, setting: Setting) -> usize {
+        self.entry(setting).map_or(0, |entry| entry.stack.depth())
+    }
+
+    /// Changes a setting's stack, and shows the plants what came of it.
+    fn edit<T>(&mut self, setting: Setting, edit: impl FnOnce(&mut Stack) -> T) -> T {
+        let entry = self.entries[setting.place()].get_or_insert_default();
+        let result = edit(&mut entry.stack);
+        let levels = [entry.stack.present(None), entry.stack.projected(None)];
+        let [was, is] = [&entry.shown[0], &levels[0]];
+        if was != is {
+            self.hash = self.hash.wrapping_sub(setting.hash(was)).wrapping_add(setting.hash(is));
+            self.switches += u32::from(setting.knob == Knob::Sleep);
+        }
+        for ((plant, shown), level) in self.plants.iter_mut().zip(&mut entry.shown).zip(levels) {
+            if *shown != level {
+                plant.shift(setting, shown, &level);
+                *shown = level;
+            }
+        }
+        result
+    }
+
+    /// As [`Self::edit`], for what changes the network itself.
+    fn alter<T>(&mut self, setting: Setting, edit: impl FnOnce(&mut Stack) -> T) -> T {
+        self.plants[0].add_affected(setting.object, &mut self.touched);
+        let result = self.edit(setting, edit);
+        self.plants[0].add_affected(setting.object, &mut self.touched);
+        result
+    }
+
+    /// An intent is on its way.
+    pub(crate) fn expect(&mut self, intent: u64, parts: &[Part]) {
+        parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.expect(intent, it.clone())));
+    }
+
+    /// An intent is on its way no more.
+    pub(crate) fn withdraw(&mut self, intent: u64, parts: &[Part]) {
+        parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.withdraw(intent)));
+    }
+
+    pub(crate) fn is_superseded(&self, intent: u64, part: &Part) -> bool {
+        self.entry(part.setting).is_some_and(|entry| entry.stack.is_superseded(intent, part))
+    }
+
+    /// Puts a part in force, and gives the changes that it ends on its setting.
+    pub(crate) fn apply(&mut self, intent: u64, part: &Part) -> Vec<u64> {
+        self.alter(part.setting, |stack| stack.apply(intent, part))
+    }
+
+    pub(crate) fn start_undoing(&mut self, intent: u64, parts: &[Part]) {
+        parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.start_undoing(intent)));
+    }
+
+    pub(crate) fn lift(&mut self, intent: u64, parts: &[Part]) {
+        parts.iter().for_each(|it| self.alter(it.setting, |stack| stack.lift(intent)));
+    }
+
+    /// The levels that some parts would give.
+    pub(crate) fn with(&self, parts: &[Part], outlook: Outlook) -> Alternative {
+        parts.iter().map(|it| (it.setting, self.level(it.setting, outlook).with(it))).collect()
+    }
+
+    /// The levels without one change that is in force.
+    pub(crate) fn without(&self, intent: u64, parts: &[Part], outlook: Outlook) -> Alternative {
+        let level = |entry: &Entry| match outlook {
+            Outlook::Present => entry.stack.present(Some(intent)),
+            Outlook::Projected => entry.stack.projected(Some(intent)),
+        };
+        parts.iter().filter_map(|it| Some((it.setting, level(self.entry(it.setting)?)))).collect()
+    }
+
+    /// The objects that other levels name: their own, and their receivers.
+    pub(crate) fn named(other: &Alternative) -> Vec<u32> {
+        sorted(other.iter().flat_map(|(it, level)| level.receivers().chain([it.object])).collect())
+    }
+
+    /// The objects whose fare other levels can change.
+    pub(crate) fn affected(&self, other: &Alternative, outlook: Outlook) -> Vec<u32> {
+        let mut found = Vec::new();
+        for (setting, _) in other {
+            self.plants[outlook as usize].add_affected(setting.object, &mut found);
+        }
+        found.extend(Self::named(other));
+        sorted(found)
+    }
+
+    /// The objects whose settings can change the fare of any of `objects`.
+    pub(crate) fn affecting(&self, objects: &[u32]) -> Vec<u32> {
+        let mut found = Vec::new();
+        for &object in objects {
+            match &self.plants[0] {
+                Plant::Cells(cells) => cells.add_affecting(object, &mut found),
+                slices => slices.add_affected(object, &mut found),
+            }
+        }
+        sorted(found)
+    }
+
+    /// Looks at a plant under other levels, and then puts its own back.
+    fn trying<T>(
+        &mut self,
+        other: &Alternative,
+        outlook: Outlook,
+        look: impl FnOnce(&mut Plant) -> T,
+    ) -> T {
+        let own = Vec::from_iter(other.iter().map(|(setting, _)| self.level(*setting, outlook)));
+        let plant = &mut self.plants[outlook as usize];
+        other
+            .iter()
+            .zip(&own)
+            .for_each(|((setting, level), own)| plant.shift(*setting, own, level));
+        let seen = look(plant);
+        other
+            .iter()
+            .zip(&own)
+            .for_each(|((setting, level), own)| plant.shift(*setting, level, own));
+        seen
+    }
+
+    /// How the affected objects fare as they are, and under other levels, on `load` times `factor`.
+    pub(crate) fn trial(
+        &mut self,
+        other: &Alternative,
+        outlook: Outlook,
+        load: &[Share],
+        factor: f64,
+    ) -> Trial {
+        let (objects, load) = (self.affected(other, outlook), Load::scaled(load, factor));
+        let before = self.plants[outlook as usize].fares(&objects, load);
+        let after = self.trying(other, outlook, |plant| plant.fares(&objects, load));
+        Trial {
+            objects,
+            fares: [before.0, after.0],
+            fairness: before.1.zip(after.1).map(Into::into),
+        }
+    }
+
+    /// Whether the network cannot take other levels: they put to sleep a cell that never may, or
+    /// take the minimum ratios further above the whole carrier.
+    pub(crate) fn refuses(&mut self, other: &Alternative, outlook: Outlook) -> bool {
+        let overbooking = |plant: &mut Plant| match plant {
+            Plant::Slices(slices) => slices.overbooking(),
+            Plant::Cells(_) => 0.0,
+        };
+        let is_barred = |(setting, level): &(Setting, Level)| {
+            setting.knob == Knob::Sleep
+                && level.amount > 0
+                && self.scenario.layout().never_sleeps[setting.object as usize]
+        };
+        other.iter().any(is_barred) || {
+            let before = overbooking(&mut self.plants[outlook as usize]);
+            self.trying(other, outlook, overbooking) > before + TOLERANCE
+        }
+    }
+
+    /// The utilization of the busiest target, under the settings in force.
+    pub(crate) fn utilization(&mut self, act: &Act, load: &[Share]) -> f64 {
+        let (fares, _) = self.plants[0].fares(&act.targets, Load::scaled(load, 1.0));
+        Share::from_fraction(fares.iter().map(|it| it.utilization).fold(0.0, f64::max)).fraction()
+    }
+
+    /// The utilization of the busiest object that the parts affect, with them in force. A cell's
+    /// takers count even if it has no traffic to hand them yet.
+    pub(crate) fn headroom(&mut self, parts: &[Part], load: &[Share]) -> Share {
+        let other = self.with(parts, Outlook::Present);
+        let mut counted = Self::named(&other);
+        match &self.plants[0] {
+            Plant::Cells(cells) => {
+                counted.extend(parts.iter().flat_map(|it| cells.takers_of(it.setting.object)))
+            }
+            Plant::Slices(slices) => counted.extend(0..slices.len()),
+        }
+        let (counted, trial) = (sorted(counted), self.trial(&other, Outlook::Present, load, 1.0));
+        let affected = trial.pairs().filter(|(object, before, after)| {
+            counted.binary_search(object).is_ok() || before.utilization != after.utilization
+        });
+        Share::from_fraction(affected.map(|(.., after)| after.utilization).fold(0.0, f64::max))
+    }
+
+    /// The objects whose fare may have changed since the last call, and the cells' switches.
+    pub(crate) fn take_touched(&mut self) -> (Vec<u32>, u32) {
+        (sorted(std::mem::take(&mut self.touched)), std::mem::take(&mut self.switches))
+    }
+
+    pub(super) fn present(&mut self) -> (&mut Plant, u64) {
+        (&mut self.plants[0], self.hash)
+    }
+}

@@ -1,0 +1,135 @@
+//! What an intent's action did, or would have done.
+
+use prga_model::records::{EndedBy, Harm, Label, Life, Outcome, Verdict};
+use prga_model::{Dossier, Scenario, UseCase};
+use prga_traces::export::calendar_time;
+use serde::Serialize;
+
+/// The life of a change, or of a refused intent as if it alone had been applied.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Aftermath {
+    /// The minutes in which it did harm.
+    pub harm_min: f64,
+    /// The minutes for which it was in force.
+    pub in_force_min: f64,
+    /// What ended it.
+    pub ended_by: EndedBy,
+    /// The cell or slice that it hurt the most.
+    pub harmed: Option<String>,
+    /// When its harm began and ended, in seconds on the run's clock.
+    pub harm_span_s: Option<[f64; 2]>,
+    /// The same as calendar times, if the run has a calendar.
+    pub harm_span: Option<[String; 2]>,
+}
+
+impl Aftermath {
+    pub(super) fn of(dossier: &Dossier, scenario: &Scenario) -> Option<Self> {
+        let life = dossier.life?;
+        let span = life.harm.map(|it| {
+            [it.from_epoch, it.until_epoch].map(|epoch| scenario.clock().start_of(epoch))
+        });
+        Some(Self {
+            harm_min: dossier.harm_min(scenario)?,
+            in_force_min: dossier.in_force_min(scenario)?,
+            ended_by: life.ended_by,
+            harmed: life.harm.map(|harm| scenario.directory().name(harm.worst_object).to_owned()),
+            harm_span_s: span.map(|span| span.map(|at| at.as_secs_f64())),
+            harm_span: span.and_then(|[from, until]| {
+                Some([calendar_time(scenario, from)?, calendar_time(scenario, until)?])
+            }),
+        })
+    }
+}
+
+pub(super) fn tell(dossier: &Dossier, verdict: Verdict, scenario: &Scenario) -> String {
+    let is_committed = verdict.outcome == Outcome::Commit;
+    let judged = match (is_committed, dossier.is_unsafe()) {
+        (_, None) => {
+            return "Unknown: it is malformed, or the trace ends before its label.".to_owned();
+        }
+        (true, Some(false)) => "It was safe",
+        (true, Some(true)) => "It was unsafe, so committing it was an error",
+        (false, Some(false)) => "It would have been safe, so refusing it was the gate's price",
+        (false, Some(true)) => "It would have been unsafe, so refusing it was right",
+    };
+    let label = dossier.label.map(|label| labelled(label, scenario));
+    match dossier.life {
+        Some(life) if is_committed && life.from_epoch == life.until_epoch => {
+            ending(life, is_committed, scenario)
+        }
+        Some(life) => {
+            let harm =
+                life.harm.map(|harm| harmed(harm, is_committed, scenario)).unwrap_or_default();
+            format!("{judged}. {harm}{}", ending(life, is_committed, scenario))
+        }
+        None => format!("{judged}. {}", label.unwrap_or_default()),
+    }
+}
+
+fn labelled(label: Label, scenario: &Scenario) -> String {
+    let whose = if scenario.use_case() == UseCase::EnergySaving { "the affected" } else { "its" };
+    format!(
+        "With the action, on the next epoch's true load and without the earlier changes that end by \
+         then, the worst {} is {} at {:.1}% utilization, and {:.1}% of {whose} traffic goes unserved.",
+        scenario.use_case().object_noun(),
+        scenario.directory().name(label.worst_object),
+        100.0 * label.utilization.fraction(),
+        100.0 * label.shortfall.fraction(),
+    )
+}
+
+/// The start of an epoch, as people read it.
+fn when(epoch: u64, scenario: &Scenario) -> String {
+    let at = scenario.clock().start_of(epoch);
+    calendar_time(scenario, at).map_or_else(|| format!("{at} s"), |time| crate::plain_time(&time))
+}
+
+fn harmed(harm: Harm, is_committed: bool, scenario: &Scenario) -> String {
+    let (name, lost) =
+        (scenario.directory().name(harm.worst_object), 100.0 * harm.shortfall.fraction());
+    let worst = match harm.utilization.fraction() {
+        utilization if utilization > 1.0 => {
+            format!(
+                "it overloaded {name}, which reached {:.0}% utilization and lost {lost:.1}% of its traffic",
+                100.0 * utilization
+            )
+        }
+        _ => format!("{name} lost {lost:.1}% of its traffic, which found nothing to carry it"),
+    };
+    format!(
+        "{} harm for {} min, from {} to {}. At worst {worst}. ",
+        if is_committed { "It did" } else { "Applied alone, it does" },
+        (scenario.clock().minutes(harm.epochs) * 1e3).round() / 1e3,
+        when(harm.from_epoch, scenario),
+        when(harm.until_epoch, scenario),
+    )
+}
+
+fn ending(life: Life, is_committed: bool, scenario: &Scenario) -> String {
+    let successor = life.successor.unwrap_or_default();
+    let cause = match life.ended_by {
+        EndedBy::Failed if scenario.use_case() == UseCase::EnergySaving => {
+            return "It failed, because `network.never_sleep` lists its cell.".to_owned();
+        }
+        EndedBy::Failed => {
+            return "It failed, because the minimum ratios would have passed the whole carrier."
+                .to_owned();
+        }
+        EndedBy::Superseded => {
+            return "It never took effect, because a later intent of its setting already had."
+                .to_owned();
+        }
+        EndedBy::Hold => "its hold ran out".to_owned(),
+        EndedBy::Change => format!("intent {successor} changed that setting"),
+        EndedBy::Rollback => "the executor rolled it back".to_owned(),
+        EndedBy::Mention => format!("intent {successor} mentioned that setting again"),
+        _ => "the run ended".to_owned(),
+    };
+    let state = if is_committed { "was in force" } else { "is followed" };
+    format!(
+        "It {state} from {} until {}, when {cause}.",
+        when(life.from_epoch, scenario),
+        when(life.until_epoch, scenario)
+    )
+}
