@@ -1,5 +1,6 @@
 # Set-up that the scripts here share. They source it from the top of the checkout.
 
+RELEASE_1=21bea13
 PYTHON_TOOLS="$PWD/target/python"
 
 as_root() {

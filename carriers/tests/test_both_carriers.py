@@ -88,3 +88,19 @@ async def test_every_carrier_gives_the_same_answers_and_the_same_bytes():
         results.append((answers, Path(TRACE).read_bytes()))
         Path(TRACE).unlink()
     assert all(result == results[0] for result in results)
+
+
+@pytest.mark.parametrize("carrier", ["mcp", "a2a"])
+@pytest.mark.parametrize("preset", ["energy", "slicing"])
+async def test_a_setting_that_lasts_is_unchanged_when_repeated(carrier, preset):
+    outcomes = []
+    async with CARRIERS[carrier](preset) as planner:
+        for _ in range(2):
+            seen = await planner.call("observe")
+            outcomes.append((await planner.submit(seen["example_intent"]))["outcome"])
+            seen = await planner.call("advance", epochs=3)
+        assert [commit["intent"] for commit in seen["active_commits"]] == [1]
+    assert outcomes == ["commit", "unchanged"]
+    assert prga_json("show", TRACE)["counts"]["unchanged"] == 1
+    prga("replay", TRACE)
+    prga("audit", TRACE)

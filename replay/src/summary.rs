@@ -102,6 +102,8 @@ fn caveats(scenario: &Scenario, sources: &Sources, tally: &Tally) -> Vec<String>
 pub(crate) fn input_caveats(scenario: &Scenario, sources: &Sources) -> Vec<String> {
     let mut caveats = scenario.caveats(sources.capture.is_some() || sources.load.is_some());
     caveats.extend(sources.file_caveats.iter().cloned());
+    caveats
+        .extend(scenario.idle_rule_caveat().filter(|_| sources.capture.is_none() && !sources.live));
     if scenario.is_lasting() && sources.capture.is_some() && sources.load.is_none() {
         caveats.push("The load is generated, so harm and energy are not your network's. Give yours with --load.".to_owned());
     }

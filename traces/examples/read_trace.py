@@ -17,8 +17,10 @@ from blake3 import blake3
 
 ACTION = (
     "CELL_SLEEP CELL_WAKE RF_POWER_REDUCE RF_RECONFIG LOAD_REDIRECT SLICE_PRIORITY_BOOST "
-    "SLICE_ADMISSION_RESTRICT SLICE_RESOURCE_REALLOC LOAD_BALANCE_UPDATE SLA_ESCALATE"
+    "SLICE_ADMISSION_RESTRICT SLICE_RESOURCE_REALLOC LOAD_BALANCE_UPDATE SLA_ESCALATE "
+    "RF_POWER_SET SLICE_SHARE_SET"
 )
+RESOURCE = "power antenna load prb priority admission sla"
 OUTCOME = "commit reject human-gate"
 GATE_REASON = "none risk-divergence planner-upgrade local-conflict mid-risk"
 REJECT_REASON = (
@@ -52,9 +54,18 @@ def f64(source: BinaryIO) -> float:
     return float(struct.unpack("<d", take(source, 8))[0])
 
 
-def time(source: BinaryIO) -> float:
+def signed(source: BinaryIO) -> int:
     zigzag = uint(source)
-    return ((zigzag >> 1) ^ -(zigzag & 1)) / 10**9
+    return (zigzag >> 1) ^ -(zigzag & 1)
+
+
+def time(source: BinaryIO) -> float:
+    return signed(source) / 10**9
+
+
+def loads(source: BinaryIO) -> list[float]:
+    pairs = struct.iter_unpack("<H", take(source, uint(source)))
+    return [steps / 10_000 for (steps,) in pairs]
 
 
 def text(source: BinaryIO) -> str:
@@ -129,7 +140,6 @@ def attachment(read: Read) -> Read:
 
 def proposal_reader(position: Read) -> Read:
     target = choice(position, token)
-    resource = names("power antenna load prb priority admission sla")
     handle = fields(
         id=token, scope=target, policy_version=token, expires_at=time, procedure=token
     )
@@ -140,13 +150,26 @@ def proposal_reader(position: Read) -> Read:
     intent = fields(
         intent_type=names(ACTION), amount=optional(f64), to=optional(target),
         hold_s=optional(time), target_scope=many(target),
-        resource_keys=many(choice(joined("/", position, resource), token)),
+        resource_keys=many(choice(joined("/", position, names(RESOURCE)), token)),
         state_epoch=time, expires_at=time,
         reversibility_class=names("reversible costly-reversible irreversible"),
         risk_score=f64, rollback_handle=attachment(handle), needs_upgrade=boolean,
         blocking_req=many(token), envelope=attachment(envelope),
     )  # fmt: skip
     return choice(then(intent, as_c0), then(text, json.loads))
+
+
+def ask_reader() -> Read:
+    key = choice(fields(Managed=sequence(uint, names(RESOURCE))), fields(Other=token))
+    request = fields(
+        action=names(ACTION), target=uint, amount=optional(f64), to=optional(uint),
+        hold=optional(time), risk_score=optional(f64), key=optional(key), note=text,
+    )  # fmt: skip
+    return choice(
+        fields(new=fields(row_step=signed, request=request)),
+        fields(again=fields(row_step=signed, action=names(ACTION), target=uint)),
+        fields(wait=time),
+    )
 
 
 def record_reader(scenario: dict[str, Any]) -> Read:
@@ -160,13 +183,33 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         latency_ms=uint, forecast_factor=share, fault=names("none abstains wrong")
     )
     gate, reject = names(GATE_REASON), names(REJECT_REASON)
+    arrival = {
+        "intent": uint, "at": time, "proposal": proposal_reader(position),
+        "bandwidth_bytes": uint, "rival_intents": uint,
+        "luck": fields(fetch_ms=uint, fetch_lost=boolean, verifiers=sequence(luck, luck)),
+    }  # fmt: skip
+    applied = many(sequence(uint, names(ACTION)))
+    harm = fields(
+        epochs=uint, from_epoch=uint, until_epoch=uint, worst_object=position,
+        utilization=share, shortfall=share,
+    )  # fmt: skip
+    totals = fields(
+        applied=applied, ended=many(uint), switches=uint, offered=f64, served=f64,
+        breaches=uint, harmed=uint, asleep=uint, mean_utilization=share, max_utilization=share,
+        power=optional(fields(used=f64, baseline=f64, of_lost_traffic=f64)),
+        fairness=optional(f64), state_hash=uint,
+    )  # fmt: skip
+    bridged = record(
+        "bridged", origin=optional(fields(row=uint, note=text)), arrival=fields(**arrival)
+    )
     inputs = choice(
         record("epoch", epoch=uint, load=many(share)),
-        record("arrival", intent=uint, at=time, proposal=proposal_reader(position),
-               bandwidth_bytes=uint, rival_intents=uint,
-               luck=fields(fetch_ms=uint, fetch_lost=boolean, verifiers=sequence(luck, luck))),
+        record("arrival", **arrival),
         record("origin", row=uint, note=text),
         record("flush", at=time),
+        record("boundary", epoch=uint,
+               begins=choice(constant("nothing"), fields(reading=loads), constant("gap"))),
+        record("asked", seed=uint, at=time, asks=many(ask_reader())),
     )  # fmt: skip
     outputs = choice(
         record("triaged", intent=uint, at=time,
@@ -185,11 +228,19 @@ def record_reader(scenario: dict[str, Any]) -> Read:
                bytes=uint, deadline_left=optional(time), stale=boolean, late=boolean),
         record("labelled", intent=uint, safe=boolean, worst_object=position, utilization=share,
                shortfall=share, throughput_loss=f64, energy_saving=optional(f64)),
-        record("network", epoch=uint, lapsed=many(uint),
-               applied=many(sequence(uint, names(ACTION))),
+        record("network", epoch=uint, lapsed=many(uint), applied=applied,
                objects=many(fields(utilization=share, capacity=share)),
                offered=f64, served=f64, violations=uint,
                energy=optional(fields(used=f64, baseline=f64)), fairness=optional(f64)),
+        record("headroom", intent=uint, utilization=share),
+        then(bridged, lambda found: found | {"intent": found["arrival"]["intent"]}),
+        record("unchanged", intent=uint, count=uint),
+        record("rollback", intent=uint, at=time, active_until_epoch=uint),
+        record("ended", intent=uint, from_epoch=uint, until_epoch=uint, counted_epochs=uint,
+               restores=boolean,
+               ended_by=names("hold change rollback mention failed superseded end-of-run"),
+               successor=optional(uint), harm=optional(harm)),
+        record("standing", epoch=uint, totals=optional(totals)),
     )  # fmt: skip
     return choice(inputs, outputs)
 
@@ -225,9 +276,9 @@ def read_trace(file: BinaryIO) -> Iterator[dict[str, Any]]:
         source = BytesIO(payload)
         while kind == 1 and (start := source.tell()) < len(payload):
             found = read(source)
-            if found["record"] in ("epoch", "arrival"):
+            if found["record"] in ("epoch", "arrival", "boundary", "asked"):
                 inputs.update(payload[start : source.tell()])
-            elif found["record"] == "network":
+            elif found["record"] in ("network", "standing"):
                 trajectory.update(payload[start : source.tell()])
             elif found["record"] == "decided":
                 outcome = OUTCOME.split().index(found["verdict"]["outcome"])
@@ -235,9 +286,12 @@ def read_trace(file: BinaryIO) -> Iterator[dict[str, Any]]:
                     found["verdict"]["reject_reason"]
                 )
                 verdicts[found["intent"]] = bytes([outcome, reason])
-                while due in verdicts:
-                    decisions.update(verdicts.pop(due))
-                    due += 1
+            elif found["record"] == "unchanged":
+                for later in range(found["count"]):
+                    verdicts[found["intent"] + later] = bytes([3, 0])
+            while due in verdicts:
+                decisions.update(verdicts.pop(due))
+                due += 1
             yield found
         if kind == 2:
             hashes = {

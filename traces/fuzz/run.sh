@@ -5,7 +5,7 @@ set -eu
 cd "$(dirname "$0")/.."
 seconds=${1:-300}
 [ $# -gt 0 ] && shift
-[ $# -gt 0 ] || set -- trace capture load scenario
+[ $# -gt 0 ] || set -- trace capture load topology scenario
 for target; do
     mkdir -p "fuzz/corpus/$target"
     [ -d "fuzz/seeds/$target" ] && cp "fuzz/seeds/$target"/* "fuzz/corpus/$target"

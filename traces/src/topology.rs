@@ -118,6 +118,13 @@ impl Sheet {
             );
             return Err(table.error(message));
         };
+        let is_of_units = |row: &Row| {
+            row.get(cell).trim().is_empty()
+                && (0..columns.len()).all(|it| !number::is_number(row.get(it)))
+        };
+        if rows.len() > 1 && is_of_units(&rows[0]) {
+            rows.remove(0);
+        }
         let facts = FactColumns::new(columns, |column| column != cell && is_free(column));
         if relations.is_none() && facts.columns().next().is_none() {
             return Err(table.error(format!(
@@ -139,7 +146,7 @@ impl Sheet {
 
     /// A row's cell by its own name, or by that behind its site's.
     fn name(&self, row: &Row, is_within_site: bool) -> String {
-        match self.facts.site.filter(|_| is_within_site) {
+        match self.facts.site.filter(|_| is_within_site && !row.get(self.cell).trim().is_empty()) {
             Some(site) => name::tidy_id(&format!("{}/{}", row.get(site), row.get(self.cell))),
             None => name::tidy_id(row.get(self.cell)),
         }

@@ -36,7 +36,7 @@ impl Show {
         if let Some(intent) = self.intent {
             let account = account(&trace, intent)?;
             let mut report = views::story::report(&account);
-            if presenter.wants_page() {
+            if presenter.wants_page() || !self.json {
                 let summary = summarize(&trace)?;
                 report.caveats(&summary.caveats);
                 report.hash("trace", summary.hashes.trace);

@@ -62,7 +62,7 @@ fn answer(whatif: &WhatIf) -> String {
         "{} of {} changed path or outcome: {} directly and {} by knock-on effects. TTFSA goes from \
          {} to {}, unsafe commits from {} to {}, and safe intents refused from {} to {}.{}",
         count(changed.total),
-        counted(after.counts.intents, "intent"),
+        counted(after.counts.intents + after.counts.unchanged, "intent"),
         count(changed.direct),
         count(changed.knock_on),
         waited(before),

@@ -5,7 +5,7 @@ use std::fs;
 use prga_model::System;
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, assert_snapshot, repository};
+use crate::support::{MADE_UP_DAY, Sandbox, assert_snapshot, repository};
 
 const FAULTS: &str = "--set faults.stale=0.1 --set faults.conflict=0.1 --set faults.verifier=0.2 \
     --set faults.deadline_squeeze=0.2 --set faults.risk_divergence=0.1 \
@@ -66,6 +66,14 @@ fn recipes() -> Vec<(String, String)> {
         ),
         ("uc1-busy-crowded", format!("uc1-busy {crowded} {FAULTS}")),
         ("uc2-busy-crowded", format!("uc2-busy {crowded} {FAULTS}")),
+        (
+            "energy",
+            format!(
+                "energy --epochs 600 --set network.cells=12 --set planner.sleep_below=0.9 --set planner.wake_above=1.2 {FAULTS}"
+            ),
+        ),
+        ("energy-day", format!("{MADE_UP_DAY} --from 01:00 --set executor.weights.headroom=0.3")),
+        ("slicing", format!("slicing --epochs 200 {FAULTS}")),
     ];
     recipes.extend(others.map(|(name, arguments)| (name.to_owned(), arguments)));
     recipes
@@ -94,6 +102,20 @@ fn a_seed_still_makes_the_golden_bytes() {
         listing += &format!("{name:<18}{}\n", hashes.join("  "));
     }
     assert_snapshot("golden-hashes", &listing);
+}
+
+#[test]
+fn the_presets_of_release_1_keep_its_hashes() {
+    let listed = fs::read_to_string(repository().join("snapshots/release-1-hashes.txt")).unwrap();
+    let sandbox = Sandbox::new();
+    assert_eq!(listed.lines().count(), 4 * 7);
+    for (hash, arguments) in listed.lines().map(|line| line.split_once("  ").unwrap()) {
+        assert_eq!(
+            sandbox.json(&format!("{arguments} -o run.prga"))["hashes"]["trace"],
+            hash,
+            "{arguments}"
+        );
+    }
 }
 
 /// Later releases may add keys, but must keep these with their values.

@@ -21,10 +21,7 @@ fn every_command_has_an_example_and_a_completion() {
 #[test]
 fn the_commands_of_the_readme_and_the_guide_run() {
     let sandbox = Sandbox::new();
-    for entry in fs::read_dir(repository().join("cli/samples")).unwrap() {
-        let entry = entry.unwrap();
-        sandbox.copy_in(&entry.path(), &format!("cli/samples/{}", entry.file_name().display()));
-    }
+    sandbox.copy_in(&repository().join("cli/samples"), "cli/samples");
     for page in ["README.md", "docs/guide.md"] {
         let text = fs::read_to_string(repository().join(page)).unwrap().replace("\\\n", "");
         let commands = text.lines().filter_map(|line| {

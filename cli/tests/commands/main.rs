@@ -7,12 +7,16 @@ mod golden;
 mod help;
 #[cfg(unix)]
 mod interruption;
+mod lasting;
+mod layouts;
 mod output;
 mod pages;
 mod paper;
 #[cfg(unix)]
 mod pipes;
+mod real_days;
 mod real_files;
 mod recording;
+mod slicing;
 mod studies;
 mod support;

@@ -1,6 +1,6 @@
 //! What each command prints.
 
-use crate::support::{Sandbox, assert_snapshot};
+use crate::support::{MADE_UP_DAY, Sandbox, assert_snapshot};
 
 /// Each command with its exit code and both streams.
 fn transcript(commands: &[&str]) -> String {
@@ -25,6 +25,18 @@ fn the_main_job() {
         "audit night.prga",
     ];
     assert_snapshot("main-job", &transcript(&commands));
+}
+
+#[test]
+fn a_made_up_day() {
+    let commands = [
+        &format!("run {MADE_UP_DAY} -o day.prga"),
+        "whatif day.prga --tau-commit 0 --list 3 -o verified.prga",
+        "show day.prga --intent 1",
+        "show day.prga --intent 12",
+        "audit day.prga",
+    ];
+    assert_snapshot("made-up-day", &transcript(&commands));
 }
 
 #[test]

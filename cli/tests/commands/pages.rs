@@ -1,10 +1,14 @@
-use crate::support::Sandbox;
+use crate::support::{MADE_UP_DAY, Sandbox};
 
 #[test]
 fn each_page_stands_alone_and_ends_with_its_hashes_and_command() {
     let sandbox = Sandbox::new();
     sandbox.ok("run uc1-busy --intents planner.csv -o night.prga");
+    sandbox.ok(&format!("run {MADE_UP_DAY} -o day.prga"));
     let commands = [
+        (5, "show day.prga"),
+        (1, "show day.prga --intent 7"),
+        (2, "whatif day.prga --tau-commit 0"),
         (4, "show night.prga"),
         (1, "show night.prga --intent 5"),
         (2, "whatif night.prga --tau-commit 0.4"),

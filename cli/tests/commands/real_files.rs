@@ -1,33 +1,22 @@
 //! Other people's files, from the folder that `PRGA_TEST_DATA` names.
 
-use std::io::Write;
-use std::path::PathBuf;
-
 use serde_json::Value;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, reference_folder};
 
-fn reference_folder() -> Option<PathBuf> {
-    let folder = std::env::var_os("PRGA_TEST_DATA").map(PathBuf::from);
-    if folder.is_none() {
-        // The test harness hides what `eprintln!` prints.
-        writeln!(std::io::stderr(), "skipped: PRGA_TEST_DATA is not set").unwrap();
-    }
-    folder
-}
-
-fn with_fork_captures() -> Option<Sandbox> {
-    let (fork, sandbox) = (reference_folder()?.join("data/wirelessagent-fork"), Sandbox::new());
+fn with_fork_captures() -> Sandbox {
+    let (fork, sandbox) = (reference_folder().join("data/wirelessagent-fork"), Sandbox::new());
     for name in ["KB", "NKB"] {
         let file = fork.join(format!("network_slicing_results_DSv3{name}.csv"));
         sandbox.copy_in(&file, &format!("{name}.csv"));
     }
-    Some(sandbox)
+    sandbox
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn the_main_job_runs_on_a_real_capture() {
-    let Some(sandbox) = with_fork_captures() else { return };
+    let sandbox = with_fork_captures();
     for name in ["KB", "NKB"] {
         sandbox.ok(&format!("run uc2 --intents {name}.csv -o {name}.prga"));
         std::fs::remove_file(sandbox.path(&format!("{name}.csv"))).unwrap();
@@ -39,9 +28,10 @@ fn the_main_job_runs_on_a_real_capture() {
     sandbox.exits(1, "diff KB.prga NKB.prga").says("intent 4 (row 4)");
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn two_real_planners_differ_but_not_through_the_papers_bridge() {
-    let Some(sandbox) = with_fork_captures() else { return };
+    let sandbox = with_fork_captures();
     for (bridge, are_alike) in [("faithful", false), ("paper", true)] {
         let groups = &sandbox
             .json(&format!("compare uc2 --intents KB.csv --intents NKB.csv --bridge {bridge}"))["groups"];
@@ -49,9 +39,10 @@ fn two_real_planners_differ_but_not_through_the_papers_bridge() {
     }
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn real_load_replays_without_its_source_and_takes_a_whatif() {
-    let Some(folder) = reference_folder() else { return };
+    let folder = reference_folder();
     let slices = "--load-id slice_id --load-value 'tx_brate downlink [Mbps]' --load-capacity 10";
     let cases = [
         ("uc1", "barcelona-lte", "--load-value rb_down", 4192),
@@ -90,9 +81,10 @@ fn real_load_replays_without_its_source_and_takes_a_whatif() {
     }
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn decide_gives_the_reference_answers() {
-    let Some(folder) = reference_folder() else { return };
+    let folder = reference_folder();
     let lines = |text: &str| -> Vec<Value> {
         text.lines().map(|it| serde_json::from_str(it).unwrap()).collect()
     };

@@ -84,7 +84,7 @@ fn runs_that_write_one_name_at_once_do_not_mix() {
         assert!(child.wait().unwrap().success());
     }
     sandbox.ok("replay shared.prga");
-    assert_eq!(sandbox.names_in("."), ["planner.csv", "shared.prga"]);
+    assert_eq!(sandbox.names_in("."), ["day", "planner.csv", "shared.prga"]);
 }
 
 #[test]
@@ -103,9 +103,9 @@ fn decide_answers_a_case_a_line_and_names_a_bad_line() {
 #[test]
 fn an_unknown_action_is_neither_guessed_at_nor_late() {
     let sandbox = Sandbox::new();
-    sandbox.write("verbs.csv", "action,target\ncell_off,cell-1\ncell_slep,cell-1\n");
+    sandbox.write("verbs.csv", "action,target\ncell_jam,cell-1\ncell_slep,cell-1\n");
     let ran = sandbox.exits(0, "run --intents verbs.csv -o run.prga");
-    ran.says("\"cell_off\" (the actions are").says("\"cell_slep\" (did you mean \"CELL_SLEEP\"");
+    ran.says("\"cell_jam\" (the actions are").says("\"cell_slep\" (did you mean \"CELL_SLEEP\"");
     ran.says("2 of 2 intents have no hold_s");
     assert!(!sandbox.ok("export run.prga --format records").contains("\"late\":true"));
 }

@@ -5,7 +5,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// A folder to run the binary in. It starts with the made-up log as `planner.csv`.
+/// A folder to run the binary in. It starts with the made-up log as `planner.csv`, and the made-up
+/// day under `day/`.
 pub(crate) struct Sandbox(TempDir);
 
 #[derive(Debug)]
@@ -15,8 +16,18 @@ pub(crate) struct Ran {
     pub(crate) err: String,
 }
 
+pub(crate) const MADE_UP_DAY: &str =
+    "energy --intents day/planner.csv --load day/load.csv --topology day/sites.csv";
+pub(crate) const UNGATED: &str = "--system c0-only --set executor.rollback=false";
+
 pub(crate) fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+/// Where other people's files are.
+pub(crate) fn reference_folder() -> &'static Path {
+    // Read when the tests are built, so that a change builds them again and they stop being ignored.
+    Path::new(option_env!("PRGA_TEST_DATA").unwrap_or_default())
 }
 
 /// Compares text with its snapshot under `snapshots/commands/`.
@@ -33,6 +44,7 @@ impl Sandbox {
     pub(crate) fn new() -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
         sandbox.write("planner.csv", include_bytes!("../../samples/made-up-planner.csv"));
+        sandbox.copy_in(&repository().join("cli/samples/made-up-day"), "day");
         sandbox
     }
 
@@ -45,8 +57,14 @@ impl Sandbox {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// A file, or a whole folder.
     pub(crate) fn copy_in(&self, from: &Path, name: &str) {
-        self.write(name, fs::read(from).unwrap());
+        let Ok(entries) = fs::read_dir(from) else {
+            return self.write(name, fs::read(from).unwrap());
+        };
+        for entry in entries.map(Result::unwrap) {
+            self.copy_in(&entry.path(), &format!("{name}/{}", entry.file_name().display()));
+        }
     }
 
     pub(crate) fn read(&self, name: &str) -> Vec<u8> {
@@ -98,10 +116,38 @@ impl Sandbox {
         self.exits(0, arguments).out
     }
 
+    /// Some columns of an export, a row a string, with spaces between them.
+    #[track_caller]
+    pub(crate) fn exported(&self, trace: &str, format: &str, columns: &str) -> Vec<String> {
+        let text = self.ok(&format!("export {trace} --format {format}"));
+        let mut rows = text.lines().map(|line| Vec::from_iter(line.split(',')));
+        let header = rows.next().unwrap();
+        let place = |name| header.iter().position(|it| *it == name).unwrap();
+        let places = Vec::from_iter(columns.split(' ').map(place));
+        rows.map(|row| {
+            Vec::from_iter(places.iter().map(|it| row[*it])).join(" ").trim_end().to_owned()
+        })
+        .collect()
+    }
+
     #[track_caller]
     pub(crate) fn json(&self, arguments: &str) -> Value {
         serde_json::from_str(&self.ok(&format!("{arguments} --json"))).unwrap()
     }
+}
+
+/// Holds some of a summary's counts and metrics to their values, to two decimals.
+#[track_caller]
+pub(crate) fn assert_figures(summary: &Value, expected: &[(&str, f64)]) {
+    for (key, value) in expected {
+        let found = summary["counts"][key].as_f64().or(summary["metrics"][key].as_f64());
+        assert_eq!(found.map(|it| (it * 100.0).round() / 100.0), Some(*value), "{key}");
+    }
+}
+
+#[track_caller]
+pub(crate) fn assert_caveat(summary: &Value, words: &str) {
+    assert!(summary["caveats"].to_string().contains(words), "{words}: {}", summary["caveats"]);
 }
 
 impl Ran {

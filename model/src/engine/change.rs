@@ -83,6 +83,11 @@ impl Change {
         self.fate == Fate::Committed && self.begun.is_some()
     }
 
+    /// The epoch in which its hold runs out, once it has begun.
+    pub(super) fn end_of_hold(&self) -> Option<u64> {
+        Some(self.begun?.epoch.saturating_add(self.hold?))
+    }
+
     pub(super) fn into_life(
         mut self,
         intent: u64,

@@ -117,7 +117,13 @@ impl Lasting {
     }
 
     pub(super) fn verify(&mut self, act: &Act, luck: &Luck) -> [Finding; 2] {
-        self.settings.verify(&self.parts(act), self.readings.known(), luck, &self.scenario)
+        let horizon = self.scenario.clock().epochs_in(self.scenario.settings().verifiers.horizon_s);
+        let ends_in_horizon = |intent: u64| {
+            let end = self.changes.get(&intent).and_then(Change::end_of_hold);
+            end.is_some_and(|end| end <= self.now.epoch.saturating_add(horizon))
+        };
+        let (parts, known) = (self.parts(act), self.readings.known());
+        self.settings.verify(&parts, known, luck, &self.scenario, ends_in_horizon)
     }
 
     /// An intent is in flight.

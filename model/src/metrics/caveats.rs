@@ -59,6 +59,19 @@ impl Scenario {
         })
     }
 
+    /// Says why the built-in planner has nothing to propose, if so.
+    #[doc(hidden)]
+    pub fn idle_rule_caveat(&self) -> Option<String> {
+        let is_idle = self.is_lasting()
+            && self.use_case() == UseCase::EnergySaving
+            && self.layout().sectors.iter().all(|sector| sector.len() == 1);
+        is_idle.then(|| {
+            "The built-in planner keeps one cell of each sector awake, and no sector has two, so it \
+             proposes nothing. Give sites with --topology, or a log with --intents."
+                .to_owned()
+        })
+    }
+
     fn add_site_caveats(&self, caveats: &mut Vec<String>) {
         let (layout, radio) = (self.layout(), self.settings().network.radio.unwrap_or_default());
         let unturned = self.cells_where(|cell, site| {

@@ -1,6 +1,6 @@
 //! Adds up a run's records as they pass.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use prga_sim::Time;
 
@@ -8,7 +8,7 @@ use super::latencies::Latencies;
 use super::{Counts, EpochFigures, Epochs, Metrics, Reasons};
 use crate::records::{
     Arrival, Decision, EndedBy, GateReason, Input, Label, Life, Outcome, Output, Path,
-    RejectReason, Reversibility, Sink, Verdict,
+    RejectReason, Reversibility, Sink, Standing, Verdict,
 };
 use crate::{Scenario, UseCase, Window};
 
@@ -59,6 +59,8 @@ pub struct Tally {
     epochs: Epochs,
     /// Where settings last: the decided intents whose life has not ended.
     living: BTreeMap<u64, (Verdict, Reversibility)>,
+    /// The changes in force, those of history too.
+    in_force: BTreeSet<u64>,
     unsafe_epochs: u64,
     switches: u64,
     standing: u64,
@@ -95,6 +97,7 @@ impl Tally {
             whole_epochs: NetworkSums::default(),
             epochs: Epochs::new(scenario),
             living: BTreeMap::new(),
+            in_force: BTreeSet::new(),
             unsafe_epochs: 0,
             switches: 0,
             standing: 0,
@@ -273,12 +276,13 @@ impl Tally {
         let is_undone = life.ended_by == EndedBy::Rollback;
         self.counts.rollbacks +=
             u64::from(is_undone && life.until_epoch >= self.scenario.clock().first_counted_epoch());
+        let is_standing = self.in_force.remove(&life.intent) && life.ended_by == EndedBy::EndOfRun;
+        self.standing += u64::from(is_standing && !life.restores);
         let Some((verdict, class)) = self.living.remove(&life.intent) else { return };
         self.judged(verdict, class, life.harm.is_none());
         if verdict.outcome == Outcome::Commit {
             self.unsafe_epochs += life.harm.map_or(0, |harm| harm.epochs);
             self.counts.failed += u64::from(life.ended_by == EndedBy::Failed);
-            self.standing += u64::from(life.ended_by == EndedBy::EndOfRun && !life.restores);
         }
     }
 
@@ -363,6 +367,9 @@ impl Sink for Tally {
                 self.close();
             }
             Output::Network(_) | Output::Standing(_) => {
+                if let Output::Standing(Standing { totals: Some(totals), .. }) = output {
+                    self.in_force.extend(totals.applied.iter().map(|(intent, _)| intent));
+                }
                 self.epochs.pass(output);
                 let epoch = self.epochs.current();
                 self.switches += u64::from(epoch.switches) * u64::from(epoch.counts);

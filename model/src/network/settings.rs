@@ -164,9 +164,19 @@ impl Stack {
         self.undoing.push(intent);
     }
 
+    pub(super) fn stop_undoing(&mut self, intent: u64) {
+        self.undoing.retain(|undone| *undone != intent);
+    }
+
+    /// The changes with a hold that are not being rolled back.
+    pub(super) fn holds(&self) -> impl Iterator<Item = (u64, Setting)> {
+        let kept = self.held.iter().filter(|(intent, _)| !self.undoing.contains(intent));
+        kept.map(|(intent, part)| (*intent, part.setting))
+    }
+
     /// Ends a change, and restores what it replaced.
     pub(super) fn lift(&mut self, intent: u64) {
-        self.undoing.retain(|undone| *undone != intent);
+        self.stop_undoing(intent);
         self.held.retain(|(held, _)| *held != intent);
         if let Some((_, replaced)) = self.owner.take_if(|(owner, _)| *owner == intent) {
             self.base = replaced;

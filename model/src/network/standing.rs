@@ -273,6 +273,28 @@ impl Settings {
         seen
     }
 
+    /// Looks at the projected network once some holds near `parts` have ended, if any `ends`.
+    pub(super) fn after_holds_near<T>(
+        &mut self,
+        parts: &[Part],
+        ends: impl Fn(u64) -> bool,
+        look: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        let affected = self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected);
+        let entries = self.affecting(&affected).into_iter().flat_map(|object| {
+            self.entries[object as usize * Knob::COUNT..][..Knob::COUNT].iter().flatten()
+        });
+        let holds = entries.flat_map(|entry| entry.stack.holds());
+        let ending = Vec::from_iter(holds.filter(|(intent, _)| ends(*intent)));
+        if ending.is_empty() {
+            return None;
+        }
+        ending.iter().for_each(|&(intent, it)| self.edit(it, |stack| stack.start_undoing(intent)));
+        let seen = look(self);
+        ending.iter().for_each(|&(intent, it)| self.edit(it, |stack| stack.stop_undoing(intent)));
+        Some(seen)
+    }
+
     /// How the affected objects fare as they are, and under other levels, on `load` times `factor`.
     pub(crate) fn trial(
         &mut self,

@@ -14,14 +14,19 @@ fn forecasts(luck: &Luck, scenario: &Scenario) -> [f64; 2] {
     luck.verifiers.map(|luck| luck.forecast_factor.fraction() * with_margin)
 }
 
+/// How far a figure is on the wrong side of its verifier's limit.
+fn excess(verifier: Verifier, reading: f64, scenario: &Scenario) -> f64 {
+    let limit = scenario.verifier_limit(verifier);
+    if verifier == Verifier::Fairness { limit - reading } else { reading - limit }
+}
+
 /// `readings` holds each verifier's figure, and whether it blames the action for that.
 #[inline]
 fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Finding; 2] {
     let verifiers = scenario.use_case().verifiers();
     std::array::from_fn(|place| {
         let (verifier, (reading, is_to_blame)) = (verifiers[place], readings[place]);
-        let limit = scenario.verifier_limit(verifier);
-        let excess = if verifier == Verifier::Fairness { limit - reading } else { reading - limit };
+        let excess = excess(verifier, reading, scenario);
         let vote = match (luck.verifiers[place].fault, is_to_blame && excess > TOLERANCE) {
             (VerifierFault::Abstains, _) => Vote::Abstain,
             (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
@@ -52,23 +57,35 @@ impl Network {
 
 impl Settings {
     /// These judge object by object, and blame an action only for what it makes worse. They try it
-    /// on top of all that is committed or in flight.
+    /// on top of all that is committed or in flight, and again without the holds nearby that
+    /// `ends_in_horizon` names. The forecast of the load is the reading that they know.
     pub(crate) fn verify(
         &mut self,
         parts: &[Part],
         known: &[Share],
         luck: &Luck,
         scenario: &Scenario,
+        ends_in_horizon: impl Fn(u64) -> bool,
     ) -> [Finding; 2] {
-        let (other, verifiers) =
-            (self.with(parts, Outlook::Projected), scenario.use_case().verifiers());
-        let (forecasts, restores) = (forecasts(luck, scenario), parts.iter().all(Part::restores));
-        let readings = std::array::from_fn(|place| {
-            let trial = self.trial(&other, Outlook::Projected, known, forecasts[place]);
-            let (reading, is_worse) = read(verifiers[place], &trial);
-            (reading, is_worse && !restores)
+        let (verifiers, forecasts) = (scenario.use_case().verifiers(), forecasts(luck, scenario));
+        let restores = parts.iter().all(Part::restores);
+        let read_both = |settings: &mut Self| {
+            let other = settings.with(parts, Outlook::Projected);
+            [0, 1].map(|place| {
+                let trial = settings.trial(&other, Outlook::Projected, known, forecasts[place]);
+                let (reading, is_worse) = read(verifiers[place], &trial);
+                (reading, is_worse && !restores)
+            })
+        };
+        let soon = read_both(self);
+        let later = self.after_holds_near(parts, ends_in_horizon, read_both).unwrap_or(soon);
+        let worse = [0, 1].map(|place| {
+            let badness = |(reading, is_to_blame): (f64, bool)| {
+                (is_to_blame, excess(verifiers[place], reading, scenario))
+            };
+            if badness(later[place]) > badness(soon[place]) { later[place] } else { soon[place] }
         });
-        findings(readings, luck, scenario)
+        findings(worse, luck, scenario)
     }
 }
 

@@ -1,19 +1,18 @@
 //! Cases worked out apart from this code, under `contract/` in the folder that `PRGA_TEST_DATA`
 //! names.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use prga_model::{System, decide};
 use serde_json::{Value, json};
 
 use crate::support::*;
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn every_case_gets_its_expected_answer() {
-    let Some(folder) = std::env::var_os("PRGA_TEST_DATA").map(PathBuf::from) else {
-        eprintln!("skipped: PRGA_TEST_DATA is not set");
-        return;
-    };
+    // Read when the tests are built, so that a change builds them again and they stop being ignored.
+    let folder = Path::new(option_env!("PRGA_TEST_DATA").unwrap_or_default());
     for preset in ["uc1", "uc2"] {
         let scenario = scenario(preset, &[("executor.conflict_max", "4")]);
         let cases = std::fs::read_to_string(folder.join(format!("contract/{preset}.jsonl")));

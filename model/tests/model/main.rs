@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod actions;
+mod afresh;
 mod attachments;
 mod busy_presets;
 mod contract_cases;

@@ -3,7 +3,7 @@
 use prga_model::records::{Action, Verdict};
 use prga_model::records::{
     Arrival, Decision, Epoch, Input, Label, Luck, NetworkState, Output, Proposal, Share, Sink,
-    VerifierFault, VerifierLuck,
+    Standing, VerifierFault, VerifierLuck,
 };
 use prga_model::{Engine, Feed, Inputs, RecordCheck, Scenario, System, Tally, Time, decide};
 use serde_json::{Value, json};
@@ -131,6 +131,7 @@ impl Log {
         arrivals: In(Input::Arrival) => Arrival,
         labels: Out(Output::Labelled) => Label,
         states: Out(Output::Network) => NetworkState,
+        standings: Out(Output::Standing) => Standing,
         decisions_as_made: Out(Output::Decided) => Decision,
     }
 
@@ -146,8 +147,7 @@ impl Log {
     }
 }
 
-fn run(scenario: &Scenario, system: System, seed: u64, epochs: u64, sink: &mut impl Sink) {
-    let mut inputs = Inputs::new(scenario, seed, epochs, &Feed::default()).unwrap();
+fn run(scenario: &Scenario, system: System, mut inputs: Inputs, sink: &mut impl Sink) {
     let mut engine = Engine::new(scenario, system);
     while let Some(input) = inputs.next_input() {
         engine.feed(input, sink).unwrap();
@@ -155,16 +155,29 @@ fn run(scenario: &Scenario, system: System, seed: u64, epochs: u64, sink: &mut i
     engine.finish(sink).unwrap();
 }
 
-pub(crate) fn generated(scenario: &Scenario, system: System, seed: u64, epochs: u64) -> Log {
+fn logged(scenario: &Scenario, system: System, inputs: Inputs) -> Log {
     let mut log = Log::new(scenario);
-    run(scenario, system, seed, epochs, &mut log);
+    run(scenario, system, inputs, &mut log);
     log.check.finished().unwrap();
     log
 }
 
+pub(crate) fn generated(scenario: &Scenario, system: System, seed: u64, epochs: u64) -> Log {
+    logged(scenario, system, Inputs::new(scenario, seed, epochs, &Feed::default()).unwrap())
+}
+
+pub(crate) fn fed(scenario: &Scenario, system: System, epochs: u64, feed: &Feed) -> Log {
+    logged(scenario, system, Inputs::new(scenario, 42, epochs, feed).unwrap())
+}
+
 pub(crate) fn tallied(scenario: &Scenario, system: System, seed: u64, epochs: u64) -> Tally {
     let mut tally = Tally::new(scenario);
-    run(scenario, system, seed, epochs, &mut tally);
+    run(
+        scenario,
+        system,
+        Inputs::new(scenario, seed, epochs, &Feed::default()).unwrap(),
+        &mut tally,
+    );
     tally
 }
 

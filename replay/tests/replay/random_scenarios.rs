@@ -6,7 +6,7 @@ use prga_sim::Stream;
 
 use crate::support::{recorded, setup};
 
-const CASES: u64 = 400;
+const CASES: u64 = 600;
 
 struct Case {
     preset: &'static str,
@@ -33,6 +33,8 @@ fn executor(stream: &mut Stream) -> Vec<(&'static str, String)> {
     ];
     keys.push(("executor.conflict_max", (1 + stream.below(6)).to_string()));
     keys.push(("executor.revalidate", stream.chance(0.5).to_string()));
+    keys.push(("executor.rollback", stream.chance(0.7).to_string()));
+    keys.push(("executor.weights.headroom", pick(stream, &["0", "0", "0.2"]).to_owned()));
     keys
 }
 
@@ -60,6 +62,20 @@ fn draw(number: u64) -> Case {
     ];
     let usable = choices.iter().filter(|(key, _)| *key != "network.cells" || preset.contains('1'));
     world.extend(usable.map(|(key, values)| (*key, pick(stream, values).to_owned())));
+    if !preset.starts_with("uc") {
+        // An eager planner on short readings, so that a short run has harm to undo.
+        let eager = [
+            ("planner.sleep_below", "1"),
+            ("planner.wake_above", "1.4"),
+            ("load.noise", "0.5"),
+            ("load.mean", "0.5"),
+            ("load.daily_swing", "0"),
+        ];
+        world.extend(eager.map(|(key, value)| (key, value.to_owned())));
+        let epoch_s =
+            world.iter().find(|(key, _)| *key == "clock.epoch_s").unwrap().1.parse::<f64>();
+        world.push(("clock.reading_s", (3.0 * epoch_s.unwrap()).to_string()));
+    }
     let mut system = || if stream.chance(0.4) { System::Ours } else { pick(stream, System::ALL) };
     Case {
         preset,
@@ -87,8 +103,8 @@ impl Case {
         )
     }
 
-    /// Gives the commits and the late commits, so that the caller can tell the cases were not idle.
-    fn check(&self) -> [u64; 2] {
+    /// Gives the commits, the late ones and the rollbacks, so that the caller can tell the cases were not idle.
+    fn check(&self) -> [u64; 3] {
         let [first, second] = [0, 1].map(|side| {
             let keys = self.world.iter().chain(&self.executors[side]);
             let changes = Vec::from_iter(keys.map(|(key, value)| (*key, value.as_str())));
@@ -118,19 +134,22 @@ impl Case {
         assert_eq!((&answer.before, &answer.after), (&run.summary, &direct.summary));
         let same_decisions = answer.before.hashes.decisions == answer.after.hashes.decisions;
         assert!(answer.changed.total > 0 || same_decisions);
-        [counts.commits, counts.late_commits]
+        [counts.commits, counts.late_commits, counts.rollbacks]
     }
 }
 
 #[test]
 fn audit_replay_and_whatif_agree_with_the_direct_run() {
-    let (mut commits, mut late_commits) = (0, 0);
+    let (mut commits, mut late_commits, mut rollbacks) = (0, 0, 0);
     for case in (0..CASES).map(draw) {
         let checked = std::panic::catch_unwind(|| case.check());
-        let [all, late] = checked.unwrap_or_else(|_| panic!("to repeat it:\n{}", case.commands()));
-        (commits, late_commits) = (commits + all, late_commits + late);
+        let [all, late, undone] =
+            checked.unwrap_or_else(|_| panic!("to repeat it:\n{}", case.commands()));
+        (commits, late_commits, rollbacks) =
+            (commits + all, late_commits + late, rollbacks + undone);
     }
     assert!(commits > 5_000 && late_commits > 100, "{commits} commits, {late_commits} late");
+    assert!(rollbacks > 100, "{rollbacks} rollbacks");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use prga_model::System;
 use prga_replay::{Cause, WhatIfOptions, profile, record_until, recover, replay, whatif};
 use prga_traces::Trace;
 
-use crate::support::{ask, at_threshold, run, setup};
+use crate::support::{ask, at_threshold, recorded, run, setup};
 
 #[test]
 fn no_change_writes_the_same_trace() {
@@ -100,4 +100,18 @@ fn a_profile_counts_every_intent_once_in_few_periods() {
         }
         assert!(shape.risks[15..].iter().all(|bin| bin.c0_commits == 0), "above τ_commit 0.3");
     }
+}
+
+#[test]
+fn all_that_comes_of_a_trace_names_its_model_revision() {
+    let mut earlier = setup("uc1-busy", System::Ours, 30, &[]);
+    earlier.scenario = earlier.scenario.at_revision(0);
+    let trace = recorded(&earlier).trace;
+    let replayed = replay(&trace).unwrap();
+    assert_eq!((replayed.replayed_revision, replayed.difference), (0, None));
+    assert_eq!(at_threshold(&trace, 0.1).0.after.model_revision, 0);
+    let mut prov = Vec::new();
+    prga_traces::export::prov(&trace, None, &mut prov).unwrap();
+    let prov = String::from_utf8(prov).unwrap();
+    assert!(prov.contains("\"uc1/0\"") && !prov.contains("\"uc1/1\""), "{prov}");
 }

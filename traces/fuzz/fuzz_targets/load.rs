@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let options = bytes.len();
     files.load_options.capacity = (options & 2 > 0).then_some(100.0);
     files.load_options.date_order = (options & 4 > 0).then(|| "dmy".parse().unwrap());
-    let setup = Setup::new(&SCENARIOS[options & 1]);
+    let setup = Setup::new(&SCENARIOS[options & 1 | options >> 2 & 2]);
     if let Some((setup, _)) = accepted(setup.with_files(&files, Some(1))) {
         assert_round_trip(&setup);
     }

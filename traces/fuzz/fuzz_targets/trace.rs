@@ -17,7 +17,8 @@ const FRAME_REST_BYTES: usize = 9;
 static ORIGINALS: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let runs = SCENARIOS.iter().flat_map(|it| [(it, System::Ours), (it, System::FbInv)]);
     let recorded = runs.map(|(scenario, system)| {
-        let changes = [("faults.c1_loss", "0.3"), ("planner.intents_per_epoch", "2")];
+        let pace = if scenario.is_lasting() { ("clock.reading_s", "60") } else { ("planner.intents_per_epoch", "2") };
+        let changes = [("faults.c1_loss", "0.3"), pace];
         let mut setup = Setup::new(&scenario.with(&changes).unwrap());
         (setup.system, setup.epochs) = (system, 3);
         let mut bytes = Vec::new();
@@ -80,6 +81,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u8, u16, u8, Vec<u8>)>)| {
         11 => drop(accepted(export::records(&trace, sink()))),
         12 => drop(accepted(export::prov(&trace, None, sink()))),
         13 => drop(accepted(export::perfetto(&trace, sink()))),
+        14 => drop(accepted(prga_replay::export_cells(&trace, sink()))),
         _ => drop(accepted(prga_replay::replay(&trace))),
     }
 });

@@ -9,9 +9,9 @@ use prga_replay::{Setup, record, replay, summarize};
 use prga_traces::Trace;
 use tempfile::NamedTempFile;
 
-/// A network of cells, and one of slices.
-pub static SCENARIOS: LazyLock<[Scenario; 2]> =
-    LazyLock::new(|| ["uc1", "uc2"].map(|name| Scenario::preset(name).unwrap()));
+/// Cells and slices, as in the paper and with settings that last.
+pub static SCENARIOS: LazyLock<[Scenario; 4]> =
+    LazyLock::new(|| ["uc1", "uc2", "energy", "slicing"].map(|name| Scenario::preset(name).unwrap()));
 
 pub fn saved(bytes: &[u8]) -> NamedTempFile {
     let mut file = NamedTempFile::new().unwrap();

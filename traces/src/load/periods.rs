@@ -8,7 +8,7 @@ use super::series::{Series, span_ns};
 use super::timeline::{LONG_GAP_STEPS, MAX_GRID_VALUES, median};
 use super::{Gathered, Load, LoadOptions, LoadReport, cells, gather};
 use crate::text::time::{Stamp, show_span, show_time};
-use crate::text::{OUT_OF_MEMORY, ReadError, counted, listed};
+use crate::text::{OUT_OF_MEMORY, ReadError, counted, quoted};
 use crate::topology::CellFacts;
 
 const MAX_GAPS_NAMED: usize = 3;
@@ -181,8 +181,10 @@ impl Grid {
             patchy.extend((longest > LONG_GAP_STEPS).then_some(&series.name));
         }
         let caveat = (filled > 0).then(|| {
-            let (all, long) = (values.len(), Some(listed(patchy)).filter(|names| !names.is_empty()));
-            let long = long.map(|names| format!("; there is a gap of more than four readings in {names}"));
+            let (all, count) = (values.len(), patchy.len());
+            let long = patchy.first().map(|name| {
+                format!("; {count} series, such as {}, had a gap of more than four readings", quoted(name))
+            });
             format!("{filled} of {all} readings are missing, and take their series' previous one, or its first{}", long.unwrap_or_default())
         });
         Ok((values, caveat))

@@ -177,7 +177,10 @@ fn value(
     let (value, wanted) = if is_band_name {
         (bands::of_name(text), "a band such as L800, n78 or 2100")
     } else {
-        let digits = text.trim_end_matches(|c: char| "MHzmhWw° ".contains(c));
+        let bare = text.trim_end_matches(|c: char| "MHzmhWw° ".contains(c));
+        let digits = if number::is_number(bare) { bare } else { text };
+        // "2,100" is the same band whether that is in MHz or in GHz.
+        let mark = mark.or((field == Field::Frequency).then_some(Mark::Point));
         let Some(number) = number::parse(digits, mark)? else { return Ok(None) };
         let has_none = matches!(field, Field::Bandwidth | Field::Prbs) && number.value == 0.0;
         if has_none {

@@ -12,9 +12,9 @@ const LOG: &str = "time,action,target,amount,risk
 fn rows_become_bare_actions_in_order_of_arrival() {
     let capture = capture("uc1", LOG);
     assert_eq!(arrivals(&capture), [(2, Some(5.0)), (1, Some(90.0)), (3, Some(90.0))]);
-    let mut first = BareAction::new("rf_power_reduce", "CELL-3");
+    let mut first = BareAction::new("RF_POWER_REDUCE", "CELL-3");
     (first.amount, first.risk_score) = (Some(0.123), Some(0.2));
-    assert_eq!(bare_actions(&capture)[..2], [&first, &BareAction::new("cell_wake", "cell-1")]);
+    assert_eq!(bare_actions(&capture)[..2], [&first, &BareAction::new("CELL_WAKE", "cell-1")]);
     assert_eq!((capture.report.format, capture.warnings.len()), ("action-log", 0));
 }
 

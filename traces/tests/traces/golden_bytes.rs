@@ -195,6 +195,89 @@ fn labels_and_network_states() {
 }
 
 #[test]
+fn boundaries() {
+    let loads = Loads::from(&[Share(1), Share(10_000)][..]);
+    let cases =
+        [(Period::Nothing, "00"), (Period::Reading(loads), "01 04 0100 1027"), (Period::Gap, "02")];
+    for (begins, hex) in cases {
+        input(Input::Boundary(Boundary { epoch: 9, begins }), &format!("04 09 {hex}"));
+    }
+}
+
+#[test]
+fn bare_actions() {
+    let request = Request {
+        action: Action::RfPowerSet,
+        target: 3,
+        amount: Some(risk(0.5)),
+        to: Some(6),
+        hold: Some(second()),
+        risk_score: Some(risk(0.25)),
+        key: Some(ResourceKey::Managed(3, Resource::Load)),
+        note: "é".into(),
+    };
+    let asks = vec![
+        Ask::New { row_step: 2, request: request.into() },
+        Ask::Wait(second()),
+        Ask::Again { row_step: -1, action: Action::SliceShareSet, target: 3 },
+    ];
+    let new = format!("00 04 0a 03 01 {HALF} 0106 01 {SECOND} 01 {QUARTER} 01 000302 02c3a9");
+    let hex = format!("05 2a {SECOND} 03 {new} 02 {SECOND} 01 01 0b 03");
+    input(Input::Asked(Asked { seed: 42, at: second(), asks }), &hex);
+
+    let verifier =
+        VerifierLuck { latency_ms: 7, forecast_factor: Share(9), fault: VerifierFault::None };
+    let luck = Luck { fetch_ms: 3, fetch_lost: false, verifiers: [verifier; 2] };
+    let (at, proposal) = (second(), Proposal::Malformed("{}".into()));
+    let arrival = Arrival { intent: 5, at, proposal, bandwidth_bytes: 8, rival_intents: 2, luck };
+    let bridged = Bridged { origin: Some(Origin { row: 4, note: String::new() }), arrival };
+    let hex = format!("08 01 04 00 05 {SECOND} 01 02 7b7d 08 02 03 00 070900 070900");
+    output(Output::Bridged(Box::new(bridged)), &hex);
+    output(Output::Headroom { intent: 5, utilization: Share(7) }, "07 05 07");
+    output(Output::Unchanged { intent: 5, count: 3 }, "09 05 03");
+}
+
+#[test]
+fn lives_and_totals() {
+    let rollback = Rollback { intent: 5, at: second(), active_until_epoch: 9 };
+    output(Output::Rollback(rollback), &format!("0a 05 {SECOND} 09"));
+    let (utilization, shortfall) = (Share(7), Share(8));
+    let harm =
+        Harm { epochs: 1, from_epoch: 2, until_epoch: 3, worst_object: 4, utilization, shortfall };
+    let life = Life {
+        intent: 5,
+        from_epoch: 1,
+        until_epoch: 9,
+        counted_epochs: 8,
+        restores: false,
+        ended_by: EndedBy::Change,
+        successor: Some(6),
+        harm: Some(harm),
+    };
+    output(Output::Ended(life), "0b 05 01 09 08 00 01 0106 01 010203040708");
+    output(Output::Standing(Standing { epoch: 9, totals: None }), "0c 09 00");
+    let totals = Totals {
+        applied: vec![(5, Action::CellWake)],
+        ended: vec![4],
+        switches: 1,
+        offered: 0.5,
+        served: 0.25,
+        breaches: 2,
+        harmed: 3,
+        asleep: 4,
+        mean_utilization: utilization,
+        max_utilization: shortfall,
+        power: Some(Power { used: 0.25, baseline: 0.5, of_lost_traffic: 0.25 }),
+        fairness: None,
+        state_hash: 6,
+    };
+    let hex =
+        format!("010501 0104 01 {HALF} {QUARTER} 020304 0708 01 {QUARTER} {HALF} {QUARTER} 00 06");
+    let standing = Standing { epoch: 9, totals: Some(Box::new(totals)) };
+    output(Output::Standing(standing), &format!("0c 09 01 {hex}"));
+}
+
+#[test]
 fn every_list_of_names_is_numbered_as_the_manual_says() {
     let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/trace-format.md");
     let manual = std::fs::read_to_string(manual).unwrap();
@@ -206,5 +289,5 @@ fn every_list_of_names_is_numbered_as_the_manual_says() {
         )+};
     }
     listed!(Action, Reversibility, Resource, Word, Series, VerifierFault);
-    listed!(Outcome, Path, GateReason, RejectReason, Vote);
+    listed!(Outcome, Path, GateReason, RejectReason, Vote, EndedBy);
 }

@@ -1,17 +1,15 @@
 //! Files that others published, under `data/` in the folder that `PRGA_TEST_DATA` names.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use prga_traces::{DateOrder, Load, LoadOptions, read_capture, read_load};
 
 use crate::support::*;
 
-fn published(names: &[&str]) -> Option<Vec<PathBuf>> {
-    let Some(folder) = std::env::var_os("PRGA_TEST_DATA").map(PathBuf::from) else {
-        eprintln!("skipped: PRGA_TEST_DATA is not set");
-        return None;
-    };
-    Some(names.iter().map(|name| folder.join("data").join(name)).collect())
+fn published(names: &[&str]) -> Vec<PathBuf> {
+    // Read when the tests are built, so that a change builds them again and they stop being ignored.
+    let folder = Path::new(option_env!("PRGA_TEST_DATA").unwrap_or_default());
+    names.iter().map(|name| folder.join("data").join(name)).collect()
 }
 
 #[track_caller]
@@ -23,9 +21,10 @@ fn assert_load(paths: &[PathBuf], options: &LoadOptions, expected: (u64, u64, f6
     load
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn a_live_lte_site() {
-    let Some(paths) = published(&["barcelona-lte/ElBorn.csv"]) else { return };
+    let paths = published(&["barcelona-lte/ElBorn.csv"]);
     let mut options = LoadOptions::default();
     assert_refused(read_load(&paths, &options, MINUTE_NS), &["--load-value", "rb_down"]);
     options.value = Some("rb_down".into());
@@ -35,9 +34,10 @@ fn a_live_lte_site() {
     assert_eq!(load.epochs, 2 * 4192);
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn hourly_cells_with_gaps_and_open_dates() {
-    let Some(paths) = published(&["itu-5g/CLdata_B0-B49.csv"]) else { return };
+    let paths = published(&["itu-5g/CLdata_B0-B49.csv"]);
     let mut options = options(|options| options.id = vec!["BS".into(), "CellName".into()]);
     assert_refused(read_load(&paths, &options, MINUTE_NS), &["--date-order"]);
     options.date_order = Some(DateOrder::Mdy);
@@ -47,14 +47,13 @@ fn hourly_cells_with_gaps_and_open_dates() {
     assert_says(&load.warnings, &["gap"]);
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn slices_from_two_files_in_megabits() {
-    let Some(paths) = published(&[
+    let paths = published(&[
         "colosseum-slices/t2_1010123456002_metrics.csv",
         "colosseum-slices/t2_1010123456003_metrics.csv",
-    ]) else {
-        return;
-    };
+    ]);
     let options = options(|options| {
         options.id = vec!["slice_id".into()];
         options.value = Some("tx_brate downlink [Mbps]".into());
@@ -63,9 +62,10 @@ fn slices_from_two_files_in_megabits() {
     assert_eq!(assert_load(&paths, &options, (2, 19387, 0.092239, 7.31024)).names, ["0", "2"]);
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn cells_over_less_than_an_epoch() {
-    let Some(paths) = published(&["oran-cells/cells.csv"]) else { return };
+    let paths = published(&["oran-cells/cells.csv"]);
     let options = options(|options| {
         options.id = vec!["nrCellIdentity".into()];
         options.time = Some("measTimeStampRf".into());
@@ -75,6 +75,7 @@ fn cells_over_less_than_an_epoch() {
     assert_says(&load.warnings, &["1.28 s", "less than one epoch"]);
 }
 
+#[test_with::env(PRGA_TEST_DATA)]
 #[test]
 fn wirelessagent_and_its_fork() {
     for (name, intents, total_mhz) in [
@@ -83,7 +84,7 @@ fn wirelessagent_and_its_fork() {
         ("wirelessagent-fork/network_slicing_results_DSv3KB.csv", 10, 62.0),
         ("wirelessagent-fork/network_slicing_results_DSv3NKB.csv", 10, 89.0),
     ] {
-        let Some(paths) = published(&[name]) else { return };
+        let paths = published(&[name]);
         let capture = read_capture(&paths[0], &scenario("uc2"), &Default::default()).unwrap();
         let report = &capture.report;
         assert_eq!(

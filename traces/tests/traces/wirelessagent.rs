@@ -71,7 +71,7 @@ fn a_slice_that_the_network_lacks_stays_an_intent_and_is_named() {
 
 #[test]
 fn what_cannot_be_used_is_refused() {
-    assert_refused(try_capture("uc1", RESULTS), &["use uc2"]);
+    assert_refused(try_capture("uc1", RESULTS), &["use `slicing` or `uc2`"]);
     assert_refused(try_capture("uc2", RESULTS.replace(",15,", ",wide,")), &["line 2", "\"wide\""]);
     assert_refused(try_capture("uc2", RESULTS.replace("MHz", "kHz")), &["line 2", "in MHz"]);
     assert_refused(

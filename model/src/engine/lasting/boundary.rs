@@ -89,12 +89,8 @@ impl Lasting {
             wake_delay = self.delay_of_ending(&change);
         }
         change.begun = Some(self.now);
-        if let Some(hold) = change.hold {
-            self.agenda.insert((
-                self.now.epoch.saturating_add(hold + wake_delay),
-                Due::HoldEnds,
-                intent,
-            ));
+        if let Some(end) = change.end_of_hold() {
+            self.agenda.insert((end.saturating_add(wake_delay), Due::HoldEnds, intent));
         }
         if !change.restores {
             change.watched = Settings::named(&self.settings.with(&change.parts, Outlook::Present));
