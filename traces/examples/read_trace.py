@@ -200,7 +200,9 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         fairness=optional(f64), state_hash=uint,
     )  # fmt: skip
     bridged = record(
-        "bridged", origin=optional(fields(row=uint, note=text)), arrival=fields(**arrival)
+        "bridged",
+        origin=optional(fields(row=uint, note=text)),
+        arrival=fields(**arrival),
     )
     inputs = choice(
         record("epoch", epoch=uint, load=many(share)),

@@ -126,6 +126,8 @@ impl Plot {
         let room_for_marks = 0.08 * self.marks.len() as f64 * (ys.end - ys.start);
         let ys = ys.start..ys.end + room_for_marks;
         let mut canvas = ChartBuilder::on(area)
+            // An axis title stands at the edge, and some fonts reach past their nominal height.
+            .margin(6)
             .margin_top(10)
             .margin_right(18)
             .x_label_area_size(46)

@@ -11,6 +11,8 @@ const MOST_ROWS: usize = 40;
 const ROW_HEIGHT: u32 = 28;
 const AXIS_HEIGHT: u32 = 46;
 const LABEL_CHARS: usize = 24;
+/// Enough for a wide font, such as DejaVu Sans.
+const CHAR_WIDTH: u32 = 9;
 
 #[derive(Debug)]
 pub(crate) struct Rows {
@@ -56,7 +58,7 @@ impl Rows {
         let mut canvas = ChartBuilder::on(area)
             .margin_top(8)
             .margin_right(22)
-            .margin_left(20 + 15 * widest as u32 / 2)
+            .margin_left(20 + CHAR_WIDTH * widest as u32)
             .x_label_area_size(AXIS_HEIGHT)
             .build_cartesian_2d(xs.clone(), 0.0..rows.len() as f64)?;
         canvas

@@ -23,6 +23,8 @@ COMMANDS = [
     "show run.prga",
     "show run.prga --intent 5",
     "whatif run.prga --tau-commit 0.45",
+    "show day.prga",
+    "whatif day.prga --tau-commit 0",
     "compare uc2-busy --epochs 200",
     "sweep uc1-busy --seeds 1-3 --vary executor.tau_commit=0.1:0.6:0.1",
     f"sweep uc1 --epochs 20 --vary name={MARKUP},plain",
@@ -49,6 +51,7 @@ def test_a_page_leads_with_its_answer_fits_and_fetches_nothing(
 ):
     for line in (
         f"run uc1-busy --set name={MARKUP} -o run.prga",
+        "run energy --set planner.sleep_below=0.9 --set planner.wake_above=1.2 -o day.prga",
         f"{command} --html page.html",
     ):
         subprocess.run([BINARY, *line.split()], cwd=tmp_path, check=True)

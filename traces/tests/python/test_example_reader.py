@@ -30,7 +30,15 @@ def assert_agrees(prga, trace):
         summary["system"],
         summary["seed"],
     ]
-    events = {"epoch", "boundary", "arrival", "triaged", "fetched", "voted", "timed_out"}
+    events = {
+        "epoch",
+        "boundary",
+        "arrival",
+        "triaged",
+        "fetched",
+        "voted",
+        "timed_out",
+    }
     events |= {"decided"} if summary["system"] == "fb-inv" else set()
     counted = sum(record["record"] in events for record in records)
     asks = [ask for record in records for ask in record.get("asks", [])]
