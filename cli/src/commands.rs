@@ -1,4 +1,4 @@
-//! The commands, each in a file of its own.
+//! The commands, each with its arguments and, where it has one of its own, its view.
 
 mod audit;
 mod check_prov;
@@ -7,6 +7,7 @@ mod completions;
 mod decide;
 mod diff;
 mod export;
+mod options;
 mod paper;
 mod replay;
 mod run;
@@ -21,7 +22,7 @@ mod whatif;
 
 use clap::{Parser, Subcommand};
 
-use crate::failure::{Result, Status};
+use crate::shell::failure::{Result, Status};
 
 const AFTER_HELP: &str = "\
 Example:

@@ -1,22 +1,16 @@
 //! The `prga` command: arguments, tables and HTML. The work is done in `prga-replay`.
 
 mod commands;
-mod destination;
-mod failure;
-mod figure;
-mod interrupt;
-mod options;
-mod presenter;
 mod report;
-mod terminal;
-mod views;
+mod shell;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::commands::Cli;
-use crate::failure::{Failure, Status};
+use crate::shell::failure::{Failure, Status};
+use crate::shell::{interrupt, terminal};
 
 fn main() -> ExitCode {
     let cli = match Cli::try_parse() {

@@ -1,12 +1,18 @@
 //! One document for both the terminal and the page, so that the two always agree.
 
+pub(crate) mod figure;
 mod html;
+pub(crate) mod metrics;
 pub(crate) mod numbers;
+pub(crate) mod presenter;
+pub(crate) mod runs;
+pub(crate) mod shape;
+pub(crate) mod summary;
 mod text;
 
 use std::collections::BTreeSet;
 
-use crate::figure::Figure;
+use self::figure::Figure;
 
 /// All its text is plain, and may be a user's. Each renderer makes it inert.
 #[derive(Debug, Default)]

@@ -9,7 +9,6 @@ mod resolve;
 mod risk;
 mod systems;
 mod triage;
-mod verifier;
 
 pub use case::{Answer, CaseError, decide};
 pub(crate) use checks::{is_expired, is_stale, rollback_fault, schema_fault};
@@ -19,7 +18,6 @@ pub(crate) use layers::{evidence, provenance};
 pub(crate) use risk::{local_risk, weighted_risk};
 pub use systems::System;
 pub(crate) use systems::{Evidence, Gate, Plan};
-pub use verifier::Verifier;
 
 use prga_sim::Time;
 

@@ -3,6 +3,7 @@
 mod arrival;
 mod boundary;
 mod change;
+pub(crate) mod check;
 mod lasting;
 mod ledger;
 mod registry;
@@ -13,10 +14,10 @@ use std::collections::BinaryHeap;
 use prga_sim::{EventId, Queue, Time};
 
 use self::boundary::Hold;
+use self::check::InputCheck;
 use self::lasting::Lasting;
 use self::ledger::Ledger;
 use self::registry::Registry;
-use crate::check::InputCheck;
 use crate::contract::{Plan, Rules};
 use crate::network::{Act, Fare, Network};
 use crate::records::{

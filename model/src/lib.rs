@@ -25,10 +25,7 @@
 //! The example `own_planner` drives the engine with a planner of its own, through an
 //! [`Environment`].
 
-mod check;
 mod contract;
-mod directory;
-mod dossier;
 mod engine;
 mod inputs;
 pub mod limits;
@@ -36,30 +33,29 @@ mod metrics;
 mod network;
 pub mod records;
 mod scenario;
-mod spelling;
-mod window;
+mod verifiers;
 
-pub use check::RecordError;
-pub use contract::{Answer, CaseError, Check, Explanation, RiskTerm, System, Verifier, decide};
-pub use directory::Directory;
-pub use dossier::{Dossier, Dossiers};
+pub use contract::{Answer, CaseError, Check, Explanation, RiskTerm, System, decide};
 pub use engine::Engine;
+pub use engine::check::RecordError;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
+pub use metrics::dossier::{Dossier, Dossiers};
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
 pub use records::catalog::UseCase;
+pub use records::spelling::UnknownName;
+pub use records::verifier::Verifier;
+pub use scenario::directory::Directory;
 pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weights};
-pub use spelling::UnknownName;
 
 // For prga's other crates alone, and free to change in any release.
 #[doc(hidden)]
 pub use {
-    check::RecordCheck,
-    dossier::Examiner,
-    metrics::{EpochFigures, Epochs},
+    engine::check::RecordCheck,
+    metrics::{EpochFigures, Epochs, dossier::Examiner},
     network::{Fare, PowerFit},
+    records::window::Window,
     scenario::{Placed, Site, Topology},
-    window::Window,
 };
 
 /// Rises whenever a corrected result changes what the engine does with the same inputs. Every

@@ -1,6 +1,6 @@
 //! The figures of a run. docs/model.md defines each one.
 
-mod caveats;
+pub(crate) mod dossier;
 mod epochs;
 mod latencies;
 mod tally;

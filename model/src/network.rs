@@ -9,18 +9,16 @@ mod settings;
 mod slices;
 mod standing;
 mod survey;
-mod verifiers;
 
 use prga_sim::Time;
 
 use self::cells::Cells;
-pub(crate) use self::harm::Hit;
+pub(crate) use self::harm::{Hit, Trial};
 pub use self::power::PowerFit;
 pub(crate) use self::settings::{Part, Setting};
 use self::slices::Slices;
 pub(crate) use self::standing::{Outlook, Settings};
 pub(crate) use self::survey::Survey;
-pub(crate) use self::verifiers::Finding;
 use crate::records::{Action, Intent, Label, List, NetworkState, Request, Share, Target};
 use crate::{Scenario, UseCase};
 
@@ -28,7 +26,7 @@ use crate::{Scenario, UseCase};
 const AMOUNT_STEPS: f64 = 1e6;
 
 /// Keeps the last bit of a sum from deciding a comparison with a limit.
-const TOLERANCE: f64 = 1e-9;
+pub(crate) const TOLERANCE: f64 = 1e-9;
 
 #[inline]
 fn share_of(amount: i64) -> f64 {
@@ -114,14 +112,14 @@ pub(crate) struct TrueLoad<'a>(pub(crate) &'a [Share]);
 
 /// Either kind of load, times a factor.
 #[derive(Clone, Copy)]
-struct Load<'a> {
+pub(crate) struct Load<'a> {
     shares: &'a [Share],
     per_step: f64,
 }
 
 impl<'a> Load<'a> {
     #[inline]
-    fn scaled(shares: &'a [Share], factor: f64) -> Self {
+    pub(crate) fn scaled(shares: &'a [Share], factor: f64) -> Self {
         Self { shares, per_step: factor * (1.0 / Share::STEPS) }
     }
 
@@ -251,6 +249,14 @@ impl Network {
             Self::Cells(cells) => cells.readings(act, [load; 2])[0],
             Self::Slices(slices) => slices.busiest_with(act, load),
         })
+    }
+
+    /// Each verifier's figure for an action, on its own forecast.
+    pub(crate) fn readings(&mut self, act: &Act, forecasts: [Load<'_>; 2]) -> [f64; 2] {
+        match self {
+            Self::Cells(cells) => cells.readings(act, forecasts),
+            Self::Slices(slices) => slices.readings(act, forecasts),
+        }
     }
 
     /// How each object fares.

@@ -9,7 +9,10 @@ mod inputs;
 mod intent;
 mod lasting;
 mod outputs;
+pub(crate) mod spelling;
 mod values;
+pub(crate) mod verifier;
+pub(crate) mod window;
 
 pub use catalog::Action;
 pub(crate) use catalog::{Effect, Knob};

@@ -1,6 +1,8 @@
 //! Scenarios: every setting of a run but its system, seed and length.
 
 mod added;
+mod caveats;
+pub(crate) mod directory;
 mod geometry;
 mod layout;
 mod overlay;
@@ -27,7 +29,7 @@ pub(crate) use settings::{
 pub use settings::{Clock, Executor, Site, Slice, Weights};
 
 use crate::records::Action;
-use crate::spelling::one_line;
+use crate::records::spelling::one_line;
 use crate::{Directory, MODEL_REVISION, UnknownName, UseCase, Verifier, limits};
 
 /// A complete, checked scenario, and the revision of the model that it is run under. Cloning one is

@@ -22,41 +22,27 @@
 //! [`diff`], [`audit`] and [`story`] look into traces. A [`Study`] makes many runs at once, to
 //! compare systems, sweep keys or tune τ_commit.
 
-mod audit;
-mod cells;
-mod diff;
-mod difference;
-mod error;
-mod files;
-mod job;
-mod live;
+mod inspect;
 pub mod paper;
-mod profile;
-mod recorded;
-mod recover;
-mod replay;
-pub mod stats;
-mod story;
+mod run;
 mod study;
-mod summary;
-mod tune;
-mod whatif;
 
-pub use audit::{Assumption, Audit, Finding, Isolation, Violations, audit};
-pub use cells::export_cells;
-pub use diff::{Diff, Layer, LayerDiff, diff};
-pub use difference::{Difference, Field};
-pub use error::Error;
-pub use files::{Files, Remarks};
-pub use job::{Setup, Subject, record, record_until};
-pub use live::Live;
-pub use profile::{Fates, Period, Profile, profile};
-pub use recover::recover;
-pub use replay::{Replayed, replay};
-pub use story::{Account, Aftermath, Repeat, Step, Story, Turning, account, story};
+pub use inspect::audit::{Assumption, Audit, Finding, Isolation, Violations, audit};
+pub use inspect::cells::export_cells;
+pub use inspect::diff::{Diff, Layer, LayerDiff, diff};
+pub use inspect::profile::{Fates, Period, Profile, profile};
+pub use inspect::story::{Account, Aftermath, Repeat, Step, Story, Turning, account, story};
+pub use run::difference::{Difference, Field};
+pub use run::error::Error;
+pub use run::files::{Files, Remarks};
+pub use run::job::{Setup, Subject, record, record_until};
+pub use run::live::Live;
+pub use run::recover::recover;
+pub use run::replay::{Replayed, replay};
+pub use run::summary::{Summary, plain_time, summarize};
+pub use run::whatif::{Cause, Change, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif};
+pub use study::tune::{Advice, Candidate, Goal, Objective, Tuning};
 pub use study::{
     Axis, Comparison, Contrast, Group, Lineup, Point, Seeds, Shard, Study, Sweep, UnsafeContrast,
+    stats,
 };
-pub use summary::{Summary, plain_time, summarize};
-pub use tune::{Advice, Candidate, Goal, Objective, Tuning};
-pub use whatif::{Cause, Change, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif};

@@ -30,8 +30,8 @@ pub use self::experiment::Experiment;
 pub use self::figure::{Figure, Role, Verdict};
 pub use self::regimes::Regime;
 use self::runs::{Condition, Runs, THRESHOLDS};
-use crate::stats::{Rate, Spread};
 use crate::study::series;
+use crate::study::stats::{Rate, Spread};
 use crate::{Error, Remarks, Seeds, Study};
 
 /// Which experiments to run, and on what.

@@ -4,8 +4,10 @@ mod axis;
 mod compare;
 mod group;
 mod seeds;
+pub mod stats;
 mod store;
 mod sweep;
+pub(crate) mod tune;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -21,7 +23,7 @@ pub use self::group::Group;
 pub(crate) use self::group::series;
 pub use self::seeds::Seeds;
 pub use self::sweep::{Point, Shard, Sweep};
-use crate::error::refuse;
+use crate::run::error::refuse;
 use crate::{Error, Subject, Summary};
 
 /// Told how many runs are done, and of how many.

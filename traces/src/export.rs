@@ -3,6 +3,7 @@
 mod a1;
 mod decisions;
 mod epochs;
+pub(crate) mod output_file;
 mod perfetto;
 mod prov;
 mod records;

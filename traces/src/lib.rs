@@ -30,30 +30,27 @@
 //!
 //! [`read_capture`] and [`read_load`] read users' own files.
 
-mod capture;
 pub mod export;
-mod inert;
-mod load;
-mod output;
-mod text;
-mod topology;
-mod trace;
+mod format;
+mod import;
 
-pub use capture::{Capture, CaptureOptions, CaptureReport, read_capture};
-pub use load::{Load, LoadOptions, LoadReport, read_load};
-pub use output::{OutputFile, WriteError};
-pub use text::{DateOrder, ReadError};
-pub use trace::{
+pub use export::output_file::{OutputFile, WriteError};
+pub use format::{
     Closing, Ending, FORMAT_VERSION, Hashes, Header, Record, Sources, Trace, TraceError,
     TraceFault, TraceReader, TraceWriter, Verified,
 };
+pub use import::capture::{Capture, CaptureOptions, CaptureReport, read_capture};
+pub use import::clock::DateOrder;
+pub use import::load::{Load, LoadOptions, LoadReport, read_load};
+pub use import::text::ReadError;
 
 // For prga's other crates alone, and free to change in any release.
 #[doc(hidden)]
 pub use {
-    inert::{inert_cell, inert_json, inert_text},
-    load::{Periods, read_periods},
-    text::{JsonLines, read_instant, read_text},
-    topology::{CellFacts, Tables, read_topology},
-    trace::{Lockstep, Mismatch},
+    format::inert::{inert_cell, inert_json, inert_text},
+    format::{Lockstep, Mismatch},
+    import::clock::read_instant,
+    import::load::{Periods, read_periods},
+    import::text::{JsonLines, read_text},
+    import::topology::{CellFacts, Tables, read_topology},
 };

@@ -1,12 +1,13 @@
+mod view;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::audit;
 use prga_traces::Trace;
 
-use crate::failure::{Result, Status};
-use crate::presenter::Presenter;
-use crate::views;
+use crate::report::presenter::Presenter;
+use crate::shell::failure::{Result, Status};
 
 /// Check the paper's properties P1 to P5 on a trace
 #[derive(Args, Debug)]
@@ -29,7 +30,7 @@ impl Audit {
     pub(super) fn execute(self) -> Result<Status> {
         let trace = Trace::open(&self.trace)?;
         let found = audit(&trace, self.list)?;
-        Presenter::new(self.json).present(&found, &views::audit::report(&found, trace.name()))?;
+        Presenter::new(self.json).present(&found, &view::report(&found, trace.name()))?;
         Ok(Status::of_check(found.passed))
     }
 }

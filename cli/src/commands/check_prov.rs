@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use clap::Args;
 use prga_traces::export::{PublicKey, check_prov};
 
-use crate::failure::{Result, Status};
-use crate::presenter::Presenter;
 use crate::report::Report;
 use crate::report::numbers::counted;
+use crate::report::presenter::Presenter;
+use crate::shell::failure::{Result, Status};
 
 /// Check the signatures of a PROV export
 #[derive(Args, Debug)]

@@ -1,12 +1,14 @@
+mod view;
+
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use prga_model::System;
 use prga_replay::{Lineup, Setup};
 
-use crate::failure::{Result, Status, refuse};
-use crate::options::{RunOptions, StudyOptions, key_value};
-use crate::views;
+use super::options::{RunOptions, StudyOptions, key_value};
+use crate::report::runs;
+use crate::shell::failure::{Result, Status, refuse};
 
 /// The paper's main table.
 const USUAL_SYSTEMS: [System; 5] =
@@ -53,9 +55,9 @@ impl Compare {
         let presenter = self.study.presenter(self.json, &self.options.inputs(&scenario))?;
         let comparison = self.study.carry_out(|study| study.compare(&lineup))?;
 
-        let report = views::compare::report(&comparison, self.options.files.intents.len() > 1);
+        let report = view::report(&comparison, self.options.files.intents.len() > 1);
         if self.csv {
-            presenter.present_text(&views::runs::of_comparison(&comparison)?, &report)?;
+            presenter.present_text(&runs::of_comparison(&comparison)?, &report)?;
         } else {
             presenter.present(&comparison, &report)?;
         }

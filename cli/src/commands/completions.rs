@@ -2,8 +2,8 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
 use super::Cli;
-use crate::failure::{Result, Status};
-use crate::terminal;
+use crate::shell::failure::{Result, Status};
+use crate::shell::terminal;
 
 /// Print completions for a shell
 #[derive(Args, Debug)]

@@ -5,10 +5,10 @@ use clap::Args;
 use prga_model::decide;
 use prga_traces::{JsonLines, inert_json};
 
-use crate::destination::Destination;
-use crate::failure::{Failure, Result, Status};
-use crate::options::Settings;
-use crate::terminal;
+use super::options::Settings;
+use crate::shell::destination::Destination;
+use crate::shell::failure::{Failure, Result, Status};
+use crate::shell::terminal;
 
 /// Ask the bare contract, with no network: a JSON case a line in, a decision a line out
 #[derive(Args, Debug)]

@@ -1,12 +1,13 @@
+mod view;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{Layer, diff};
 use prga_traces::Trace;
 
-use crate::failure::{Result, Status};
-use crate::presenter::Presenter;
-use crate::views;
+use crate::report::presenter::Presenter;
+use crate::shell::failure::{Result, Status};
 
 /// Show where two traces part, field by field, and what followed
 #[derive(Args, Debug)]
@@ -31,7 +32,7 @@ impl Diff {
     pub(super) fn execute(self) -> Result<Status> {
         let traces = [Trace::open(&self.a)?, Trace::open(&self.b)?];
         let found = diff(&traces[0], &traces[1])?;
-        let report = views::diff::report(&found, traces.each_ref().map(Trace::name));
+        let report = view::report(&found, traces.each_ref().map(Trace::name));
         Presenter::new(self.json).present(&found, &report)?;
         Ok(Status::of_check(found.is_identical(self.layer)))
     }

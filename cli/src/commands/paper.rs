@@ -1,11 +1,13 @@
+mod view;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::paper::{Experiment, Programme};
 
-use crate::failure::{Result, Status};
-use crate::options::{RunOptions, StudyOptions};
-use crate::{terminal, views};
+use super::options::{RunOptions, StudyOptions};
+use crate::shell::failure::{Result, Status};
+use crate::shell::terminal;
 
 /// Run every experiment of the paper, and set each result beside the paper's
 #[derive(Args, Debug)]
@@ -46,7 +48,7 @@ impl Paper {
         let presenter = self.study.presenter(self.json, programme.intents.as_slice())?;
         let reproduction = self.study.carry_out(|study| study.paper(&programme))?;
         terminal::remarks(&reproduction.remarks);
-        presenter.present(&reproduction, &views::paper::report(&reproduction))?;
+        presenter.present(&reproduction, &view::report(&reproduction))?;
         Ok(Status::Done)
     }
 }

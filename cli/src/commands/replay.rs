@@ -7,8 +7,8 @@ use serde_json::json;
 use walkdir::WalkDir;
 
 use super::verify::Checklist;
-use crate::failure::{Result, Status, refuse};
 use crate::report::numbers::{brief, counted};
+use crate::shell::failure::{Result, Status, refuse};
 
 /// Run recorded inputs again, and compare the result byte for byte
 #[derive(Args, Debug)]

@@ -4,11 +4,12 @@ use clap::Args;
 use prga_replay::record_until;
 use serde::Serialize;
 
-use crate::destination::Recording;
-use crate::failure::{Result, Status};
-use crate::options::RunOptions;
-use crate::presenter::Presenter;
-use crate::{interrupt, terminal, views};
+use super::options::RunOptions;
+use crate::report::presenter::Presenter;
+use crate::report::summary;
+use crate::shell::destination::Recording;
+use crate::shell::failure::{Result, Status};
+use crate::shell::{interrupt, terminal};
 
 /// Simulate a run and record it as a trace
 #[derive(Args, Debug)]
@@ -57,7 +58,7 @@ impl Run {
         let presenter = Presenter::new(self.json).yielding_stdout(recording.is_stdout());
         let (summary, path) = recording.write(|out| record_until(&setup, out, &stop), |it| it)?;
 
-        let mut report = views::summary::report(&summary, None);
+        let mut report = summary::report(&summary, None);
         if let Some(path) = path.as_ref().filter(|path| path.is_file()) {
             report.text(format!("Recorded as `{}`", path.display()));
         }

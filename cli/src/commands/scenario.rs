@@ -4,10 +4,10 @@ use clap::Args;
 use prga_model::{Preset, Scenario};
 use serde_json::json;
 
-use crate::destination::Destination;
-use crate::failure::{Result, Status};
-use crate::presenter::{Presenter, to_json};
 use crate::report::Report;
+use crate::report::presenter::{Presenter, to_json};
+use crate::shell::destination::Destination;
+use crate::shell::failure::{Result, Status};
 
 /// List the presets, or print one as commented TOML to start from
 #[derive(Args, Debug)]

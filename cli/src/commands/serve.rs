@@ -6,12 +6,13 @@ use clap::{Args, Subcommand};
 use prga_carriers::{A2aOptions, A2aServer, ServeError, serve_mcp};
 use prga_replay::{Live, Setup};
 
+use super::options::RunOptions;
 use super::run::Filed;
-use crate::destination::Recording;
-use crate::failure::{Result, Status, refuse};
-use crate::options::RunOptions;
-use crate::presenter::Presenter;
-use crate::{terminal, views};
+use crate::report::presenter::Presenter;
+use crate::report::summary;
+use crate::shell::destination::Recording;
+use crate::shell::failure::{Result, Status, refuse};
+use crate::shell::terminal;
 
 const TOKEN_VARIABLE: &str = "PRGA_A2A_TOKEN";
 
@@ -117,7 +118,7 @@ impl Session {
         let asked = self.output.as_deref();
         let (summary, path) = Recording::open(asked, &inputs)?
             .lend(|file| Ok(serve(Live::start(&setup, file)?)?.finish()?))?;
-        let mut report = views::summary::report(&summary, None);
+        let mut report = summary::report(&summary, None);
         if path.is_file() {
             report.text(format!("Recorded as `{}`", path.display()));
         }

@@ -1,12 +1,14 @@
+mod story;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{account, profile, summarize};
 use prga_traces::Trace;
 
-use crate::failure::{Result, Status};
-use crate::presenter::Presenter;
-use crate::views;
+use crate::report::presenter::Presenter;
+use crate::report::summary;
+use crate::shell::failure::{Result, Status};
 
 /// Print a trace's summary, or the story of one intent
 #[derive(Args, Debug)]
@@ -35,7 +37,7 @@ impl Show {
             Presenter::with_files(self.json, self.html.as_deref(), None, &[self.trace])?;
         if let Some(intent) = self.intent {
             let account = account(&trace, intent)?;
-            let mut report = views::story::report(&account);
+            let mut report = story::report(&account);
             if presenter.wants_page() || !self.json {
                 let summary = summarize(&trace)?;
                 report.caveats(&summary.caveats);
@@ -46,7 +48,7 @@ impl Show {
             let (summary, header) = (summarize(&trace)?, trace.header()?);
             let profile = presenter.wants_page().then(|| profile(&trace)).transpose()?;
             let shape = profile.as_ref().map(|profile| (profile, header.scenario()));
-            presenter.present(&summary, &views::summary::report(&summary, shape))?;
+            presenter.present(&summary, &summary::report(&summary, shape))?;
         }
         Ok(Status::Done)
     }

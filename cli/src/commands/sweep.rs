@@ -1,11 +1,14 @@
+mod view;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{Axis, Shard};
 
-use crate::failure::{Result, Status};
-use crate::options::{RunOptions, StudyOptions};
-use crate::{terminal, views};
+use super::options::{RunOptions, StudyOptions};
+use crate::report::runs;
+use crate::shell::failure::{Result, Status};
+use crate::shell::terminal;
 
 /// Run a grid of settings on a scenario, or on one trace's inputs
 #[derive(Args, Debug)]
@@ -54,9 +57,9 @@ impl Sweep {
             terminal::note(&format!("{folder}: runs made: {made}; found there already: {reused}"));
         }
 
-        let report = views::sweep::report(&sweep, subject.scenario());
+        let report = view::report(&sweep, subject.scenario());
         if self.csv {
-            presenter.present_text(&views::runs::of_sweep(&sweep)?, &report)?;
+            presenter.present_text(&runs::of_sweep(&sweep)?, &report)?;
         } else {
             presenter.present(&sweep, &report)?;
         }

@@ -1,11 +1,12 @@
+mod view;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{Goal, Objective, Subject};
 
-use crate::failure::{Result, Status};
-use crate::options::{RunOptions, StudyOptions};
-use crate::views;
+use super::options::{RunOptions, StudyOptions};
+use crate::shell::failure::{Result, Status};
 
 /// Recommend a τ_commit, and confirm it on data that did not choose it
 #[derive(Args, Debug)]
@@ -52,7 +53,7 @@ impl Tune {
                 Some(file) => format!("{} on {scenario}", file.display()),
                 None => scenario.to_owned(),
             };
-        presenter.present(&tuning, &views::tune::report(&tuning, &title))?;
+        presenter.present(&tuning, &view::report(&tuning, &title))?;
         Ok(Status::Done)
     }
 }

@@ -5,11 +5,11 @@ use prga_replay::{Error, recover};
 use prga_traces::{Trace, inert_text};
 use serde_json::{Map, Value, json};
 
-use crate::destination::{Recording, is_stdout};
-use crate::failure::{Result, Status, refuse};
-use crate::presenter::to_json;
 use crate::report::numbers::counted;
-use crate::terminal;
+use crate::report::presenter::to_json;
+use crate::shell::destination::{Recording, is_stdout};
+use crate::shell::failure::{Result, Status, refuse};
+use crate::shell::terminal;
 
 /// Check a trace's hashes and framing, and save what is good of a damaged one
 #[derive(Args, Debug)]

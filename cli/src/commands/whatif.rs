@@ -1,15 +1,17 @@
+mod view;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{WhatIfOptions, whatif};
 use prga_traces::Trace;
 
+use super::options::Settings;
 use super::run::Filed;
-use crate::destination::{Recording, check_distinct};
-use crate::failure::{Result, Status};
-use crate::options::Settings;
-use crate::presenter::Presenter;
-use crate::{interrupt, views};
+use crate::report::presenter::Presenter;
+use crate::shell::destination::{Recording, check_distinct};
+use crate::shell::failure::{Result, Status};
+use crate::shell::interrupt;
 
 const LISTED_IN_TABLE: usize = 20;
 
@@ -61,7 +63,7 @@ impl WhatIf {
             .write(|out| whatif(&trace, &scenario, system, out, &options), |it| &it.after)?;
 
         let profile = presenter.wants_page().then(|| prga_replay::profile(&trace)).transpose()?;
-        let mut report = views::whatif::report(&answer, profile.as_ref());
+        let mut report = view::report(&answer, profile.as_ref());
         if let Some(path) = path.as_ref().filter(|path| path.is_file()) {
             report.text(format!("Recorded as `{}`", path.display()));
         }

@@ -3,9 +3,9 @@
 use askama::Template;
 use prga_traces::inert_text;
 
+use super::figure::Drawn;
 use super::{Block, Report, Table};
-use crate::failure::Result;
-use crate::figure::Drawn;
+use crate::shell::failure::Result;
 
 /// A longer table is for JSON or CSV, and would only make the page heavy.
 const MOST_ROWS: usize = 400;

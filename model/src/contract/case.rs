@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Evidence, Moment, Plan, Rules, System};
+use crate::records::spelling::one_line;
 use crate::records::{Proposal, Risk, Token, Verdict, View, Vote};
-use crate::spelling::one_line;
 use crate::{Directory, Scenario};
 
 #[derive(Deserialize)]

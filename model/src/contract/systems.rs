@@ -2,10 +2,10 @@
 
 use super::resolve::{self, COMMIT, Ending, reject};
 use super::{Moment, Rules, risk, triage};
+use crate::records::spelling::spelled;
 use crate::records::{
     GateReason, Intent, Path, Proposal, RejectReason, Risk, Triage, Verdict, Vote,
 };
-use crate::spelling::spelled;
 
 spelled! {
     /// The executor under test.

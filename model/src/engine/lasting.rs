@@ -9,8 +9,9 @@ use prga_sim::Time;
 
 use super::change::{Change, Damage, Fate, Mark};
 use crate::inputs::{Bridger, Readings, Recall};
-use crate::network::{Act, Fare, Finding, Part, Setting, Settings, Survey};
+use crate::network::{Act, Fare, Part, Setting, Settings, Survey};
 use crate::records::{Knob, List, Luck, ResourceKey, Share, Totals};
+use crate::verifiers::Finding;
 use crate::{RecordError, Scenario, limits};
 
 /// What is due at a boundary, in the order in which it is done.

@@ -9,8 +9,8 @@ use serde_json::json;
 use super::Environment;
 use super::bare::Packer;
 use super::bundle::{Bundler, Choice};
+use crate::records::spelling::spelled;
 use crate::records::{Action, Input, Origin, Proposal, Request, ResourceKey, Risk, Target};
-use crate::spelling::spelled;
 use crate::{Clock, Directory, Scenario};
 
 spelled! {

@@ -7,7 +7,7 @@ use crate::records::Share;
 pub(crate) struct Trial {
     pub(super) objects: Vec<u32>,
     pub(super) fares: [Vec<Fare>; 2],
-    pub(super) fairness: Option<[f64; 2]>,
+    pub(crate) fairness: Option<[f64; 2]>,
 }
 
 /// The object in breach that a change costs the most.
@@ -27,7 +27,7 @@ impl Trial {
         self
     }
 
-    pub(super) fn pairs(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
         let [before, after] = &self.fares;
         self.objects
             .iter()
@@ -37,7 +37,7 @@ impl Trial {
     }
 
     /// The objects that lose more, if the network as a whole does.
-    pub(super) fn losers(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
+    pub(crate) fn losers(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
         let extra: f64 = self.pairs().map(|(_, before, after)| after.lost - before.lost).sum();
         self.pairs().filter(move |(_, before, after)| {
             extra > TOLERANCE && after.lost - before.lost > TOLERANCE

@@ -274,7 +274,7 @@ impl Settings {
     }
 
     /// Looks at the projected network once some holds near `parts` have ended, if any `ends`.
-    pub(super) fn after_holds_near<T>(
+    pub(crate) fn after_holds_near<T>(
         &mut self,
         parts: &[Part],
         ends: impl Fn(u64) -> bool,

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::Resource;
 use super::Reversibility::{self, CostlyReversible, Irreversible, Reversible};
-use crate::spelling::spelled;
+use super::spelling::spelled;
 
 const LOW: f64 = 0.2;
 const MEDIUM: f64 = 0.5;
@@ -226,7 +226,7 @@ impl Action {
     pub fn from_word(word: &str) -> Option<Self> {
         let is_meant = |action: &Self| {
             let mut names = [action.name()].into_iter().chain(action.row().words.split(' '));
-            names.any(|name| crate::spelling::same_name(word, name))
+            names.any(|name| crate::records::spelling::same_name(word, name))
         };
         Self::ALL.iter().copied().find(is_meant)
     }

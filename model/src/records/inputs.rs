@@ -3,8 +3,8 @@
 use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
+use super::spelling::spelled;
 use super::{Asked, Boundary, Period, Proposal, Share};
-use crate::spelling::spelled;
 
 /// One input. Inputs come in the order of their times.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,8 +3,8 @@
 use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
+use super::spelling::spelled;
 use super::{Action, List, ResourceKey, Risk, Target, Token};
-use crate::spelling::spelled;
 
 spelled! {
     /// How far an action can be undone.

@@ -7,8 +7,8 @@ use prga_sim::Time;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::spelling::spelled;
 use super::{Action, Arrival, Origin, ResourceKey, Risk, Share};
-use crate::spelling::spelled;
 
 /// An epoch boundary. A run of N epochs has N + 1.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,8 +3,8 @@
 use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
+use super::spelling::spelled;
 use super::{Action, Bridged, Life, Risk, Rollback, Share, Standing};
-use crate::spelling::spelled;
 
 /// One output.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,8 +10,8 @@ use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use smallvec::SmallVec;
 
+use super::spelling::spelled;
 use crate::limits;
-use crate::spelling::spelled;
 
 /// A risk or a threshold on one.
 pub type Risk = NotNan<f64>;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Cells, Naming, Network, Scenario, ScenarioError, Site, Slice, Source};
-use crate::spelling::some_of;
+use crate::records::spelling::some_of;
 use crate::{Directory, UnknownName, UseCase, limits};
 
 /// What site and relation tables say.

@@ -1,6 +1,6 @@
 //! The scenarios that are built in.
 
-use crate::spelling::spelled;
+use crate::records::spelling::spelled;
 
 spelled! {
     /// A built-in scenario.

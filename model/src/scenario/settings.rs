@@ -9,8 +9,8 @@ use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
 use crate::UseCase;
+use crate::records::spelling::spelled;
 use crate::records::{Reversibility, Risk};
-use crate::spelling::spelled;
 
 /// Declares the sections, which all refuse unknown keys.
 macro_rules! sections {

@@ -4,9 +4,9 @@ use prga_model::{Counts, System};
 
 use super::runs::{Condition, Runs};
 use super::{Experiment, Figure, Regime, Threshold};
-use crate::error::refuse;
-use crate::stats::{self, Paired, Rate, Spread};
+use crate::run::error::refuse;
 use crate::study::series;
+use crate::study::stats::{self, Paired, Rate, Spread};
 use crate::{Error, Summary};
 
 /// The paper's network outcomes, of both use cases.

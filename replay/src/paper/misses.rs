@@ -1,7 +1,7 @@
 //! Why a figure is not a match. docs/reproduction.md has the evidence for each cause.
 
 use super::{Experiment, Figure, Programme, Verdict};
-use crate::stats::LEAST_PAIRS;
+use crate::study::stats::LEAST_PAIRS;
 
 /// The tolerances allow for the luck of this many seeds, which is the paper's number.
 const TOLERATED_SEEDS: usize = 10;

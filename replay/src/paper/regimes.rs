@@ -6,8 +6,8 @@ use prga_model::{System, UseCase};
 use serde::Serialize;
 
 use super::runs::{Condition, Runs, USE_CASES};
-use crate::stats::{self, Paired};
 use crate::study::series;
+use crate::study::stats::{self, Paired};
 
 /// The paper's least delta of deltas that counts as material.
 const MATERIAL_MS: f64 = 10.0;

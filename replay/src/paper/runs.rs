@@ -7,7 +7,7 @@ use prga_model::{BareAction, Bridge, Captured, Proposed, Scenario, System, UseCa
 
 use super::regimes::SLICES;
 use super::{Experiment, Programme};
-use crate::error::refuse;
+use crate::run::error::refuse;
 use crate::study::check_size;
 use crate::{Error, Files, Remarks, Setup, Study, Subject, Summary};
 

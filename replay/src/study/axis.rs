@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::check_size;
 use crate::Error;
-use crate::error::refuse;
+use crate::run::error::refuse;
 
 /// A scenario key, or `system`, with the values to try.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::group::series;
+use super::stats::{self, LEAST_PAIRS, Paired};
 use super::{Group, Seeds, Study, check_size};
-use crate::error::refuse;
-use crate::stats::{self, LEAST_PAIRS, Paired};
+use crate::run::error::refuse;
 use crate::{Error, Setup, Subject, Summary};
 
 /// Below this many seeds a percentile bootstrap's intervals are known to run narrow.

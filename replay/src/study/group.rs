@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::stats::{Rate, Spread};
 use crate::Summary;
-use crate::stats::{Rate, Spread};
 
 /// The figures of one system, planner or grid point over its seeds.
 #[derive(Clone, Debug, PartialEq, Serialize)]

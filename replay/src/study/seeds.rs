@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::check_size;
 use crate::Error;
-use crate::error::refuse;
+use crate::run::error::refuse;
 
 /// At least one seed, and none twice, since a repeated run would pass for new evidence.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

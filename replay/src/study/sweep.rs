@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::{Axis, Group, Seeds, Study, check_size};
-use crate::error::refuse;
+use crate::run::error::refuse;
 use crate::{Error, Subject, Summary};
 
 /// The axis that varies the executor itself.

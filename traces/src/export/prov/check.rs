@@ -13,7 +13,7 @@ use super::seal::{
     DECISION_PREFIX, DIGEST_PREFIX, SIGNATURE, SIGNER, Seal, TRACE, TRACE_HASH, digest_message,
 };
 use crate::ReadError;
-use crate::text::quoted;
+use crate::import::text::quoted;
 
 /// What a PROV document holds, and whether a key vouches for it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

@@ -1,0 +1,268 @@
+//! The arguments that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Args;
+use prga_model::{Bridge, Preset, Scenario, System};
+use prga_replay::{Files, Seeds, Setup, Study, Subject};
+use prga_traces::{DateOrder, Trace, read_text};
+
+use crate::report::presenter::Presenter;
+use crate::shell::failure::{Failure, Result, refuse};
+use crate::shell::{interrupt, terminal};
+
+const DEFAULT_SCENARIO: &str = "uc1";
+
+/// Changes to a scenario.
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct Settings {
+    /// The executor: ours (the default), fb-inv, st-inv, bl4-legacy, c0-only, no-c1 or no-wireless
+    #[arg(long, value_name = "SYSTEM")]
+    pub(crate) system: Option<System>,
+    /// The local risk up to which an intent commits at once, from 0 to 1
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    tau_commit: Option<String>,
+    /// Change a scenario key; `prga scenario NAME` shows a preset's
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_value)]
+    changes: Vec<(String, String)>,
+}
+
+pub(crate) fn key_value(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
+impl Settings {
+    pub(crate) fn changes(&self) -> Result<Vec<(&str, &str)>> {
+        const KEY: &str = "executor.tau_commit";
+        if self.tau_commit.is_some()
+            && self.changes.iter().any(|(key, _)| key.eq_ignore_ascii_case(KEY))
+        {
+            return refuse(format!("--tau-commit and --set {KEY} set the same key; give one"));
+        }
+        let changes = self.changes.iter().map(|(key, value)| (key.as_str(), value.as_str()));
+        Ok(changes.chain(self.tau_commit.as_deref().map(|it| (KEY, it))).collect())
+    }
+
+    pub(crate) fn system(&self) -> System {
+        self.system.unwrap_or(System::Ours)
+    }
+
+    /// A preset or a file, with the changes made.
+    pub(crate) fn scenario(&self, name: &Path) -> Result<Scenario> {
+        Ok(read_scenario(name)?.with(&self.changes()?)?)
+    }
+}
+
+fn is_preset(name: &Path) -> bool {
+    name.to_string_lossy().parse::<Preset>().is_ok()
+}
+
+/// A preset's name wins over a file's, so that a folder's contents cannot change what `uc1` means.
+pub(crate) fn read_scenario(name: &Path) -> Result<Scenario> {
+    let is_bare_word = name.extension().is_none() && name.components().count() <= 1;
+    if is_preset(name) || (is_bare_word && !name.exists()) {
+        return Ok(Scenario::preset(&name.to_string_lossy())?);
+    }
+    let file = name.display();
+    if Trace::is_at(name) {
+        return refuse(format!("{file}: this is a trace, not a scenario; try `prga whatif`"));
+    }
+    let table_extensions = ["csv", "tsv", "jsonl", "json"];
+    if name.extension().is_some_and(|it| table_extensions.iter().any(|known| it == *known)) {
+        return refuse(format!(
+            "{file}: a scenario is a preset or a TOML file; give a capture with --intents, and \
+             measured load with --load"
+        ));
+    }
+    Scenario::from_toml(&read_text(name)?).map_err(|it| Failure::Message(format!("{file}: {it}")))
+}
+
+/// All that describes a run.
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct RunOptions {
+    #[command(flatten)]
+    pub(crate) settings: Settings,
+    /// The seed of the generated load, intents and luck [default: 42]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub(crate) seed: Option<u64>,
+    /// The run's length [default: 1000, or that of the load or the capture]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub(crate) epochs: Option<u64>,
+    #[command(flatten)]
+    pub(crate) files: FileOptions,
+}
+
+#[derive(Args, Clone, Debug, Default, PartialEq)]
+#[command(next_help_heading = "Your own files")]
+pub(crate) struct FileOptions {
+    /// A planner's capture: an action log, C0 JSON Lines or WirelessAgent's CSV
+    #[arg(long, value_name = "FILE")]
+    pub(crate) intents: Vec<PathBuf>,
+    /// How bare actions become intents: faithful (the default), or paper, which makes all alike
+    #[arg(long, value_name = "BRIDGE", requires = "intents")]
+    bridge: Option<Bridge>,
+    /// Measured load of the cells or slices, in one file or several
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    load: Vec<PathBuf>,
+    /// The load's column, or `*` if every numeric column is a series
+    #[arg(long, value_name = "COLUMN", requires = "load")]
+    load_value: Option<String>,
+    /// The time's column, or DATE,TIME for a pair
+    #[arg(long, value_name = "COLUMN", requires = "load")]
+    load_time: Option<String>,
+    /// The columns that name a series; `file` stands for the file's name
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', requires = "load")]
+    load_id: Vec<String>,
+    /// The value that means full load
+    #[arg(long, value_name = "X", allow_negative_numbers = true, requires = "load")]
+    load_capacity: Option<f64>,
+    /// The column of measured watts; PEE.AvgPower needs no option
+    #[arg(long, value_name = "COLUMN", requires = "load")]
+    load_power: Option<String>,
+    /// Site and relation tables: where the cells are, and who takes whose traffic
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    topology: Vec<PathBuf>,
+    /// When the figures start, such as "2025-03-04 06:00" or 3600; earlier time is run as history
+    #[arg(long, value_name = "TIME")]
+    from: Option<String>,
+    /// When the run ends
+    #[arg(long, value_name = "TIME")]
+    pub(crate) until: Option<String>,
+    /// How to read a date such as 03/04/2025
+    #[arg(long, value_name = "mdy|dmy")]
+    date_order: Option<DateOrder>,
+}
+
+impl RunOptions {
+    /// `--load` and `--topology` take every word up to the next flag, so the scenario may be a last one.
+    pub(crate) fn scenario_name(&mut self, given: Option<PathBuf>) -> PathBuf {
+        let is_scenario =
+            |last: &mut PathBuf| is_preset(last) || last.extension().is_some_and(|it| it == "toml");
+        let FileOptions { intents, load, topology, .. } = &mut self.files;
+        let named =
+            given.or_else(|| load.pop_if(is_scenario)).or_else(|| topology.pop_if(is_scenario));
+        if named.is_none() && [intents, load, topology].iter().any(|files| !files.is_empty()) {
+            terminal::note(
+                "with no scenario this is `uc1`, the paper's benchmark, where a change lasts one \
+                 epoch; your own files belong under `energy` (cells) or `slicing` (slices)",
+            );
+        }
+        named.unwrap_or(DEFAULT_SCENARIO.into())
+    }
+
+    /// The files that no output may replace.
+    pub(crate) fn inputs(&self, scenario: &Path) -> Vec<PathBuf> {
+        let FileOptions { intents, load, topology, .. } = &self.files;
+        let files = intents.iter().chain(load).chain(topology).cloned();
+        files.chain([scenario.to_owned()]).collect()
+    }
+
+    pub(crate) fn setup(&self, scenario: &Path) -> Result<Setup> {
+        match self.files.intents.as_slice() {
+            [] | [_] => self.setup_with(scenario, self.files.intents.first()),
+            _ => refuse("a run takes one --intents; `prga compare` holds several side by side"),
+        }
+    }
+
+    /// Reads the files, and says how they were understood.
+    pub(crate) fn setup_with(&self, scenario: &Path, capture: Option<&PathBuf>) -> Result<Setup> {
+        let mut setup = Setup::new(&self.settings.scenario(scenario)?);
+        setup.system = self.settings.system();
+        setup.seed = self.seed.unwrap_or(setup.seed);
+        let (given, mut files) = (&self.files, Files::default());
+        files.intents = capture.cloned();
+        files.bridge = given.bridge.unwrap_or_default();
+        files.load.clone_from(&given.load);
+        files.load_options.value.clone_from(&given.load_value);
+        files.load_options.time.clone_from(&given.load_time);
+        files.load_options.id.clone_from(&given.load_id);
+        files.load_options.capacity = given.load_capacity;
+        files.load_options.power.clone_from(&given.load_power);
+        files.topology.clone_from(&given.topology);
+        (files.from, files.until) = (given.from.clone(), given.until.clone());
+        files.load_options.date_order = given.date_order;
+        let (setup, remarks) = setup.with_files(&files, self.epochs)?;
+        terminal::remarks(&remarks);
+        Ok(setup)
+    }
+
+    /// A trace's inputs if `name` is a trace, or else a run to make.
+    pub(crate) fn subject(&self, name: &Path, study: &StudyOptions) -> Result<Subject> {
+        if is_preset(name) || !(Trace::is_at(name) || name.extension() == Some("prga".as_ref())) {
+            return Ok(self.setup(name)?.into());
+        }
+        let is_seeded = self.seed.is_some() || study.seeds.is_some();
+        if is_seeded || self.epochs.is_some() || self.files != FileOptions::default() {
+            return refuse(format!(
+                "{}: a trace has fixed its inputs, so it takes no --seed, --seeds, --epochs, \
+                 --intents, --load, --topology, --from or --until; give a scenario to change those",
+                name.display()
+            ));
+        }
+        let recorded = Subject::recorded(&Trace::open(name)?)?;
+        let system = self.settings.system.unwrap_or(recorded.system());
+        Ok(recorded.with(system, &self.settings.changes()?)?)
+    }
+}
+
+/// How to make many runs, and where their result goes.
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "The study")]
+pub(crate) struct StudyOptions {
+    /// Seeds and ranges of them, such as 7,42-51 [default: 42-51]
+    #[arg(long, value_name = "SEEDS", conflicts_with = "seed")]
+    seeds: Option<Seeds>,
+    /// Threads; the result is the same for any number [default: one a core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<usize>,
+    /// Keep each run's trace in this folder
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+    /// Write the result to a file in place of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also write a page with figures
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+impl StudyOptions {
+    pub(crate) fn seeds(&self, run: &RunOptions) -> Result<Seeds> {
+        let lone = run.seed.map(|seed| Seeds::new([seed])).transpose()?;
+        Ok(self.seeds.clone().or(lone).unwrap_or_default())
+    }
+
+    pub(crate) fn presenter(&self, json: bool, inputs: &[PathBuf]) -> Result<Presenter> {
+        Presenter::with_files(json, self.html.as_deref(), self.output.as_deref(), inputs)
+    }
+
+    pub(crate) fn carry_out<T>(
+        &self,
+        job: impl FnOnce(&mut Study) -> std::result::Result<T, prga_replay::Error>,
+    ) -> Result<T> {
+        with_study(self.jobs, |study| {
+            study.keep.clone_from(&self.keep);
+            job(study)
+        })
+    }
+}
+
+/// Gives `job` a study that shows its progress and stops on Ctrl-C.
+pub(crate) fn with_study<T>(
+    jobs: Option<usize>,
+    job: impl FnOnce(&mut Study) -> std::result::Result<T, prga_replay::Error>,
+) -> Result<T> {
+    let (bar, mut study) = (terminal::progress_bar(), Study::default());
+    let shown = bar.clone();
+    study.jobs = jobs.unwrap_or_default();
+    study.stop = interrupt::flag();
+    study.progress = Some(Arc::new(move |done, total| {
+        shown.set_length(total as u64);
+        shown.set_position(done as u64);
+    }));
+    let result = job(&mut study);
+    bar.finish_and_clear();
+    Ok(result?)
+}

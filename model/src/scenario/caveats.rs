@@ -1,0 +1,145 @@
+//! What a scenario assumes that bears on a run's answer.
+
+use super::{Site, Source};
+use crate::records::spelling::some_of;
+use crate::{Scenario, UseCase};
+
+impl Scenario {
+    /// The assumptions of its layout and its power, the weightiest first. The paper's presets are
+    /// benchmarks on their own network, and have none until they are given a user's files.
+    #[doc(hidden)]
+    pub fn caveats(&self, has_files: bool) -> Vec<String> {
+        let mut caveats = Vec::new();
+        if self.use_case() == UseCase::EnergySaving && (self.is_lasting() || has_files) {
+            caveats.extend(self.layout_caveat(has_files));
+            caveats.extend(self.isolation_caveat());
+            if self.is_lasting() {
+                self.add_site_caveats(&mut caveats);
+            }
+        }
+        caveats.extend(self.idle_keys_caveat());
+        caveats
+    }
+
+    fn cells_where(&self, test: impl Fn(u32, &Site) -> bool) -> Vec<&str> {
+        let cells = (0..).zip(&self.layout().sites).filter(|(cell, site)| test(*cell, site));
+        cells.map(|(cell, _)| self.directory().name(cell)).collect()
+    }
+
+    fn layout_caveat(&self, has_files: bool) -> Option<String> {
+        let text = match self.layout().source {
+            Source::Ring => {
+                "The layout is not known, so the cells sit on a ring in name order. A real layout \
+                 changes which changes do harm; give yours with --topology."
+            }
+            Source::Generated if has_files => {
+                "The network is made up: sites of three sectors and two bands. Give yours with \
+                 --load and --topology."
+            }
+            Source::Sites if !self.is_lasting() => {
+                "This scenario takes only neighbours from the site table. `energy` also takes \
+                 sectors, bands, capacities and watts."
+            }
+            _ => return None,
+        };
+        Some(text.to_owned())
+    }
+
+    /// Names the cells that a table of the layout leaves with no neighbour.
+    #[doc(hidden)]
+    pub fn isolation_caveat(&self) -> Option<String> {
+        let layout = self.layout();
+        let has_mate = |cell| self.is_lasting() && layout.mates(cell).next().is_some();
+        let alone = self.cells_where(|cell, _| self.neighbours(cell).is_empty() && !has_mate(cell));
+        (layout.source != Source::Ring && !alone.is_empty()).then(|| {
+            format!(
+                "The layout gives these cells no neighbour, so all that they shed is lost: {}.",
+                some_of(&alone)
+            )
+        })
+    }
+
+    /// Says why the built-in planner has nothing to propose, if so.
+    #[doc(hidden)]
+    pub fn idle_rule_caveat(&self) -> Option<String> {
+        let is_idle = self.is_lasting()
+            && self.use_case() == UseCase::EnergySaving
+            && self.layout().sectors.iter().all(|sector| sector.len() == 1);
+        is_idle.then(|| {
+            "The built-in planner keeps one cell of each sector awake, and no sector has two, so it \
+             proposes nothing. Give sites with --topology, or a log with --intents."
+                .to_owned()
+        })
+    }
+
+    fn add_site_caveats(&self, caveats: &mut Vec<String>) {
+        let (layout, radio) = (self.layout(), self.settings().network.radio.unwrap_or_default());
+        let unturned = self.cells_where(|cell, site| {
+            site.azimuth.is_none() && layout.mates(cell).next().is_some()
+        });
+        if !unturned.is_empty() {
+            caveats.push(format!(
+                "With no azimuth, the cells of a site count as one sector and all take each \
+                 other's traffic, which is optimistic: {}.",
+                some_of(&unturned)
+            ));
+        }
+        if radio.coverage_loss > 0.0 && layout.sites.iter().any(|site| site.frequency_mhz.is_some())
+        {
+            caveats.push(format!(
+                "A sleeping cell with no awake cell of its sector on its band or a lower one is \
+                 assumed to lose {} of its traffic. For small cells under a macro layer, lower \
+                 `network.radio.coverage_loss`.",
+                radio.coverage_loss
+            ));
+        }
+        let lacking = |has: fn(&Site) -> bool| {
+            Some(self.cells_where(|_, site| !has(site)))
+                .filter(|it| (1..layout.sites.len()).contains(&it.len()))
+        };
+        if let Some(cells) = lacking(|site| site.capacity.is_some()) {
+            caveats.push(format!(
+                "These cells have no capacity, and take the median one: {}.",
+                some_of(&cells)
+            ));
+        }
+        if let Some(cells) = lacking(|site| site.idle_w.is_some()).filter(|_| radio.idle_w == 0.0) {
+            caveats.push(format!(
+                "These cells have no watts, and take the median ones: {}.",
+                some_of(&cells)
+            ));
+        }
+        if layout.has_watts
+            && radio.slope_w == 0.0
+            && layout.sites.iter().all(|site| site.slope_w.is_none())
+        {
+            caveats.push(
+                "No `slope_w` is given, so a cell's power does not rise with its load.".to_owned(),
+            );
+        }
+        caveats.push(format!(
+            "A sleeping cell is assumed to draw {} of its idle power (`network.radio.sleep_share`).{}",
+            radio.sleep_share,
+            if layout.has_watts { "" } else { " No watts are known, so energy is in relative units." }
+        ));
+    }
+
+    /// A key that is set and cannot act would pass for one that made no difference.
+    fn idle_keys_caveat(&self) -> Option<String> {
+        let network = &self.settings().network;
+        let keys = [
+            ("executor.rollback", self.executor().rollback),
+            ("network.never_sleep", network.never_sleep.iter().flatten().next().is_some()),
+            ("network.wake_delay_s", network.wake_delay_s.is_some_and(|it| it.as_nanos() > 0)),
+            ("network.radio.idle_w", network.radio.is_some_and(|radio| radio.idle_w > 0.0)),
+        ];
+        let idle =
+            Vec::from_iter(keys.into_iter().filter_map(|(key, is_set)| is_set.then_some(key)));
+        (!self.is_lasting() && !idle.is_empty()).then(|| {
+            format!(
+                "These keys act only where settings last, as under `energy` and `slicing`: {}.",
+                some_of(&idle)
+            )
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! The four verifiers. They try the action on a noisy forecast of the load that they know.
+
+use crate::network::{Act, Load, Network, Outlook, Part, PresentLoad, Settings, TOLERANCE, Trial};
+use crate::records::{Luck, Share, VerifierFault, Vote};
+use crate::{Scenario, Verifier};
+
+/// A verifier's vote, and the figure that it went by.
+pub(crate) type Finding = (Vote, Option<f64>);
+
+/// Each verifier's forecast, as a multiple of the load that it knows.
+fn forecasts(luck: &Luck, scenario: &Scenario) -> [f64; 2] {
+    let with_margin = 1.0 + scenario.settings().verifiers.margin;
+    luck.verifiers.map(|luck| luck.forecast_factor.fraction() * with_margin)
+}
+
+/// How far a figure is on the wrong side of its verifier's limit.
+fn excess(verifier: Verifier, reading: f64, scenario: &Scenario) -> f64 {
+    let limit = scenario.verifier_limit(verifier);
+    if verifier == Verifier::Fairness { limit - reading } else { reading - limit }
+}
+
+/// `readings` holds each verifier's figure, and whether it blames the action for that.
+#[inline]
+fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Finding; 2] {
+    let verifiers = scenario.use_case().verifiers();
+    std::array::from_fn(|place| {
+        let (verifier, (reading, is_to_blame)) = (verifiers[place], readings[place]);
+        let excess = excess(verifier, reading, scenario);
+        let vote = match (luck.verifiers[place].fault, is_to_blame && excess > TOLERANCE) {
+            (VerifierFault::Abstains, _) => Vote::Abstain,
+            (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
+            (VerifierFault::None, false) | (VerifierFault::Wrong, true) => Vote::Approve,
+        };
+        (vote, Some(reading))
+    })
+}
+
+impl Network {
+    /// The paper's verifiers blame an action for all that is wrong around it.
+    #[inline]
+    pub(crate) fn verify(
+        &mut self,
+        act: &Act,
+        load: PresentLoad<'_>,
+        luck: &Luck,
+        scenario: &Scenario,
+    ) -> [Finding; 2] {
+        let forecasts = forecasts(luck, scenario).map(|factor| Load::scaled(load.0, factor));
+        findings(self.readings(act, forecasts).map(|reading| (reading, true)), luck, scenario)
+    }
+}
+
+impl Settings {
+    /// These judge object by object, and blame an action only for what it makes worse. They try it
+    /// on top of all that is committed or in flight, and again without the holds nearby that
+    /// `ends_in_horizon` names. The forecast of the load is the reading that they know.
+    pub(crate) fn verify(
+        &mut self,
+        parts: &[Part],
+        known: &[Share],
+        luck: &Luck,
+        scenario: &Scenario,
+        ends_in_horizon: impl Fn(u64) -> bool,
+    ) -> [Finding; 2] {
+        let (verifiers, forecasts) = (scenario.use_case().verifiers(), forecasts(luck, scenario));
+        let restores = parts.iter().all(Part::restores);
+        let read_both = |settings: &mut Self| {
+            let other = settings.with(parts, Outlook::Projected);
+            [0, 1].map(|place| {
+                let trial = settings.trial(&other, Outlook::Projected, known, forecasts[place]);
+                let (reading, is_worse) = read(verifiers[place], &trial);
+                (reading, is_worse && !restores)
+            })
+        };
+        let soon = read_both(self);
+        let later = self.after_holds_near(parts, ends_in_horizon, read_both).unwrap_or(soon);
+        let worse = [0, 1].map(|place| {
+            let badness = |(reading, is_to_blame): (f64, bool)| {
+                (is_to_blame, excess(verifiers[place], reading, scenario))
+            };
+            if badness(later[place]) > badness(soon[place]) { later[place] } else { soon[place] }
+        });
+        findings(worse, luck, scenario)
+    }
+}
+
+/// A verifier's figure, and whether the action makes that worse.
+fn read(verifier: Verifier, trial: &Trial) -> (f64, bool) {
+    match verifier {
+        Verifier::Load => {
+            let fuller = trial
+                .pairs()
+                .filter(|(_, before, after)| after.utilization > before.utilization + TOLERANCE);
+            (fuller.map(|(.., after)| after.utilization).fold(0.0, f64::max), true)
+        }
+        Verifier::Sla | Verifier::Isolation => {
+            (trial.losers().map(|(.., after)| after.shortfall()).fold(0.0, f64::max), true)
+        }
+        Verifier::Fairness => {
+            let [before, after] = trial.fairness.unwrap_or([1.0; 2]);
+            (after, after < before - TOLERANCE)
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Comparing two traces, layer by layer. Each layer is a pass of its own, so memory stays flat
+//! however differently the two runs are paced.
+
+mod streams;
+
+use std::str::FromStr;
+
+use prga_model::{Dossier, UnknownName};
+use prga_traces::export::record_json;
+use prga_traces::{Record, Trace};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use self::streams::{Intents, Records, Tallied};
+use crate::run::replay::place_of;
+use crate::{Difference, Error, Field, Summary, summarize};
+
+/// A part of a run that has a hash of its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Layer {
+    /// Every byte.
+    #[default]
+    Trace,
+    /// The epochs' loads and the arrivals.
+    Inputs,
+    /// Each intent's outcome and reject reason.
+    Decisions,
+    /// Each epoch's applied actions, network state and KPIs.
+    Trajectory,
+}
+
+impl Layer {
+    const ALL: [Self; 4] = [Self::Trace, Self::Inputs, Self::Decisions, Self::Trajectory];
+
+    /// How it is written.
+    pub fn name(self) -> &'static str {
+        ["trace", "inputs", "decisions", "trajectory"][self as usize]
+    }
+
+    fn hash(self, summary: &Summary) -> &str {
+        let hashes = &summary.hashes;
+        [&hashes.trace, &hashes.inputs, &hashes.decisions, &hashes.trajectory][self as usize]
+    }
+}
+
+impl FromStr for Layer {
+    type Err = UnknownName;
+
+    fn from_str(text: &str) -> Result<Self, UnknownName> {
+        let found = Self::ALL.into_iter().find(|layer| layer.name().eq_ignore_ascii_case(text));
+        found.ok_or_else(|| UnknownName::new("layer", text, &Self::ALL.map(Self::name)))
+    }
+}
+
+/// How two traces differ.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Diff {
+    /// Each layer, from the trace to the trajectory.
+    pub layers: Vec<LayerDiff>,
+    /// The header's keys that differ.
+    pub settings: Vec<Field>,
+    /// The first trace's summary.
+    pub a: Summary,
+    /// The second's.
+    pub b: Summary,
+}
+
+/// How two traces differ in one layer.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LayerDiff {
+    /// Which.
+    pub layer: Layer,
+    /// Whether its hashes are equal.
+    pub identical: bool,
+    /// How many inputs, intents or epochs differ. It is not counted for the whole trace.
+    pub differing: Option<u64>,
+    /// The first that does.
+    pub first: Option<Difference>,
+}
+
+impl Diff {
+    /// Whether the traces agree in a layer.
+    pub fn is_identical(&self, layer: Layer) -> bool {
+        self.layers.iter().any(|it| it.layer == layer && it.identical)
+    }
+}
+
+/// Compares two traces, reading each to its end.
+pub fn diff(a: &Trace, b: &Trace) -> Result<Diff, Error> {
+    let summaries = [summarize(a)?, summarize(b)?];
+    let settings = settings(a, b)?;
+    let mut layers = Vec::new();
+    for layer in Layer::ALL {
+        let identical = layer.hash(&summaries[0]) == layer.hash(&summaries[1]);
+        let (differing, mut first) = match layer {
+            _ if identical => (0, None),
+            Layer::Decisions => decisions(a, b)?,
+            _ => records(a, b, layer)?,
+        };
+        if layer == Layer::Trace && !identical && first.is_none() {
+            first = Some(outside_records(&settings, &summaries));
+        }
+        let differing = (layer != Layer::Trace).then_some(differing);
+        layers.push(LayerDiff { layer, identical, differing, first });
+    }
+    let [a, b] = summaries;
+    Ok(Diff { layers, settings, a, b })
+}
+
+fn settings(a: &Trace, b: &Trace) -> Result<Vec<Field>, Error> {
+    let (a, b) = (a.header()?, b.header()?);
+    let outer = [
+        ("model_revision", json!(a.model_revision()), json!(b.model_revision())),
+        ("system", json!(a.system()), json!(b.system())),
+        ("seed", json!(a.seed()), json!(b.seed())),
+    ];
+    let outer = outer.into_iter().filter(|(_, a, b)| a != b).map(|(key, a, b)| (key.into(), a, b));
+    Ok(outer.chain(a.scenario().differences(b.scenario())).map(Field::from).collect())
+}
+
+fn outside_records(settings: &[Field], summaries: &[Summary; 2]) -> Difference {
+    let [a, b] = summaries.each_ref().map(
+        |summary| json!({"record": "closing", "partial": summary.partial, "sources": summary.sources}),
+    );
+    let closing = Difference::between(&a, &b);
+    if closing.fields.is_empty() || !settings.is_empty() {
+        return Difference { record: "header".to_owned(), fields: settings.to_vec(), ..closing };
+    }
+    closing
+}
+
+fn records(a: &Trace, b: &Trace, layer: Layer) -> Result<(u64, Option<Difference>), Error> {
+    let (mut left, mut right) = (Records::new(a, layer)?, Records::new(b, layer)?);
+    let found = Tallied::of(&mut left, &mut right, |a, b| a == b, layer == Layer::Trace)?;
+    let Some([in_a, in_b]) = found.first else { return Ok((0, None)) };
+    let json = |record: &Option<Record>, side: &Records| {
+        record.as_ref().map_or(Value::Null, |record| record_json(record, side.scenario()))
+    };
+    let mut difference = Difference::between(&json(&in_a, &left), &json(&in_b, &right));
+    let is_in_a = in_a.as_ref().and_then(Record::intent).is_some();
+    match difference.intent {
+        Some(intent) => {
+            (difference.epoch, difference.row) = place_of(if is_in_a { a } else { b }, intent)?;
+        }
+        None => difference.epoch = difference.epoch.or(Some(left.epoch())),
+    }
+    Ok((found.differing, Some(difference)))
+}
+
+fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
+    let (mut left, mut right) = (Intents::new(a)?, Intents::new(b)?);
+    let ending =
+        |it: &Dossier| (it.is_unchanged, it.verdict().map(|it| (it.outcome, it.reject_reason)));
+    let found = Tallied::of(&mut left, &mut right, |a, b| ending(a) == ending(b), false)?;
+    let Some([in_a, in_b]) = found.first else { return Ok((0, None)) };
+    let json = |dossier: Option<Dossier>, side: &Intents| {
+        dossier.map_or(Value::Null, |it| {
+            let verdict = json!(it.verdict());
+            json!({
+                "record": "decided",
+                "outcome": if it.is_unchanged { json!("unchanged") } else { verdict["outcome"].clone() },
+                "reject_reason": verdict["reject_reason"],
+                "path": verdict["path"],
+                "gate_reason": verdict["gate_reason"],
+                "intent": it.arrival.intent,
+                "epoch": side.scenario().clock().epoch_of(it.arrival.at),
+                "row": it.origin.map(|origin| origin.row),
+            })
+        })
+    };
+    Ok((found.differing, Some(Difference::between(&json(in_a, &left), &json(in_b, &right)))))
+}

@@ -1,0 +1,265 @@
+//! One intent, from its proposal to the truth about it.
+
+mod truth;
+mod turning;
+
+use prga_model::records::{Ballot, Verdict, VerifierFault, Vote};
+use prga_model::{Dossier, Dossiers, Examiner, Explanation, Scenario, System, Time, Verifier};
+use prga_traces::Trace;
+use prga_traces::export::calendar_time;
+use serde::Serialize;
+use serde_json::Value;
+
+pub use self::truth::Aftermath;
+pub use self::turning::Turning;
+use crate::Error;
+use crate::run::error::refuse;
+
+/// Why an intent went as it did, and what would have changed that.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Story {
+    /// Its number.
+    pub intent: u64,
+    /// The epoch of its arrival.
+    pub epoch: u64,
+    /// The calendar time of its arrival, if the run has a calendar.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<String>,
+    /// Its row in its capture.
+    pub row: Option<u64>,
+    /// The planner's own words, if the capture has any.
+    pub note: Option<String>,
+    /// The executor that decided.
+    pub system: System,
+    /// Its action.
+    pub intent_type: String,
+    /// Its targets.
+    pub target: String,
+    /// Its C0.
+    pub proposal: Value,
+    /// The fields of that which the bridge may have supplied.
+    pub supplied: Vec<String>,
+    /// Stage 1's checks, the risk's terms and the budget test.
+    #[serde(flatten)]
+    pub explanation: Explanation,
+    /// Its local risk, unless triage ended before it.
+    pub local_risk: Option<f64>,
+    /// Its events in virtual time.
+    pub timeline: Vec<Step>,
+    /// How it ended.
+    #[serde(flatten)]
+    pub verdict: Verdict,
+    /// From its arrival to its verdict.
+    pub latency_ms: f64,
+    /// Its control-plane bytes.
+    pub bytes: u32,
+    /// Whether its action was, or would have been, unsafe.
+    #[serde(rename = "unsafe")]
+    pub is_unsafe: Option<bool>,
+    /// Its life, where settings last.
+    #[serde(flatten)]
+    pub aftermath: Option<Aftermath>,
+    /// The truth in a few sentences.
+    pub truth: String,
+    /// What τ_commit would have done to it.
+    pub turning: Turning,
+}
+
+/// One event of an intent.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// On the run's clock.
+    pub at_s: f64,
+    /// Since the arrival.
+    pub after_ms: f64,
+    /// What happened.
+    pub event: String,
+}
+
+/// An intent that asked for what its setting would have anyway, and so never met the gate.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Repeat {
+    /// Its number.
+    pub intent: u64,
+    /// The epoch of its arrival.
+    pub epoch: u64,
+    /// The calendar time of its arrival, if the run has a calendar.
+    pub time: Option<String>,
+    /// Its row in its capture.
+    pub row: Option<u64>,
+    /// Its action.
+    pub intent_type: String,
+    /// Its targets.
+    pub target: String,
+    /// Always `unchanged`.
+    pub outcome: &'static str,
+}
+
+/// What there is to tell of an intent.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Account {
+    /// It went to the gate.
+    Story(Box<Story>),
+    /// It was unchanged.
+    Repeat(Repeat),
+}
+
+/// Tells the story of the intent with this number, counted from 1. An unchanged intent has none.
+pub fn story(trace: &Trace, intent: u64) -> Result<Story, Error> {
+    match account(trace, intent)? {
+        Account::Story(story) => Ok(*story),
+        Account::Repeat(_) => {
+            refuse(format!("intent {intent} was unchanged, so it never met the gate"))
+        }
+    }
+}
+
+/// As [`story`], for any intent.
+pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
+    let header = trace.header()?;
+    let (scenario, system) = (header.scenario(), header.system());
+    let (dossier, supplied) = find(trace, intent)?;
+    let (epoch, time) = (
+        scenario.clock().epoch_of(dossier.arrival.at),
+        calendar_time(scenario, dossier.arrival.at),
+    );
+    let (origin, intent_type, target) =
+        (dossier.origin.as_ref(), dossier.action_name(scenario), dossier.target_names(scenario));
+    let row = origin.map(|origin| origin.row);
+    if dossier.is_unchanged {
+        return Ok(Account::Repeat(Repeat {
+            intent,
+            epoch,
+            time,
+            row,
+            intent_type,
+            target,
+            outcome: "unchanged",
+        }));
+    }
+    let explanation = Examiner::new(scenario, system).explain(&dossier);
+    let (Some(triaged), Some(decision), Some(explanation)) =
+        (dossier.triaged, dossier.decision, explanation)
+    else {
+        return refuse(format!("the trace is partial, and ends before intent {intent}'s verdict"));
+    };
+    Ok(Account::Story(Box::new(Story {
+        intent,
+        epoch,
+        time,
+        row,
+        note: origin.map(|origin| origin.note.clone()).filter(|note| !note.is_empty()),
+        system,
+        intent_type,
+        target,
+        proposal: dossier.arrival.proposal.to_json(scenario.directory()),
+        supplied,
+        explanation,
+        local_risk: triaged.local_risk.map(f64::from),
+        timeline: timeline(&dossier, scenario),
+        verdict: decision.verdict,
+        latency_ms: decision.at.saturating_sub(dossier.arrival.at).as_millis_f64(),
+        bytes: decision.bytes,
+        is_unsafe: dossier.is_unsafe(),
+        aftermath: Aftermath::of(&dossier, scenario),
+        truth: truth::tell(&dossier, decision.verdict, scenario),
+        turning: turning::find(trace, &header, &dossier, &triaged)?,
+    })))
+}
+
+fn find(trace: &Trace, intent: u64) -> Result<(Dossier, Vec<String>), Error> {
+    let mut reader = trace.reader()?;
+    let (mut dossiers, mut last, mut found) =
+        (Dossiers::with_unchanged(reader.header().scenario()), 0, None);
+    let mut keep = |dossier: Dossier| {
+        last = dossier.arrival.intent;
+        if last == intent {
+            found = Some(dossier);
+        }
+    };
+    while let Some(record) = reader.next_record()? {
+        record.send(&mut dossiers);
+        std::iter::from_fn(|| dossiers.next_complete()).for_each(&mut keep);
+    }
+    std::iter::from_fn(|| dossiers.next_remaining()).for_each(keep);
+    let capture = reader.finish()?.closing.sources.capture.unwrap_or_default();
+    let supplied = serde_json::from_value(capture["supplied"].clone()).unwrap_or_default();
+    match (found, last) {
+        (Some(dossier), _) => Ok((dossier, supplied)),
+        (None, 0) => refuse(format!("{} has no intents", trace.name())),
+        (None, _) => {
+            refuse(format!("{} has no intent {intent}; give one from 1 to {last}", trace.name()))
+        }
+    }
+}
+
+fn timeline(dossier: &Dossier, scenario: &Scenario) -> Vec<Step> {
+    let mut events = vec![(dossier.arrival.at, "it arrives".to_owned())];
+    if let Some(triaged) = dossier.triaged {
+        let fetch = if triaged.fetches { ", and the C1 fetch starts" } else { "" };
+        events.push((triaged.at, format!("Stage 1 ends{fetch}")));
+    }
+    events.extend(dossier.fetched_at.map(|at| (at, "the C1 evidence comes".to_owned())));
+    events.extend(dossier.timed_out_at.map(|at| (at, "the C1 fetch times out".to_owned())));
+    let ballots = dossier.ballots.iter().flatten();
+    events.extend(ballots.map(|ballot| (ballot.at, vote(ballot, dossier, scenario))));
+    if let Some(decision) = dossier.decision {
+        let reason =
+            decision.verdict.reject_reason.map(|it| format!(" ({it})")).unwrap_or_default();
+        let late = if decision.late { ", after it expired or went stale" } else { "" };
+        events.push((decision.at, format!("verdict: {}{reason}{late}", decision.verdict.outcome)));
+    }
+    events.extend(
+        dossier
+            .rolled_back_at
+            .map(|at| (at, "a reading ends, and the executor decides to undo it".to_owned())),
+    );
+    events.sort_by_key(|(at, _)| *at);
+    let step = |(at, event): (Time, String)| Step {
+        at_s: at.as_secs_f64(),
+        after_ms: at.saturating_sub(dossier.arrival.at).as_millis_f64(),
+        event,
+    };
+    events.into_iter().map(step).collect()
+}
+
+fn vote(ballot: &Ballot, dossier: &Dossier, scenario: &Scenario) -> String {
+    let place = usize::from(ballot.verifier);
+    let verifier = scenario.use_case().verifiers()[place];
+    let said = format!("the {verifier} verifier votes {}", ballot.vote);
+    let Some(reading) = ballot.reading else { return said };
+    let (figure, side) = match verifier {
+        Verifier::Load if scenario.is_lasting() => {
+            ("a peak utilization, among the cells that it fills,", "at most")
+        }
+        Verifier::Sla | Verifier::Isolation if scenario.is_lasting() => {
+            ("a worst loss, among those that it hurts,", "at most")
+        }
+        Verifier::Load => ("a peak utilization", "at most"),
+        Verifier::Sla => ("an unserved share", "at most"),
+        Verifier::Fairness => ("a Jain index", "at least"),
+        _ => ("a breach of a slice's guarantee", "at most"),
+    };
+    let luck = dossier.arrival.luck.verifiers[place];
+    let limit = scenario.verifier_limit(verifier);
+    let excess = if verifier == Verifier::Fairness { limit - reading } else { reading - limit };
+    let is_past_limit = scenario.is_lasting() && excess > 0.0;
+    let load = if scenario.is_lasting() { "latest reading" } else { "present load" };
+    let fault = match luck.fault {
+        VerifierFault::None if ballot.vote == Vote::Approve && is_past_limit => {
+            "; but the action restores a starting value, or makes that no worse"
+        }
+        VerifierFault::None => "",
+        VerifierFault::Wrong => "; an injected fault reversed its vote",
+        _ => "; an injected fault silenced it",
+    };
+    format!(
+        "{said}: on a forecast of {:.2} × the {load}, plus its margin, it saw {figure} of \
+         {reading:.3}, and allows {side} {limit}{fault}",
+        luck.forecast_factor.fraction(),
+    )
+}

@@ -1,0 +1,221 @@
+//! One run: where its inputs come from, and recording it.
+
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use prga_model::records::{Input, Sink};
+use prga_model::{Engine, Feed, Inputs, Scenario, System, Tally};
+use prga_traces::{Header, Sources, Trace, TraceWriter};
+
+use super::error::refuse;
+use super::recorded::read_inputs;
+use crate::{Error, Summary};
+
+/// All that determines a run whose inputs are still to be made. Cloning one is cheap.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    /// Every other setting.
+    pub scenario: Scenario,
+    /// The executor under test.
+    pub system: System,
+    /// The seed to draw the inputs from.
+    pub seed: u64,
+    /// Whole epochs.
+    pub epochs: u64,
+    pub(crate) feed: Feed,
+    /// Stands for what the files held.
+    pub(crate) feed_digest: blake3::Hash,
+    pub(crate) sources: Sources,
+}
+
+impl Setup {
+    /// A run of `ours` for 1000 epochs from seed 42.
+    pub fn new(scenario: &Scenario) -> Self {
+        Self {
+            scenario: scenario.clone(),
+            system: System::Ours,
+            seed: 42,
+            epochs: 1000,
+            feed: Feed::default(),
+            feed_digest: blake3::hash(&[]),
+            sources: Sources::default(),
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        Inputs::new(&self.scenario, self.seed, self.epochs, &self.feed)?;
+        Ok(())
+    }
+}
+
+/// What a study varies: a run to make, or the inputs of one that was recorded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Subject {
+    /// Inputs made from a scenario, a seed and any files.
+    Setup(Box<Setup>),
+    /// A trace's inputs, under the settings of this header.
+    #[non_exhaustive]
+    Recorded {
+        /// The inputs.
+        trace: Trace,
+        /// The settings.
+        header: Header,
+        /// The trace's hash, in hexadecimal.
+        hash: String,
+        /// Its whole epochs.
+        epochs: u64,
+    },
+}
+
+impl From<Setup> for Subject {
+    fn from(setup: Setup) -> Self {
+        Self::Setup(Box::new(setup))
+    }
+}
+
+impl Subject {
+    /// A trace's inputs, under its own settings.
+    pub fn recorded(trace: &Trace) -> Result<Self, Error> {
+        let verified = trace.verify()?;
+        let (hash, epochs) = (verified.hash, verified.closing.epochs);
+        Ok(Self::Recorded { trace: trace.clone(), header: trace.header()?, hash, epochs })
+    }
+
+    /// Its settings.
+    pub fn scenario(&self) -> &Scenario {
+        match self {
+            Self::Setup(setup) => &setup.scenario,
+            Self::Recorded { header, .. } => header.scenario(),
+        }
+    }
+
+    /// Its executor.
+    pub fn system(&self) -> System {
+        match self {
+            Self::Setup(setup) => setup.system,
+            Self::Recorded { header, .. } => header.system(),
+        }
+    }
+
+    /// A copy under another system and with keys changed. A trace takes only the engine's keys.
+    pub fn with(
+        &self,
+        system: System,
+        changes: &[(impl AsRef<str>, impl AsRef<str>)],
+    ) -> Result<Self, Error> {
+        let scenario = self.scenario().with(changes)?;
+        let mut copy = self.clone();
+        match &mut copy {
+            Self::Setup(setup) => (setup.scenario, setup.system) = (scenario, system),
+            Self::Recorded { header, .. } => *header = same_inputs(header, &scenario, system)?,
+        }
+        Ok(copy)
+    }
+
+    /// A trace's seed is spent, and stays.
+    pub(crate) fn seeded(&self, seed: u64) -> Self {
+        let mut copy = self.clone();
+        if let Self::Setup(setup) = &mut copy {
+            setup.seed = seed;
+        }
+        copy
+    }
+
+    pub(crate) fn epochs(&self) -> u64 {
+        match self {
+            Self::Setup(setup) => setup.epochs,
+            Self::Recorded { epochs, .. } => *epochs,
+        }
+    }
+
+    fn revision(&self) -> u32 {
+        self.scenario().revision().min(prga_model::MODEL_REVISION)
+    }
+
+    pub(crate) fn header(&self) -> Header {
+        match self {
+            Self::Setup(setup) => Header::new(&setup.scenario, setup.system, setup.seed),
+            Self::Recorded { header, .. } => header.with(header.scenario(), header.system()),
+        }
+    }
+
+    /// Runs it into a sink, asking after each boundary whether to go on. Says whether the run is
+    /// partial, and where its inputs came from.
+    pub(crate) fn drive<S: Sink>(
+        &self,
+        sink: &mut S,
+        mut goes_on: impl FnMut(&mut S) -> Result<bool, Error>,
+    ) -> Result<(bool, Sources), Error> {
+        let mut engine = Engine::new(&self.scenario().at_revision(self.revision()), self.system());
+        let mut feed = |input: &Input| -> Result<bool, Error> {
+            engine.feed(input, sink)?;
+            Ok(input.epoch().is_none_or(|epoch| epoch == 0) || goes_on(sink)?)
+        };
+        let ending = match self {
+            Self::Setup(setup) => {
+                let mut inputs =
+                    Inputs::new(&setup.scenario, setup.seed, setup.epochs, &setup.feed)?;
+                while let Some(input) = inputs.next_input()
+                    && feed(input)?
+                {}
+                (inputs.next_input().is_some(), setup.sources.clone())
+            }
+            Self::Recorded { trace, .. } => {
+                let ending = read_inputs(trace.reader()?, &mut (), |batch, ()| {
+                    for input in &*batch {
+                        if !feed(input)? {
+                            return Ok(false);
+                        }
+                    }
+                    batch.clear();
+                    Ok(true)
+                })?;
+                let closing = ending.map(|ending| ending.closing);
+                closing.map_or((true, Sources::default()), |it| (it.partial, it.sources))
+            }
+        };
+        engine.finish(sink)?;
+        Ok(ending)
+    }
+
+    pub(crate) fn record(&self, out: &mut dyn Write, stop: &AtomicBool) -> Result<Summary, Error> {
+        let header = self.header();
+        let mut sink = (TraceWriter::new(out, &header)?, Tally::new(self.scenario()));
+        let (partial, sources) = self.drive(&mut sink, |(writer, _)| {
+            writer.check()?;
+            Ok(!stop.load(Ordering::Relaxed))
+        })?;
+        let (_, ending) = sink.0.finish(partial, &sources)?;
+        Ok(Summary::new(&header, &sink.1, ending))
+    }
+}
+
+/// The header for recorded inputs under other settings, unless those would have made other inputs.
+pub(crate) fn same_inputs(
+    header: &Header,
+    scenario: &Scenario,
+    system: System,
+) -> Result<Header, Error> {
+    let differences = header.scenario().differences(scenario);
+    match differences.iter().find(|(key, ..)| header.scenario().shapes_inputs(key)) {
+        Some((key, ..)) => refuse(format!(
+            "`{key}` shapes a run's inputs, which a trace has fixed; use `prga run --set {key}=…` instead"
+        )),
+        None => Ok(header.with(scenario, system)),
+    }
+}
+
+/// Simulates a run and writes its trace.
+pub fn record(setup: &Setup, out: impl Write) -> Result<Summary, Error> {
+    record_until(setup, out, &AtomicBool::new(false))
+}
+
+/// As [`record`], but once `stop` is set the run ends at the next boundary, marked as partial.
+pub fn record_until(
+    setup: &Setup,
+    mut out: impl Write,
+    stop: &AtomicBool,
+) -> Result<Summary, Error> {
+    Subject::from(setup.clone()).record(&mut out, stop)
+}

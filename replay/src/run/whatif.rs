@@ -1,0 +1,177 @@
+//! The same inputs under other settings.
+
+mod changes;
+mod nearest;
+
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
+
+use prga_model::records::Input;
+use prga_model::{Dossier, Dossiers, Engine, Scenario, System, Tally};
+use prga_traces::{Header, Trace, TraceReader, TraceWriter};
+use serde::Serialize;
+use serde_json::json;
+
+use self::changes::Comparer;
+pub use self::changes::{Cause, Change, Changes, Course};
+pub use self::nearest::Nearest;
+use super::job::same_inputs;
+use super::recorded::read_inputs;
+use crate::{Error, Field, Summary};
+
+/// How to make a what-if.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WhatIfOptions {
+    /// How many changed intents to list. All are counted.
+    pub listed: usize,
+    /// Setting this ends the what-if with [`Error::Interrupted`].
+    pub stop: Arc<AtomicBool>,
+}
+
+impl Default for WhatIfOptions {
+    fn default() -> Self {
+        Self { listed: 10_000, stop: Arc::default() }
+    }
+}
+
+/// What other settings would have done.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct WhatIf {
+    /// The settings that differ, with `a` before and `b` after.
+    pub settings: Vec<Field>,
+    /// The recorded run.
+    pub before: Summary,
+    /// The run under the new settings.
+    pub after: Summary,
+    /// The intents whose path, outcome or reject reason changed.
+    pub changed: Changes,
+    /// Why no intent changed, if none did.
+    pub why_unchanged: Option<String>,
+    /// The nearest thresholds that would change an intent, if none changed.
+    pub nearest_tau_commit: Option<Nearest>,
+    /// What the answer cannot show.
+    pub caveats: Vec<String>,
+}
+
+/// Some recorded inputs, and the intents that the recorded run has finished with by then.
+struct Batch {
+    inputs: Vec<Input>,
+    recorded: Vec<Dossier>,
+}
+
+/// Runs a trace's inputs under `scenario` and `system`, and writes the new trace. The scenario may
+/// differ from the recorded one only in keys that [`Scenario::is_engine_key`] allows.
+pub fn whatif(
+    trace: &Trace,
+    scenario: &Scenario,
+    system: System,
+    mut out: impl Write,
+    options: &WhatIfOptions,
+) -> Result<WhatIf, Error> {
+    run_again(trace, scenario, system, &mut out, options)
+}
+
+fn run_again(
+    trace: &Trace,
+    scenario: &Scenario,
+    system: System,
+    out: &mut dyn Write,
+    options: &WhatIfOptions,
+) -> Result<WhatIf, Error> {
+    let reader = trace.reader()?;
+    let recorded = reader.header().clone();
+    let header = same_inputs(&recorded, scenario, system)?;
+    let settings = settings(&recorded, &header);
+    let mut comparer = Comparer::new(&header, &settings, options.listed)?;
+    let mut engine = Engine::new(header.scenario(), system);
+    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Dossiers::default());
+
+    // Reading and checking the old run is as much work as making the new one.
+    let before = std::thread::scope(|scope| {
+        let ((full, batches), (spent, empties)) = (sync_channel(2), channel());
+        let reading = scope.spawn(move || read_batches(reader, &full, &empties));
+        for batch in batches {
+            for input in &batch.inputs {
+                engine.feed(input, &mut sink)?;
+            }
+            sink.0.0.check()?;
+            if options.stop.load(Ordering::Relaxed) {
+                return Err(Error::Interrupted);
+            }
+            comparer.add(&batch.inputs, batch.recorded);
+            comparer.catch_up(|| sink.1.next_complete());
+            // The reader may have finished, and then has no use for the buffer.
+            drop(spent.send(batch.inputs));
+        }
+        reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })?;
+    engine.finish(&mut sink)?;
+    let (changed, nearest) = comparer.finish(|| sink.1.next_remaining());
+
+    let ((writer, tally), _) = sink;
+    let (_, ending) = writer.finish(before.partial, &before.sources)?;
+    let after = Summary::new(&header, &tally, ending);
+    let unchanged = changed.total == 0;
+    Ok(WhatIf {
+        why_unchanged: unchanged.then(|| nearest.explain(&settings, &before, &after)),
+        nearest_tau_commit: (unchanged && !system.is_control()).then_some(nearest),
+        caveats: caveats(&before),
+        settings,
+        before,
+        after,
+        changed,
+    })
+}
+
+fn read_batches(
+    reader: TraceReader,
+    full: &SyncSender<Batch>,
+    empties: &Receiver<Vec<Input>>,
+) -> Result<Summary, Error> {
+    let header = reader.header().clone();
+    let mut observer = (Tally::new(header.scenario()), Dossiers::default());
+    let ending = read_inputs(reader, &mut observer, |inputs, (_, dossiers)| {
+        let mut empty = empties.try_recv().unwrap_or_default();
+        empty.clear();
+        let recorded = std::iter::from_fn(|| dossiers.next_complete()).collect();
+        Ok(full.send(Batch { inputs: std::mem::replace(inputs, empty), recorded }).is_ok())
+    })?;
+    let recorded = std::iter::from_fn(|| observer.1.next_remaining()).collect();
+    full.send(Batch { inputs: Vec::new(), recorded }).map_err(|_| Error::Interrupted)?;
+    Ok(Summary::new(&header, &observer.0, ending.ok_or(Error::Interrupted)?))
+}
+
+fn settings(before: &Header, after: &Header) -> Vec<Field> {
+    let system = ("system".to_owned(), json!(before.system()), json!(after.system()));
+    let system = Some(system).filter(|(_, before, after)| before != after);
+    let keys = before.scenario().differences(after.scenario());
+    system.into_iter().chain(keys).map(Field::from).collect()
+}
+
+fn caveats(before: &Summary) -> Vec<String> {
+    let mut caveats = Vec::new();
+    if before.sources.capture.is_some() || before.sources.live {
+        caveats.push(
+            "The intents are the recorded planner's. A what-if cannot know how that planner would \
+             have reacted to other decisions."
+                .to_owned(),
+        );
+    }
+    if before.partial {
+        let epochs = before.epochs;
+        caveats.push(format!("The trace is partial, so this takes its {epochs} whole epochs."));
+    }
+    if before.model_revision > prga_model::MODEL_REVISION {
+        caveats.push(format!(
+            "Model revision {} recorded the trace and revision {} ran it again, which may itself \
+             change results.",
+            before.model_revision,
+            prga_model::MODEL_REVISION
+        ));
+    }
+    caveats
+}

@@ -1,0 +1,150 @@
+//! C0 intents as JSON, taken as written but for their clock.
+
+use prga_model::records::{Action, Proposal};
+use prga_model::{Captured, Proposed, Scenario, Time};
+use serde_json::Value;
+
+use super::arrivals::{self, Draft};
+use super::tally::Tally;
+use super::{CaptureOptions, action_log};
+use crate::import::clock::{Stamp, TimeFormat, TimeSurvey, is_calendar};
+use crate::import::text::{JsonLines, ReadError, name};
+
+/// Keys that an action log has no use for.
+const OWN_KEYS: &str =
+    "resourcekeys stateepoch reversibilityclass rollbackhandle needsupgrade blockingreq envelope";
+const TIMES: [&str; 5] = [
+    "/state_epoch",
+    "/expires_at",
+    "/rollback_handle/expires_at",
+    "/envelope/state_epoch",
+    "/envelope/expires_at",
+];
+
+enum Body {
+    Ready(Box<Proposal>),
+    /// Compact JSON that waits for the origin of its calendar times.
+    Waiting(String),
+}
+
+pub(super) fn recognises(first_values: &[(u64, Value)]) -> bool {
+    let objects = first_values.iter().filter_map(|(_, value)| value.as_object());
+    let keys: Vec<String> = objects.flat_map(|object| object.keys().cloned()).collect();
+    let has = |names| keys.iter().any(|key| name::is_one_of(key, names));
+    has("intenttype targetscope proposedaction")
+        && (has(OWN_KEYS) || !action_log::recognises(&keys))
+}
+
+pub(super) fn read(
+    first_values: Vec<(u64, Value)>,
+    mut rest: JsonLines,
+    scenario: &Scenario,
+    options: &CaptureOptions,
+    tally: &mut Tally,
+) -> Result<Vec<Captured>, ReadError> {
+    let mut survey = TimeSurvey::new("seconds", options.date_order, 1);
+    first_values.iter().filter_map(|(_, value)| value["at"].as_str()).for_each(|at| survey.see(at));
+    let format = TimeFormat::seconds(survey.format(None).order);
+    let propose = |value: &Value| Proposal::from_json(value, scenario.directory());
+
+    let mut drafts = Vec::new();
+    let mut all_need_at = true;
+    for item in first_values.into_iter().map(Ok).chain(&mut rest) {
+        let (line, mut value) = item?;
+        if value.get("intent_type").is_none() {
+            value = Some(with_plain_keys(&value))
+                .filter(|v| v.get("intent_type").is_some())
+                .unwrap_or(value);
+        }
+        let at = arrival(&value["at"], format)
+            .map_err(|why| tally.error_at(line, format!("in \"at\", {why}")))?;
+        let has_calendar_epoch = unix_ns(&value["state_epoch"], format).is_some();
+        all_need_at &= at.is_none() && has_calendar_epoch;
+        let body = if at.map_or(has_calendar_epoch, Stamp::is_unix) {
+            let body = Body::Waiting(value.to_string());
+            // What is wrong with an intent does not depend on where its clock starts.
+            shift(&mut value, 0, format);
+            report_faults(&propose(&value), &value, scenario, line, tally);
+            body
+        } else {
+            let proposal = propose(&value);
+            report_faults(&proposal, &value, scenario, line, tally);
+            Body::Ready(Box::new(proposal))
+        };
+        let draft = Draft { line, row: tally.next_row(), note: String::new(), at, body };
+        tally.keep(&mut drafts, draft)?;
+    }
+    if all_need_at {
+        return Err(tally.error(
+            "\"state_epoch\" is a calendar or Unix time, but nothing says when the intents \
+             arrived; give each an \"at\"",
+        ));
+    }
+    tally.note("read as C0 intents");
+    tally.warnings.extend(rest.lines().code_page_warning());
+    arrivals::schedule(drafts, scenario, options, tally, |body, origin_ns| match body {
+        Body::Ready(proposal) => Proposed::Written(proposal),
+        Body::Waiting(text) => {
+            let mut value = serde_json::from_str(&text).unwrap_or_default();
+            if let Some(origin_ns) = origin_ns {
+                shift(&mut value, origin_ns, format);
+            }
+            Proposed::Written(Box::new(propose(&value)))
+        }
+    })
+}
+
+fn with_plain_keys(value: &Value) -> Value {
+    let Some(object) = value.as_object() else { return value.clone() };
+    object.iter().map(|(key, value)| (name::words(key).join("_"), with_plain_keys(value))).collect()
+}
+
+fn arrival(at: &Value, format: TimeFormat) -> Result<Option<Stamp>, String> {
+    match at {
+        Value::Null => Ok(None),
+        Value::String(text) => format.parse(name::trim(text)).map(Some),
+        other => format.parse(&other.to_string()).map(Some),
+    }
+}
+
+/// A number in quotes is left alone: in C0 that is the planner's fault.
+fn unix_ns(time: &Value, format: TimeFormat) -> Option<i64> {
+    let is_time = time.is_number() || time.as_str().is_some_and(is_calendar);
+    let stamp = is_time.then(|| arrival(time, format))?.ok()??;
+    stamp.is_unix().then(|| stamp.ns())
+}
+
+fn shift(intent: &mut Value, origin_ns: i64, format: TimeFormat) {
+    for pointer in TIMES {
+        if let Some(time) = intent.pointer_mut(pointer)
+            && let Some(ns) = unix_ns(time, format)
+        {
+            *time = Time::from_nanos(ns.saturating_sub(origin_ns)).as_secs_f64().into();
+        }
+    }
+}
+
+fn report_faults(
+    proposal: &Proposal,
+    value: &Value,
+    scenario: &Scenario,
+    line: u64,
+    tally: &mut Tally,
+) {
+    let Some(fault) = proposal.schema_fault_in(scenario) else {
+        return;
+    };
+    if let Some(action) =
+        value["intent_type"].as_str().filter(|text| text.parse::<Action>().is_err())
+    {
+        return tally.unknown_action(action, line);
+    }
+    let targets = proposal
+        .intent()
+        .into_iter()
+        .flat_map(|intent| intent.target_scope.iter().chain(&intent.to));
+    let names = targets.map(|target| scenario.directory().target_name(target));
+    if names.filter(|name| tally.lacks(name, line)).count() == 0 {
+        tally.breaks_schema(fault, line);
+    }
+}

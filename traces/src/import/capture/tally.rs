@@ -1,0 +1,227 @@
+//! Counts what a capture skips or gets wrong, so that each kind is reported once.
+
+use std::collections::BTreeMap;
+
+use prga_model::{Captured, Scenario};
+
+use super::{Capture, CaptureReport};
+use crate::import::text::{
+    OUT_OF_MEMORY, ReadError, counted, has_spare_memory, listed, name, quoted,
+};
+
+const MAX_ROWS: usize = 10_000_000;
+const ROWS_BETWEEN_MEMORY_CHECKS: usize = 16_384;
+/// Of each kind of fault, this many different ones get a warning of their own.
+const MAX_NAMED: usize = 20;
+
+/// Why a row is not an intent.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Skip {
+    pub(super) reason: &'static str,
+    pub(super) explanation: &'static str,
+}
+
+#[derive(Clone, Copy)]
+struct Count {
+    rows: u64,
+    first_line: u64,
+}
+
+impl Count {
+    fn add<K: Ord>(counts: &mut BTreeMap<K, Self>, key: K, line: u64) {
+        counts.entry(key).or_insert(Self { rows: 0, first_line: line }).rows += 1;
+    }
+
+    fn show(self, noun: &str) -> String {
+        format!("{}, first on line {}", counted(self.rows, noun), self.first_line)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fault {
+    Target,
+    Action,
+    Other,
+}
+
+pub(super) struct Tally<'a> {
+    file: String,
+    scenario: &'a Scenario,
+    skipped: BTreeMap<Skip, Count>,
+    /// `None` gathers the faults past those that are named.
+    faults: BTreeMap<Fault, BTreeMap<Option<String>, Count>>,
+    doubts: BTreeMap<&'static str, Count>,
+    rows: u64,
+    leftovers: u64,
+    pub(super) notes: Vec<String>,
+    pub(super) warnings: Vec<String>,
+    caveats: Vec<String>,
+    pub(super) origin_unix_ns: Option<i64>,
+}
+
+impl<'a> Tally<'a> {
+    pub(super) fn new(file: &str, scenario: &'a Scenario) -> Self {
+        Self {
+            file: file.to_owned(),
+            scenario,
+            skipped: BTreeMap::new(),
+            faults: BTreeMap::new(),
+            doubts: BTreeMap::new(),
+            rows: 0,
+            leftovers: 0,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+            caveats: Vec::new(),
+            origin_unix_ns: None,
+        }
+    }
+
+    pub(super) fn error(&self, message: impl Into<String>) -> ReadError {
+        ReadError::new(&self.file, message)
+    }
+
+    pub(super) fn error_at(&self, line: u64, message: impl Into<String>) -> ReadError {
+        ReadError::at(&self.file, line, message)
+    }
+
+    pub(super) fn note(&mut self, message: &str) {
+        self.notes.push(format!("{}: {message}", self.file));
+    }
+
+    pub(super) fn warn(&mut self, message: &str) {
+        self.warnings.push(format!("{}: {message}", self.file));
+        // Lines move when a file is saved another way, and a trace must not.
+        let place =
+            [", first on line ", ", before line "].iter().find_map(|it| message.rsplit_once(it));
+        let (before, after) = place.unwrap_or((message, ""));
+        self.caveats
+            .push(before.to_owned() + after.trim_start_matches(|c: char| c.is_ascii_digit()));
+    }
+
+    /// Adds to `rows`, within the limit and the memory there is.
+    pub(super) fn keep<T>(&self, rows: &mut Vec<T>, row: T) -> Result<(), ReadError> {
+        if rows.len() == MAX_ROWS {
+            return Err(self.error("more rows than the limit of 10 million; split it"));
+        }
+        let is_due = !rows.is_empty() && rows.len().is_multiple_of(ROWS_BETWEEN_MEMORY_CHECKS);
+        if rows.try_reserve(1).is_err() || (is_due && !has_spare_memory()) {
+            return Err(self.error(OUT_OF_MEMORY));
+        }
+        rows.push(row);
+        Ok(())
+    }
+
+    /// Counts a data row, and gives its number.
+    pub(super) fn next_row(&mut self) -> u64 {
+        self.rows += 1;
+        self.rows
+    }
+
+    pub(super) fn skip(&mut self, skip: Skip, line: u64) {
+        Count::add(&mut self.skipped, skip, line);
+    }
+
+    /// Counts a total, a summary or a remark, which is not a row.
+    pub(super) fn leftover(&mut self) {
+        self.leftovers += 1;
+    }
+
+    /// Counts an intent that is kept although the user should look at it.
+    pub(super) fn doubt(&mut self, message: &'static str, line: u64) {
+        Count::add(&mut self.doubts, message, line);
+    }
+
+    /// Reports `target` if the network lacks it, and says whether it does.
+    pub(super) fn lacks(&mut self, target: &str, line: u64) -> bool {
+        let is_unknown = self.scenario.directory().find(target).is_none();
+        if is_unknown {
+            self.fault(Fault::Target, target.to_owned(), line);
+        }
+        is_unknown
+    }
+
+    pub(super) fn unknown_action(&mut self, action: &str, line: u64) {
+        self.fault(Fault::Action, action.to_owned(), line);
+    }
+
+    pub(super) fn breaks_schema(&mut self, how: String, line: u64) {
+        self.fault(Fault::Other, how, line);
+    }
+
+    fn fault(&mut self, kind: Fault, detail: String, line: u64) {
+        let (counts, detail) = (self.faults.entry(kind).or_default(), Some(detail));
+        let is_named = counts.len() < MAX_NAMED || counts.contains_key(&detail);
+        Count::add(counts, detail.filter(|_| is_named), line);
+    }
+
+    fn describe(&self, kind: Fault, detail: Option<&str>) -> String {
+        let names = self.scenario.directory().names();
+        match (kind, detail) {
+            (Fault::Target, Some(target)) => {
+                let mut hint = name::suggestion(target, names);
+                if hint.is_empty() {
+                    let key = if self.scenario.slices().is_empty() { "cells" } else { "slices" };
+                    hint = format!(" (it has {}; `network.{key}` names yours)", listed(names));
+                }
+                format!("the network has no target {}{hint}", quoted(target))
+            }
+            (Fault::Action, Some(action)) => {
+                // The nearest name to "cell_off" is its opposite, so only a slip gets a guess.
+                let known = Vec::from_iter(self.scenario.actions().iter().map(|it| it.name()));
+                let is_slip =
+                    |name: &&&str| strsim::damerau_levenshtein(&action.to_uppercase(), name) <= 2;
+                let hint = match known.iter().find(|name| action.len() < 64 && is_slip(name)) {
+                    Some(name) => format!("did you mean {}?", quoted(name)),
+                    None => format!("the actions are {}", known.join(", ")),
+                };
+                format!("unknown action {} ({hint})", quoted(action))
+            }
+            (Fault::Other, Some(how)) => how.replace(char::is_control, " "),
+            (Fault::Target, None) => "further targets that the network lacks".to_owned(),
+            (Fault::Action, None) => "further unknown actions".to_owned(),
+            (Fault::Other, None) => "further faults".to_owned(),
+        }
+    }
+
+    pub(super) fn finish(
+        mut self,
+        format: &'static str,
+        entries: Vec<Captured>,
+    ) -> Result<Capture, ReadError> {
+        let skips: Vec<_> = self
+            .skipped
+            .iter()
+            .map(|(skip, count)| format!("skipped {}: {}", count.show("row"), skip.explanation))
+            .collect();
+        if entries.is_empty() {
+            let why =
+                if skips.is_empty() { "check the export".to_owned() } else { skips.join("; ") };
+            return Err(self.error(format!("it holds no intent; {why}")));
+        }
+        let mut warnings = skips;
+        for (&kind, counts) in &self.faults {
+            for (detail, count) in counts.iter().rev() {
+                let fault = self.describe(kind, detail.as_deref());
+                warnings
+                    .push(format!("{fault}: {}, will be rejected as schema", count.show("intent")));
+            }
+        }
+        warnings.extend(
+            self.doubts.iter().map(|(doubt, count)| format!("{}: {doubt}", count.show("intent"))),
+        );
+        warnings.iter().for_each(|warning| self.warn(warning));
+        if self.leftovers > 0 {
+            self.note(&format!(
+                "passed over {} of summaries or remarks",
+                counted(self.leftovers, "line")
+            ));
+        }
+
+        let skipped_by_reason: BTreeMap<_, _> =
+            self.skipped.iter().map(|(skip, count)| (skip.reason, count.rows)).collect();
+        let (intents, skipped) = (entries.len() as u64, skipped_by_reason.values().sum());
+        let report = CaptureReport { format, rows: self.rows, intents, skipped, skipped_by_reason };
+        let Self { notes, warnings, caveats, origin_unix_ns, .. } = self;
+        Ok(Capture { entries, report, notes, warnings, caveats, origin_unix_ns })
+    }
+}

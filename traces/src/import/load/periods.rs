@@ -1,0 +1,212 @@
+//! Load kept as readings, for a network whose settings last. No time is cut out of it.
+
+use std::path::PathBuf;
+
+use prga_model::Time;
+
+use super::series::{Series, span_ns};
+use super::timeline::{LONG_GAP_STEPS, MAX_GRID_VALUES, median};
+use super::{Gathered, Load, LoadOptions, LoadReport, cells, gather};
+use crate::import::clock::{Stamp, show_span, show_time};
+use crate::import::text::{OUT_OF_MEMORY, ReadError, counted, quoted};
+use crate::import::topology::CellFacts;
+
+const MAX_GAPS_NAMED: usize = 3;
+/// A gap costs its epochs, and one this long is a wrong clock.
+const MAX_GAP_NS: i64 = 366 * 86_400_000_000_000;
+const SHORTEST_PERIOD_NS: i64 = 1_000_000;
+
+/// A value for each series in each period of the load.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Periods {
+    /// The series, in natural order ignoring case.
+    pub names: Vec<String>,
+    /// How long a period is.
+    pub length: Time,
+    /// Each row's period, counted from 0. Long gaps have no rows.
+    pub periods: Vec<u64>,
+    /// `values[row * names.len() + series]`, where [`Load::FULL`] is full load.
+    pub values: Vec<u16>,
+    /// When the first period starts, if the files have calendar or Unix times.
+    pub start_unix_ns: Option<i64>,
+    /// What the files say of each cell besides.
+    pub cells: CellFacts,
+    /// What was read.
+    pub report: LoadReport,
+    /// How the files were understood.
+    pub notes: Vec<String>,
+    /// What the user should check in how they were saved.
+    pub warnings: Vec<String>,
+    /// What bears on the answer.
+    pub caveats: Vec<String>,
+}
+
+/// Reads load, and what it says of cells if it is `of_cells`. A numbered step lasts `step`.
+/// `length` gives a period's length from the usual time between readings, if there is one.
+///
+/// # Errors
+///
+/// As [`read_load`](super::read_load), or when `length` fails.
+pub fn read_periods<E: From<ReadError>>(
+    paths: &[PathBuf],
+    options: &LoadOptions,
+    step: Time,
+    of_cells: bool,
+    length: impl FnOnce(Option<Time>) -> Result<Time, E>,
+) -> Result<Periods, E> {
+    let Gathered { label, mut series, capacity, stamp, report, mut remarks } =
+        gather(paths, options, step.as_nanos(), of_cells)?;
+    let steps = series.iter().filter_map(|it| median(it.intervals().map(|(from, to)| to - from)));
+    let length = length(median(steps).map(|ns| Time::from_nanos(ns.max(SHORTEST_PERIOD_NS))))?;
+    let grid = Grid { start_ns: span_ns(&series)[0], length_ns: length.as_nanos(), stamp };
+    let error = |message: String| ReadError::new(&label, message);
+
+    let periods = grid.periods(&series).map_err(error)?;
+    let (values, filled) = grid.fill(&series, &periods, capacity).map_err(error)?;
+    remarks.notes.push(format!(
+        "{} series in {} ({} missing) make {} of {}, from {} to {}",
+        report.series,
+        counted(report.rows, "row"),
+        counted(report.missing, "value"),
+        counted(periods.len() as u64, "reading"),
+        show_span(grid.length_ns),
+        grid.show(0),
+        grid.show(periods.last().map_or(0, |last| last + 1)),
+    ));
+    remarks.caveats.extend(grid.gaps(&periods));
+    remarks.caveats.extend(filled);
+    Ok(Periods {
+        cells: cells::settle(&mut series, capacity, &mut remarks),
+        names: series.into_iter().map(|series| series.name).collect(),
+        length,
+        periods,
+        values,
+        start_unix_ns: report.start.as_ref().map(|_| grid.start_ns),
+        report,
+        notes: remarks.notes,
+        warnings: remarks.warnings,
+        caveats: remarks.caveats,
+    })
+}
+
+struct Grid {
+    start_ns: i64,
+    length_ns: i64,
+    stamp: fn(i64) -> Stamp,
+}
+
+impl Grid {
+    /// A reading that is stamped a little early still belongs to its period.
+    fn period_of(&self, time_ns: i64) -> u64 {
+        ((time_ns - self.start_ns).saturating_add(self.length_ns / 20) / self.length_ns)
+            .cast_unsigned()
+    }
+
+    fn show(&self, period: u64) -> String {
+        show_time((self.stamp)(
+            self.start_ns.saturating_add(self.length_ns.saturating_mul(period.cast_signed())),
+        ))
+    }
+
+    /// The periods that have a reading, and those in the short gaps between them.
+    fn periods(&self, all: &[Series]) -> Result<Vec<u64>, String> {
+        let is_near =
+            |earlier: u64, later: u64| later <= earlier + LONG_GAP_STEPS.cast_unsigned() + 1;
+        let runs = all.iter().flat_map(|series| {
+            series
+                .readings
+                .chunk_by(|a, b| is_near(self.period_of(a.time_ns), self.period_of(b.time_ns)))
+        });
+        let mut runs = Vec::from_iter(
+            runs.map(|run| [run[0], run[run.len() - 1]].map(|it| self.period_of(it.time_ns))),
+        );
+        runs.sort_unstable();
+        let mut periods: Vec<u64> = Vec::new();
+        for [first, last] in runs {
+            let from = match periods.last() {
+                Some(&latest) if is_near(latest, first) => latest + 1,
+                Some(&latest)
+                    if (first - latest).cast_signed().saturating_mul(self.length_ns)
+                        > MAX_GAP_NS.max(self.length_ns.saturating_mul(12)) =>
+                {
+                    return Err(format!(
+                        "there is a gap from {} to {}, past the limit of a year; check the clock, or give each part alone",
+                        self.show(latest + 1),
+                        self.show(first)
+                    ));
+                }
+                _ => first,
+            };
+            periods.extend(from..=last);
+            if periods.len() as u64 * all.len() as u64 > MAX_GRID_VALUES {
+                return Err("the series and their readings pass the limit of 1.1 billion values; give less load".to_owned());
+            }
+        }
+        Ok(periods)
+    }
+
+    /// A period takes the mean of its readings, or else the series' latest one. Also says which
+    /// series lack long stretches that the others have.
+    fn fill(
+        &self,
+        all: &[Series],
+        periods: &[u64],
+        capacity: f64,
+    ) -> Result<(Vec<u16>, Option<String>), String> {
+        let mut values = Vec::new();
+        values.try_reserve_exact(periods.len() * all.len()).map_err(|_| OUT_OF_MEMORY)?;
+        values.resize(periods.len() * all.len(), 0);
+        let level = |value: f64| (value / capacity * f64::from(Load::FULL)).round() as u16;
+        let (mut filled, mut patchy) = (0, Vec::new());
+        for (place, series) in all.iter().enumerate() {
+            let (mut rest, mut unread, mut longest) = (&series.readings[..], 0, 0);
+            let mut held = rest.first().map_or(0, |first| level(first.value));
+            for (&period, slot) in
+                periods.iter().zip(values.iter_mut().skip(place).step_by(all.len()))
+            {
+                let count =
+                    rest.iter().take_while(|it| self.period_of(it.time_ns) == period).count();
+                let own;
+                (own, rest) = rest.split_at(count);
+                *slot = if own.is_empty() {
+                    held
+                } else {
+                    level(own.iter().map(|it| it.value).sum::<f64>() / count as f64)
+                };
+                held = own.last().map_or(held, |last| level(last.value));
+                unread = if own.is_empty() { unread + 1 } else { 0 };
+                (filled, longest) = (filled + u64::from(own.is_empty()), longest.max(unread));
+            }
+            patchy.extend((longest > LONG_GAP_STEPS).then_some(&series.name));
+        }
+        let caveat = (filled > 0).then(|| {
+            let (all, count) = (values.len(), patchy.len());
+            let long = patchy.first().map(|name| {
+                format!("; {count} series, such as {}, had a gap of more than four readings", quoted(name))
+            });
+            format!("{filled} of {all} readings are missing, and take their series' previous one, or its first{}", long.unwrap_or_default())
+        });
+        Ok((values, caveat))
+    }
+
+    fn gaps(&self, periods: &[u64]) -> Vec<String> {
+        let gaps =
+            periods.windows(2).map(|pair| (pair[0] + 1, pair[1])).filter(|(from, to)| from < to);
+        let mut gaps = Vec::from_iter(gaps);
+        gaps.sort_by_key(|(from, to)| std::cmp::Reverse(to - from));
+        let describe = |&(from, to): &(u64, u64)| {
+            format!(
+                "a gap of {} in the whole load, from {} to {}, counts in no figure; intents in it meet ever older telemetry",
+                show_span(self.length_ns.saturating_mul((to - from).cast_signed())),
+                self.show(from),
+                self.show(to),
+            )
+        };
+        let more = gaps.len().checked_sub(MAX_GAPS_NAMED).filter(|more| *more > 0);
+        let more = more.map(|more| {
+            format!("{}, none longer, treated alike", counted(more as u64, "more such gap"))
+        });
+        gaps.iter().take(MAX_GAPS_NAMED).map(describe).chain(more).collect()
+    }
+}

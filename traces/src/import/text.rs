@@ -1,0 +1,46 @@
+//! Bytes become [`Lines`] or [`JsonLines`], and fields become names and numbers. Whatever a file
+//! leaves open is an error here, never a guess.
+
+mod decode;
+mod error;
+mod json;
+pub(crate) mod lines;
+mod memory;
+pub(crate) mod name;
+pub(crate) mod number;
+
+use std::path::Path;
+
+pub use error::ReadError;
+pub(crate) use error::{counted, listed, quoted};
+pub use json::JsonLines;
+pub(crate) use lines::{Lines, Source};
+pub(crate) use memory::{OUT_OF_MEMORY, has_spare_memory};
+
+const MAX_TEXT_BYTES: usize = 16 << 20;
+
+/// Reads a small text file, such as a scenario, in whatever encoding it was saved.
+///
+/// Every line of the result ends in LF. No-break spaces become plain ones, and the code fence
+/// around a pasted file becomes empty lines, so line numbers stay true.
+///
+/// # Errors
+///
+/// When the file cannot be read, is not text, or holds more than 16 MiB.
+pub fn read_text(path: &Path) -> Result<String, ReadError> {
+    let mut lines = Lines::open(path)?;
+    let (mut text, mut line) = (String::new(), String::new());
+    while lines.read(&mut line)? {
+        if text.len() + line.len() > MAX_TEXT_BYTES {
+            return Err(ReadError::new(
+                lines.name(),
+                "the text is longer than the limit of 16 MiB; check that this is the right file",
+            ));
+        }
+        if !lines::is_code_fence(&line) {
+            text.extend(line.chars().map(|c| if name::is_no_break_space(c) { ' ' } else { c }));
+        }
+        text.push('\n');
+    }
+    Ok(text)
+}

@@ -1,0 +1,219 @@
+//! A file as numbered lines of UTF-8, whatever its line ends.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::{OUT_OF_MEMORY, ReadError, decode, has_spare_memory, name};
+
+/// Generous, because a JSON array often comes as one line.
+const MAX_LINE_BYTES: usize = 64 << 20;
+const MAX_FILE_BYTES: u64 = 16 << 30;
+const MAX_PIPED_BYTES: u64 = 1 << 30;
+const MAX_PEEKED_LINES: usize = 200;
+const MAX_PEEKED_BYTES: usize = 4 << 20;
+/// Stops an endless stream of nothing long before the size limit would.
+const MAX_EMPTY_LINES_IN_A_ROW: u64 = 10_000_000;
+
+/// A file that can be read more than once. A pipe cannot, so its bytes are kept.
+pub(crate) struct Source {
+    path: PathBuf,
+    piped: Option<Rc<[u8]>>,
+}
+
+impl Source {
+    pub(crate) fn open(path: &Path) -> Result<Self, ReadError> {
+        let name = path.display().to_string();
+        let failed = |error| ReadError::io(&name, &error);
+        let file = File::open(path).map_err(failed)?;
+        let mut piped = None;
+        if !file.metadata().map_err(failed)?.is_file() {
+            let mut bytes = Vec::new();
+            let input = decode::narrow(Box::new(file)).map_err(|e| read_error(&name, &e))?;
+            input.take(MAX_PIPED_BYTES).read_to_end(&mut bytes).map_err(failed)?;
+            if bytes.len() as u64 == MAX_PIPED_BYTES {
+                let message = "a pipe may bring less than 1 GiB; save it to a file first";
+                return Err(ReadError::new(&name, message));
+            }
+            piped = Some(bytes.into());
+        }
+        Ok(Self { path: path.to_owned(), piped })
+    }
+
+    pub(crate) fn lines(&self) -> Result<Lines, ReadError> {
+        match &self.piped {
+            Some(bytes) => {
+                Lines::new(&self.path.display().to_string(), Box::new(Cursor::new(bytes.clone())))
+            }
+            None => Lines::open(&self.path),
+        }
+    }
+}
+
+pub(crate) struct Lines {
+    name: String,
+    input: Box<dyn BufRead>,
+    peeked: VecDeque<String>,
+    lines_decoded: u64,
+    bytes_decoded: u64,
+    empty_lines_in_a_row: u64,
+    after_carriage_return: bool,
+    first_code_page_line: Option<u64>,
+}
+
+impl Lines {
+    pub(crate) fn open(path: &Path) -> Result<Self, ReadError> {
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| ReadError::io(&name, &error))?;
+        Self::new(&name, Box::new(file))
+    }
+
+    pub(crate) fn new(name: &str, input: Box<dyn Read>) -> Result<Self, ReadError> {
+        Ok(Self {
+            name: name.to_owned(),
+            input: decode::narrow(input).map_err(|error| read_error(name, &error))?,
+            peeked: VecDeque::new(),
+            lines_decoded: 0,
+            bytes_decoded: 0,
+            empty_lines_in_a_row: 0,
+            after_carriage_return: false,
+            first_code_page_line: None,
+        })
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of the line that was read last.
+    pub(crate) fn number(&self) -> u64 {
+        self.lines_decoded - self.peeked.len() as u64
+    }
+
+    /// Replaces `line` with the next one, without its line end. False at the end of the file.
+    pub(crate) fn read(&mut self, line: &mut String) -> Result<bool, ReadError> {
+        match self.peeked.pop_front() {
+            Some(peeked) => *line = peeked,
+            None => return self.decode_line(line),
+        }
+        Ok(true)
+    }
+
+    /// The next lines, enough to recognise a format by, without consuming them.
+    pub(crate) fn peek(&mut self) -> Result<&[String], ReadError> {
+        let mut bytes: usize = self.peeked.iter().map(String::len).sum();
+        let mut line = String::new();
+        while self.peeked.len() < MAX_PEEKED_LINES
+            && bytes < MAX_PEEKED_BYTES
+            && self.decode_line(&mut line)?
+        {
+            bytes += line.len();
+            self.peeked.push_back(std::mem::take(&mut line));
+        }
+        Ok(self.peeked.make_contiguous())
+    }
+
+    /// Whether the file holds JSON rather than a table.
+    pub(crate) fn holds_json(&mut self) -> Result<bool, ReadError> {
+        let lines = self.peek()?;
+        let mut lines = lines.iter().map(|line| name::trim(line)).filter(|line| !is_filler(line));
+        let Some(first) = lines.next() else { return Ok(false) };
+        let opens_array = |rest: &str| rest.is_empty() || rest.starts_with(['{', ']']);
+        // A broken first line must not turn JSON Lines into a table.
+        Ok(first.starts_with('{')
+            || first.strip_prefix('[').map(name::trim).is_some_and(opens_array)
+            || lines.take(3).any(|line| line.starts_with("{\"")))
+    }
+
+    pub(crate) fn code_page_warning(&self) -> Option<String> {
+        let line = self.first_code_page_line?;
+        Some(format!(
+            "{}: line {line} is not UTF-8 and was read in the code page Windows-1252; \
+             if names look wrong, save the file as UTF-8",
+            self.name
+        ))
+    }
+
+    fn decode_line(&mut self, line: &mut String) -> Result<bool, ReadError> {
+        let mut bytes = std::mem::take(line).into_bytes();
+        bytes.clear();
+        if !self.split_line(&mut bytes)? {
+            return Ok(false);
+        }
+        *line = match String::from_utf8(bytes) {
+            Ok(text) => text,
+            Err(error) => {
+                self.first_code_page_line.get_or_insert(self.lines_decoded + 1);
+                decode::western(error.as_bytes()).ok_or_else(|| {
+                    self.error(
+                        "the encoding is neither Unicode nor the code page Windows-1252; \
+                         save the file as UTF-8",
+                    )
+                })?
+            }
+        };
+        // Files joined with `cat` have a byte-order mark on later lines too.
+        let marks = line.len() - line.trim_start_matches('\u{FEFF}').len();
+        line.drain(..marks);
+        self.empty_lines_in_a_row = if line.is_empty() { self.empty_lines_in_a_row + 1 } else { 0 };
+        if self.empty_lines_in_a_row > MAX_EMPTY_LINES_IN_A_ROW {
+            return Err(self.error("more than the limit of 10 million empty lines in a row"));
+        }
+        self.lines_decoded += 1;
+        Ok(true)
+    }
+
+    fn split_line(&mut self, line: &mut Vec<u8>) -> Result<bool, ReadError> {
+        loop {
+            let buffer = match self.input.fill_buf() {
+                Ok([]) => return Ok(!line.is_empty()),
+                Ok(buffer) => buffer,
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                Err(error) => return Err(read_error(&self.name, &error)),
+            };
+            // The LF of a CRLF is dropped here, as waiting for it would stall a pipe.
+            if std::mem::take(&mut self.after_carriage_return) && buffer[0] == b'\n' {
+                self.input.consume(1);
+                continue;
+            }
+            let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            line.extend_from_slice(&buffer[..end.unwrap_or(buffer.len())]);
+            self.after_carriage_return = end.is_some_and(|end| buffer[end] == b'\r');
+            let used = end.map_or(buffer.len(), |end| end + 1);
+            self.input.consume(used);
+            let mebibytes_before = self.bytes_decoded >> 20;
+            self.bytes_decoded += used as u64;
+            if line.len() > MAX_LINE_BYTES {
+                return Err(self.error("the line is longer than the limit of 64 MiB; split it"));
+            } else if self.bytes_decoded > MAX_FILE_BYTES {
+                return Err(self.error("the text is longer than the limit of 16 GiB; split it"));
+            } else if self.bytes_decoded >> 20 > mebibytes_before && !has_spare_memory() {
+                return Err(self.error(OUT_OF_MEMORY));
+            } else if end.is_some() {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn error(&self, message: &str) -> ReadError {
+        ReadError::at(&self.name, self.lines_decoded + 1, message)
+    }
+}
+
+fn read_error(name: &str, error: &io::Error) -> ReadError {
+    match error.kind() {
+        ErrorKind::InvalidData => ReadError::new(name, error.to_string()),
+        _ => ReadError::io(name, error),
+    }
+}
+
+pub(crate) fn is_code_fence(line: &str) -> bool {
+    line.starts_with("```")
+}
+
+/// Whether a trimmed line is empty, a comment or a code fence.
+pub(super) fn is_filler(line: &str) -> bool {
+    line.is_empty() || line.starts_with('#') || line.starts_with("//") || is_code_fence(line)
+}
