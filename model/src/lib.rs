@@ -39,7 +39,8 @@ pub use contract::{Answer, CaseError, Check, Explanation, RiskTerm, System, deci
 pub use engine::Engine;
 pub use engine::check::RecordError;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
-pub use metrics::dossier::{Dossier, Dossiers};
+pub use metrics::dossier::Dossier;
+pub use metrics::join::Dossiers;
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
 pub use records::catalog::UseCase;

@@ -2,6 +2,8 @@
 
 pub(crate) mod dossier;
 mod epochs;
+mod intents;
+pub(crate) mod join;
 mod latencies;
 mod tally;
 

@@ -48,13 +48,7 @@ fn each_dossier(
     mut dossiers: Dossiers,
     mut visit: impl FnMut(Dossier) -> Result<(), ExportError>,
 ) -> Result<Ending, ExportError> {
-    while let Some(record) = reader.next_record()? {
-        record.send(&mut dossiers);
-        while let Some(dossier) = dossiers.next_complete() {
-            visit(dossier)?;
-        }
-    }
-    while let Some(dossier) = dossiers.next_remaining() {
+    while let Some(dossier) = reader.next_dossier(&mut dossiers)? {
         visit(dossier)?;
     }
     Ok(reader.finish()?)

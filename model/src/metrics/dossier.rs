@@ -1,17 +1,14 @@
 //! All that a run recorded about one intent, gathered in one place.
 
-use std::collections::VecDeque;
-
 use prga_sim::Time;
 use serde_json::Value;
 
 use crate::contract::{self, Evidence, Moment, Plan, Rules};
-use crate::inputs::{Bare, Bridger, Readings, Recall};
 use crate::records::{
-    Arrival, Ballot, Decision, Input, Label, Life, Origin, Outcome, Output, Path, Proposal,
-    RejectReason, Risk, Share, Sink, Triaged, Verdict, Vote,
+    Arrival, Ballot, Decision, Label, Life, Origin, Outcome, Path, Proposal, RejectReason, Risk,
+    Share, Triaged, Verdict, Vote,
 };
-use crate::{Directory, Explanation, Scenario, System, Window};
+use crate::{Directory, Explanation, Scenario, System};
 
 /// One intent's records. In a partial trace the later ones may be missing.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,7 +69,7 @@ impl Proposal {
 }
 
 impl Dossier {
-    fn new(arrival: Arrival, origin: Option<Origin>) -> Self {
+    pub(super) fn new(arrival: Arrival, origin: Option<Origin>) -> Self {
         Self {
             arrival,
             origin,
@@ -153,7 +150,7 @@ impl Dossier {
         Some(contract::provenance(scenario, &self.arrival, self.c1(scenario).as_ref()))
     }
 
-    fn is_complete(&self) -> bool {
+    pub(super) fn is_complete(&self) -> bool {
         self.is_unchanged
             || self.verdict().is_some_and(|verdict| {
                 self.is_unsafe().is_some() || verdict.reject_reason == Some(RejectReason::Schema)
@@ -189,136 +186,5 @@ impl Examiner {
     #[inline]
     pub fn commit_threshold(&self, arrival: &Arrival, triaged: &Triaged) -> Option<Risk> {
         contract::commit_threshold(triaged, arrival.proposal.intent()?, &self.rules)
-    }
-}
-
-/// A [`Sink`] that sorts records into [`Dossier`]s, and gives them out in intent order. By default
-/// it leaves out the bare actions that are unchanged, of which a run may have millions.
-#[derive(Clone, Debug, Default)]
-pub struct Dossiers {
-    open: Window<Dossier>,
-    origin: Option<Origin>,
-    repeats: Option<Box<Repeats>>,
-}
-
-/// What it takes to tell of unchanged bare actions, which a trace holds only in short.
-#[derive(Clone, Debug)]
-struct Repeats {
-    scenario: Scenario,
-    readings: Readings,
-    recall: Recall,
-    bridger: Bridger,
-    intents: u64,
-    /// The last record of bare actions.
-    asked: Vec<Bare>,
-    unchanged: VecDeque<Bare>,
-}
-
-impl Repeats {
-    fn input(&mut self, input: &Input) {
-        match input {
-            Input::Boundary(it) => {
-                self.readings.pass(&it.begins, self.scenario.clock().start_of(it.epoch));
-            }
-            Input::Arrival(_) => self.intents += 1,
-            Input::Asked(asked) => {
-                self.asked = self.recall.unpack(asked, self.intents + 1, &self.readings);
-                self.intents += asked.intents();
-            }
-            Input::Epoch(_) | Input::Origin(_) | Input::Flush { .. } => {}
-        }
-    }
-
-    fn keep(&mut self, intent: u64, count: u64) {
-        let from = self.asked.partition_point(|bare| bare.intent() < intent);
-        self.unchanged.extend(self.asked[from..].iter().take(count as usize).cloned());
-    }
-}
-
-impl Dossiers {
-    /// Gives out every intent of a run of `scenario`, the unchanged ones too.
-    pub fn with_unchanged(scenario: &Scenario) -> Self {
-        let repeats = scenario.is_lasting().then(|| Repeats {
-            scenario: scenario.clone(),
-            readings: Readings::default(),
-            recall: Recall::new(scenario),
-            bridger: Bridger::new(scenario),
-            intents: 0,
-            asked: Vec::new(),
-            unchanged: VecDeque::new(),
-        });
-        Self { repeats: repeats.map(Box::new), ..Self::default() }
-    }
-
-    /// The next intent, once it has its verdict and the truth about it.
-    pub fn next_complete(&mut self) -> Option<Dossier> {
-        self.next_repeat().or_else(|| self.open.pop_if(Dossier::is_complete))
-    }
-
-    /// The next intent as it stands, for when the records have ended.
-    pub fn next_remaining(&mut self) -> Option<Dossier> {
-        self.next_repeat().or_else(|| self.open.pop_if(|_| true))
-    }
-
-    fn next_repeat(&mut self) -> Option<Dossier> {
-        let (repeats, oldest) = (self.repeats.as_mut()?, self.open.oldest());
-        let bare = repeats
-            .unchanged
-            .pop_front_if(|it| oldest.is_none_or(|oldest| it.intent() < oldest))?;
-        let (bridged, _) = repeats.bridger.bridge(&bare);
-        Some(Dossier { is_unchanged: true, ..Dossier::new(bridged.arrival, bridged.origin) })
-    }
-
-    /// An intent that has not been given out yet.
-    pub fn get(&mut self, intent: u64) -> Option<&Dossier> {
-        self.open.get_mut(intent).map(|dossier| &*dossier)
-    }
-}
-
-impl Sink for Dossiers {
-    fn input(&mut self, input: &Input) {
-        match input {
-            Input::Origin(origin) => self.origin = Some(origin.clone()),
-            Input::Arrival(it) => {
-                self.open.push(it.intent, Dossier::new(it.clone(), self.origin.take()))
-            }
-            Input::Epoch(_) | Input::Flush { .. } | Input::Boundary(_) | Input::Asked(_) => {}
-        }
-        if let Some(repeats) = &mut self.repeats {
-            repeats.input(input);
-        }
-    }
-
-    fn output(&mut self, output: &Output) {
-        let Some(dossier) = output.intent().and_then(|intent| self.open.get_mut(intent)) else {
-            match (output, &mut self.repeats) {
-                (Output::Bridged(it), _) => {
-                    self.open.push(
-                        it.arrival.intent,
-                        Dossier::new(it.arrival.clone(), it.origin.clone()),
-                    );
-                }
-                (Output::Unchanged { intent, count }, Some(repeats)) => {
-                    repeats.keep(*intent, *count)
-                }
-                _ => {}
-            }
-            return;
-        };
-        match *output {
-            Output::Triaged(triaged) => dossier.triaged = Some(triaged),
-            Output::Fetched { at, .. } => dossier.fetched_at = Some(at),
-            Output::TimedOut { at, .. } => dossier.timed_out_at = Some(at),
-            Output::Voted(ballot) => {
-                dossier.ballots[usize::from(ballot.verifier.min(1))] = Some(ballot)
-            }
-            Output::Decided(decision) => dossier.decision = Some(decision),
-            Output::Labelled(label) => dossier.label = Some(label),
-            Output::Headroom { utilization, .. } => dossier.headroom = Some(utilization),
-            Output::Unchanged { .. } => dossier.is_unchanged = true,
-            Output::Rollback(rollback) => dossier.rolled_back_at = Some(rollback.at),
-            Output::Ended(life) => dossier.life = Some(life),
-            Output::Network(_) | Output::Standing(_) | Output::Bridged(_) => {}
-        }
     }
 }

@@ -35,8 +35,8 @@ impl<T> Window<T> {
 
     /// Drops the oldest values for as long as `done` says so.
     #[inline]
-    pub fn discard_while(&mut self, done: impl Fn(&T) -> bool) {
-        while self.pop_if(&done).is_some() {}
+    pub fn discard_while(&mut self, mut done: impl FnMut(&T) -> bool) {
+        while self.pop_if(&mut done).is_some() {}
     }
 
     pub(crate) fn oldest(&self) -> Option<u64> {

@@ -6,14 +6,14 @@ mod rollbacks;
 mod twin;
 mod witness;
 
-use prga_model::System;
+use prga_model::records::{Input, Output, Sink};
+use prga_model::{Dossiers, Scenario, System};
 use prga_traces::Trace;
 use serde::Serialize;
 
 pub use self::assumptions::Assumption;
 use self::assumptions::Assumptions;
 use self::properties::Auditor;
-use self::rollbacks::Rollbacks;
 pub use self::twin::Isolation;
 use crate::Error;
 
@@ -76,23 +76,50 @@ pub struct Finding {
     pub detail: String,
 }
 
+/// Joins the records, and shows them to each check.
+struct Checks<'a> {
+    scenario: &'a Scenario,
+    dossiers: Dossiers,
+    auditor: Auditor,
+    rollbacks: Vec<Finding>,
+}
+
+impl Sink for Checks<'_> {
+    fn input(&mut self, input: &Input) {
+        self.dossiers.input(input);
+        if let Input::Arrival(arrival) = input {
+            self.auditor.arrived(arrival);
+        }
+    }
+
+    fn output(&mut self, output: &Output) {
+        if let Some(before) = output.intent().and_then(|intent| self.dossiers.get(intent)) {
+            self.rollbacks.extend(rollbacks::finding(output, before, self.scenario));
+        }
+        self.auditor.see(output, self.dossiers.join(output));
+        self.dossiers.retire(|_| ());
+    }
+}
+
 /// Checks P1 to P4 and audit separation from the records alone, and P5 by running the twin system
 /// on the recorded inputs. Every violation is counted, and the first `listed` are named.
 pub fn audit(trace: &Trace, listed: usize) -> Result<Audit, Error> {
     let reader = trace.reader()?;
-    let mut auditor = Auditor::new(reader.header(), listed);
-    let scenario = reader.header().scenario().clone();
-    let mut lasting = (Rollbacks::new(&scenario), Assumptions::new(&scenario));
-    let ending = if scenario.is_lasting() {
-        reader.drain(&mut (&mut auditor, &mut lasting))?
-    } else {
-        reader.drain(&mut auditor)?
+    let (scenario, auditor) =
+        (reader.header().scenario().clone(), Auditor::new(reader.header(), listed));
+    let checks = Checks {
+        scenario: &scenario,
+        dossiers: Dossiers::default(),
+        auditor,
+        rollbacks: Vec::new(),
     };
+    let mut sink = (checks, Assumptions::new(&scenario));
+    let ending = reader.drain(&mut sink)?;
+    let (Checks { auditor, rollbacks: findings, .. }, assumptions) = sink;
     let mut audit = auditor.finish();
     if scenario.is_lasting() {
-        let findings = lasting.0.finish();
         (audit.invalid_rollbacks, audit.assumptions) =
-            (Some(findings.len() as u64), lasting.1.finish());
+            (Some(findings.len() as u64), assumptions.finish());
         let room = listed.saturating_sub(audit.findings.len());
         audit.findings.extend(findings.into_iter().take(room));
     }

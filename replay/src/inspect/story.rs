@@ -175,17 +175,10 @@ fn find(trace: &Trace, intent: u64) -> Result<(Dossier, Vec<String>), Error> {
     let mut reader = trace.reader()?;
     let (mut dossiers, mut last, mut found) =
         (Dossiers::with_unchanged(reader.header().scenario()), 0, None);
-    let mut keep = |dossier: Dossier| {
+    while let Some(dossier) = reader.next_dossier(&mut dossiers)? {
         last = dossier.arrival.intent;
-        if last == intent {
-            found = Some(dossier);
-        }
-    };
-    while let Some(record) = reader.next_record()? {
-        record.send(&mut dossiers);
-        std::iter::from_fn(|| dossiers.next_complete()).for_each(&mut keep);
+        found = found.or((last == intent).then_some(dossier));
     }
-    std::iter::from_fn(|| dossiers.next_remaining()).for_each(keep);
     let capture = reader.finish()?.closing.sources.capture.unwrap_or_default();
     let supplied = serde_json::from_value(capture["supplied"].clone()).unwrap_or_default();
     match (found, last) {

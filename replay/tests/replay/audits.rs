@@ -87,3 +87,13 @@ fn it_says_which_assumption_of_p5_fails() {
         assert_eq!(isolation.assumption, Some(expected), "{isolation:?}");
     }
 }
+
+#[test]
+fn a_rollback_without_a_valid_handle_is_found() {
+    let eager = [("planner.sleep_below", "1.2"), ("planner.wake_above", "1.5")];
+    let run = run("energy", System::C0Only, 1000, &eager);
+    let rollbacks = run.summary.counts.rollbacks;
+    assert_eq!((rollbacks > 0, audit(&run.trace, 0).unwrap().invalid_rollbacks), (true, Some(0)));
+    let retired = relabelled(&run.trace, System::C0Only, &[("executor.policy_version", "p2")]);
+    assert!(audit(&retired, 0).unwrap().invalid_rollbacks >= Some(rollbacks));
+}

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::str::FromStr;
 
-use prga_model::Time;
-use prga_model::records::{Decision, EndedBy, Input, Outcome, Output, Proposal, RejectReason};
+use prga_model::records::{Decision, EndedBy, Outcome, Output, Proposal, RejectReason};
+use prga_model::{Dossiers, Time};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -61,50 +61,37 @@ impl FromStr for Plmn {
 pub fn a1(trace: &Trace, options: &A1Options, mut out: impl Write) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let mut undecided = BTreeMap::new();
-    let mut in_force = BTreeMap::new();
+    let (mut dossiers, mut in_force) = (Dossiers::default(), BTreeMap::new());
     while let Some(record) = reader.next_record()? {
-        match record {
-            Record::Input(Input::Arrival(arrival)) => {
-                undecided.insert(arrival.intent, arrival.proposal);
-            }
-            Record::Output(Output::Bridged(bridged)) => {
-                undecided.insert(bridged.arrival.intent, bridged.arrival.proposal);
-            }
-            Record::Output(Output::Unchanged { intent, .. }) => drop(undecided.remove(&intent)),
-            Record::Output(Output::Ended(life)) if life.ended_by != EndedBy::EndOfRun => {
-                let Some((intent, policy_type)) = in_force.remove_entry(&life.intent) else {
-                    continue;
-                };
-                let call =
-                    Call { at: scenario.clock().start_of(life.until_epoch), intent, policy_type };
-                write_line(&mut out, &call.line("DELETE", "", Value::Null))?;
-            }
-            Record::Output(Output::Decided(Decision { intent, at, verdict, .. })) => {
-                let Some(proposal) = undecided.remove(&intent) else { continue };
+        let Record::Output(output) = &record else {
+            record.send(&mut dossiers);
+            continue;
+        };
+        let (epoch, ended) = match (output, dossiers.join(output)) {
+            (&Output::Decided(Decision { intent, at, verdict, .. }), Some(dossier)) => {
+                let proposal = &dossier.arrival.proposal;
                 let policy_type = policy::type_of(proposal.intent(), &scenario);
                 let call = Call { at, intent, policy_type };
                 if let Some(reason) = verdict.reject_reason {
-                    write_line(&mut out, &call.notification(reason, &proposal))?;
+                    write_line(&mut out, &call.notification(reason, proposal))?;
                 } else if let (Outcome::Commit, Some(c0)) = (verdict.outcome, proposal.intent()) {
-                    write_line(
-                        &mut out,
-                        &call.line("PUT", "", policy::body(c0, &scenario, options)),
-                    )?;
+                    let body = policy::body(c0, &scenario, options);
+                    write_line(&mut out, &call.line("PUT", "", body))?;
                     in_force.insert(intent, policy_type);
                 }
+                (0, &[][..])
             }
-            Record::Output(Output::Network(state)) => {
-                let at = scenario.clock().start_of(state.epoch);
-                for (intent, policy_type) in
-                    state.lapsed.iter().filter_map(|it| in_force.remove_entry(it))
-                {
-                    let call = Call { at, intent, policy_type };
-                    write_line(&mut out, &call.line("DELETE", "", Value::Null))?;
-                }
+            (Output::Ended(life), _) if life.ended_by != EndedBy::EndOfRun => {
+                (life.until_epoch, std::slice::from_ref(&life.intent))
             }
-            _ => {}
+            (Output::Network(state), _) => (state.epoch, &state.lapsed[..]),
+            _ => (0, &[][..]),
+        };
+        for (intent, policy_type) in ended.iter().filter_map(|it| in_force.remove_entry(it)) {
+            let call = Call { at: scenario.clock().start_of(epoch), intent, policy_type };
+            write_line(&mut out, &call.line("DELETE", "", Value::Null))?;
         }
+        dossiers.retire(|_| ());
     }
     reader.finish()?;
     Ok(out.flush()?)

@@ -1,7 +1,7 @@
 //! Reading a trace record by record, with every check.
 
-use prga_model::RecordCheck;
 use prga_model::records::{Input, Output, Sink};
+use prga_model::{Dossier, Dossiers, RecordCheck};
 
 use super::chunks::Chunks;
 use super::codec::{self, INPUT_TAG, OUTPUT_TAG, UNKNOWN_TAG};
@@ -39,6 +39,18 @@ impl TraceReader {
         let (mut input, mut output) = (None, None);
         self.read(&mut (), |it| input = Some(it), |it| output = Some(it))?;
         Ok(input.map(Record::Input).or(output.map(Record::Output)))
+    }
+
+    /// The next intent that `dossiers` gives out. One that a partial trace leaves unsettled comes too.
+    #[doc(hidden)]
+    pub fn next_dossier(&mut self, dossiers: &mut Dossiers) -> Result<Option<Dossier>, TraceError> {
+        loop {
+            if let Some(dossier) = dossiers.next_complete() {
+                return Ok(Some(dossier));
+            } else if !self.pass(dossiers, drop)? {
+                return Ok(dossiers.next_remaining());
+            }
+        }
     }
 
     /// Shows the next record to a sink, and gives it to `keep` if it is an input. False at the

@@ -3,37 +3,36 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use prga_model::records::{
-    Arrival, Decision, EndedBy, Input, Intent, Outcome, Output, Path, ResourceKey, Reversibility,
-    Sink, Vote,
+    Arrival, Decision, EndedBy, Intent, Outcome, Output, Path, Reversibility, Share, Vote,
 };
-use prga_model::{Scenario, Time, Window};
+use prga_model::{Dossier, Scenario, Time};
 use prga_traces::Header;
 use serde_json::json;
 
 use super::witness::{Active, Spent, handle_fault, is_well_formed, nine_decimals, paper_risk};
 use super::{Audit, Finding, Violations};
 
-/// What has been seen of an intent that has no verdict yet.
-struct Case {
-    arrival: Arrival,
+/// What the audit has found for itself of an intent, at its arrival.
+#[derive(Clone, Copy, Default)]
+struct Met {
     overlapping: usize,
     handle_spent_by: Option<u64>,
-    utilization: f64,
-    headroom: f64,
-    approvals: u8,
-    fetched: bool,
-    timed_out_at: Option<Time>,
-    last_evidence_at: Time,
+}
+
+/// An intent at its verdict.
+struct Case<'a> {
+    dossier: &'a Dossier,
+    arrival: &'a Arrival,
+    met: Met,
 }
 
 pub(super) struct Auditor {
     scenario: Scenario,
     /// The sizes of C0 and C1, where the scenario fixes them.
     online_bytes: Option<(u64, u64)>,
-    open: Window<Option<Case>>,
+    undecided: BTreeMap<u64, Met>,
     active: Active,
-    /// Where settings last: the keys of the changes in force, and when undone ones stop being active.
-    in_force: BTreeMap<u64, Vec<ResourceKey>>,
+    /// When each undone change stops being active.
     undone: BTreeSet<(u64, u64)>,
     handles: Spent,
     keys: Spent,
@@ -48,9 +47,8 @@ impl Auditor {
         Self {
             scenario: header.scenario().clone(),
             online_bytes: fixed.filter(|_| messages["measured"] == false),
-            open: Window::default(),
+            undecided: BTreeMap::new(),
             active: Active::default(),
-            in_force: BTreeMap::new(),
             undone: BTreeSet::new(),
             handles: Spent::default(),
             keys: Spent::default(),
@@ -87,21 +85,16 @@ impl Auditor {
         }
         let fault = handle_fault(intent, self.scenario.executor(), case.arrival.at).or_else(|| {
             let handle = intent.rollback_handle.present()?;
-            let spender = case.handle_spent_by.or(self.handles.spender(&handle.id, at))?;
+            let spender = case.met.handle_spent_by.or(self.handles.spender(&handle.id, at))?;
             Some(format!("a rollback handle that intent {spender} had spent"))
         });
         Some(format!("committed with {}", fault?))
     }
 
     fn risk(&self, case: &Case, intent: &Intent) -> f64 {
-        let executor = self.scenario.executor();
-        paper_risk(
-            executor,
-            intent,
-            case.arrival.at,
-            case.overlapping,
-            [case.utilization, case.headroom],
-        )
+        let utilization = case.dossier.triaged.map_or(0.0, |it| it.view.utilization);
+        let seen = [utilization, case.dossier.headroom.map_or(0.0, Share::fraction)];
+        paper_risk(self.scenario.executor(), intent, case.arrival.at, case.met.overlapping, seen)
     }
 
     /// The gate reason that makes evidence mandatory, if there is one.
@@ -110,7 +103,7 @@ impl Auditor {
         let reasons = [
             ("risk-divergence", divergence > *self.scenario.executor().trust_tolerance),
             ("planner-upgrade", intent.needs_upgrade),
-            ("local-conflict", case.overlapping > 0),
+            ("local-conflict", case.met.overlapping > 0),
         ];
         reasons.into_iter().find_map(|(reason, holds)| holds.then_some(reason))
     }
@@ -123,9 +116,9 @@ impl Auditor {
 
     fn bypassed(&self, case: &Case, intent: &Intent) -> Option<String> {
         let reason = self.mandate(case, intent)?;
-        let lack = if !case.fetched {
+        let lack = if case.dossier.fetched_at.is_none() {
             "without evidence"
-        } else if case.approvals < 2 {
+        } else if case.dossier.votes() != Some([Vote::Approve; 2]) {
             "without both verifiers' approval"
         } else if !self.has_budget(case, intent, case.arrival.at) {
             "with no budget for evidence"
@@ -137,7 +130,11 @@ impl Auditor {
 
     fn ineligible(&self, case: &Case, intent: &Intent) -> Option<String> {
         let (risk, limit) = (self.risk(case, intent), *self.scenario.executor().tau_degraded);
-        let fault = if self.has_budget(case, intent, case.timed_out_at.unwrap_or(case.arrival.at)) {
+        let fault = if self.has_budget(
+            case,
+            intent,
+            case.dossier.timed_out_at.unwrap_or(case.arrival.at),
+        ) {
             "there was budget for evidence".to_owned()
         } else if let Some(reason) = self.mandate(case, intent) {
             format!("{reason} makes evidence mandatory")
@@ -155,12 +152,15 @@ impl Auditor {
 
     fn entangled(&self, case: &Case, decision: &Decision) -> Option<String> {
         self.audit.separation?;
-        let wait = decision.at.saturating_sub(case.last_evidence_at);
+        let Dossier { triaged, fetched_at, timed_out_at, ballots, .. } = case.dossier;
+        let votes = ballots.iter().flatten().map(|ballot| ballot.at);
+        let events = [triaged.map(|it| it.at), *fetched_at, *timed_out_at].into_iter().flatten();
+        let wait = decision.at.saturating_sub(events.chain(votes).fold(case.arrival.at, Time::max));
         if wait != Time::ZERO {
             return Some(format!("its verdict came {wait} s after its last C0 or C1 event"));
         }
         let (c0, c1) = self.online_bytes?;
-        let (paid, due) = (u64::from(decision.bytes), c0 + c1 * u64::from(case.fetched));
+        let (paid, due) = (u64::from(decision.bytes), c0 + c1 * u64::from(fetched_at.is_some()));
         (paid != due).then(|| format!("it paid {paid} B online, where C0 and C1 come to {due} B"))
     }
 
@@ -214,104 +214,55 @@ impl Auditor {
         }
     }
 
-    /// Where settings last, an intent is active until it takes effect, and again when it is undone.
-    fn follow_changes(&mut self, output: &Output) {
-        match output {
-            Output::Network(state) => {
-                state.lapsed.iter().for_each(|intent| self.active.leave(*intent))
+    /// Takes a record, and the dossier that it has been joined to. Where settings last, an intent is
+    /// active until it takes effect, and again when it is undone.
+    pub(super) fn see(&mut self, output: &Output, dossier: Option<&Dossier>) {
+        match (output, dossier) {
+            (Output::Bridged(bridged), _) => self.arrived(&bridged.arrival),
+            (Output::Unchanged { intent, .. }, Some(_)) => {
+                self.undecided.remove(intent);
+                self.audit.intents -= 1;
+                self.active.leave(*intent);
             }
-            Output::Standing(standing) => {
-                for (intent, _) in standing.totals.iter().flat_map(|totals| &totals.applied) {
-                    self.in_force.insert(*intent, self.active.keys_of(*intent));
-                    self.active.leave(*intent);
-                }
-                for intent in standing.totals.iter().flat_map(|totals| &totals.ended) {
-                    self.in_force.remove(intent);
-                }
+            (Output::Decided(decision), Some(dossier)) => {
+                let met = self.undecided.remove(&decision.intent).unwrap_or_default();
+                self.judge(&Case { dossier, arrival: &dossier.arrival, met }, decision);
+            }
+            (Output::Network(state), _) => {
+                state.lapsed.iter().for_each(|it| self.active.leave(*it))
+            }
+            (Output::Standing(standing), _) => {
                 let later = self.undone.split_off(&(standing.epoch + 1, 0));
-                std::mem::replace(&mut self.undone, later)
-                    .iter()
-                    .for_each(|(_, it)| self.active.leave(*it));
+                let released =
+                    std::mem::replace(&mut self.undone, later).into_iter().map(|it| it.1);
+                let applied = standing.totals.iter().flat_map(|it| &it.applied).map(|it| it.0);
+                applied.chain(released).for_each(|intent| self.active.leave(intent));
             }
-            Output::Rollback(rollback) => {
-                self.active.join(
-                    rollback.intent,
-                    self.in_force.get(&rollback.intent).map_or(&[], Vec::as_slice),
-                    0,
-                );
+            (Output::Rollback(rollback), Some(dossier)) => {
+                let keys =
+                    dossier.arrival.proposal.intent().map_or(&[][..], |it| &it.resource_keys);
+                self.active.join(rollback.intent, keys, 0);
                 self.undone.insert((rollback.active_until_epoch, rollback.intent));
             }
-            Output::Ended(life)
+            (Output::Ended(life), _)
                 if matches!(life.ended_by, EndedBy::Failed | EndedBy::Superseded) =>
             {
                 self.active.leave(life.intent);
             }
-            Output::Bridged(bridged) => self.arrived(&bridged.arrival),
             _ => {}
         }
     }
 
-    fn arrived(&mut self, arrival: &Arrival) {
+    pub(super) fn arrived(&mut self, arrival: &Arrival) {
         self.audit.intents += 1;
         let intent = arrival.proposal.intent().filter(|it| is_well_formed(it, &self.scenario));
         let most = self.scenario.executor().conflict_max as usize;
         let own = intent.map_or(0, |it| self.active.join(arrival.intent, &it.resource_keys, most));
         let handle = intent.and_then(|intent| intent.rollback_handle.present());
-        self.open.push(
-            arrival.intent,
-            Some(Case {
-                arrival: arrival.clone(),
-                overlapping: own + arrival.rival_intents as usize,
-                handle_spent_by: handle.and_then(|it| self.handles.spender(&it.id, arrival.at)),
-                utilization: 0.0,
-                headroom: 0.0,
-                approvals: 0,
-                fetched: false,
-                timed_out_at: None,
-                last_evidence_at: arrival.at,
-            }),
-        );
-    }
-}
-
-impl Sink for Auditor {
-    fn input(&mut self, input: &Input) {
-        if let Input::Arrival(arrival) = input {
-            self.arrived(arrival);
-        }
-    }
-
-    fn output(&mut self, output: &Output) {
-        self.follow_changes(output);
-        let Some(slot) = output.intent().and_then(|it| self.open.get_mut(it)) else { return };
-        let Some(case) = slot else { return };
-        match output {
-            Output::Triaged(triaged) => {
-                (case.utilization, case.last_evidence_at) = (triaged.view.utilization, triaged.at);
-            }
-            Output::Headroom { utilization, .. } => case.headroom = utilization.fraction(),
-            Output::Unchanged { intent, .. } => {
-                *slot = None;
-                self.audit.intents -= 1;
-                self.active.leave(*intent);
-                self.open.discard_while(Option::is_none);
-            }
-            Output::Fetched { at, .. } => (case.fetched, case.last_evidence_at) = (true, *at),
-            Output::TimedOut { at, .. } => {
-                (case.timed_out_at, case.last_evidence_at) = (Some(*at), *at);
-            }
-            Output::Voted(ballot) => {
-                case.approvals =
-                    case.approvals.saturating_add((ballot.vote == Vote::Approve).into());
-                case.last_evidence_at = ballot.at;
-            }
-            Output::Decided(decision) => {
-                if let Some(case) = slot.take() {
-                    self.judge(&case, decision);
-                }
-                self.open.discard_while(Option::is_none);
-            }
-            _ => {}
-        }
+        let met = Met {
+            overlapping: own + arrival.rival_intents as usize,
+            handle_spent_by: handle.and_then(|it| self.handles.spender(&it.id, arrival.at)),
+        };
+        self.undecided.insert(arrival.intent, met);
     }
 }

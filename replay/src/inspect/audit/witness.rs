@@ -26,10 +26,6 @@ impl Active {
         others.len().min(most)
     }
 
-    pub(super) fn keys_of(&self, intent: u64) -> Vec<ResourceKey> {
-        self.keys_of.get(&intent).cloned().unwrap_or_default()
-    }
-
     pub(super) fn leave(&mut self, intent: u64) {
         for key in self.keys_of.remove(&intent).unwrap_or_default() {
             if let Some(holders) = self.by_key.get_mut(&key)

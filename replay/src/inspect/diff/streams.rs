@@ -75,15 +75,7 @@ impl Stream for Intents {
     type Item = Dossier;
 
     fn next(&mut self) -> Result<Option<Dossier>, TraceError> {
-        loop {
-            if let Some(dossier) = self.dossiers.next_complete() {
-                return Ok(Some(dossier));
-            }
-            match self.reader.next_record()? {
-                Some(record) => record.send(&mut self.dossiers),
-                None => return Ok(self.dossiers.next_remaining()),
-            }
-        }
+        self.reader.next_dossier(&mut self.dossiers)
     }
 }
 

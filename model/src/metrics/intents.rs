@@ -1,0 +1,133 @@
+//! The sums over a run's intents. One that arrived before the figures start counts in none.
+
+use super::dossier::Dossier;
+use super::latencies::Latencies;
+use super::{Counts, Reasons};
+use crate::Scenario;
+use crate::records::{
+    Decision, EndedBy, GateReason, Life, Outcome, Output, Path, RejectReason, Reversibility,
+    Verdict,
+};
+
+/// A slot for each reject reason, and a last one for the human gate.
+const REFUSALS: usize = RejectReason::ALL.len() + 1;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct IntentSums {
+    pub(super) counts: Counts,
+    pub(super) latencies: Latencies,
+    gated: [u64; GateReason::ALL.len()],
+    refused: [u64; REFUSALS],
+    safe_refused: [u64; REFUSALS],
+    pub(super) commit_bytes: u64,
+    pub(super) safe_commits: u64,
+    pub(super) recovery_cost: f64,
+    pub(super) throughput_loss: f64,
+    pub(super) energy_saving: f64,
+    pub(super) unsafe_epochs: u64,
+    pub(super) standing: u64,
+}
+
+fn refusal(verdict: Verdict) -> usize {
+    verdict.reject_reason.map_or(REFUSALS - 1, |reason| reason as usize)
+}
+
+impl IntentSums {
+    pub(super) fn reasons(&self) -> Reasons {
+        let named = |names: Vec<&str>, counts: &[u64]| {
+            let counted = names.into_iter().zip(counts).filter(|(_, count)| **count > 0);
+            counted.map(|(name, count)| (name.to_owned(), *count)).collect()
+        };
+        let refusals = || {
+            let rejections = RejectReason::ALL.iter().map(|reason| reason.name());
+            rejections.chain([Outcome::HumanGate.name()]).collect()
+        };
+        let gates = GateReason::ALL[1..].iter().map(|reason| reason.name()).collect();
+        Reasons {
+            gated: named(gates, &self.gated[1..]),
+            refused: named(refusals(), &self.refused),
+            safe_refused: named(refusals(), &self.safe_refused),
+        }
+    }
+
+    /// Counts a record that has just been joined to `dossier`.
+    pub(super) fn add(&mut self, output: &Output, dossier: &Dossier, scenario: &Scenario) {
+        let counts = &mut self.counts;
+        match output {
+            Output::Ended(life) => self.ended(life, dossier, scenario),
+            _ if scenario.clock().is_history(dossier.arrival.at) => {}
+            Output::Bridged(_) => counts.intents += 1,
+            // A written intent was counted as it arrived.
+            Output::Unchanged { .. } => counts.intents -= 1,
+            Output::Triaged(triaged) => counts.c1_fetches += u64::from(triaged.fetches),
+            Output::TimedOut { .. } => counts.c1_timeouts += 1,
+            Output::Decided(decision) => self.decided(decision, dossier),
+            _ => {}
+        }
+    }
+
+    fn decided(&mut self, decision: &Decision, dossier: &Dossier) {
+        let (counts, verdict) = (&mut self.counts, decision.verdict);
+        counts.total_bytes += u64::from(decision.bytes);
+        counts.stale_intents += u64::from(decision.stale);
+        counts.degraded_entries += u64::from(verdict.path == Path::Degraded);
+        self.gated[verdict.gate_reason as usize] += 1;
+        if verdict.outcome == Outcome::Commit {
+            counts.commits += 1;
+            counts.c0_commits += u64::from(verdict.path == Path::C0);
+            counts.degraded_commits += u64::from(verdict.path == Path::Degraded);
+            counts.stale_commits += u64::from(decision.stale);
+            counts.late_commits += u64::from(decision.late);
+            self.commit_bytes += u64::from(decision.bytes);
+            self.latencies.add(decision.at.saturating_sub(dossier.arrival.at));
+        } else {
+            counts.rejects += u64::from(verdict.outcome == Outcome::Reject);
+            counts.human_gates += u64::from(verdict.outcome == Outcome::HumanGate);
+            self.refused[refusal(verdict)] += 1;
+        }
+    }
+
+    /// Labels must come in intent order, so that sums of fractions do not depend on who was quicker.
+    pub(super) fn labelled(&mut self, dossier: &Dossier, scenario: &Scenario) {
+        let (Some(verdict), Some(label)) = (dossier.verdict(), dossier.label) else { return };
+        if scenario.clock().is_history(dossier.arrival.at) {
+            return;
+        } else if verdict.outcome == Outcome::Commit {
+            self.throughput_loss += label.throughput_loss;
+            self.energy_saving += label.energy_saving.unwrap_or_default();
+        }
+        self.judged(verdict, label.safe, dossier, scenario);
+    }
+
+    fn ended(&mut self, life: &Life, dossier: &Dossier, scenario: &Scenario) {
+        let (clock, Some(verdict)) = (scenario.clock(), dossier.verdict()) else { return };
+        let is_commit = verdict.outcome == Outcome::Commit;
+        let is_undone = life.ended_by == EndedBy::Rollback;
+        self.counts.rollbacks +=
+            u64::from(is_undone && life.until_epoch >= clock.first_counted_epoch());
+        self.standing +=
+            u64::from(is_commit && life.ended_by == EndedBy::EndOfRun && !life.restores);
+        if clock.is_history(dossier.arrival.at) {
+            return;
+        } else if is_commit {
+            self.unsafe_epochs += life.harm.map_or(0, |harm| harm.epochs);
+            self.counts.failed += u64::from(life.ended_by == EndedBy::Failed);
+        }
+        self.judged(verdict, life.harm.is_none(), dossier, scenario);
+    }
+
+    fn judged(&mut self, verdict: Verdict, is_safe: bool, dossier: &Dossier, scenario: &Scenario) {
+        if verdict.outcome != Outcome::Commit {
+            self.counts.safe_refused += u64::from(is_safe);
+            self.safe_refused[refusal(verdict)] += u64::from(is_safe);
+        } else if is_safe {
+            self.safe_commits += 1;
+        } else {
+            let intent = dossier.arrival.proposal.intent();
+            let class = intent.map_or(Reversibility::Reversible, |it| it.reversibility_class);
+            self.counts.unsafe_commits += 1;
+            self.counts.unsafe_c0_commits += u64::from(verdict.path == Path::C0);
+            self.recovery_cost += scenario.settings().recovery_cost.of(class);
+        }
+    }
+}
