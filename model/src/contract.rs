@@ -12,12 +12,12 @@ mod triage;
 
 pub use case::{Answer, CaseError, decide};
 pub(crate) use checks::{is_expired, is_stale, rollback_fault, schema_fault};
-pub(crate) use explain::commit_threshold;
 pub use explain::{Check, Explanation, RiskTerm};
 pub(crate) use layers::{evidence, provenance};
 pub(crate) use risk::{local_risk, weighted_risk};
 pub use systems::System;
 pub(crate) use systems::{Evidence, Gate, Plan};
+pub(crate) use triage::commit_threshold;
 
 use prga_sim::Time;
 

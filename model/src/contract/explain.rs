@@ -1,12 +1,11 @@
-//! Stage 1 told check by check, with its numbers.
+//! Words and numbers for the tests that the contract made. Nothing here decides.
 
 use serde::Serialize;
 
-use super::checks::{envelope_fault, is_expired, is_stale, rollback_fault};
-use super::{Gate, Moment, Plan, Rules, System, resolve, risk};
-use crate::records::{
-    Arrival, Attachment, GateReason, Intent, Reversibility, Risk, Triage, Triaged, View,
-};
+use super::checks::{envelope_fault, rollback_fault, schema_fault};
+use super::triage::Test;
+use super::{Moment, Plan, Rules, risk};
+use crate::records::{Attachment, Intent, Proposal, Reversibility, Risk};
 use crate::{Scenario, Weights};
 
 /// One test that the executor made.
@@ -45,140 +44,104 @@ pub struct RiskTerm {
     pub factor: f64,
 }
 
-fn check(name: &'static str, passed: bool, detail: String) -> Check {
-    Check { name, passed, detail }
-}
-
-fn structural(name: &'static str, fault: Option<&str>, otherwise: &str) -> Check {
-    check(name, fault.is_none(), fault.unwrap_or(otherwise).to_owned())
-}
-
 impl Explanation {
     pub(crate) fn new(
+        proposal: &Proposal,
+        moment: &Moment,
+        rules: &Rules,
         scenario: &Scenario,
-        system: System,
-        arrival: &Arrival,
-        moment: Moment,
     ) -> Self {
-        let rules = Rules::new(scenario, system);
-        let view = moment.view;
-        let plan = Plan::new(&arrival.proposal, &moment, &rules);
-        let fault = arrival.proposal.schema_fault_in(scenario);
-        let mut checks = vec![structural(
-            "schema",
-            fault.as_deref(),
-            "every field is there and fits the catalog",
-        )];
-        let (mut risk_terms, mut budget) = (Vec::new(), None);
-        if let Some(intent) = arrival.proposal.intent() {
-            checks.extend(admission_checks(intent, &moment, &rules));
-            if let Some(local_risk) = plan.local_risk {
-                checks.extend(risk_checks(intent, local_risk, &view, &rules));
-                risk_terms = terms(intent, &moment, &rules);
-                budget = matches!(plan.triage, Triage::Gate(_))
-                    .then(|| budget_check(intent, &moment, &rules));
-            }
+        let mut made = Vec::new();
+        let plan =
+            Plan::noting(proposal, moment, rules, &mut |test, passed| made.push((test, passed)));
+        let Some(intent) = proposal.intent() else {
+            let detail = proposal.schema_fault_in(scenario).unwrap_or_default();
+            let checks = vec![Check { name: "schema", passed: false, detail }];
+            return Self { checks, risk_terms: Vec::new(), budget: None };
+        };
+        let check = |(test, passed)| {
+            let (name, detail) =
+                describe(test, intent, plan.local_risk.unwrap_or_default(), moment, rules);
+            Check { name, passed, detail }
+        };
+        let budget = made.pop_if(|(test, _)| *test == Test::Budget).map(check);
+        let risk_terms = plan.local_risk.map(|_| terms(intent, moment, rules)).unwrap_or_default();
+        Self { checks: made.into_iter().map(check).collect(), risk_terms, budget }
+    }
+}
+
+/// A test's name, and what it compared.
+fn describe(
+    test: Test,
+    intent: &Intent,
+    risk: Risk,
+    moment: &Moment,
+    rules: &Rules,
+) -> (&'static str, String) {
+    let (Moment { now, view, bandwidth_bytes, .. }, executor) = (moment, &rules.executor);
+    let (score, fault_or) =
+        (intent.risk_score, |fault: Option<&str>, sound| fault.unwrap_or(sound).to_owned());
+    match test {
+        Test::Schema => {
+            let fault = schema_fault(intent, rules.use_case, rules.is_lasting);
+            ("schema", fault_or(fault, "every field is there and fits the catalog"))
         }
-        if let Some(failed) = checks.iter().position(|check| !check.passed) {
-            checks.truncate(failed + 1);
+        Test::Envelope if intent.envelope == Attachment::Absent => {
+            ("envelope", "there is none".to_owned())
         }
-        Self { checks, risk_terms, budget }
-    }
-}
-
-/// The lowest τ_commit at which the intent passes Stage 1, if that threshold is what decides.
-#[inline]
-pub(crate) fn commit_threshold(triaged: &Triaged, intent: &Intent, rules: &Rules) -> Option<Risk> {
-    let reached = matches!(triaged.triage, Triage::Commit | Triage::Gate(GateReason::MidRisk));
-    let local_risk = triaged.local_risk.filter(|_| reached && intent.blocking_req.is_empty())?;
-    Some(risk::deciding_risk(intent, local_risk, rules))
-}
-
-fn admission_checks(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<Check> {
-    let Moment { now, view, .. } = moment;
-    let executor = &rules.executor;
-    let expiry = format!("expires at {} s; now is {now} s", intent.expires_at);
-    let expiry = check("expiry", !is_expired(intent.expires_at, *now), expiry);
-    if rules.system.row().gate == Gate::Open {
-        return vec![expiry];
-    }
-    if rules.system.row().gate == Gate::PlannersScore {
-        let (score, threshold) = (intent.risk_score, executor.legacy_threshold);
-        return vec![
-            expiry,
-            check(
-                "planner's score",
-                score < threshold,
-                format!("{score}; trusted below {threshold}"),
-            ),
-        ];
-    }
-    let enveloped = if intent.envelope == Attachment::Absent {
-        "there is none"
-    } else {
-        "valid, and its key is new"
-    };
-    let mut checks =
-        vec![structural("envelope", envelope_fault(intent, view, rules), enveloped), expiry];
-    if rules.system.row().sees_wireless {
-        let age = now.distance(intent.state_epoch);
-        let detail = format!(
-            "the snapshot is {age} s from now; the limit is {} s",
-            executor.max_staleness_s
-        );
-        checks.push(check("staleness", !is_stale(intent.state_epoch, *now, rules), detail));
-    }
-    let irreversible = intent.reversibility_class == Reversibility::Irreversible;
-    let handled = if irreversible {
-        "irreversible, so no handle is needed"
-    } else {
-        "all five conditions hold"
-    };
-    checks.push(structural("rollback", rollback_fault(intent, *now, view, rules), handled));
-    checks
-}
-
-fn risk_checks(intent: &Intent, local_risk: Risk, view: &View, rules: &Rules) -> [Check; 6] {
-    let executor = &rules.executor;
-    let gap = risk::divergence(intent, local_risk);
-    let deciding = risk::deciding_risk(intent, local_risk, rules);
-    let decider = if rules.system.row().class_decides { "class risk" } else { "local risk" };
-    let open: Vec<String> = intent.blocking_req.iter().map(ToString::to_string).collect();
-    [
-        check(
-            "reject floor",
-            local_risk < executor.tau_reject,
-            format!("local risk {local_risk}; τ_reject is {}", executor.tau_reject),
+        Test::Envelope => {
+            ("envelope", fault_or(envelope_fault(intent, view, rules), "valid, and its key is new"))
+        }
+        Test::Expiry => ("expiry", format!("expires at {} s; now is {now} s", intent.expires_at)),
+        Test::Staleness => {
+            let (age, limit) = (now.distance(intent.state_epoch), executor.max_staleness_s);
+            ("staleness", format!("the snapshot is {age} s from now; the limit is {limit} s"))
+        }
+        Test::Rollback if intent.reversibility_class == Reversibility::Irreversible => {
+            ("rollback", "irreversible, so no handle is needed".to_owned())
+        }
+        Test::Rollback => (
+            "rollback",
+            fault_or(rollback_fault(intent, *now, view, rules), "all five conditions hold"),
         ),
-        check(
-            "divergence",
-            gap <= executor.trust_tolerance,
-            format!(
-                "the planner said {}, {gap} away; the limit is {}",
-                intent.risk_score, executor.trust_tolerance
-            ),
-        ),
-        check(
-            "planner upgrade",
-            !intent.needs_upgrade,
-            format!("needs_upgrade is {}", intent.needs_upgrade),
-        ),
-        check(
-            "local conflict",
-            view.overlapping == 0,
-            format!("active intents on its keys: {}", view.overlapping),
-        ),
-        check(
+        Test::RejectFloor => {
+            ("reject floor", format!("local risk {risk}; τ_reject is {}", executor.tau_reject))
+        }
+        Test::Divergence => {
+            let (gap, limit) = (risk::divergence(intent, risk), executor.trust_tolerance);
+            ("divergence", format!("the planner said {score}, {gap} away; the limit is {limit}"))
+        }
+        Test::Upgrade => ("planner upgrade", format!("needs_upgrade is {}", intent.needs_upgrade)),
+        Test::Conflict => {
+            ("local conflict", format!("active intents on its keys: {}", view.overlapping))
+        }
+        Test::Prerequisites if intent.blocking_req.is_empty() => {
+            ("prerequisites", "none open".to_owned())
+        }
+        Test::Prerequisites => (
             "prerequisites",
-            open.is_empty(),
-            if open.is_empty() { "none open".to_owned() } else { open.join(", ") },
+            Vec::from_iter(intent.blocking_req.iter().map(ToString::to_string)).join(", "),
         ),
-        check(
-            "commit threshold",
-            deciding <= executor.tau_commit,
-            format!("{decider} {deciding}; τ_commit is {}", executor.tau_commit),
-        ),
-    ]
+        Test::Threshold => {
+            let decider =
+                if rules.system.row().class_decides { "class risk" } else { "local risk" };
+            let (deciding, limit) = (risk::deciding_risk(intent, risk, rules), executor.tau_commit);
+            ("commit threshold", format!("{decider} {deciding}; τ_commit is {limit}"))
+        }
+        Test::PlannersScore => {
+            ("planner's score", format!("{score}; trusted below {}", executor.legacy_threshold))
+        }
+        Test::Budget if !rules.system.row().has_evidence => {
+            ("budget", "this system never fetches evidence".to_owned())
+        }
+        Test::Budget => {
+            let left =
+                format!("{} s and {bandwidth_bytes} B", intent.expires_at.saturating_sub(*now));
+            let least =
+                format!("{} s and {} B", executor.min_deadline_s, executor.min_bandwidth_bytes);
+            ("budget", format!("{left} left; a fetch needs more than {least}"))
+        }
+    }
 }
 
 fn terms(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<RiskTerm> {
@@ -189,18 +152,4 @@ fn terms(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<RiskTerm> {
         .filter(|(name, (weight, _))| *name != "headroom" || *weight > 0.0)
         .map(|(name, (weight, factor))| RiskTerm { name, weight, factor: factor.min(1.0) })
         .collect()
-}
-
-fn budget_check(intent: &Intent, moment: &Moment, rules: &Rules) -> Check {
-    if !rules.system.row().has_evidence {
-        return check("budget", false, "this system never fetches evidence".to_owned());
-    }
-    let detail = format!(
-        "{} s and {} B left; a fetch needs more than {} s and {} B",
-        intent.expires_at.saturating_sub(moment.now),
-        moment.bandwidth_bytes,
-        rules.executor.min_deadline_s,
-        rules.executor.min_bandwidth_bytes,
-    );
-    check("budget", resolve::can_fetch(intent, moment, rules), detail)
 }

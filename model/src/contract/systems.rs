@@ -1,7 +1,8 @@
 //! The seven systems, as ways of putting the two stages together.
 
 use super::resolve::{self, COMMIT, Ending, reject};
-use super::{Moment, Rules, risk, triage};
+use super::triage::{self, Test};
+use super::{Moment, Rules, risk};
 use crate::records::spelling::spelled;
 use crate::records::{
     GateReason, Intent, Path, Proposal, RejectReason, Risk, Triage, Verdict, Vote,
@@ -95,10 +96,22 @@ pub(crate) struct Plan {
 impl Plan {
     #[inline(always)]
     pub(crate) fn new(proposal: &Proposal, moment: &Moment, rules: &Rules) -> Self {
+        Self::noting(proposal, moment, rules, &mut |_, _| ())
+    }
+
+    /// Shows `note` each test that is made, and whether the intent passes it.
+    pub(super) fn noting(
+        proposal: &Proposal,
+        moment: &Moment,
+        rules: &Rules,
+        note: &mut impl FnMut(Test, bool),
+    ) -> Self {
         let mut plan = match proposal.intent() {
             None => Self::settled(Triage::Reject(RejectReason::Schema), None),
-            Some(intent) if rules.system.is_control() => Self::for_control(intent, moment, rules),
-            Some(intent) => Self::by_the_paper(intent, moment, rules),
+            Some(intent) if rules.system.is_control() => {
+                Self::for_control(intent, moment, rules, note)
+            }
+            Some(intent) => Self::by_the_paper(intent, moment, rules, note),
         };
         plan.fetches = plan.votes_bind || rules.system.is_eager();
         plan
@@ -121,18 +134,29 @@ impl Plan {
         }
     }
 
-    fn for_control(intent: &Intent, moment: &Moment, rules: &Rules) -> Self {
-        let triage = triage::control(intent, moment, rules);
+    fn for_control(
+        intent: &Intent,
+        moment: &Moment,
+        rules: &Rules,
+        note: &mut impl FnMut(Test, bool),
+    ) -> Self {
+        let triage = triage::control(intent, moment, rules, note);
         Self { votes_bind: matches!(triage, Triage::Gate(_)), ..Self::settled(triage, None) }
     }
 
     #[inline(always)]
-    fn by_the_paper(intent: &Intent, moment: &Moment, rules: &Rules) -> Self {
-        let (triage, local_risk) = triage::algorithm_1(intent, moment, rules);
+    fn by_the_paper(
+        intent: &Intent,
+        moment: &Moment,
+        rules: &Rules,
+        note: &mut impl FnMut(Test, bool),
+    ) -> Self {
+        let (triage, local_risk) = triage::algorithm_1(intent, moment, rules, note);
         let mut plan = Self::settled(triage, local_risk);
         if let (Triage::Gate(gate), Some(local_risk)) = (triage, local_risk) {
             plan.votes_bind =
                 rules.system.row().has_evidence && resolve::can_fetch(intent, moment, rules);
+            note(Test::Budget, plan.votes_bind);
             plan.blocked = !intent.blocking_req.is_empty();
             plan.without_votes = resolve::degraded(
                 intent,

@@ -167,10 +167,10 @@ impl Examiner {
     /// Stage 1's checks on the view that the intent met, if it was triaged.
     pub fn explain(&self, dossier: &Dossier) -> Option<Explanation> {
         Some(Explanation::new(
+            &dossier.arrival.proposal,
+            &dossier.moment()?,
+            &self.rules,
             &self.scenario,
-            self.rules.system,
-            &dossier.arrival,
-            dossier.moment()?,
         ))
     }
 
