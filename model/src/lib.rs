@@ -55,7 +55,7 @@ pub use {
     engine::check::RecordCheck,
     metrics::{EpochFigures, Epochs, dossier::Examiner},
     network::{Fare, PowerFit},
-    records::window::Window,
+    records::{spelling::nearest, window::Window},
     scenario::{Placed, Site, Topology},
 };
 

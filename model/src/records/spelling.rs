@@ -16,15 +16,12 @@ impl UnknownName {
         const MOST_LISTED: usize = 12;
         let found: String = found.chars().take(LONGEST_SHOWN).collect();
         let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
-        let typed = found.to_lowercase();
-        let distance = |choice: &&&str| {
-            let choice = choice.to_lowercase();
-            // A key given without its section is as near as a key can be.
-            let last_part = choice.rsplit('.').next().unwrap_or_default();
-            strsim::damerau_levenshtein(&typed, &choice)
-                .min(strsim::damerau_levenshtein(&typed, last_part))
-        };
-        let advice = match choices.iter().min_by_key(distance) {
+        // A key given without its section is as near as a key can be.
+        let spellings = choices.iter().flat_map(|&choice| {
+            [choice, choice.rsplit('.').next().unwrap_or_default()]
+                .map(|it| (it.to_lowercase(), choice))
+        });
+        let advice = match nearest(&found.to_lowercase(), spellings, |_, _| true) {
             Some(nearest) if choices.len() <= MOST_LISTED => {
                 format!("did you mean `{nearest}`? (the choices: {})", choices.join(", "))
             }
@@ -33,6 +30,25 @@ impl UnknownName {
         };
         Self { kind, found, advice }
     }
+}
+
+/// The first of the choices whose spelling takes the fewest edits from `typed`, among those that
+/// `is_near` accepts by those edits and the letters in the longer of the two.
+pub fn nearest<T>(
+    typed: &str,
+    spellings: impl IntoIterator<Item = (String, T)>,
+    is_near: impl Fn(usize, usize) -> bool,
+) -> Option<T> {
+    // Comparing two names takes the product of their lengths.
+    const MOST_LETTERS: usize = 200;
+    let measured = spellings.into_iter().filter_map(|(spelling, choice)| {
+        let letters = typed.chars().count().max(spelling.chars().count());
+        let edits =
+            (letters <= MOST_LETTERS).then(|| strsim::damerau_levenshtein(typed, &spelling));
+        let edits = edits.unwrap_or(letters);
+        is_near(edits, letters).then_some((edits, choice))
+    });
+    measured.min_by_key(|(edits, _)| *edits).map(|(_, choice)| choice)
 }
 
 /// A message that quotes the user, with any control characters spelled out.

@@ -1,6 +1,6 @@
 //! A capture that is a table: its columns by name, its numbers and its times.
 
-use prga_model::Scenario;
+use prga_model::{Scenario, nearest};
 use unicode_normalization::UnicodeNormalization;
 
 use super::CaptureOptions;
@@ -43,13 +43,9 @@ pub(super) fn note(row: &Row, column: Option<usize>) -> String {
 
 /// Says which of `columns` may be a slip for `wanted`.
 pub(super) fn misspelling(columns: &[String], wanted: &str) -> Option<String> {
-    let most_edits = wanted.len() / 3;
-    let is_near = |column: &&String| {
-        let key = name::key(column);
-        key.len() <= wanted.len() + most_edits
-            && (1..=most_edits).contains(&strsim::damerau_levenshtein(&key, wanted))
-    };
-    columns.iter().find(is_near).map(|column| format!("should {} be \"{wanted}\"?", quoted(column)))
+    let spellings = columns.iter().map(|column| (name::key(column), column));
+    nearest(wanted, spellings, |edits, _| (1..=wanted.len() / 3).contains(&edits))
+        .map(|column| format!("should {} be \"{wanted}\"?", quoted(column)))
 }
 
 impl Sheet {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use prga_model::{Captured, Scenario};
+use prga_model::{Captured, Scenario, nearest};
 
 use super::{Capture, CaptureReport};
 use crate::import::text::{
@@ -168,9 +168,8 @@ impl<'a> Tally<'a> {
             (Fault::Action, Some(action)) => {
                 // The nearest name to "cell_off" is its opposite, so only a slip gets a guess.
                 let known = Vec::from_iter(self.scenario.actions().iter().map(|it| it.name()));
-                let is_slip =
-                    |name: &&&str| strsim::damerau_levenshtein(&action.to_uppercase(), name) <= 2;
-                let hint = match known.iter().find(|name| action.len() < 64 && is_slip(name)) {
+                let spellings = known.iter().map(|name| ((*name).to_owned(), name));
+                let hint = match nearest(&action.to_uppercase(), spellings, |edits, _| edits <= 2) {
                     Some(name) => format!("did you mean {}?", quoted(name)),
                     None => format!("the actions are {}", known.join(", ")),
                 };

@@ -3,13 +3,10 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
+use prga_model::nearest;
 use unicode_normalization::UnicodeNormalization;
 
 use super::quoted;
-
-const MIN_SIMILARITY: f64 = 0.5;
-/// Comparing two names takes the product of their lengths.
-const MAX_COMPARED_BYTES: usize = 200;
 
 pub(super) fn is_no_break_space(c: char) -> bool {
     matches!(c, '\u{A0}' | '\u{2007}' | '\u{202F}')
@@ -89,16 +86,9 @@ pub(crate) fn suggestion(
     found: &str,
     choices: impl IntoIterator<Item = impl AsRef<str>>,
 ) -> String {
-    let found = fold(found);
-    choices
-        .into_iter()
-        .filter(|choice| choice.as_ref().len().max(found.len()) <= MAX_COMPARED_BYTES)
-        .map(|choice| {
-            (strsim::normalized_damerau_levenshtein(&found, &fold(choice.as_ref())), choice)
-        })
-        .filter(|(similarity, _)| *similarity >= MIN_SIMILARITY)
-        .min_by(|a, b| b.0.total_cmp(&a.0))
-        .map(|(_, choice)| format!(" (did you mean {}?)", quoted(choice.as_ref())))
+    let spellings = choices.into_iter().map(|choice| (fold(choice.as_ref()), choice));
+    nearest(&fold(found), spellings, |edits, letters| 2 * edits <= letters)
+        .map(|choice| format!(" (did you mean {}?)", quoted(choice.as_ref())))
         .unwrap_or_default()
 }
 
