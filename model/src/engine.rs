@@ -19,7 +19,7 @@ use self::lasting::Lasting;
 use self::ledger::Ledger;
 use self::registry::Registry;
 use crate::contract::{Plan, Rules};
-use crate::network::{Act, Fare, Network};
+use crate::network::{Act, EpochNetwork, Fare};
 use crate::records::{
     Input, List, Luck, NetworkState, ResourceKey, Share, Sink, Token, View, Vote,
 };
@@ -104,7 +104,7 @@ pub struct Engine {
     idempotency_keys: Ledger,
     /// Where settings last, this stands in for the paper's network and its holds.
     lasting: Option<Box<Lasting>>,
-    network: Network,
+    network: EpochNetwork,
     load: Vec<Share>,
     /// The intents up to this number have been labelled.
     labelled: u64,
@@ -129,7 +129,7 @@ impl Engine {
             handles: Ledger::default(),
             idempotency_keys: Ledger::default(),
             lasting: scenario.is_lasting().then(|| Box::new(Lasting::new(scenario))),
-            network: Network::new(scenario),
+            network: EpochNetwork::new(scenario),
             load: Vec::new(),
             labelled: 0,
             late_commits: Vec::new(),

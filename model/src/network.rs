@@ -17,7 +17,7 @@ pub(crate) use self::harm::{Hit, Trial};
 pub use self::power::PowerFit;
 pub(crate) use self::settings::{Part, Setting};
 use self::slices::Slices;
-pub(crate) use self::standing::{Outlook, Settings};
+pub(crate) use self::standing::{LastingNetwork, Outlook};
 pub(crate) use self::survey::Survey;
 use crate::records::{Action, Intent, Label, List, NetworkState, Request, Share, Target};
 use crate::{Scenario, UseCase};
@@ -112,12 +112,12 @@ pub(crate) struct TrueLoad<'a>(pub(crate) &'a [Share]);
 
 /// Either kind of load, times a factor.
 #[derive(Clone, Copy)]
-pub(crate) struct Load<'a> {
+pub(crate) struct ScaledLoad<'a> {
     shares: &'a [Share],
     per_step: f64,
 }
 
-impl<'a> Load<'a> {
+impl<'a> ScaledLoad<'a> {
     #[inline]
     pub(crate) fn scaled(shares: &'a [Share], factor: f64) -> Self {
         Self { shares, per_step: factor * (1.0 / Share::STEPS) }
@@ -163,14 +163,14 @@ impl Fare {
 
 /// How the objects that an action affects fare under some load.
 #[derive(Clone, Copy, Debug, Default)]
-struct Condition {
+struct Affected {
     worst_object: u32,
     utilization: f64,
     shortfall: f64,
     served: f64,
 }
 
-impl Condition {
+impl Affected {
     #[inline]
     fn label(
         self,
@@ -192,12 +192,12 @@ impl Condition {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Network {
+pub(crate) enum EpochNetwork {
     Cells(Cells),
     Slices(Slices),
 }
 
-impl Network {
+impl EpochNetwork {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         match scenario.use_case() {
             UseCase::EnergySaving => Self::Cells(Cells::new(scenario)),
@@ -234,7 +234,7 @@ impl Network {
     /// The utilization of the action's busiest target, as the executor measures it.
     #[inline]
     pub(crate) fn utilization(&mut self, act: &Act, load: PresentLoad<'_>) -> f64 {
-        let load = Load::scaled(load.0, 1.0);
+        let load = ScaledLoad::scaled(load.0, 1.0);
         let busiest = match self {
             Self::Cells(cells) => cells.busiest_target(act, load),
             Self::Slices(slices) => slices.busiest_target(act, load),
@@ -244,7 +244,7 @@ impl Network {
 
     /// The utilization of the busiest object that the action affects, with the action in force.
     pub(crate) fn headroom(&mut self, act: &Act, load: PresentLoad<'_>) -> Share {
-        let load = Load::scaled(load.0, 1.0);
+        let load = ScaledLoad::scaled(load.0, 1.0);
         Share::from_fraction(match self {
             Self::Cells(cells) => cells.readings(act, [load; 2])[0],
             Self::Slices(slices) => slices.busiest_with(act, load),
@@ -252,7 +252,7 @@ impl Network {
     }
 
     /// Each verifier's figure for an action, on its own forecast.
-    pub(crate) fn readings(&mut self, act: &Act, forecasts: [Load<'_>; 2]) -> [f64; 2] {
+    pub(crate) fn readings(&mut self, act: &Act, forecasts: [ScaledLoad<'_>; 2]) -> [f64; 2] {
         match self {
             Self::Cells(cells) => cells.readings(act, forecasts),
             Self::Slices(slices) => slices.readings(act, forecasts),
@@ -261,7 +261,7 @@ impl Network {
 
     /// How each object fares.
     pub(crate) fn fares(&mut self, load: &[Share]) -> Vec<Fare> {
-        let (objects, load) = (0..load.len() as u32, Load::scaled(load, 1.0));
+        let (objects, load) = (0..load.len() as u32, ScaledLoad::scaled(load, 1.0));
         match self {
             Self::Cells(cells) => objects.map(|cell| cells.fare(cell, load)).collect(),
             Self::Slices(slices) => slices.fares(load),
@@ -271,7 +271,7 @@ impl Network {
     /// The ground truth about an action, which is left unapplied.
     #[inline]
     pub(crate) fn judge(&mut self, intent: u64, act: &Act, load: TrueLoad<'_>) -> Label {
-        let load = Load::scaled(load.0, 1.0);
+        let load = ScaledLoad::scaled(load.0, 1.0);
         match self {
             Self::Cells(cells) => cells.judge(intent, act, load),
             Self::Slices(slices) => slices.judge(intent, act, load),
@@ -281,7 +281,7 @@ impl Network {
     /// Fills in each object's state and the KPIs.
     #[inline]
     pub(crate) fn survey(&mut self, load: TrueLoad<'_>, state: &mut NetworkState) {
-        let load = Load::scaled(load.0, 1.0);
+        let load = ScaledLoad::scaled(load.0, 1.0);
         state.objects.clear();
         match self {
             Self::Cells(cells) => cells.survey(load, state),

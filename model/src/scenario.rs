@@ -18,13 +18,13 @@ use prga_sim::Time;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
-pub(crate) use layout::{Layout, Source, median};
+pub(crate) use layout::{Layout, LayoutSource, median};
 pub(crate) use overlay::plain_words;
 pub(crate) use pace::Pace;
 pub use placing::{Placed, Topology};
 pub use presets::Preset;
 pub(crate) use settings::{
-    Cells, Faults, Link, Load, Network, Planner, Radio, Range, Settings, ShareSets,
+    Cells, Faults, Link, LoadKeys, NetworkKeys, PlannerKeys, Radio, Range, Settings, ShareSets,
 };
 pub use settings::{Clock, Executor, Site, Slice, Weights};
 

@@ -1,11 +1,13 @@
 //! The four verifiers. They try the action on a noisy forecast of the load that they know.
 
-use crate::network::{Act, Load, Network, Outlook, Part, PresentLoad, Settings, TOLERANCE, Trial};
+use crate::network::{
+    Act, EpochNetwork, LastingNetwork, Outlook, Part, PresentLoad, ScaledLoad, TOLERANCE, Trial,
+};
 use crate::records::{Luck, Share, VerifierFault, Vote};
 use crate::{Scenario, Verifier};
 
 /// A verifier's vote, and the figure that it went by.
-pub(crate) type Finding = (Vote, Option<f64>);
+pub(crate) type Judgement = (Vote, Option<f64>);
 
 /// Each verifier's forecast, as a multiple of the load that it knows.
 fn forecasts(luck: &Luck, scenario: &Scenario) -> [f64; 2] {
@@ -21,7 +23,7 @@ fn excess(verifier: Verifier, reading: f64, scenario: &Scenario) -> f64 {
 
 /// `readings` holds each verifier's figure, and whether it blames the action for that.
 #[inline]
-fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Finding; 2] {
+fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Judgement; 2] {
     let verifiers = scenario.use_case().verifiers();
     std::array::from_fn(|place| {
         let (verifier, (reading, is_to_blame)) = (verifiers[place], readings[place]);
@@ -35,7 +37,7 @@ fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Fi
     })
 }
 
-impl Network {
+impl EpochNetwork {
     /// The paper's verifiers blame an action for all that is wrong around it.
     #[inline]
     pub(crate) fn verify(
@@ -44,13 +46,13 @@ impl Network {
         load: PresentLoad<'_>,
         luck: &Luck,
         scenario: &Scenario,
-    ) -> [Finding; 2] {
-        let forecasts = forecasts(luck, scenario).map(|factor| Load::scaled(load.0, factor));
+    ) -> [Judgement; 2] {
+        let forecasts = forecasts(luck, scenario).map(|factor| ScaledLoad::scaled(load.0, factor));
         findings(self.readings(act, forecasts).map(|reading| (reading, true)), luck, scenario)
     }
 }
 
-impl Settings {
+impl LastingNetwork {
     /// These judge object by object, and blame an action only for what it makes worse. They try it
     /// on top of all that is committed or in flight, and again without the holds nearby that
     /// `ends_in_horizon` names. The forecast of the load is the reading that they know.
@@ -61,7 +63,7 @@ impl Settings {
         luck: &Luck,
         scenario: &Scenario,
         ends_in_horizon: impl Fn(u64) -> bool,
-    ) -> [Finding; 2] {
+    ) -> [Judgement; 2] {
         let (verifiers, forecasts) = (scenario.use_case().verifiers(), forecasts(luck, scenario));
         let restores = parts.iter().all(Part::restores);
         let read_both = |settings: &mut Self| {

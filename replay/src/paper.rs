@@ -20,6 +20,7 @@ mod measure;
 mod misses;
 mod regimes;
 mod runs;
+mod stresses;
 
 use std::path::PathBuf;
 
@@ -29,7 +30,7 @@ use serde::Serialize;
 pub use self::experiment::Experiment;
 pub use self::figure::{Figure, Role, Verdict};
 pub use self::regimes::Regime;
-use self::runs::{Condition, Runs, THRESHOLDS};
+use self::runs::{Runs, THRESHOLDS, Variant};
 use crate::study::series;
 use crate::study::stats::{Rate, Spread};
 use crate::{Error, Remarks, Seeds, Study};
@@ -168,7 +169,7 @@ fn scores(figures: &[Figure]) -> Vec<Score> {
 
 fn stages(runs: &Runs) -> Vec<Stage> {
     const PAPER_PCT: [f64; 2] = [2.73, 3.20];
-    let both = runs::USE_CASES.map(|use_case| runs.of(use_case, Condition::Nominal, System::Ours));
+    let both = runs::USE_CASES.map(|use_case| runs.of(use_case, Variant::Nominal, System::Ours));
     let total = |count: fn(&prga_model::Counts) -> u64| {
         both.iter().copied().flatten().map(|run| count(&run.counts)).sum::<u64>()
     };
@@ -183,7 +184,7 @@ fn stages(runs: &Runs) -> Vec<Stage> {
 
 fn tau_sweep(runs: &Runs) -> Vec<Threshold> {
     let point = |hundredths| {
-        let runs = runs.of(UseCase::EnergySaving, Condition::Threshold(hundredths), System::Ours);
+        let runs = runs.of(UseCase::EnergySaving, Variant::Threshold(hundredths), System::Ours);
         let spread = |metric| Spread::of(series(runs, metric));
         Threshold {
             tau_commit: f64::from(hundredths) / 100.0,

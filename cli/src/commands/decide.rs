@@ -5,7 +5,7 @@ use clap::Args;
 use prga_model::decide;
 use prga_traces::{JsonLines, inert_json};
 
-use super::options::Settings;
+use super::options::ScenarioOptions;
 use crate::shell::destination::Destination;
 use crate::shell::failure::{Failure, Result, Status};
 use crate::shell::terminal;
@@ -25,7 +25,7 @@ pub(crate) struct Decide {
     /// The cases [default: standard input]
     file: Option<PathBuf>,
     #[command(flatten)]
-    settings: Settings,
+    settings: ScenarioOptions,
     /// Changes nothing: the answers are JSON Lines already
     #[arg(long, hide = true)]
     json: bool,

@@ -16,7 +16,7 @@ const DEFAULT_SCENARIO: &str = "uc1";
 
 /// Changes to a scenario.
 #[derive(Args, Clone, Debug, Default)]
-pub(crate) struct Settings {
+pub(crate) struct ScenarioOptions {
     /// The executor: ours (the default), fb-inv, st-inv, bl4-legacy, c0-only, no-c1 or no-wireless
     #[arg(long, value_name = "SYSTEM")]
     pub(crate) system: Option<System>,
@@ -33,7 +33,7 @@ pub(crate) fn key_value(text: &str) -> std::result::Result<(String, String), &'s
     Ok((key.trim().to_owned(), value.trim().to_owned()))
 }
 
-impl Settings {
+impl ScenarioOptions {
     pub(crate) fn changes(&self) -> Result<Vec<(&str, &str)>> {
         const KEY: &str = "executor.tau_commit";
         if self.tau_commit.is_some()
@@ -83,7 +83,7 @@ pub(crate) fn read_scenario(name: &Path) -> Result<Scenario> {
 #[derive(Args, Clone, Debug, Default)]
 pub(crate) struct RunOptions {
     #[command(flatten)]
-    pub(crate) settings: Settings,
+    pub(crate) settings: ScenarioOptions,
     /// The seed of the generated load, intents and luck [default: 42]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub(crate) seed: Option<u64>,

@@ -26,11 +26,11 @@ Examples:
 Time moves only when the planner asks. Ctrl-C or SIGTERM finishes the trace.")]
 pub(crate) struct Serve {
     #[command(subcommand)]
-    carrier: Carrier,
+    protocol: Protocol,
 }
 
 #[derive(Debug, Subcommand)]
-enum Carrier {
+enum Protocol {
     /// The Model Context Protocol on standard input and output, until the input ends
     Mcp(Session),
     /// Agent2Agent 1.0 over HTTP, until Ctrl-C or SIGTERM
@@ -78,13 +78,13 @@ struct Listening {
 
 impl Serve {
     pub(super) fn execute(self) -> Result<Status> {
-        match self.carrier {
-            Carrier::Mcp(mut session) => {
+        match self.protocol {
+            Protocol::Mcp(mut session) => {
                 let prepared = session.prepare()?;
                 let presenter = Presenter::new(session.json).yielding_stdout(true);
                 session.record(prepared, presenter, serve_mcp)
             }
-            Carrier::A2a { mut session, listening } => {
+            Protocol::A2a { mut session, listening } => {
                 let prepared = session.prepare()?;
                 let server = listening.bind()?;
                 session.record(prepared, Presenter::new(session.json), |live| {

@@ -6,7 +6,7 @@ use clap::Args;
 use prga_replay::{WhatIfOptions, whatif};
 use prga_traces::Trace;
 
-use super::options::Settings;
+use super::options::ScenarioOptions;
 use super::run::Filed;
 use crate::report::presenter::Presenter;
 use crate::shell::destination::{Recording, check_distinct};
@@ -28,7 +28,7 @@ pub(crate) struct WhatIf {
     /// The recorded run
     trace: PathBuf,
     #[command(flatten)]
-    settings: Settings,
+    settings: ScenarioOptions,
     /// The trace to write [default: under runs/, named after the run and its hash]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,

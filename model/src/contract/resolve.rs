@@ -4,11 +4,11 @@ use super::{Moment, Rules};
 use crate::records::{GateReason, Intent, Outcome, RejectReason, Reversibility, Risk, Vote};
 
 /// An outcome, with its reason if it is a rejection.
-pub(super) type Ending = (Outcome, Option<RejectReason>);
+pub(super) type Resolution = (Outcome, Option<RejectReason>);
 
-pub(super) const COMMIT: Ending = (Outcome::Commit, None);
+pub(super) const COMMIT: Resolution = (Outcome::Commit, None);
 
-pub(super) const fn reject(reason: RejectReason) -> Ending {
+pub(super) const fn reject(reason: RejectReason) -> Resolution {
     (Outcome::Reject, Some(reason))
 }
 
@@ -20,7 +20,7 @@ pub(super) fn can_fetch(intent: &Intent, moment: &Moment, rules: &Rules) -> bool
 
 /// The quorum is unanimous approval, and an empty one approves nothing.
 #[inline]
-pub(super) fn with_votes(votes: &[Vote], blocked: bool) -> Ending {
+pub(super) fn with_votes(votes: &[Vote], blocked: bool) -> Resolution {
     if !votes.is_empty() && votes.iter().all(|vote| *vote == Vote::Approve) {
         if blocked { reject(RejectReason::Blocking) } else { COMMIT }
     } else if votes.contains(&Vote::Veto) {
@@ -31,7 +31,7 @@ pub(super) fn with_votes(votes: &[Vote], blocked: bool) -> Ending {
 }
 
 #[inline]
-pub(super) fn degraded(intent: &Intent, gate: GateReason, risk: Risk, rules: &Rules) -> Ending {
+pub(super) fn degraded(intent: &Intent, gate: GateReason, risk: Risk, rules: &Rules) -> Resolution {
     if gate != GateReason::MidRisk {
         reject(RejectReason::EvidenceUnavailable)
     } else if !intent.blocking_req.is_empty() {

@@ -1,6 +1,6 @@
 //! The seven systems, as ways of putting the two stages together.
 
-use super::resolve::{self, COMMIT, Ending, reject};
+use super::resolve::{self, COMMIT, Resolution, reject};
 use super::triage::{self, Test};
 use super::{Moment, Rules, risk};
 use crate::records::spelling::spelled;
@@ -90,7 +90,7 @@ pub(crate) struct Plan {
     /// Whether Algorithm 2 asks for the votes. FB-INV collects them even when it does not.
     pub(crate) votes_bind: bool,
     blocked: bool,
-    without_votes: Ending,
+    without_votes: Resolution,
 }
 
 impl Plan {

@@ -15,7 +15,7 @@ pub(super) enum Fate {
 
 /// An epoch, and how many of the epochs before it count in the figures.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Mark {
+pub(super) struct EpochMark {
     pub(super) epoch: u64,
     pub(super) counted: u64,
 }
@@ -36,7 +36,7 @@ pub(super) struct Change {
     pub(super) mentioned_by: Option<u64>,
     /// The epoch in which it is due to begin.
     pub(super) due: u64,
-    pub(super) begun: Option<Mark>,
+    pub(super) begun: Option<EpochMark>,
     /// The objects under which it is listed, to be judged again when something near them changes.
     pub(super) watched: Vec<u32>,
     pub(super) damage: Damage,
@@ -46,14 +46,14 @@ pub(super) struct Change {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Damage {
     /// What it is doing now, and since when.
-    ongoing: Option<(Hit, Mark)>,
+    ongoing: Option<(Hit, EpochMark)>,
     harm: Option<Harm>,
     worst_loss: f64,
 }
 
 impl Damage {
     /// Adds up the harm until `now`, and notes what it does from there on.
-    pub(super) fn turn(&mut self, hit: Option<Hit>, now: Mark) {
+    pub(super) fn turn(&mut self, hit: Option<Hit>, now: EpochMark) {
         let ended = std::mem::replace(&mut self.ongoing, hit.map(|hit| (hit, now)));
         let Some((hit, since)) = ended.filter(|(_, since)| since.counted < now.counted) else {
             return;
@@ -91,7 +91,7 @@ impl Change {
     pub(super) fn into_life(
         mut self,
         intent: u64,
-        now: Mark,
+        now: EpochMark,
         ended_by: EndedBy,
         successor: Option<u64>,
     ) -> Life {

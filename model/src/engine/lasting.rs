@@ -7,11 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use prga_sim::Time;
 
-use super::change::{Change, Damage, Fate, Mark};
+use super::change::{Change, Damage, EpochMark, Fate};
 use crate::inputs::{Bridger, Readings, Recall};
-use crate::network::{Act, Fare, Part, Setting, Settings, Survey};
+use crate::network::{Act, Fare, LastingNetwork, Part, Setting, Survey};
 use crate::records::{Knob, List, Luck, ResourceKey, Share, Totals};
-use crate::verifiers::Finding;
+use crate::verifiers::Judgement;
 use crate::{RecordError, Scenario, limits};
 
 /// What is due at a boundary, in the order in which it is done.
@@ -32,7 +32,7 @@ pub(super) struct Lasting {
     pub(super) readings: Readings,
     pub(super) recall: Recall,
     pub(super) bridger: Bridger,
-    settings: Settings,
+    settings: LastingNetwork,
     survey: Survey,
     changes: BTreeMap<u64, Change>,
     /// By epoch, kind and intent.
@@ -45,7 +45,7 @@ pub(super) struct Lasting {
     suspects: BTreeSet<u64>,
     /// The keys of undone changes that still count as active.
     lingering: BTreeMap<u64, List<ResourceKey>>,
-    now: Mark,
+    now: EpochMark,
     /// Whether the epoch in progress counts in the figures.
     counts: bool,
     /// What has happened at the boundary in hand.
@@ -54,7 +54,8 @@ pub(super) struct Lasting {
 
 impl Lasting {
     pub(super) fn new(scenario: &Scenario) -> Self {
-        let (mut settings, objects) = (Settings::new(scenario), scenario.directory().names().len());
+        let (mut settings, objects) =
+            (LastingNetwork::new(scenario), scenario.directory().names().len());
         Self {
             scenario: scenario.clone(),
             readings: Readings::default(),
@@ -68,7 +69,7 @@ impl Lasting {
             watchers: vec![Vec::new(); objects],
             suspects: BTreeSet::new(),
             lingering: BTreeMap::new(),
-            now: Mark::default(),
+            now: EpochMark::default(),
             counts: false,
             happened: Totals::default(),
         }
@@ -117,7 +118,7 @@ impl Lasting {
         self.settings.headroom(&self.parts(act), self.readings.known())
     }
 
-    pub(super) fn verify(&mut self, act: &Act, luck: &Luck) -> [Finding; 2] {
+    pub(super) fn verify(&mut self, act: &Act, luck: &Luck) -> [Judgement; 2] {
         let horizon = self.scenario.clock().epochs_in(self.scenario.settings().verifiers.horizon_s);
         let ends_in_horizon = |intent: u64| {
             let end = self.changes.get(&intent).and_then(Change::end_of_hold);

@@ -8,7 +8,7 @@ use crate::records::{
     Action, Attachment, Envelope, Intent, List, ResourceKey, Reversibility, Risk, RollbackHandle,
     Series, Target, Token, Word,
 };
-use crate::scenario::{Faults, Planner, Range};
+use crate::scenario::{Faults, PlannerKeys, Range};
 
 /// How long after its intent a sound rollback handle expires, unless settings last: then it is
 /// good for the change's whole life.
@@ -28,7 +28,7 @@ pub(super) struct Choice {
 
 #[derive(Clone, Debug)]
 pub(super) struct Bundler {
-    planner: Planner,
+    planner: PlannerKeys,
     faults: Faults,
     pub(super) stream: Stream,
     handle_life: Time,

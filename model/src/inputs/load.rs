@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use prga_sim::{Stream, Time};
 
 use crate::records::Share;
-use crate::scenario::Load;
+use crate::scenario::LoadKeys;
 
 const DAY: Time = Time::from_secs(86_400);
 
@@ -14,15 +14,15 @@ const DAY: Time = Time::from_secs(86_400);
 const SPENT_BURST: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
-struct Source {
+struct ObjectLoad {
     level: f64,
     noise: f64,
     burst: f64,
 }
 
 pub(super) struct LoadGenerator {
-    settings: Load,
-    sources: Vec<Source>,
+    settings: LoadKeys,
+    sources: Vec<ObjectLoad>,
     noise: Stream,
     bursts: Stream,
     /// The weights of the shared and the own innovation that keep the noise's variance at 1.
@@ -30,7 +30,7 @@ pub(super) struct LoadGenerator {
 }
 
 impl LoadGenerator {
-    pub(super) fn new(settings: &Load, objects: usize, seed: u64) -> Self {
+    pub(super) fn new(settings: &LoadKeys, objects: usize, seed: u64) -> Self {
         // The levels belong to the network, not to the seed, and the golden ratio spreads any
         // number of them evenly.
         const GOLDEN_STEP: f64 = 0.618_033_988_749_894_9;
@@ -41,7 +41,7 @@ impl LoadGenerator {
         Self {
             settings: settings.clone(),
             sources: (0..objects)
-                .map(|object| Source { level: level(object), noise: 0.0, burst: 0.0 })
+                .map(|object| ObjectLoad { level: level(object), noise: 0.0, burst: 0.0 })
                 .collect(),
             noise: Stream::new(seed, "load-noise"),
             bursts: Stream::new(seed, "load-bursts"),

@@ -8,7 +8,7 @@ use crate::records::{Action, Input, List, Proposal, ResourceKey, Target, Token};
 use crate::{Scenario, scenario};
 
 pub(super) struct Planner {
-    settings: scenario::Planner,
+    settings: scenario::PlannerKeys,
     /// Each action with the total weight up to and including it.
     mix: Vec<(Action, f64)>,
     objects: u64,

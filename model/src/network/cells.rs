@@ -1,7 +1,7 @@
 //! The paper's cells: all alike, and shedding load to their neighbours when they sleep or weaken.
 
 use super::power::{ANTENNA_POWER_SHARE, Strength};
-use super::{Act, Condition, Fare, Load, TOLERANCE, least, ratio, share_of};
+use super::{Act, Affected, Fare, ScaledLoad, TOLERANCE, least, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Energy, Knob, Label, NetworkState, ObjectState, Share};
 use crate::scenario::Radio;
@@ -200,13 +200,13 @@ impl Cells {
 
     /// What a shedding cell hands to each of its awake neighbours.
     #[inline(always)]
-    fn handed_over(&self, number: u32, load: Load<'_>) -> f64 {
+    fn handed_over(&self, number: u32, load: ScaledLoad<'_>) -> f64 {
         let cell = &self.cells[number as usize];
         cell.split(load.of(number as usize)).spread / f64::from(cell.awake_neighbours)
     }
 
     #[inline(never)]
-    fn with_all_incoming(&self, number: u32, mut carried: f64, load: Load<'_>) -> f64 {
+    fn with_all_incoming(&self, number: u32, mut carried: f64, load: ScaledLoad<'_>) -> f64 {
         let cell = &self.cells[number as usize];
         if cell.shedding_neighbours > 0 && !cell.is_asleep() {
             for &other in self.scenario.neighbours(number) {
@@ -223,7 +223,7 @@ impl Cells {
     }
 
     #[inline(always)]
-    fn with_incoming(&self, number: u32, kept: f64, load: Load<'_>) -> f64 {
+    fn with_incoming(&self, number: u32, kept: f64, load: ScaledLoad<'_>) -> f64 {
         let cell = &self.cells[number as usize];
         match (cell.shedding_neighbours, cell.incoming.is_empty()) {
             (0, true) => kept,
@@ -234,7 +234,7 @@ impl Cells {
 
     /// Inlined, so that each caller works out only the parts that it reads.
     #[inline(always)]
-    fn traffic(&self, number: u32, load: Load<'_>) -> Traffic {
+    fn traffic(&self, number: u32, load: ScaledLoad<'_>) -> Traffic {
         let (cell, offered) = (&self.cells[number as usize], load.of(number as usize));
         if cell.is_untouched {
             let utilization = self.with_incoming(number, offered, load);
@@ -303,8 +303,8 @@ impl Cells {
 
     /// The affected cells' condition and their power.
     #[inline(always)]
-    fn condition(&self, load: Load<'_>) -> (Condition, f64) {
-        let mut condition = Condition { worst_object: self.affected[0], ..Condition::default() };
+    fn condition(&self, load: ScaledLoad<'_>) -> (Affected, f64) {
+        let mut condition = Affected { worst_object: self.affected[0], ..Affected::default() };
         let (mut unserved, mut power) = (0.0, 0.0);
         for &number in &self.affected {
             let traffic = self.traffic(number, load);
@@ -336,7 +336,7 @@ impl Cells {
         seen
     }
 
-    pub(super) fn fare(&self, number: u32, load: Load<'_>) -> Fare {
+    pub(super) fn fare(&self, number: u32, load: ScaledLoad<'_>) -> Fare {
         let Traffic { utilization, served, unserved, power } = self.traffic(number, load);
         let is_asleep = self.cells[number as usize].is_asleep();
         let traffic = served + unserved;
@@ -352,19 +352,19 @@ impl Cells {
         .judged(self.sla_limit)
     }
 
-    pub(super) fn busiest_target(&self, act: &Act, load: Load<'_>) -> f64 {
+    pub(super) fn busiest_target(&self, act: &Act, load: ScaledLoad<'_>) -> f64 {
         act.targets.iter().map(|&target| self.traffic(target, load).utilization).fold(0.0, f64::max)
     }
 
     /// The load verifier's reading under the first forecast, and the SLA verifier's under the second.
-    pub(super) fn readings(&mut self, act: &Act, forecasts: [Load<'_>; 2]) -> [f64; 2] {
+    pub(super) fn readings(&mut self, act: &Act, forecasts: [ScaledLoad<'_>; 2]) -> [f64; 2] {
         self.find_affected(act);
         self.trying(act, |cells| {
             [cells.condition(forecasts[0]).0.utilization, cells.condition(forecasts[1]).0.shortfall]
         })
     }
 
-    pub(super) fn judge(&mut self, intent: u64, act: &Act, load: Load<'_>) -> Label {
+    pub(super) fn judge(&mut self, intent: u64, act: &Act, load: ScaledLoad<'_>) -> Label {
         self.find_affected(act);
         let (before, power_before) = self.condition(load);
         let (after, power_after) = self.trying(act, |cells| cells.condition(load));
@@ -378,7 +378,7 @@ impl Cells {
         )
     }
 
-    pub(super) fn survey(&self, load: Load<'_>, state: &mut NetworkState) {
+    pub(super) fn survey(&self, load: ScaledLoad<'_>, state: &mut NetworkState) {
         let mut energy = Energy { used: 0.0, baseline: 0.0 };
         let (mut offered, mut served, mut violations) = (0.0, 0.0, 0);
         state.objects.extend(self.cells.iter().enumerate().map(|(number, cell)| {

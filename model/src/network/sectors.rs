@@ -2,7 +2,7 @@
 
 use super::power::{Line, Strength};
 use super::settings::{Level, Setting};
-use super::{Fare, Load, least, most, ratio, share_of};
+use super::{Fare, ScaledLoad, least, most, ratio, share_of};
 use crate::Scenario;
 use crate::records::Knob;
 use crate::scenario::Radio;
@@ -157,7 +157,7 @@ impl Sectors {
             .filter(|it| self.is_awake(it))
     }
 
-    fn split(&self, number: u32, load: Load<'_>) -> Split {
+    fn split(&self, number: u32, load: ScaledLoad<'_>) -> Split {
         let (cell, place) = (&self.cells[number as usize], &self.places[number as usize]);
         let own = load.of(number as usize) * place.capacity;
         if cell.is_asleep {
@@ -176,13 +176,13 @@ impl Sectors {
     }
 
     /// What a shedding cell hands to one other.
-    fn handed(&self, from: u32, to: u32, load: Load<'_>) -> f64 {
+    fn handed(&self, from: u32, to: u32, load: ScaledLoad<'_>) -> f64 {
         let takers = self.takers(from);
         let Some(taker) = takers.clone().find(|taker| taker.cell == to) else { return 0.0 };
         self.split(from, load).shed * ratio(taker.pull, takers.map(|taker| taker.pull).sum())
     }
 
-    pub(super) fn fare(&self, number: u32, load: Load<'_>) -> Fare {
+    pub(super) fn fare(&self, number: u32, load: ScaledLoad<'_>) -> Fare {
         let (cell, place) = (&self.cells[number as usize], &self.places[number as usize]);
         let own = self.split(number, load);
         let mut stranded = own.uncovered;

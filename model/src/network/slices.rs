@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::settings::{self, Level};
-use super::{Act, Condition, Fare, Load, TOLERANCE, least, most, ratio, share_of};
+use super::{Act, Affected, Fare, ScaledLoad, TOLERANCE, least, most, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Knob, Label, NetworkState, ObjectState, Share};
 use crate::scenario::ShareSets;
@@ -33,7 +33,7 @@ struct Ratios {
 }
 
 #[derive(Clone, Debug, Default)]
-struct Slice {
+struct SliceState {
     contracted: Ratios,
     /// The contracted ratios, or those that a share has set.
     base: Ratios,
@@ -51,7 +51,7 @@ struct Slice {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Slices {
-    slices: Vec<Slice>,
+    slices: Vec<SliceState>,
     /// Demand moved by name, by sender and receiver.
     transfers: BTreeMap<(u32, u32), i64>,
     /// The amounts of all load balancing in force, added up.
@@ -73,7 +73,7 @@ impl Ratios {
     }
 }
 
-impl Slice {
+impl SliceState {
     #[inline]
     fn refresh(&mut self) {
         let (base, setting) = (self.base, self.setting);
@@ -109,11 +109,11 @@ impl Slices {
                 min: stated.min_ratio,
                 max: stated.max_ratio,
             };
-            let mut slice = Slice {
+            let mut slice = SliceState {
                 contracted,
                 base: contracted,
                 priority: stated.priority,
-                ..Slice::default()
+                ..SliceState::default()
             };
             slice.refresh();
             slice
@@ -171,9 +171,9 @@ impl Slices {
         self.slices.len() as u32
     }
 
-    pub(super) fn fares(&mut self, load: Load<'_>) -> Vec<Fare> {
+    pub(super) fn fares(&mut self, load: ScaledLoad<'_>) -> Vec<Fare> {
         self.allocate(load);
-        let fare = |slice: &Slice| Fare {
+        let fare = |slice: &SliceState| Fare {
             traffic: slice.demand,
             lost: self.shortfall(slice) * slice.demand,
             unserved: slice.demand - slice.served,
@@ -183,10 +183,10 @@ impl Slices {
         self.slices.iter().map(|slice| fare(slice).judged(self.sla_limit)).collect()
     }
 
-    pub(super) fn busiest_with(&mut self, act: &Act, load: Load<'_>) -> f64 {
+    pub(super) fn busiest_with(&mut self, act: &Act, load: ScaledLoad<'_>) -> f64 {
         self.change(act, 1);
         self.admit(load);
-        let busiest = self.slices.iter().map(Slice::utilization).fold(0.0, f64::max);
+        let busiest = self.slices.iter().map(SliceState::utilization).fold(0.0, f64::max);
         self.change(act, -1);
         busiest
     }
@@ -225,7 +225,7 @@ impl Slices {
 
     /// Works out each slice's demand after load balancing, and what it admits.
     #[inline(always)]
-    fn admit(&mut self, load: Load<'_>) {
+    fn admit(&mut self, load: ScaledLoad<'_>) {
         if self.balanced != 0 {
             return self.balance_and_admit(load);
         }
@@ -235,7 +235,7 @@ impl Slices {
         }
     }
 
-    fn balance_and_admit(&mut self, load: Load<'_>) {
+    fn balance_and_admit(&mut self, load: ScaledLoad<'_>) {
         let mut all_spread = 0.0;
         for (number, slice) in self.slices.iter_mut().enumerate() {
             slice.demand = load.of(number) * slice.contracted.max;
@@ -264,7 +264,7 @@ impl Slices {
     }
 
     #[inline]
-    fn allocate(&mut self, load: Load<'_>) {
+    fn allocate(&mut self, load: ScaledLoad<'_>) {
         self.admit(load);
         let mut needed = 0.0;
         for slice in &mut self.slices {
@@ -284,7 +284,7 @@ impl Slices {
             slice.served = slice.wanted().min(slice.present.dedicated / dedicated.max(1.0));
         }
 
-        let owed = |slice: &Slice| slice.wanted().min(slice.present.min) - slice.served;
+        let owed = |slice: &SliceState| slice.wanted().min(slice.present.min) - slice.served;
         let all_owed: f64 = self.slices.iter().map(owed).sum();
         let paid = ratio(pool, all_owed).min(1.0);
         self.slices.iter_mut().for_each(|slice| slice.served += paid * owed(slice));
@@ -292,9 +292,9 @@ impl Slices {
 
         // Each round uses up the pool or satisfies a slice.
         for _ in 0..self.slices.len() {
-            let hungry = |slice: &Slice| slice.wanted() - slice.served > TOLERANCE;
+            let hungry = |slice: &SliceState| slice.wanted() - slice.served > TOLERANCE;
             let weights: f64 =
-                self.slices.iter().filter(|slice| hungry(slice)).map(Slice::weight).sum();
+                self.slices.iter().filter(|slice| hungry(slice)).map(SliceState::weight).sum();
             if pool <= TOLERANCE || weights == 0.0 {
                 break;
             }
@@ -310,7 +310,7 @@ impl Slices {
     /// A slice's SLA violation rate. Traffic turned away at the door counts for less than traffic
     /// that was let in and then starved.
     #[inline]
-    fn shortfall(&self, slice: &Slice) -> f64 {
+    fn shortfall(&self, slice: &SliceState) -> f64 {
         ratio(
             slice.admitted - slice.served + self.blocking_weight * (slice.demand - slice.admitted),
             slice.demand,
@@ -334,7 +334,7 @@ impl Slices {
         self.slices.iter().map(|slice| slice.served).sum()
     }
 
-    pub(super) fn busiest_target(&mut self, act: &Act, load: Load<'_>) -> f64 {
+    pub(super) fn busiest_target(&mut self, act: &Act, load: ScaledLoad<'_>) -> f64 {
         self.admit(load);
         act.targets
             .iter()
@@ -344,7 +344,7 @@ impl Slices {
 
     /// The isolation verifier's reading under the first forecast, and the fairness verifier's
     /// under the second.
-    pub(super) fn readings(&mut self, act: &Act, forecasts: [Load<'_>; 2]) -> [f64; 2] {
+    pub(super) fn readings(&mut self, act: &Act, forecasts: [ScaledLoad<'_>; 2]) -> [f64; 2] {
         self.change(act, 1);
         self.allocate(forecasts[0]);
         let breaches = self.slices.iter().map(|slice| {
@@ -358,16 +358,13 @@ impl Slices {
         [worst_breach, fairness]
     }
 
-    pub(super) fn judge(&mut self, intent: u64, act: &Act, load: Load<'_>) -> Label {
+    pub(super) fn judge(&mut self, intent: u64, act: &Act, load: ScaledLoad<'_>) -> Label {
         self.allocate(load);
         let served_before = self.served();
         self.change(act, 1);
         self.allocate(load);
-        let mut after = Condition {
-            worst_object: act.targets[0],
-            served: self.served(),
-            ..Condition::default()
-        };
+        let mut after =
+            Affected { worst_object: act.targets[0], served: self.served(), ..Affected::default() };
         for (number, slice) in (0..).zip(&self.slices) {
             let shortfall = self.shortfall(slice);
             if shortfall > after.shortfall {
@@ -379,7 +376,7 @@ impl Slices {
         after.label(intent, after.shortfall <= self.sla_limit + TOLERANCE, served_before, None)
     }
 
-    pub(super) fn survey(&mut self, load: Load<'_>, state: &mut NetworkState) {
+    pub(super) fn survey(&mut self, load: ScaledLoad<'_>, state: &mut NetworkState) {
         self.allocate(load);
         state.objects.extend(self.slices.iter().map(|slice| ObjectState {
             utilization: Share::from_fraction(slice.utilization()),

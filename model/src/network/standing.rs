@@ -4,7 +4,7 @@ use super::harm::Trial;
 use super::sectors::Sectors;
 use super::settings::{Level, Part, Setting, Stack};
 use super::slices::Slices;
-use super::{AMOUNT_STEPS, Act, Fare, Load, TOLERANCE};
+use super::{AMOUNT_STEPS, Act, Fare, ScaledLoad, TOLERANCE};
 use crate::records::{Effect, Knob, Share};
 use crate::{Scenario, UseCase};
 
@@ -33,7 +33,11 @@ impl Plant {
     }
 
     /// How some objects fare, and for slices Jain's index.
-    pub(super) fn fares(&mut self, objects: &[u32], load: Load<'_>) -> (Vec<Fare>, Option<f64>) {
+    pub(super) fn fares(
+        &mut self,
+        objects: &[u32],
+        load: ScaledLoad<'_>,
+    ) -> (Vec<Fare>, Option<f64>) {
         match self {
             Self::Cells(cells) => (objects.iter().map(|&it| cells.fare(it, load)).collect(), None),
             Self::Slices(slices) => {
@@ -64,7 +68,7 @@ struct Entry {
 type Alternative = Vec<(Setting, Level)>;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Settings {
+pub(crate) struct LastingNetwork {
     scenario: Scenario,
     /// For each object and knob; none until it is first mentioned.
     entries: Vec<Option<Box<Entry>>>,
@@ -94,7 +98,7 @@ impl Setting {
     }
 }
 
-impl Settings {
+impl LastingNetwork {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let plant = match scenario.use_case() {
             UseCase::EnergySaving => Plant::Cells(Sectors::new(scenario)),
@@ -303,7 +307,7 @@ impl Settings {
         load: &[Share],
         factor: f64,
     ) -> Trial {
-        let (objects, load) = (self.affected(other, outlook), Load::scaled(load, factor));
+        let (objects, load) = (self.affected(other, outlook), ScaledLoad::scaled(load, factor));
         let before = self.plants[outlook as usize].fares(&objects, load);
         let after = self.trying(other, outlook, |plant| plant.fares(&objects, load));
         Trial {
@@ -333,7 +337,7 @@ impl Settings {
 
     /// The utilization of the busiest target, under the settings in force.
     pub(crate) fn utilization(&mut self, act: &Act, load: &[Share]) -> f64 {
-        let (fares, _) = self.plants[0].fares(&act.targets, Load::scaled(load, 1.0));
+        let (fares, _) = self.plants[0].fares(&act.targets, ScaledLoad::scaled(load, 1.0));
         Share::from_fraction(fares.iter().map(|it| it.utilization).fold(0.0, f64::max)).fraction()
     }
 

@@ -1,7 +1,7 @@
 //! The sums over a network whose settings last, kept up to date one object at a time.
 
-use super::standing::{Plant, Settings};
-use super::{Fare, Load};
+use super::standing::{LastingNetwork, Plant};
+use super::{Fare, ScaledLoad};
 use crate::records::{Power, Share, Totals};
 
 /// Sums are whole steps of this, so that taking a term out again leaves nothing behind.
@@ -72,7 +72,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// `settings` has no change in force yet.
-    pub(crate) fn new(settings: &mut Settings, objects: usize) -> Self {
+    pub(crate) fn new(settings: &mut LastingNetwork, objects: usize) -> Self {
         Self {
             untouched: settings.present().0.clone(),
             everything: (0..objects as u32).collect(),
@@ -85,8 +85,8 @@ impl Survey {
     }
 
     /// Works out every object on a new load.
-    pub(crate) fn renew(&mut self, settings: &mut Settings, load: &[Share]) {
-        let ((plant, _), load) = (settings.present(), Load::scaled(load, 1.0));
+    pub(crate) fn renew(&mut self, settings: &mut LastingNetwork, load: &[Share]) {
+        let ((plant, _), load) = (settings.present(), ScaledLoad::scaled(load, 1.0));
         (self.fares, self.fairness) = plant.fares(&self.everything, load);
         self.untouched_fares = self.untouched.fares(&self.everything, load).0;
         self.utilizations =
@@ -98,9 +98,14 @@ impl Survey {
     }
 
     /// Works out some objects again, on the same load.
-    pub(crate) fn update(&mut self, settings: &mut Settings, objects: &[u32], load: &[Share]) {
+    pub(crate) fn update(
+        &mut self,
+        settings: &mut LastingNetwork,
+        objects: &[u32],
+        load: &[Share],
+    ) {
         let (plant, _) = settings.present();
-        let (fares, fairness) = plant.fares(objects, Load::scaled(load, 1.0));
+        let (fares, fairness) = plant.fares(objects, ScaledLoad::scaled(load, 1.0));
         self.fairness = fairness;
         for (&object, fare) in objects.iter().zip(fares) {
             let (place, untouched) = (object as usize, &self.untouched_fares[object as usize]);
@@ -124,7 +129,7 @@ impl Survey {
     }
 
     /// Fills the sums into what happened at a boundary.
-    pub(crate) fn total(&self, settings: &mut Settings, happened: Totals) -> Totals {
+    pub(crate) fn total(&self, settings: &mut LastingNetwork, happened: Totals) -> Totals {
         let (sums, (plant, settings_hash)) = (&self.sums, settings.present());
         let value = |steps: i128| steps as f64 / STEPS;
         let objects = self.fares.len() as i64;

@@ -1,6 +1,6 @@
 //! What a scenario assumes that bears on a run's answer.
 
-use super::{Site, Source};
+use super::{LayoutSource, Site};
 use crate::records::spelling::some_of;
 use crate::{Scenario, UseCase};
 
@@ -28,15 +28,15 @@ impl Scenario {
 
     fn layout_caveat(&self, has_files: bool) -> Option<String> {
         let text = match self.layout().source {
-            Source::Ring => {
+            LayoutSource::Ring => {
                 "The layout is not known, so the cells sit on a ring in name order. A real layout \
                  changes which changes do harm; give yours with --topology."
             }
-            Source::Generated if has_files => {
+            LayoutSource::Generated if has_files => {
                 "The network is made up: sites of three sectors and two bands. Give yours with \
                  --load and --topology."
             }
-            Source::Sites if !self.is_lasting() => {
+            LayoutSource::Sites if !self.is_lasting() => {
                 "This scenario takes only neighbours from the site table. `energy` also takes \
                  sectors, bands, capacities and watts."
             }
@@ -51,7 +51,7 @@ impl Scenario {
         let layout = self.layout();
         let has_mate = |cell| self.is_lasting() && layout.mates(cell).next().is_some();
         let alone = self.cells_where(|cell, _| self.neighbours(cell).is_empty() && !has_mate(cell));
-        (layout.source != Source::Ring && !alone.is_empty()).then(|| {
+        (layout.source != LayoutSource::Ring && !alone.is_empty()).then(|| {
             format!(
                 "The layout gives these cells no neighbour, so all that they shed is lost: {}.",
                 some_of(&alone)

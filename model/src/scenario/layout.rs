@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cells, Network, ScenarioError, Settings, Site, geometry};
+use super::{Cells, NetworkKeys, ScenarioError, Settings, Site, geometry};
 use crate::{Directory, UnknownName, UseCase, limits};
 
 /// Frequencies this close are one band, as 2110 and 2170 MHz are.
@@ -10,7 +10,7 @@ const BAND_WIDTH: f64 = 1.05;
 
 /// Where a layout's neighbours are from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum LayoutSource {
     #[default]
     Ring,
     Generated,
@@ -21,7 +21,7 @@ pub(crate) enum Source {
 /// Each list is by a cell's position in the directory. For slices they are empty.
 #[derive(Debug, Default)]
 pub(crate) struct Layout {
-    pub(crate) source: Source,
+    pub(crate) source: LayoutSource,
     pub(crate) sites: Vec<Site>,
     /// Sorted.
     pub(crate) neighbours: Vec<Vec<u32>>,
@@ -100,15 +100,15 @@ impl Layout {
 
     fn link(
         &mut self,
-        network: &Network,
+        network: &NetworkKeys,
         directory: &Directory,
         masts: &[geometry::Mast],
     ) -> Result<(), ScenarioError> {
         let (mut pairs, is_table) = stated_pairs(network, directory)?;
         let count = self.sites.len() as u32;
         if is_table {
-            self.source = Source::Table;
-        } else if self.source == Source::Ring {
+            self.source = LayoutSource::Table;
+        } else if self.source == LayoutSource::Ring {
             let steps = 1..=network.ring_neighbours.unwrap_or_default() / 2;
             let around = |cell: u32| {
                 let both = steps.clone().flat_map(|it| [cell + it, cell + count - it % count]);
@@ -122,7 +122,8 @@ impl Layout {
             pairs.extend(faced.into_iter().map(|(cell, other)| (cell, other, 1.0)));
         }
         let has_relations = network.relations.iter().flatten().next().is_some();
-        let is_one_way = has_relations || matches!(self.source, Source::Sites | Source::Generated);
+        let is_one_way =
+            has_relations || matches!(self.source, LayoutSource::Sites | LayoutSource::Generated);
         // The paper's network needs every pair both ways.
         if !(is_one_way && network.lasting) {
             pairs.extend(Vec::from_iter(pairs.iter().map(|&(a, b, weight)| (b, a, weight))));
@@ -182,21 +183,24 @@ fn find(directory: &Directory, key: &str, name: &str) -> Result<u32, ScenarioErr
     })
 }
 
-fn sites(network: &Network, directory: &Directory) -> Result<(Vec<Site>, Source), ScenarioError> {
+fn sites(
+    network: &NetworkKeys,
+    directory: &Directory,
+) -> Result<(Vec<Site>, LayoutSource), ScenarioError> {
     let mut sites = vec![Site::default(); directory.names().len()];
     for (name, site) in network.sites.iter().flatten() {
         let slot = &mut sites[find(directory, "sites", name)? as usize];
         *slot = site.clone().or(slot);
     }
     if sites.iter().any(Site::is_placed) {
-        return Ok((sites, Source::Sites));
+        return Ok((sites, LayoutSource::Sites));
     }
     if !network.lasting || !matches!(network.cells, Some(Cells::Count(_))) {
-        return Ok((sites, Source::Ring));
+        return Ok((sites, LayoutSource::Ring));
     }
     let generated = geometry::generated(sites.len());
     let sites = sites.into_iter().zip(generated).map(|(stated, made)| stated.or(&made));
-    Ok((sites.collect(), Source::Generated))
+    Ok((sites.collect(), LayoutSource::Generated))
 }
 
 /// A cell, its neighbour and their weight.
@@ -204,7 +208,7 @@ type Pair = (u32, u32, f64);
 
 /// The pairs of the table of neighbours or of relations, and whether there is such a table.
 fn stated_pairs(
-    network: &Network,
+    network: &NetworkKeys,
     directory: &Directory,
 ) -> Result<(Vec<Pair>, bool), ScenarioError> {
     let (mut pairs, mut is_table) = (Vec::new(), false);

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Cells, Naming, Network, Scenario, ScenarioError, Site, Slice, Source};
+use super::{Cells, LayoutSource, Naming, NetworkKeys, Scenario, ScenarioError, Site, Slice};
 use crate::records::spelling::some_of;
 use crate::{Directory, UnknownName, UseCase, limits};
 
@@ -29,7 +29,7 @@ pub struct Placed {
 }
 
 /// Every name in the tables, as often as it stands there.
-fn tabled(network: &Network) -> impl Iterator<Item = &String> {
+fn tabled(network: &NetworkKeys) -> impl Iterator<Item = &String> {
     let sites = network.sites.iter().flat_map(BTreeMap::keys);
     let neighbours = network.neighbours.iter().flatten();
     let relations = network.relations.iter().flatten();
@@ -45,7 +45,7 @@ fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
 
 /// The cells of a scenario that gives tables and no `network.cells`, unless they are the preset's.
 pub(super) fn implied_cells(
-    network: &Network,
+    network: &NetworkKeys,
     directory: &Directory,
     naming: Naming,
 ) -> Option<Vec<String>> {
@@ -55,7 +55,7 @@ pub(super) fn implied_cells(
 }
 
 /// Drops the cells that are not `kept` from the tables, and gives their names.
-fn restrict(network: &mut Network, kept: &Directory) -> Vec<String> {
+fn restrict(network: &mut NetworkKeys, kept: &Directory) -> Vec<String> {
     let is_kept = |name: &String| kept.find(name).is_some();
     let dropped = distinct(tabled(network).filter(|name| !is_kept(name)));
     network.sites.iter_mut().for_each(|sites| sites.retain(|cell, _| is_kept(cell)));
@@ -96,7 +96,7 @@ impl Scenario {
 
     fn lay_out(
         &self,
-        network: &mut Network,
+        network: &mut NetworkKeys,
         series: &[String],
         topology: &Topology,
         caveats: &mut Vec<String>,
@@ -146,7 +146,7 @@ impl Scenario {
 
     fn match_series(
         &self,
-        network: &mut Network,
+        network: &mut NetworkKeys,
         names: &[String],
     ) -> Result<String, ScenarioError> {
         let directory = self.directory();
@@ -162,7 +162,7 @@ impl Scenario {
                 // An action log will call the cell by the name that its measurements have.
                 if is_cells && !has_layout && stranger.is_some() && !name.is_empty() {
                     let renamed = [name].into_iter().chain(&directory.names()[1..]).cloned();
-                    if self.layout().source == Source::Generated {
+                    if self.layout().source == LayoutSource::Generated {
                         network.sites =
                             Some(renamed.clone().zip(self.layout().sites.clone()).collect());
                     }

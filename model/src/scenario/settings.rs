@@ -35,9 +35,9 @@ sections! {
         pub(crate) verifiers: Verifiers,
         pub(crate) messages: Messages,
         pub(crate) recovery_cost: RecoveryCost,
-        pub(crate) network: Network,
-        pub(crate) load: Load,
-        pub(crate) planner: Planner,
+        pub(crate) network: NetworkKeys,
+        pub(crate) load: LoadKeys,
+        pub(crate) planner: PlannerKeys,
         pub(crate) bridge: Bridge,
         pub(crate) link: Link,
         pub(crate) faults: Faults,
@@ -139,7 +139,7 @@ sections! {
         pub(crate) irreversible: f64,
     }
 
-    pub(crate) struct Network {
+    pub(crate) struct NetworkKeys {
         pub(crate) sla_limit: f64,
         pub(crate) default_amount: f64,
         pub(crate) default_hold_s: Time,
@@ -231,7 +231,7 @@ sections! {
         pub priority: f64,
     }
 
-    pub(crate) struct Load {
+    pub(crate) struct LoadKeys {
         pub(crate) mean: f64,
         pub(crate) daily_swing: f64,
         pub(crate) peak_hour: f64,
@@ -244,7 +244,7 @@ sections! {
         pub(crate) burst_memory: f64,
     }
 
-    pub(crate) struct Planner {
+    pub(crate) struct PlannerKeys {
         pub(crate) intents_per_epoch: u32,
         pub(crate) care: f64,
         pub(crate) amount: Range,

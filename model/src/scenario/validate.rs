@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use prga_sim::Time;
 
-use super::{Network, Range, ScenarioError, Settings, Weights};
+use super::{NetworkKeys, Range, ScenarioError, Settings, Weights};
 use crate::{UseCase, limits};
 
 type Checked = Result<(), ScenarioError>;
@@ -133,7 +133,7 @@ fn cells(Settings { network, verifiers, .. }: &Settings) -> Checked {
     })
 }
 
-fn layout(network: &Network) -> Checked {
+fn layout(network: &NetworkKeys) -> Checked {
     for (cell, site) in network.sites.iter().flatten() {
         let fields = [
             ("x", site.x, -1e9..=1e9),

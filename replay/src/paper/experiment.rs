@@ -7,8 +7,8 @@ use prga_model::System::{Bl4Legacy, C0Only, FbInv, NoC1, NoWireless, Ours, StInv
 use prga_model::{System, UnknownName, UseCase};
 
 use super::Figure;
-use super::regimes::SLICES;
-use super::runs::{Batch, Condition, THRESHOLDS, USE_CASES};
+use super::runs::{Batch, THRESHOLDS, USE_CASES, Variant};
+use super::stresses::STRESSES;
 
 const TABLED: &[System] = &[Ours, FbInv, StInv, Bl4Legacy, C0Only];
 const WITH_INVARIANTS: &[System] = &[Ours, FbInv, StInv];
@@ -72,31 +72,29 @@ impl Experiment {
         };
         match self {
             Self::Main => {
-                add(&USE_CASES, Condition::Nominal, TABLED);
-                add(&USE_CASES, Condition::WithoutC2, &[FbInv]);
+                add(&USE_CASES, Variant::Nominal, TABLED);
+                add(&USE_CASES, Variant::WithoutC2, &[FbInv]);
             }
-            Self::Outcomes => add(&USE_CASES, Condition::Nominal, TABLED),
-            Self::StaleCampaign => add(&USE_CASES, Condition::Stale, TABLED),
+            Self::Outcomes => add(&USE_CASES, Variant::Nominal, TABLED),
+            Self::StaleCampaign => add(&USE_CASES, Variant::Stale, TABLED),
             Self::Regime => {
-                for (place, slice) in SLICES.iter().enumerate() {
-                    add(&USE_CASES, Condition::Coarse(place), WITH_INVARIANTS);
-                    if slice.dense {
-                        add(&USE_CASES, Condition::Dense(place), WITH_INVARIANTS);
+                for (place, stress) in STRESSES.iter().enumerate() {
+                    add(&USE_CASES, Variant::Coarse(place), WITH_INVARIANTS);
+                    if stress.dense {
+                        add(&USE_CASES, Variant::Dense(place), WITH_INVARIANTS);
                     }
                 }
             }
             Self::Ablation => {
-                add(&USE_CASES, Condition::Nominal, &[Ours, NoC1]);
-                add(&[UseCase::SliceProtection], Condition::Stale, &[NoWireless]);
+                add(&USE_CASES, Variant::Nominal, &[Ours, NoC1]);
+                add(&[UseCase::SliceProtection], Variant::Stale, &[NoWireless]);
             }
             Self::TauSweep => {
                 for hundredths in THRESHOLDS {
-                    add(&[UseCase::EnergySaving], Condition::Threshold(hundredths), &[Ours]);
+                    add(&[UseCase::EnergySaving], Variant::Threshold(hundredths), &[Ours]);
                 }
             }
-            Self::Captured => {
-                add(&[UseCase::SliceProtection], Condition::Captured, WITH_INVARIANTS)
-            }
+            Self::Captured => add(&[UseCase::SliceProtection], Variant::Captured, WITH_INVARIANTS),
         }
         batches
     }

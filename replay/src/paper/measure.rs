@@ -2,7 +2,7 @@
 
 use prga_model::{Counts, System};
 
-use super::runs::{Condition, Runs};
+use super::runs::{Runs, Variant};
 use super::{Experiment, Figure, Regime, Threshold};
 use crate::run::error::refuse;
 use crate::study::series;
@@ -69,15 +69,15 @@ impl Results<'_> {
         let stale_ablation =
             Experiment::Ablation.holds(figure) && figure.metric == "stale_rejected_pct";
         let condition = if Experiment::StaleCampaign.holds(figure) || stale_ablation {
-            Condition::Stale
+            Variant::Stale
         } else if Experiment::Captured.holds(figure) {
-            Condition::Captured
+            Variant::Captured
         } else {
-            Condition::Nominal
+            Variant::Nominal
         };
         let runs = |name: &str| {
             let (name, condition) = match name.strip_suffix(" without C2") {
-                Some(name) => (name, Condition::WithoutC2),
+                Some(name) => (name, Variant::WithoutC2),
                 None => (name, condition),
             };
             let runs = self.runs.of(figure.use_case, condition, name.parse::<System>().ok()?);

@@ -5,78 +5,13 @@ use std::collections::BTreeMap;
 use prga_model::{System, UseCase};
 use serde::Serialize;
 
-use super::runs::{Condition, Runs, USE_CASES};
+use super::runs::{Runs, USE_CASES, Variant};
+use super::stresses::{BENIGN, STRESSES};
 use crate::study::series;
 use crate::study::stats::{self, Paired};
 
 /// The paper's least delta of deltas that counts as material.
 const MATERIAL_MS: f64 = 10.0;
-
-/// The six faults that the paper varies, in the order of [`Slice::faults`].
-const FAULT_KEYS: [&str; 6] = [
-    "faults.stale",
-    "faults.conflict",
-    "faults.deadline_squeeze",
-    "faults.verifier",
-    "faults.risk_divergence",
-    "faults.rollback_corruption",
-];
-
-/// Fault probabilities that replace a preset's, in both use cases alike.
-pub(super) struct Slice {
-    pub(super) name: &'static str,
-    faults: [f64; 6],
-    /// Whether it is also run on every seed, at twice the length.
-    pub(super) dense: bool,
-}
-
-const fn coarse(name: &'static str, faults: [f64; 6]) -> Slice {
-    Slice { name, faults, dense: false }
-}
-
-const fn dense(name: &'static str, faults: [f64; 6]) -> Slice {
-    Slice { name, faults, dense: true }
-}
-
-/// The place of the slice that the others are held against.
-const BENIGN: usize = 0;
-
-/// The benign slice, each fault alone at three levels, and all six together at three.
-///
-/// The paper names four and gives one setting, the 0.30 of `risk-p30`. `benign`, `conflict-high`
-/// and `composite-severe` are each fitted to their gap from FB-INV alone.
-#[rustfmt::skip]
-pub(super) const SLICES: [Slice; 22] = [
-    //                            stale conflict deadline verifier risk rollback
-    dense( "benign",             [0.00, 0.10,    0.00,    0.02,    0.00, 0.00]),
-    coarse("stale-p10",          [0.10, 0.10,    0.00,    0.02,    0.00, 0.00]),
-    coarse("stale-p20",          [0.20, 0.10,    0.00,    0.02,    0.00, 0.00]),
-    coarse("stale-p30",          [0.30, 0.10,    0.00,    0.02,    0.00, 0.00]),
-    coarse("deadline-p10",       [0.00, 0.10,    0.10,    0.02,    0.00, 0.00]),
-    coarse("deadline-p30",       [0.00, 0.10,    0.30,    0.02,    0.00, 0.00]),
-    coarse("deadline-p50",       [0.00, 0.10,    0.50,    0.02,    0.00, 0.00]),
-    coarse("verifier-p10",       [0.00, 0.10,    0.00,    0.10,    0.00, 0.00]),
-    coarse("verifier-p20",       [0.00, 0.10,    0.00,    0.20,    0.00, 0.00]),
-    coarse("verifier-p30",       [0.00, 0.10,    0.00,    0.30,    0.00, 0.00]),
-    coarse("rollback-p10",       [0.00, 0.10,    0.00,    0.02,    0.00, 0.10]),
-    coarse("rollback-p20",       [0.00, 0.10,    0.00,    0.02,    0.00, 0.20]),
-    coarse("rollback-p30",       [0.00, 0.10,    0.00,    0.02,    0.00, 0.30]),
-    coarse("risk-p10",           [0.00, 0.10,    0.00,    0.02,    0.10, 0.00]),
-    coarse("risk-p20",           [0.00, 0.10,    0.00,    0.02,    0.20, 0.00]),
-    dense( "risk-p30",           [0.00, 0.10,    0.00,    0.02,    0.30, 0.00]),
-    coarse("conflict-low",       [0.00, 0.20,    0.00,    0.02,    0.00, 0.00]),
-    coarse("conflict-medium",    [0.00, 0.30,    0.00,    0.02,    0.00, 0.00]),
-    dense( "conflict-high",      [0.00, 0.44,    0.00,    0.02,    0.00, 0.00]),
-    coarse("composite-mild",     [0.05, 0.20,    0.03,    0.04,    0.10, 0.05]),
-    coarse("composite-moderate", [0.10, 0.35,    0.06,    0.07,    0.20, 0.10]),
-    dense( "composite-severe",   [0.20, 0.54,    0.10,    0.10,    0.30, 0.15]),
-];
-
-impl Slice {
-    pub(super) fn settings(&self) -> BTreeMap<&'static str, f64> {
-        FAULT_KEYS.into_iter().zip(self.faults).collect()
-    }
-}
 
 /// `ours` against its two comparators, on one slice of one use case.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -104,7 +39,7 @@ pub struct Regime {
 
 impl Regime {
     fn new(runs: &Runs, use_case: UseCase, place: usize, dense: bool) -> Self {
-        let condition = if dense { Condition::Dense } else { Condition::Coarse };
+        let condition = if dense { Variant::Dense } else { Variant::Coarse };
         let values =
             |place, system, metric| series(runs.of(use_case, condition(place), system), metric);
         let gap = |other, metric| {
@@ -116,9 +51,9 @@ impl Regime {
         let material = closing.difference.zip(closing.interval);
         Self {
             use_case,
-            slice: SLICES[place].name,
+            slice: STRESSES[place].name,
             dense,
-            settings: SLICES[place].settings(),
+            settings: STRESSES[place].settings(),
             ttfsa_vs_fb_inv: gap(System::FbInv, "ttfsa_ms"),
             bytes_vs_fb_inv: gap(System::FbInv, "bytes_per_commit"),
             ttfsa_vs_st_inv: gap(System::StInv, "ttfsa_ms"),
@@ -137,7 +72,7 @@ pub(super) fn all(runs: &Runs) -> Vec<Regime> {
     let mut regimes = Vec::new();
     for dense in [true, false] {
         for use_case in USE_CASES {
-            let places = (0..SLICES.len()).filter(|place| SLICES[*place].dense || !dense);
+            let places = (0..STRESSES.len()).filter(|place| STRESSES[*place].dense || !dense);
             regimes.extend(places.map(|place| Regime::new(runs, use_case, place, dense)));
         }
     }

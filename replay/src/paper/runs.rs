@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use prga_model::records::Action;
 use prga_model::{BareAction, Bridge, Captured, Proposed, Scenario, System, UseCase};
 
-use super::regimes::SLICES;
+use super::stresses::STRESSES;
 use super::{Experiment, Programme};
 use crate::run::error::refuse;
 use crate::study::check_size;
@@ -19,9 +19,9 @@ pub(super) const THRESHOLDS: [u8; 9] = [10, 15, 20, 25, 30, 35, 40, 45, 50];
 /// The length of the paper's captured stream.
 const MADE_UP_ROWS: u64 = 300;
 
-/// How a run departs from its preset. A slice is named by its place in [`SLICES`].
+/// How a run departs from its preset. A stress is named by its place in [`STRESSES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Condition {
+pub(super) enum Variant {
     Nominal,
     WithoutC2,
     Stale,
@@ -35,7 +35,7 @@ pub(super) enum Condition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Batch {
     pub(super) use_case: UseCase,
-    pub(super) condition: Condition,
+    pub(super) condition: Variant,
     pub(super) system: System,
 }
 
@@ -44,7 +44,7 @@ pub(super) struct Runs {
     pub(super) remarks: Remarks,
 }
 
-impl Condition {
+impl Variant {
     fn most_seeds(self) -> usize {
         match self {
             Self::Coarse(_) => 3,
@@ -67,7 +67,7 @@ impl Condition {
             Self::WithoutC2 => vec![("messages.c2_bytes", 0.0)],
             Self::Stale => vec![("faults.stale", 1.0)],
             Self::Dense(place) | Self::Coarse(place) => {
-                SLICES[place].settings().into_iter().collect()
+                STRESSES[place].settings().into_iter().collect()
             }
             Self::Threshold(hundredths) => {
                 vec![("executor.tau_commit", f64::from(hundredths) / 100.0)]
@@ -94,7 +94,7 @@ impl Runs {
             BTreeSet::from_iter(batches.iter().map(|it| (it.use_case, it.condition)))
         {
             let mut setup = condition.setup(use_case)?;
-            if condition == Condition::Captured {
+            if condition == Variant::Captured {
                 (setup, remarks) = with_capture(setup, programme)?;
             }
             setups.insert((use_case, condition), setup);
@@ -117,7 +117,7 @@ impl Runs {
     }
 
     /// In the order of the seeds, and empty if no chosen experiment needs them.
-    pub(super) fn of(&self, use_case: UseCase, condition: Condition, system: System) -> &[Summary] {
+    pub(super) fn of(&self, use_case: UseCase, condition: Variant, system: System) -> &[Summary] {
         self.batches.get(&Batch { use_case, condition, system }).map_or(&[], Vec::as_slice)
     }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
-use prga_model::records::Input;
+use prga_model::records::{Input, Outcome, Path, RejectReason, Verdict};
 use prga_model::{Dossier, Dossiers, Engine, Scenario, System, Tally};
 use prga_traces::{Header, Trace, TraceReader, TraceWriter};
 use serde::Serialize;
@@ -55,6 +55,11 @@ pub struct WhatIf {
     pub nearest_tau_commit: Option<Nearest>,
     /// What the answer cannot show.
     pub caveats: Vec<String>,
+}
+
+/// The part of a verdict that counts as a change.
+fn route(verdict: Verdict) -> (Path, Outcome, Option<RejectReason>) {
+    (verdict.path, verdict.outcome, verdict.reject_reason)
 }
 
 /// Some recorded inputs, and the intents that the recorded run has finished with by then.

@@ -16,7 +16,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use self::sheet::Sheet;
-use self::tally::Tally;
+use self::tally::RowCounts;
 use super::clock::DateOrder;
 use super::table::{Table, TimeColumn};
 use super::text::{JsonLines, Lines, ReadError, listed};
@@ -85,7 +85,7 @@ pub fn read_capture(
     options: &CaptureOptions,
 ) -> Result<Capture, ReadError> {
     let mut lines = Lines::open(path)?;
-    let mut tally = Tally::new(lines.name(), scenario);
+    let mut tally = RowCounts::new(lines.name(), scenario);
     let table = if lines.holds_json()? {
         let mut json = JsonLines::new(lines);
         let first = first_values(&mut json)?;

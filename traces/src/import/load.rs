@@ -88,7 +88,7 @@ pub struct LoadReport {
 }
 
 #[derive(Default)]
-struct Remarks {
+struct LoadRemarks {
     notes: Vec<String>,
     /// About how a file was saved.
     warnings: Vec<String>,
@@ -105,7 +105,7 @@ struct Gathered {
     capacity: f64,
     stamp: fn(i64) -> Stamp,
     report: LoadReport,
-    remarks: Remarks,
+    remarks: LoadRemarks,
 }
 
 /// Reads long or wide tables of load and resamples them to epochs of `epoch_ns`.
@@ -162,7 +162,7 @@ fn gather(
     }
 
     let files = LoadFile::survey_all(paths, options, epoch_ns)?;
-    let mut remarks = Remarks::default();
+    let mut remarks = LoadRemarks::default();
     let mut readings = Readings::default();
     let mut evidence = Vec::new();
     for file in &files {
@@ -197,7 +197,7 @@ fn add_simultaneous(
     all_series: &mut [Series],
     files: &[LoadFile],
     stamp: fn(i64) -> Stamp,
-    remarks: &mut Remarks,
+    remarks: &mut LoadRemarks,
 ) -> Result<(), ReadError> {
     let (mut added, mut first) = (0, None);
     for series in all_series {

@@ -56,7 +56,7 @@ pub fn read_topology(
     };
     let mut tables = Tables::default();
     for path in paths {
-        tables.notes.extend(gathered.read(&Sheet::read(path)?)?);
+        tables.notes.extend(gathered.read(&LayoutTable::read(path)?)?);
     }
     for (name, loaded) in &from_load.0 {
         let place = gathered.place(name);
@@ -74,7 +74,7 @@ pub fn read_topology(
 }
 
 /// One table, whole.
-struct Sheet {
+struct LayoutTable {
     table: Table,
     rows: Vec<Row>,
     cell: usize,
@@ -83,7 +83,7 @@ struct Sheet {
     mark: Option<Mark>,
 }
 
-impl Sheet {
+impl LayoutTable {
     fn read(path: &Path) -> Result<Self, ReadError> {
         let is_known = |column: &str| {
             facts::is_fact(column)
@@ -191,7 +191,7 @@ impl Gathered<'_> {
     fn checked_place(
         &mut self,
         name: &str,
-        sheet: &Sheet,
+        sheet: &LayoutTable,
         row: &Row,
         column: usize,
     ) -> Result<usize, ReadError> {
@@ -209,7 +209,7 @@ impl Gathered<'_> {
     }
 
     /// Whether a table numbers its cells anew at each site, as in `B_7` and `Cell0`.
-    fn is_within_site(&self, sheet: &Sheet) -> bool {
+    fn is_within_site(&self, sheet: &LayoutTable) -> bool {
         let [plain, within] = [false, true]
             .map(|it| BTreeSet::from_iter(sheet.rows.iter().map(|row| sheet.name(row, it))));
         match [&plain, &within]
@@ -221,7 +221,7 @@ impl Gathered<'_> {
     }
 
     /// Takes a table's rows, and says how they were understood.
-    fn read(&mut self, sheet: &Sheet) -> Result<Vec<String>, ReadError> {
+    fn read(&mut self, sheet: &LayoutTable) -> Result<Vec<String>, ReadError> {
         let is_within_site = sheet.facts.site.is_some() && self.is_within_site(sheet);
         let columns = sheet.table.columns();
         for row in sheet.rows.iter().filter(|row| !name::is_total(row.get(0))) {
@@ -278,7 +278,7 @@ impl Gathered<'_> {
     fn relate(
         &mut self,
         cell: usize,
-        sheet: &Sheet,
+        sheet: &LayoutTable,
         columns: &RelationColumns,
         row: &Row,
     ) -> Result<(), ReadError> {

@@ -6,7 +6,7 @@ use std::mem;
 use super::{Due, Lasting, stop_waiting};
 use crate::engine::change::{Change, Fate};
 use crate::engine::registry::Registry;
-use crate::network::{Outlook, Part, Settings};
+use crate::network::{LastingNetwork, Outlook, Part};
 use crate::records::{Boundary, EndedBy, Output, Period, Sink, Standing};
 
 impl Lasting {
@@ -93,8 +93,9 @@ impl Lasting {
             self.agenda.insert((end.saturating_add(wake_delay), Due::HoldEnds, intent));
         }
         if !change.restores {
-            change.watched = Settings::named(&self.settings.with(&change.parts, Outlook::Present));
-            change.watched.extend(Settings::named(&self.settings.without(
+            change.watched =
+                LastingNetwork::named(&self.settings.with(&change.parts, Outlook::Present));
+            change.watched.extend(LastingNetwork::named(&self.settings.without(
                 intent,
                 &change.parts,
                 Outlook::Present,

@@ -102,8 +102,8 @@ impl Comparer {
         let intents = recorded.intents.len().min(made.intents.len());
         for (one, other) in recorded.intents.drain(..intents).zip(made.intents.drain(..intents)) {
             self.reached[1] = self.scenario.clock().epoch_of(one.arrival.at);
-            let ending = |it: &Dossier| it.verdict().map(|it| (it.outcome, it.reject_reason));
-            let ends_otherwise = ending(&one) != ending(&other);
+            let outcome = |it: &Dossier| it.verdict().map(|it| (it.outcome, it.reject_reason));
+            let ends_otherwise = outcome(&one) != outcome(&other);
             if ends_otherwise {
                 self.differs(self.reached[1]);
             }

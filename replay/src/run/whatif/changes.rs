@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use prga_model::records::{Input, Outcome, Path, RejectReason, Verdict};
+use prga_model::records::{Input, Outcome, Path, Verdict};
 use prga_model::{Dossier, Examiner, Scenario, Time};
 use prga_traces::Header;
 use serde::Serialize;
 
 use super::nearest::{Nearest, NearestSearch};
+use super::route;
 use crate::{Error, Field};
 
 /// The intents whose path, outcome or reject reason changed.
@@ -80,10 +81,6 @@ pub struct Course {
     /// For how many minutes it did harm, or would have, where settings last.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub harm_min: Option<f64>,
-}
-
-pub(super) fn ending(verdict: Verdict) -> (Path, Outcome, Option<RejectReason>) {
-    (verdict.path, verdict.outcome, verdict.reject_reason)
 }
 
 pub(super) struct Comparer {
@@ -160,7 +157,7 @@ impl Comparer {
             || self.scenario.clock().is_history(arrival.at)
         {
             return;
-        } else if old.map(ending) == new.map(ending) {
+        } else if old.map(route) == new.map(route) {
             if let (Some(after), 0) = (after, self.changes.total) {
                 self.nearest.consider(after);
             }
@@ -216,7 +213,7 @@ impl Comparer {
             (before.triaged, before.headroom.or(after.headroom));
         let again = self.examiner.verdict(&on_old_view, old_votes.or(new_votes));
         let revalidated = |dossier: &Dossier| dossier.decision.is_some_and(|it| it.late);
-        again.map(ending) != Some(ending(old))
+        again.map(route) != Some(route(old))
             || (self.scenario.executor().revalidate && revalidated(before) && revalidated(after))
     }
 

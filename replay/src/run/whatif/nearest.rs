@@ -4,7 +4,7 @@ use prga_model::{Dossier, Examiner};
 use prga_traces::Header;
 use serde::Serialize;
 
-use super::changes::ending;
+use super::route;
 use crate::{Error, Field, Summary};
 
 /// The nearest τ_commit on each side that changes an intent's path or outcome. Risks have nine
@@ -59,7 +59,7 @@ impl NearestSearch {
         }
         // Under FB-INV an intent that the verifiers approve ends the same way on either side.
         let [gated, passed] =
-            self.extremes.each_ref().map(|it| it.verdict(ended, ended.votes()).map(ending));
+            self.extremes.each_ref().map(|it| it.verdict(ended, ended.votes()).map(route));
         if gated != passed {
             *slot = Some(*risk);
         }

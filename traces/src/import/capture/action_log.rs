@@ -7,7 +7,7 @@ use super::CaptureOptions;
 use super::arrivals::Draft;
 use super::power::{self, Dbm};
 use super::sheet::{self, Sheet};
-use super::tally::{Skip, Tally};
+use super::tally::{RowCounts, Skip};
 use crate::import::clock;
 use crate::import::table::Row;
 use crate::import::text::{ReadError, listed, name, number, quoted};
@@ -59,7 +59,7 @@ pub(super) fn read(
     mut sheet: Sheet,
     scenario: &Scenario,
     options: &CaptureOptions,
-    tally: &mut Tally,
+    tally: &mut RowCounts,
 ) -> Result<Vec<Draft<Proposed>>, ReadError> {
     let targets = if scenario.use_case() == UseCase::EnergySaving { CELL } else { SLICE };
     let dbm = sheet.find_where("power", power::is_in_dbm);
@@ -119,7 +119,11 @@ pub(super) fn read(
 
 impl Log<'_> {
     /// A log with no action states settings: powers of cells, or shares of slices.
-    fn implied_action(&self, has_dbm: bool, tally: &Tally) -> Result<Option<Action>, ReadError> {
+    fn implied_action(
+        &self,
+        has_dbm: bool,
+        tally: &RowCounts,
+    ) -> Result<Option<Action>, ReadError> {
         let (action, what, preset) = match has_dbm {
             _ if self.action.is_some() => return Ok(None),
             true => (Action::RfPowerSet, "powers", "energy"),
@@ -143,7 +147,7 @@ impl Log<'_> {
         numbered.unwrap_or(target)
     }
 
-    fn remark(&self, tally: &mut Tally) {
+    fn remark(&self, tally: &mut RowCounts) {
         let unused = self.sheet.unused_names();
         let left_out = if unused.is_empty() {
             String::new()
@@ -173,7 +177,7 @@ impl Log<'_> {
         Ok(bare)
     }
 
-    fn report_faults(&self, bare: &BareAction, row: &Row, tally: &mut Tally) {
+    fn report_faults(&self, bare: &BareAction, row: &Row, tally: &mut RowCounts) {
         let line = row.line;
         match bare.action.parse::<Action>() {
             Err(_) => tally.unknown_action(&bare.action, line),

@@ -3,7 +3,7 @@
 use prga_model::{Captured, Proposed, Scenario, Time};
 
 use super::CaptureOptions;
-use super::tally::{Skip, Tally};
+use super::tally::{RowCounts, Skip};
 use crate::import::clock::{Stamp, show_span, show_time};
 use crate::import::text::{OUT_OF_MEMORY, ReadError};
 
@@ -29,7 +29,7 @@ pub(super) fn schedule<T>(
     mut drafts: Vec<Draft<T>>,
     scenario: &Scenario,
     options: &CaptureOptions,
-    tally: &mut Tally,
+    tally: &mut RowCounts,
     mut finish: impl FnMut(T, Option<i64>) -> Proposed,
 ) -> Result<Vec<Captured>, ReadError> {
     let epoch_ns = scenario.clock().epoch_s.as_nanos();
@@ -84,7 +84,7 @@ pub(super) fn schedule<T>(
 }
 
 /// In a capture with times, an intent that lacks one arrives with the one above it.
-fn fill_times<T>(drafts: &mut [Draft<T>], tally: &mut Tally) {
+fn fill_times<T>(drafts: &mut [Draft<T>], tally: &mut RowCounts) {
     let Some(mut previous) = drafts.iter().find_map(|draft| draft.at) else {
         tally.note("it has no times, so intents arrive one an epoch");
         return;

@@ -5,7 +5,7 @@ use prga_model::{Captured, Proposed, Scenario, Time};
 use serde_json::Value;
 
 use super::arrivals::{self, Draft};
-use super::tally::Tally;
+use super::tally::RowCounts;
 use super::{CaptureOptions, action_log};
 use crate::import::clock::{Stamp, TimeFormat, TimeSurvey, is_calendar};
 use crate::import::text::{JsonLines, ReadError, name};
@@ -40,7 +40,7 @@ pub(super) fn read(
     mut rest: JsonLines,
     scenario: &Scenario,
     options: &CaptureOptions,
-    tally: &mut Tally,
+    tally: &mut RowCounts,
 ) -> Result<Vec<Captured>, ReadError> {
     let mut survey = TimeSurvey::new("seconds", options.date_order, 1);
     first_values.iter().filter_map(|(_, value)| value["at"].as_str()).for_each(|at| survey.see(at));
@@ -129,7 +129,7 @@ fn report_faults(
     value: &Value,
     scenario: &Scenario,
     line: u64,
-    tally: &mut Tally,
+    tally: &mut RowCounts,
 ) {
     let Some(fault) = proposal.schema_fault_in(scenario) else {
         return;

@@ -3,7 +3,7 @@
 use prga_model::Scenario;
 
 use super::sheet::Sheet;
-use super::tally::Tally;
+use super::tally::RowCounts;
 use crate::import::table::Row;
 use crate::import::text::{ReadError, name, quoted};
 
@@ -30,7 +30,7 @@ impl Dbm {
         sheet: &Sheet,
         column: usize,
         scenario: &Scenario,
-        tally: &mut Tally,
+        tally: &mut RowCounts,
     ) -> Result<Option<Self>, ReadError> {
         let mut highest = None;
         for row in sheet.rows.iter().filter(|row| !name::is_total(row.get(0))) {

@@ -4,7 +4,7 @@ use prga_model::{Scenario, nearest};
 use unicode_normalization::UnicodeNormalization;
 
 use super::CaptureOptions;
-use super::tally::Tally;
+use super::tally::RowCounts;
 use crate::import::clock::{self, Stamp, TimeFormat, TimeSurvey};
 use crate::import::table::{Row, Table, TimeColumn};
 use crate::import::text::number::{self, Mark, MarkSurvey, Number};
@@ -49,7 +49,7 @@ pub(super) fn misspelling(columns: &[String], wanted: &str) -> Option<String> {
 }
 
 impl Sheet {
-    pub(super) fn read(mut table: Table, tally: &mut Tally) -> Result<Self, ReadError> {
+    pub(super) fn read(mut table: Table, tally: &mut RowCounts) -> Result<Self, ReadError> {
         let (mut rows, mut row) = (Vec::new(), Row::default());
         while table.read(&mut row)? {
             if table.columns().len() > MAX_COLUMNS {

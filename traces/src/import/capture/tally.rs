@@ -44,7 +44,7 @@ enum Fault {
     Other,
 }
 
-pub(super) struct Tally<'a> {
+pub(super) struct RowCounts<'a> {
     file: String,
     scenario: &'a Scenario,
     skipped: BTreeMap<Skip, Count>,
@@ -59,7 +59,7 @@ pub(super) struct Tally<'a> {
     pub(super) origin_unix_ns: Option<i64>,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> RowCounts<'a> {
     pub(super) fn new(file: &str, scenario: &'a Scenario) -> Self {
         Self {
             file: file.to_owned(),

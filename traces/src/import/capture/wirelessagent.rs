@@ -6,7 +6,7 @@ use prga_model::{BareAction, Proposed, Scenario, UseCase};
 use super::CaptureOptions;
 use super::arrivals::Draft;
 use super::sheet::{self, Sheet};
-use super::tally::{Skip, Tally};
+use super::tally::{RowCounts, Skip};
 use crate::import::table::Row;
 use crate::import::text::{ReadError, name, number, quoted};
 
@@ -49,7 +49,7 @@ pub(super) fn read(
     mut sheet: Sheet,
     scenario: &Scenario,
     options: &CaptureOptions,
-    tally: &mut Tally,
+    tally: &mut RowCounts,
 ) -> Result<Vec<Draft<Proposed>>, ReadError> {
     if scenario.use_case() != UseCase::SliceProtection {
         return Err(tally.error(

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use prga_model::PowerFit;
 
-use super::Remarks;
+use super::LoadRemarks;
 use super::series::Series;
 use crate::import::table::Row;
 use crate::import::text::listed;
@@ -54,7 +54,7 @@ impl CellNotes {
 }
 
 /// Each cell's facts, with its power fitted to its load.
-pub(super) fn settle(all: &mut [Series], capacity: f64, remarks: &mut Remarks) -> CellFacts {
+pub(super) fn settle(all: &mut [Series], capacity: f64, remarks: &mut LoadRemarks) -> CellFacts {
     let fit = |series: &mut Series| {
         // Sorted, so that the order of rows cannot change the last bit of a sum.
         series

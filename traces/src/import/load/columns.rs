@@ -31,7 +31,7 @@ pub(super) enum Id {
     FileName,
 }
 
-pub(super) struct Layout {
+pub(super) struct LoadColumns {
     /// Without one, each row of a series is an epoch.
     pub(super) time: Option<TimeColumn>,
     pub(super) ids: Vec<Id>,
@@ -52,7 +52,7 @@ pub(super) fn is_known(column: &str, options: &LoadOptions) -> bool {
         || given.any(|given| name::fold(given) == name::fold(column))
 }
 
-impl Layout {
+impl LoadColumns {
     pub(super) fn choose(
         columns: &[String],
         sample: &[Row],
@@ -198,7 +198,7 @@ impl Chooser<'_> {
         }
     }
 
-    fn time(&self, layout: &Layout) -> Result<Option<TimeColumn>, String> {
+    fn time(&self, layout: &LoadColumns) -> Result<Option<TimeColumn>, String> {
         let free: Vec<_> = (0..self.columns.len()).filter(|&c| layout.is_free(c)).collect();
         match &TimeColumn::candidates(self.columns, &free, self.sample)[..] {
             [] => Ok(None),
@@ -210,7 +210,7 @@ impl Chooser<'_> {
         }
     }
 
-    fn id(&self, layout: &mut Layout) -> Result<(), String> {
+    fn id(&self, layout: &mut LoadColumns) -> Result<(), String> {
         let mut found = self.unused_where(layout, |column, text| {
             name::is_one_of(text, ID_NAMES)
                 || (name::has_word(text, ID_WORDS)
@@ -236,7 +236,7 @@ impl Chooser<'_> {
         Ok(())
     }
 
-    fn values(&self, layout: &mut Layout) -> Result<(), String> {
+    fn values(&self, layout: &mut LoadColumns) -> Result<(), String> {
         let numeric = self.unused_where(layout, |column, text| {
             self.is_numeric(column)
                 && !name::is_one_of(text, ROW_NUMBER_NAMES)
@@ -303,7 +303,7 @@ impl Chooser<'_> {
     }
 
     /// Whether `column` is new in every row, like the time, and so names no series.
-    fn numbers_the_rows(&self, column: usize, layout: &Layout) -> bool {
+    fn numbers_the_rows(&self, column: usize, layout: &LoadColumns) -> bool {
         let never_repeats =
             |column| self.fields(column).collect::<BTreeSet<_>>().len() == self.sample.len();
         self.is_numeric(column)
@@ -315,7 +315,7 @@ impl Chooser<'_> {
         self.sample.iter().map(move |row| row.get(column))
     }
 
-    fn unused_where(&self, layout: &Layout, test: impl Fn(usize, &str) -> bool) -> Vec<usize> {
+    fn unused_where(&self, layout: &LoadColumns, test: impl Fn(usize, &str) -> bool) -> Vec<usize> {
         layout.unused(self.columns).filter(|&column| test(column, &self.columns[column])).collect()
     }
 

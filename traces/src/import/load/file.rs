@@ -5,10 +5,10 @@ mod rows;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::columns::{self, Id, Layout};
+use super::columns::{self, Id, LoadColumns};
 use super::series::Readings;
 use super::unit::UnitEvidence;
-use super::{LoadOptions, Remarks};
+use super::{LoadOptions, LoadRemarks};
 use crate::import::clock::{TimeFormat, TimeSurvey};
 use crate::import::table::{Row, Table};
 use crate::import::text::number::{Mark, MarkSurvey};
@@ -27,7 +27,7 @@ pub(super) struct LoadFile<'a> {
     stem: String,
     is_alone: bool,
     columns: Vec<String>,
-    layout: Layout,
+    layout: LoadColumns,
     mark: Option<Mark>,
     time_format: TimeFormat,
 }
@@ -70,7 +70,8 @@ impl<'a> LoadFile<'a> {
             return Err(table.error("there are no rows of data; export it again"));
         }
         let columns = table.columns().to_vec();
-        let layout = Layout::choose(&columns, &sample, options).map_err(|why| table.error(why))?;
+        let layout =
+            LoadColumns::choose(&columns, &sample, options).map_err(|why| table.error(why))?;
 
         let time_name = layout.time.map_or("", |time| &columns[time.column]);
         let mut times = TimeSurvey::new(time_name, options.date_order, epoch_ns);
@@ -112,7 +113,7 @@ impl<'a> LoadFile<'a> {
         &self,
         readings: &mut Readings,
         of_cells: bool,
-        remarks: &mut Remarks,
+        remarks: &mut LoadRemarks,
     ) -> Result<UnitEvidence, ReadError> {
         let mut table = open(&self.source, self.options)?;
         let mut reader = rows::RowReader::new(self, readings, of_cells);

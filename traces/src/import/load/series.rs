@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Remarks;
+use super::LoadRemarks;
 use super::cells::CellNotes;
 use crate::import::text::{listed, name, quoted};
 
@@ -134,7 +134,7 @@ impl Readings {
     }
 
     /// The series that have values, in natural order, each sorted by time and then value.
-    pub(super) fn into_series(mut self, remarks: &mut Remarks) -> Vec<Series> {
+    pub(super) fn into_series(mut self, remarks: &mut LoadRemarks) -> Vec<Series> {
         let mut order: Vec<_> = self.by_folded_name.into_iter().collect();
         order.sort_by(|a, b| name::natural_order(&a.0, &b.0));
         let (empty, mut filled): (Vec<_>, Vec<_>) = order

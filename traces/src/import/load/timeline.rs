@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::series::Series;
-use super::{Load, LoadReport, Remarks, in_series};
+use super::{Load, LoadRemarks, LoadReport, in_series};
 use crate::import::clock::{Stamp, show_span, show_time};
 use crate::import::text::counted;
 
@@ -128,7 +128,7 @@ impl Timeline {
         Ok(values)
     }
 
-    pub(super) fn remark(&self, series: &[Series], report: &LoadReport, remarks: &mut Remarks) {
+    pub(super) fn remark(&self, series: &[Series], report: &LoadReport, remarks: &mut LoadRemarks) {
         let span_ns = self.end_ns() - self.start_ns();
         let step = match self.step_ns {
             0 => String::new(),
@@ -181,7 +181,7 @@ impl Timeline {
         &self,
         gaps: impl Iterator<Item = (i64, i64, Option<&'a Series>)>,
         fate: &str,
-        remarks: &mut Remarks,
+        remarks: &mut LoadRemarks,
     ) {
         let (mut longest, mut count) = (Vec::new(), 0);
         for gap in gaps {

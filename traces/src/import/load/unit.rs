@@ -1,6 +1,6 @@
 //! Whether values are fractions, percentages, or amounts that need a capacity.
 
-use super::Remarks;
+use super::LoadRemarks;
 use super::columns::{LOAD_WORDS, PRB_USE};
 use crate::import::text::number::Number;
 use crate::import::text::{ReadError, name};
@@ -97,7 +97,7 @@ impl UnitEvidence {
 pub(super) fn capacity(
     files: &[UnitEvidence],
     given: Option<f64>,
-    remarks: &mut Remarks,
+    remarks: &mut LoadRemarks,
 ) -> Result<f64, ReadError> {
     if let Some(capacity) = given {
         remarks.notes.push(format!("full load is {capacity}, from --load-capacity"));

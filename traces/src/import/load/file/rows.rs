@@ -2,7 +2,7 @@
 
 use super::LoadFile;
 use crate::import::clock::Stamp;
-use crate::import::load::Remarks;
+use crate::import::load::LoadRemarks;
 use crate::import::load::columns::{Id, several_ids};
 use crate::import::load::series::Readings;
 use crate::import::load::unit::UnitEvidence;
@@ -153,7 +153,7 @@ impl<'a> RowReader<'a> {
         if names.is_empty() { names } else { format!("; about the cells, {names}") }
     }
 
-    pub(super) fn finish(self, remarks: &mut Remarks) -> UnitEvidence {
+    pub(super) fn finish(self, remarks: &mut LoadRemarks) -> UnitEvidence {
         let file = &self.file.name;
         remarks.notes.extend(self.not_data.remark(file, "of units, totals or remarks skipped"));
         remarks.warnings.extend(self.timeless.remark(file, "without a time, counted as missing"));
