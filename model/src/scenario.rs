@@ -318,6 +318,13 @@ impl Scenario {
         }
     }
 
+    /// Whether every C1 fetch has a timer that ends at its intent's deadline. `faults.c1_loss` turns
+    /// this on too: the executor cannot tell a lost fetch from a slow one, so on a link that loses
+    /// any, a slow fetch also times out.
+    pub(crate) fn times_fetches(&self) -> bool {
+        self.settings().faults.c1_loss > 0.0
+    }
+
     pub(crate) fn settings(&self) -> &Settings {
         &self.0.settings
     }

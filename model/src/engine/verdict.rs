@@ -33,11 +33,9 @@ impl Engine {
                     self.decide(intent, sink);
                     return Ok(());
                 }
-                // The executor cannot tell a lost fetch from a slow one, so on a link that loses
-                // any, every fetch has a timer.
                 let lost = flight.luck.fetch_lost;
                 let patience = flight.expires_at.saturating_sub(at).max(Time::ZERO);
-                let timed = lost || self.scenario.settings().faults.c1_loss > 0.0;
+                let timed = lost || self.scenario.times_fetches();
                 if timed {
                     flight.timeout = Some(schedule(queue, at, patience, next(Rank::Timeout, 0))?);
                 }

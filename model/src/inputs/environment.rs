@@ -115,7 +115,7 @@ impl Environment {
 
     /// Whether a C1 fetch can be lost, so that its intent waits until it expires.
     pub fn loses_fetches(&self) -> bool {
-        self.scenario.settings().faults.c1_loss > 0.0
+        self.scenario.times_fetches()
     }
 
     /// A snapshot from before this epoch shows the one before it.
