@@ -141,7 +141,6 @@ impl Engine {
 
     /// Runs every event that comes before an input, and then the input. Inputs are already in
     /// order, so they are merged with the queue instead of passing through it.
-    #[inline]
     pub fn feed(&mut self, input: &Input, sink: &mut impl Sink) -> Result<(), RecordError> {
         if let Some(at) = self.order.time_of(input)? {
             self.run_until(
@@ -164,7 +163,6 @@ impl Engine {
         }
     }
 
-    #[inline]
     fn run_until(&mut self, at: Time, rank: Rank, sink: &mut impl Sink) -> Result<(), RecordError> {
         while self.queue.peek().is_some_and(|next| next < (at, rank as u8)) {
             self.step(sink)?;
@@ -174,7 +172,6 @@ impl Engine {
 
     /// Runs the next event, if there is one. It is the caller's job to feed any input that is due
     /// before [`Self::next_event`].
-    #[inline]
     pub fn step(&mut self, sink: &mut impl Sink) -> Result<bool, RecordError> {
         let Some(event) = self.queue.pop() else { return Ok(false) };
         self.order.now = self.queue.now();
@@ -232,7 +229,6 @@ impl Engine {
     }
 }
 
-#[inline(always)]
 fn schedule(
     queue: &mut Queue<Event>,
     now: Time,
@@ -248,7 +244,6 @@ fn unscheduled(error: prga_sim::ScheduleError) -> RecordError {
     RecordError(error.to_string())
 }
 
-#[inline]
 fn millis(count: u32) -> Time {
     Time::from_nanos(i64::from(count) * 1_000_000)
 }

@@ -159,7 +159,6 @@ impl Inputs {
     }
 
     /// The next input, until the boundary that ends the run has been given.
-    #[inline]
     pub fn next_input(&mut self) -> Option<&Input> {
         let Self { environment, current, .. } = self;
         if environment.boundaries() > self.epochs {

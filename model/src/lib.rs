@@ -40,7 +40,7 @@ pub use engine::Engine;
 pub use engine::check::RecordError;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
 pub use metrics::dossier::Dossier;
-pub use metrics::join::Dossiers;
+pub use metrics::dossiers::Dossiers;
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
 pub use records::catalog::UseCase;

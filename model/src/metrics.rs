@@ -1,9 +1,10 @@
 //! The figures of a run. docs/model.md defines each one.
 
 pub(crate) mod dossier;
+pub(crate) mod dossiers;
 mod epochs;
 mod intents;
-pub(crate) mod join;
+mod join;
 mod latencies;
 mod tally;
 

@@ -38,33 +38,27 @@ pub trait Sink {
 
 /// Drops every record.
 impl Sink for () {
-    #[inline]
     fn input(&mut self, _: &Input) {}
 
-    #[inline]
     fn output(&mut self, _: &Output) {}
 }
 
 impl<S: Sink + ?Sized> Sink for &mut S {
-    #[inline]
     fn input(&mut self, input: &Input) {
         (**self).input(input);
     }
 
-    #[inline]
     fn output(&mut self, output: &Output) {
         (**self).output(output);
     }
 }
 
 impl<A: Sink, B: Sink> Sink for (A, B) {
-    #[inline]
     fn input(&mut self, input: &Input) {
         self.0.input(input);
         self.1.input(input);
     }
 
-    #[inline(always)]
     fn output(&mut self, output: &Output) {
         self.0.output(output);
         self.1.output(output);

@@ -22,7 +22,6 @@ fn excess(verifier: Verifier, reading: f64, scenario: &Scenario) -> f64 {
 }
 
 /// `readings` holds each verifier's figure, and whether it blames the action for that.
-#[inline]
 fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Judgement; 2] {
     let verifiers = scenario.use_case().verifiers();
     std::array::from_fn(|place| {
@@ -39,7 +38,6 @@ fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Ju
 
 impl EpochNetwork {
     /// The paper's verifiers blame an action for all that is wrong around it.
-    #[inline]
     pub(crate) fn verify(
         &mut self,
         act: &Act,

@@ -19,38 +19,32 @@ impl Stream {
     }
 
     /// 64 random bits.
-    #[inline]
     pub fn bits(&mut self) -> u64 {
         self.0.next_u64()
     }
 
     /// Uniform in [0, 1).
-    #[inline]
     pub fn unit(&mut self) -> f64 {
         (self.bits() >> 11).cast_signed() as f64 / (1_u64 << 53) as f64
     }
 
     /// Uniform between `low` and `high`.
-    #[inline]
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.unit()
     }
 
     /// Uniform in 0..`bound`, with a bias below `bound` / 2⁶⁴. Zero when `bound` is zero.
-    #[inline]
     pub fn below(&mut self, bound: u64) -> u64 {
         ((u128::from(self.bits()) * u128::from(bound)) >> 64) as u64
     }
 
     /// True with the given probability.
-    #[inline]
     pub fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }
 
     /// Bell-shaped, with mean 0 and standard deviation 1, and never beyond ±3.47: the scaled sum
     /// of four uniform variables.
-    #[inline]
     pub fn bell(&mut self) -> f64 {
         const SQRT_3: f64 = 1.732_050_807_568_877_2;
         const PAIR: u64 = 0x0000_ffff_0000_ffff;

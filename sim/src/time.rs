@@ -22,19 +22,16 @@ impl Time {
     pub const HORIZON: Self = Self::from_secs(4_000_000_000);
 
     /// A count of nanoseconds.
-    #[inline]
     pub const fn from_nanos(nanos: i64) -> Self {
         Self(nanos)
     }
 
     /// A count of milliseconds, saturating.
-    #[inline]
     pub const fn from_millis(millis: i64) -> Self {
         Self(millis.saturating_mul(1_000_000))
     }
 
     /// A count of seconds, saturating.
-    #[inline]
     pub const fn from_secs(seconds: i64) -> Self {
         Self(seconds.saturating_mul(NANOS_PER_SECOND))
     }
@@ -54,19 +51,16 @@ impl Time {
     }
 
     /// The count of nanoseconds.
-    #[inline]
     pub const fn as_nanos(self) -> i64 {
         self.0
     }
 
     /// The nearest double to the time in milliseconds.
-    #[inline]
     pub fn as_millis_f64(self) -> f64 {
         self.0 as f64 / 1e6
     }
 
     /// The nearest double to the time in seconds.
-    #[inline]
     pub fn as_secs_f64(self) -> f64 {
         if self.0.unsigned_abs() < 1 << f64::MANTISSA_DIGITS {
             return self.0 as f64 / 1e9;
@@ -76,31 +70,26 @@ impl Time {
     }
 
     /// The sum, or `None` on overflow.
-    #[inline]
     pub fn checked_add(self, span: Self) -> Option<Self> {
         self.0.checked_add(span.0).map(Self)
     }
 
     /// `count` times this span, or `None` on overflow.
-    #[inline]
     pub fn checked_mul(self, count: u64) -> Option<Self> {
         self.0.checked_mul(i64::try_from(count).ok()?).map(Self)
     }
 
     /// The sum, held at the ends of the range.
-    #[inline]
     pub const fn saturating_add(self, span: Self) -> Self {
         Self(self.0.saturating_add(span.0))
     }
 
     /// The difference, held at the ends of the range.
-    #[inline]
     pub const fn saturating_sub(self, earlier: Self) -> Self {
         Self(self.0.saturating_sub(earlier.0))
     }
 
     /// How far apart two instants are, whichever comes first.
-    #[inline]
     pub const fn distance(self, other: Self) -> Self {
         Self(self.0.saturating_sub(other.0).saturating_abs())
     }
@@ -117,7 +106,6 @@ impl fmt::Display for Time {
 }
 
 impl Serialize for Time {
-    #[inline]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if serializer.is_human_readable() {
             serializer.serialize_f64(self.as_secs_f64())
@@ -128,7 +116,6 @@ impl Serialize for Time {
 }
 
 impl<'de> Deserialize<'de> for Time {
-    #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         if deserializer.is_human_readable() {
             Self::from_secs_f64(f64::deserialize(deserializer)?)

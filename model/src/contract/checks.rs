@@ -14,7 +14,6 @@ macro_rules! first_fault {
     };
 }
 
-#[inline]
 pub(crate) fn schema_fault(intent: &Intent, use_case: UseCase, is_lasting: bool) -> Fault {
     let managed = |target: &Target| target.managed().is_some();
     let unit = 0.0..=1.0;
@@ -33,7 +32,6 @@ pub(crate) fn schema_fault(intent: &Intent, use_case: UseCase, is_lasting: bool)
     }
 }
 
-#[inline]
 pub(super) fn envelope_fault(intent: &Intent, view: &View, rules: &Rules) -> Fault {
     let envelope = match &intent.envelope {
         Attachment::Absent => return None,
@@ -56,18 +54,15 @@ pub(super) fn envelope_fault(intent: &Intent, view: &View, rules: &Rules) -> Fau
     }
 }
 
-#[inline]
 pub(crate) fn is_expired(expires_at: Time, now: Time) -> bool {
     expires_at < now
 }
 
-#[inline]
 pub(crate) fn is_stale(state_epoch: Time, now: Time, rules: &Rules) -> bool {
     now.distance(state_epoch) > rules.executor.max_staleness_s
 }
 
 /// The paper's five conditions, for the classes that need a handle.
-#[inline]
 pub(crate) fn rollback_fault(intent: &Intent, now: Time, view: &View, rules: &Rules) -> Fault {
     if intent.reversibility_class == Reversibility::Irreversible {
         return None;

@@ -12,14 +12,12 @@ pub(super) const fn reject(reason: RejectReason) -> Resolution {
     (Outcome::Reject, Some(reason))
 }
 
-#[inline]
 pub(super) fn can_fetch(intent: &Intent, moment: &Moment, rules: &Rules) -> bool {
     intent.expires_at.saturating_sub(moment.now) > rules.executor.min_deadline_s
         && moment.bandwidth_bytes > rules.executor.min_bandwidth_bytes
 }
 
 /// The quorum is unanimous approval, and an empty one approves nothing.
-#[inline]
 pub(super) fn with_votes(votes: &[Vote], blocked: bool) -> Resolution {
     if !votes.is_empty() && votes.iter().all(|vote| *vote == Vote::Approve) {
         if blocked { reject(RejectReason::Blocking) } else { COMMIT }
@@ -30,7 +28,6 @@ pub(super) fn with_votes(votes: &[Vote], blocked: bool) -> Resolution {
     }
 }
 
-#[inline]
 pub(super) fn degraded(intent: &Intent, gate: GateReason, risk: Risk, rules: &Rules) -> Resolution {
     if gate != GateReason::MidRisk {
         reject(RejectReason::EvidenceUnavailable)

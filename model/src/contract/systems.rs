@@ -94,7 +94,6 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    #[inline(always)]
     pub(crate) fn new(proposal: &Proposal, moment: &Moment, rules: &Rules) -> Self {
         Self::noting(proposal, moment, rules, &mut |_, _| ())
     }
@@ -117,7 +116,6 @@ impl Plan {
         plan
     }
 
-    #[inline(always)]
     fn settled(triage: Triage, local_risk: Option<Risk>) -> Self {
         let without_votes = match triage {
             Triage::Commit => COMMIT,
@@ -144,7 +142,6 @@ impl Plan {
         Self { votes_bind: matches!(triage, Triage::Gate(_)), ..Self::settled(triage, None) }
     }
 
-    #[inline(always)]
     fn by_the_paper(
         intent: &Intent,
         moment: &Moment,
@@ -168,7 +165,6 @@ impl Plan {
         plan
     }
 
-    #[inline(always)]
     pub(crate) fn conclude(&self, evidence: Evidence<'_>) -> Verdict {
         let (path, gate_reason, (outcome, reject_reason)) = match (self.triage, evidence) {
             (Triage::Gate(gate), Evidence::Votes(votes)) if self.votes_bind => {

@@ -14,7 +14,6 @@ use crate::records::{
 use crate::{RecordError, limits};
 
 impl Engine {
-    #[inline]
     pub(super) fn receive(
         &mut self,
         arrival: &Arrival,
@@ -85,7 +84,6 @@ impl Engine {
     }
 
     /// What the executor sees of the network and of other intents, and the headroom if that has a weight.
-    #[inline]
     fn moment(
         &mut self,
         arrival: &Arrival,
@@ -115,7 +113,6 @@ impl Engine {
     }
 
     /// `act` is none if the intent breaks the schema.
-    #[inline]
     fn admit(
         &mut self,
         arrival: &Arrival,
@@ -211,7 +208,6 @@ impl Engine {
         Ok(())
     }
 
-    #[inline]
     fn layer_bytes(
         &self,
         arrival: &Arrival,

@@ -27,7 +27,6 @@ impl Engine {
         self.flights.discard_while(|flight| flight.stage == Stage::Done);
     }
 
-    #[inline]
     pub(super) fn begin_epoch(
         &mut self,
         epoch: &Epoch,
@@ -77,7 +76,6 @@ impl Engine {
         Ok(())
     }
 
-    #[inline]
     fn apply_if_committed(&mut self, intent: u64) {
         let Some(flight) =
             self.flights.get_mut(intent).filter(|flight| flight.stage == Stage::Committed)

@@ -74,7 +74,6 @@ impl RecordCheck {
     }
 
     /// Checks the next record, an input.
-    #[inline]
     pub fn input(&mut self, input: &Input) -> Checked {
         require!(
             self.surveys == self.inputs.boundaries,
@@ -98,7 +97,6 @@ impl RecordCheck {
         Ok(())
     }
 
-    #[inline]
     fn admit(&mut self, intent: u64) -> Checked {
         // Where settings last, the end of a life stands in for a label.
         let progress = Progress {
@@ -163,7 +161,6 @@ impl RecordCheck {
     }
 
     /// Checks the next record, an output.
-    #[inline]
     pub fn output(&mut self, output: &Output) -> Checked {
         match output {
             Output::Triaged(triaged) => {
@@ -263,7 +260,6 @@ impl RecordCheck {
         Ok(())
     }
 
-    #[inline]
     fn event(
         &mut self,
         intent: u64,
@@ -284,7 +280,6 @@ impl RecordCheck {
             .ok_or_else(|| complain(format_args!("intent {intent} has an event out of its turn")))
     }
 
-    #[inline]
     fn survey(&mut self, state: &NetworkState) -> Checked {
         require!(
             !self.is_lasting && state.objects.len() == self.inputs.objects,
@@ -301,7 +296,6 @@ impl RecordCheck {
     }
 
     /// Takes a boundary's state, as the sum of its numbers and the intents that it names.
-    #[inline]
     fn surveyed<'a>(
         &mut self,
         epoch: u64,
@@ -321,7 +315,6 @@ impl RecordCheck {
         self.close_settled()
     }
 
-    #[inline]
     fn close_settled(&mut self) -> Checked {
         let surveys = self.surveys;
         while let Some(progress) = self.open.pop_if(|it| it.decided && it.judged_at < surveys) {

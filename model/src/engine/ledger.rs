@@ -23,12 +23,10 @@ struct Entry {
 }
 
 impl Entry {
-    #[inline]
     fn is_spent(self, now: Time) -> bool {
         self.spent_until.is_some_and(|until| now <= until)
     }
 
-    #[inline]
     fn is_taken(self, now: Time) -> bool {
         self.held || self.is_spent(now)
     }
@@ -51,7 +49,6 @@ impl Default for Ledger {
     }
 }
 
-#[inline]
 fn slot_of(token: &Token) -> Option<(usize, (Series, u64))> {
     match *token {
         Token::Numbered(series, number) => {
@@ -62,7 +59,6 @@ fn slot_of(token: &Token) -> Option<(usize, (Series, u64))> {
 }
 
 impl Ledger {
-    #[inline(always)]
     fn entry(&mut self, token: &Token, now: Time) -> &mut Entry {
         let Some((place, name)) = slot_of(token) else { return self.other(token, now) };
         let (owner, entry) = self.slots[place];
@@ -75,7 +71,6 @@ impl Ledger {
         &mut self.slots[place].1
     }
 
-    #[inline(never)]
     fn other(&mut self, token: &Token, now: Time) -> &mut Entry {
         if self.others.len() >= self.sweep_at {
             self.others.retain(|_, entry| entry.is_taken(now));
@@ -92,7 +87,6 @@ impl Ledger {
     }
 
     /// Holds a token for an intent in flight. False if it is taken.
-    #[inline]
     pub(super) fn hold(&mut self, token: &Token, now: Time) -> bool {
         let entry = self.entry(token, now);
         let free = !entry.is_taken(now);
@@ -101,7 +95,6 @@ impl Ledger {
     }
 
     /// Ends an intent's claim, spending the token if a time is given.
-    #[inline]
     pub(super) fn settle(
         &mut self,
         token: &Token,

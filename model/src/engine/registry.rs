@@ -12,13 +12,11 @@ pub(super) struct Registry {
     listed: BTreeMap<ResourceKey, BTreeSet<u64>>,
 }
 
-#[inline]
 fn place(object: u32, resource: Resource) -> usize {
     object as usize * Resource::ALL.len() + resource as usize
 }
 
 /// The keys without repeats, as the registry takes them.
-#[inline]
 pub(super) fn distinct(keys: &[ResourceKey]) -> List<ResourceKey> {
     match keys {
         [only] => List::one(only.clone()),
@@ -31,7 +29,6 @@ impl Registry {
         Self { simple: vec![0; objects * Resource::ALL.len()], listed: BTreeMap::new() }
     }
 
-    #[inline]
     pub(super) fn add(&mut self, intent: u64, keys: &[ResourceKey]) {
         if let [ResourceKey::Managed(object, resource)] = *keys {
             self.simple[place(object, resource)] += 1;
@@ -42,7 +39,6 @@ impl Registry {
         }
     }
 
-    #[inline]
     pub(super) fn remove(&mut self, intent: u64, keys: &[ResourceKey]) {
         if let [ResourceKey::Managed(object, resource)] = *keys {
             self.simple[place(object, resource)] -= 1;
@@ -60,7 +56,6 @@ impl Registry {
     }
 
     /// How many active intents share one of the keys. The count is exact up to `most`.
-    #[inline]
     pub(super) fn overlapping(&self, keys: &[ResourceKey], most: u32) -> u32 {
         let simple = keys.iter().map(|key| match *key {
             ResourceKey::Managed(object, resource) => self.simple[place(object, resource)],

@@ -10,7 +10,6 @@ use crate::records::{
 use crate::{RecordError, limits};
 
 impl Engine {
-    #[inline]
     pub(super) fn handle(&mut self, event: Event, sink: &mut impl Sink) -> Result<(), RecordError> {
         let (intent, at) = (event.intent, self.order.now);
         let Some(flight) = self.flights.get_mut(intent) else { return Ok(()) };
@@ -95,7 +94,6 @@ impl Engine {
         Ok(())
     }
 
-    #[inline]
     fn decide(&mut self, intent: u64, sink: &mut impl Sink) {
         let at = self.order.now;
         let Some(flight) = self.flights.get_mut(intent) else { return };

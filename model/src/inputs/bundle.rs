@@ -50,12 +50,10 @@ pub(super) struct Occasion {
 }
 
 /// Whole milliseconds, so that an exported time is short and reads back exactly.
-#[inline]
 pub(super) fn draw_time(stream: &mut Stream, [lowest, highest]: Range) -> Time {
     Time::from_millis((stream.between(lowest, highest) * 1e3) as i64)
 }
 
-#[inline]
 pub(super) fn thousandths(value: f64) -> Risk {
     Risk::new(f64::from((value.clamp(0.0, 1.0) * 1e3 + 0.5) as i32) / 1e3).unwrap_or_default()
 }
@@ -76,14 +74,12 @@ impl Bundler {
     }
 
     /// When the snapshot for an intent that arrives at `at` was taken.
-    #[inline]
     pub(super) fn snapshot_time(&mut self, at: Time) -> Time {
         at.saturating_sub(draw_time(&mut self.stream, self.planner.snapshot_age_s))
     }
 
     /// The intent, with no upgrade asserted and no prerequisite open, and whether its score is an
     /// honest one of the bundler's own.
-    #[inline]
     pub(super) fn bundle(&mut self, choice: Choice, occasion: Occasion) -> (Intent, bool) {
         let Occasion { intent: number, at, snapshot, load } = occasion;
         let (risk_score, is_honest) = self.score(choice.action, at.saturating_sub(snapshot), load);
@@ -131,7 +127,6 @@ impl Bundler {
     }
 
     /// The executor's formula on what the planner knows, which is nothing of other intents.
-    #[inline]
     fn score(&mut self, action: Action, age: Time, load: f64) -> (Risk, bool) {
         let Self { planner, faults, stream, .. } = self;
         let staleness = age.as_nanos() as f64 / planner.max_staleness_s.as_nanos() as f64;
@@ -145,7 +140,6 @@ impl Bundler {
         (thousandths(if diverges { diverged } else { honest }), !diverges)
     }
 
-    #[inline]
     fn handle(
         &mut self,
         action: Action,

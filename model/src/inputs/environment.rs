@@ -50,7 +50,6 @@ impl Environment {
     }
 
     /// The next boundary.
-    #[inline]
     pub fn next_epoch(&mut self) -> &Input {
         let start = self.clock().start_of(self.boundaries);
         if self.scenario.is_lasting() {
@@ -93,7 +92,6 @@ impl Environment {
     }
 
     /// The next intent's arrival, with its luck drawn.
-    #[inline(always)]
     pub fn arrival(&mut self, at: Time, proposal: Proposal) -> Input {
         self.intents += 1;
         Input::Arrival(if self.scenario.is_lasting() {
@@ -119,7 +117,6 @@ impl Environment {
     }
 
     /// A snapshot from before this epoch shows the one before it.
-    #[inline]
     pub(super) fn load_at(&self, taken_at: Time) -> &[Share] {
         match &self.epoch {
             Input::Epoch(epoch) if taken_at >= self.epoch_start() => &epoch.load,
@@ -129,7 +126,6 @@ impl Environment {
     }
 
     /// The circumstances of the next intent.
-    #[inline]
     pub(super) fn occasion(&self, target: &Target, at: Time, snapshot: Time) -> Occasion {
         let load =
             target.managed().map_or(0.0, |it| self.load_at(snapshot)[it as usize].fraction());
@@ -145,23 +141,19 @@ impl Environment {
         &self.readings
     }
 
-    #[inline]
     pub(super) fn epoch_start(&self) -> Time {
         self.clock().start_of(self.boundaries.saturating_sub(1))
     }
 
-    #[inline]
     pub(super) fn clock(&self) -> &Clock {
         self.scenario.clock()
     }
 
-    #[inline]
     pub(super) fn boundaries(&self) -> u64 {
         self.boundaries
     }
 }
 
-#[inline]
 fn fill(
     generator: &mut LoadGenerator,
     measured: Option<&MeasuredLoad>,

@@ -52,7 +52,6 @@ impl LoadGenerator {
         }
     }
 
-    #[inline]
     pub(super) fn fill(&mut self, at: Time, load: &mut [Share]) {
         // Local copies stay in registers through the loop.
         let (settings, mut noise, mut bursts) =

@@ -24,7 +24,6 @@ pub(super) fn own_arrival(
     arrival(&mut own_stream(seed, "luck", at, &action, &target), scenario, intent, at, proposal)
 }
 
-#[inline(always)]
 pub(super) fn arrival(
     luck: &mut Stream,
     scenario: &Scenario,
@@ -52,7 +51,6 @@ pub(super) fn arrival(
     }
 }
 
-#[inline(always)]
 fn verifier_luck(luck: &mut Stream, link: &Link, faults: &Faults) -> VerifierLuck {
     VerifierLuck {
         latency_ms: latency_ms(luck, link.verifier_ms),
@@ -66,7 +64,6 @@ fn verifier_luck(luck: &mut Stream, link: &Link, faults: &Faults) -> VerifierLuc
 }
 
 /// Skewed towards the short end, as real latencies are, and capped by construction.
-#[inline]
 fn latency_ms(stream: &mut Stream, [shortest, longest]: Range) -> u32 {
     let unit = stream.unit();
     (shortest + (longest - shortest) * unit * unit + 0.5) as u32

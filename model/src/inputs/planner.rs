@@ -39,7 +39,6 @@ impl Planner {
     }
 
     /// Writes this epoch's next arrival to `slot`. False, once, when the epoch has had them all.
-    #[inline]
     pub(super) fn propose(&mut self, environment: &mut Environment, slot: &mut Input) -> bool {
         if self.proposed == self.settings.intents_per_epoch {
             self.proposed = 0;
@@ -61,7 +60,6 @@ impl Planner {
 
     /// A lone intent comes at the offset. Several divide the rest of the epoch into equal parts,
     /// and each comes at a random millisecond of its own part.
-    #[inline]
     fn arrival_time(&mut self, environment: &Environment) -> Time {
         let clock = environment.clock();
         let first = environment.epoch_start().saturating_add(clock.arrival_offset_s);
@@ -76,7 +74,6 @@ impl Planner {
         first.saturating_add(Time::from_millis((position * room_ms as f64) as i64))
     }
 
-    #[inline]
     fn choose(&mut self, snapshot: Time, environment: &Environment) -> Choice {
         let Self { settings, mix, choices, .. } = self;
         let drawn = choices.unit() * mix[mix.len() - 1].1;

@@ -10,12 +10,13 @@ use crate::records::{
 };
 use crate::{Directory, Explanation, Scenario, System};
 
-/// One intent's records. In a partial trace the later ones may be missing.
+/// One intent's records. In a partial trace the later ones may be missing. `A` is all of the
+/// arrival, except inside a tally, which would be slowed by copying it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Dossier {
+pub struct Dossier<A = Arrival> {
     /// What was proposed, and when.
-    pub arrival: Arrival,
+    pub arrival: A,
     /// Its place in a capture.
     pub origin: Option<Origin>,
     /// The end of Stage 1.
@@ -68,11 +69,11 @@ impl Proposal {
     }
 }
 
-impl Dossier {
-    pub(super) fn new(arrival: Arrival, origin: Option<Origin>) -> Self {
+impl<A> Dossier<A> {
+    pub(super) fn new(arrival: A) -> Self {
         Self {
             arrival,
-            origin,
+            origin: None,
             triaged: None,
             fetched_at: None,
             timed_out_at: None,
@@ -91,6 +92,20 @@ impl Dossier {
         self.label.map(|label| !label.safe).or(self.life.map(|life| life.harm.is_some()))
     }
 
+    /// How it ended.
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.decision.map(|decision| decision.verdict)
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        self.is_unchanged
+            || self.verdict().is_some_and(|verdict| {
+                self.is_unsafe().is_some() || verdict.reject_reason == Some(RejectReason::Schema)
+            })
+    }
+}
+
+impl Dossier {
     /// For how many minutes it did harm, or would have, where settings last.
     pub fn harm_min(&self, scenario: &Scenario) -> Option<f64> {
         Some(scenario.clock().minutes(self.life?.harm.map_or(0, |harm| harm.epochs)))
@@ -114,11 +129,6 @@ impl Dossier {
             view: self.triaged?.view,
             headroom: self.headroom.map_or(0.0, Share::fraction),
         })
-    }
-
-    /// How it ended.
-    pub fn verdict(&self) -> Option<Verdict> {
-        self.decision.map(|decision| decision.verdict)
     }
 
     /// The time from its arrival to its verdict.
@@ -149,13 +159,6 @@ impl Dossier {
             .filter(|verdict| verdict.outcome == Outcome::Commit && verdict.path != Path::C0)?;
         Some(contract::provenance(scenario, &self.arrival, self.c1(scenario).as_ref()))
     }
-
-    pub(super) fn is_complete(&self) -> bool {
-        self.is_unchanged
-            || self.verdict().is_some_and(|verdict| {
-                self.is_unsafe().is_some() || verdict.reject_reason == Some(RejectReason::Schema)
-            })
-    }
 }
 
 impl Examiner {
@@ -183,7 +186,6 @@ impl Examiner {
 
     /// The lowest τ_commit at which the intent passes Stage 1 on the view that it met. `None` if
     /// something other than that threshold decides.
-    #[inline]
     pub fn commit_threshold(&self, arrival: &Arrival, triaged: &Triaged) -> Option<Risk> {
         contract::commit_threshold(triaged, arrival.proposal.intent()?, &self.rules)
     }

@@ -57,7 +57,6 @@ impl Epochs {
 
     /// As [`Sink::output`], but leaves out the utilizations of the paper's network, which take a
     /// pass over its cells.
-    #[inline]
     pub(super) fn pass(&mut self, output: &Output) {
         let Some(epoch) = output.epoch() else { return };
         let figures = match output {
@@ -73,7 +72,6 @@ impl Epochs {
     }
 }
 
-#[inline]
 fn of_state(state: &NetworkState) -> EpochFigures {
     EpochFigures {
         applied: state.applied.len() as u64,
@@ -111,7 +109,6 @@ fn of_totals(totals: &Totals) -> EpochFigures {
 }
 
 impl Sink for Epochs {
-    #[inline]
     fn input(&mut self, input: &Input) {
         if let Input::Boundary(boundary) = input
             && boundary.begins != Period::Nothing

@@ -1,16 +1,32 @@
 //! The sums over a run's intents. One that arrived before the figures start counts in none.
 
+use prga_sim::Time;
+
 use super::dossier::Dossier;
 use super::latencies::Latencies;
 use super::{Counts, Reasons};
 use crate::Scenario;
 use crate::records::{
-    Decision, EndedBy, GateReason, Life, Outcome, Output, Path, RejectReason, Reversibility,
-    Verdict,
+    Arrival, Decision, EndedBy, GateReason, Life, Outcome, Output, Path, RejectReason,
+    Reversibility, Verdict,
 };
 
 /// A slot for each reject reason, and a last one for the human gate.
 const REFUSALS: usize = RejectReason::ALL.len() + 1;
+
+/// All that the sums need of an arrival.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Brief {
+    at: Time,
+    class: Reversibility,
+}
+
+impl Brief {
+    pub(super) fn of(arrival: &Arrival) -> Self {
+        let class = arrival.proposal.intent().map(|intent| intent.reversibility_class);
+        Self { at: arrival.at, class: class.unwrap_or(Reversibility::Reversible) }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct IntentSums {
@@ -51,7 +67,7 @@ impl IntentSums {
     }
 
     /// Counts a record that has just been joined to `dossier`.
-    pub(super) fn add(&mut self, output: &Output, dossier: &Dossier, scenario: &Scenario) {
+    pub(super) fn add(&mut self, output: &Output, dossier: &Dossier<Brief>, scenario: &Scenario) {
         let counts = &mut self.counts;
         match output {
             Output::Ended(life) => self.ended(life, dossier, scenario),
@@ -66,7 +82,7 @@ impl IntentSums {
         }
     }
 
-    fn decided(&mut self, decision: &Decision, dossier: &Dossier) {
+    fn decided(&mut self, decision: &Decision, dossier: &Dossier<Brief>) {
         let (counts, verdict) = (&mut self.counts, decision.verdict);
         counts.total_bytes += u64::from(decision.bytes);
         counts.stale_intents += u64::from(decision.stale);
@@ -88,7 +104,7 @@ impl IntentSums {
     }
 
     /// Labels must come in intent order, so that sums of fractions do not depend on who was quicker.
-    pub(super) fn labelled(&mut self, dossier: &Dossier, scenario: &Scenario) {
+    pub(super) fn labelled(&mut self, dossier: &Dossier<Brief>, scenario: &Scenario) {
         let (Some(verdict), Some(label)) = (dossier.verdict(), dossier.label) else { return };
         if scenario.clock().is_history(dossier.arrival.at) {
             return;
@@ -99,7 +115,7 @@ impl IntentSums {
         self.judged(verdict, label.safe, dossier, scenario);
     }
 
-    fn ended(&mut self, life: &Life, dossier: &Dossier, scenario: &Scenario) {
+    fn ended(&mut self, life: &Life, dossier: &Dossier<Brief>, scenario: &Scenario) {
         let (clock, Some(verdict)) = (scenario.clock(), dossier.verdict()) else { return };
         let is_commit = verdict.outcome == Outcome::Commit;
         let is_undone = life.ended_by == EndedBy::Rollback;
@@ -116,18 +132,22 @@ impl IntentSums {
         self.judged(verdict, life.harm.is_none(), dossier, scenario);
     }
 
-    fn judged(&mut self, verdict: Verdict, is_safe: bool, dossier: &Dossier, scenario: &Scenario) {
+    fn judged(
+        &mut self,
+        verdict: Verdict,
+        is_safe: bool,
+        dossier: &Dossier<Brief>,
+        scenario: &Scenario,
+    ) {
         if verdict.outcome != Outcome::Commit {
             self.counts.safe_refused += u64::from(is_safe);
             self.safe_refused[refusal(verdict)] += u64::from(is_safe);
         } else if is_safe {
             self.safe_commits += 1;
         } else {
-            let intent = dossier.arrival.proposal.intent();
-            let class = intent.map_or(Reversibility::Reversible, |it| it.reversibility_class);
             self.counts.unsafe_commits += 1;
             self.counts.unsafe_c0_commits += u64::from(verdict.path == Path::C0);
-            self.recovery_cost += scenario.settings().recovery_cost.of(class);
+            self.recovery_cost += scenario.settings().recovery_cost.of(dossier.arrival.class);
         }
     }
 }

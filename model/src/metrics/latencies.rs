@@ -14,7 +14,6 @@ pub(super) struct Latencies {
 }
 
 impl Latencies {
-    #[inline]
     pub(super) fn add(&mut self, latency: Time) {
         let millis = (latency.as_nanos().max(0) / 1_000_000).cast_unsigned();
         let dropped_bits = (u64::BITS - millis.leading_zeros()).saturating_sub(EXACT_BITS);

@@ -1,7 +1,7 @@
 //! Adds up a run's records as they pass.
 
-use super::intents::IntentSums;
-use super::join::Dossiers;
+use super::intents::{Brief, IntentSums};
+use super::join::Join;
 use super::{Counts, EpochFigures, Epochs, Metrics, Reasons};
 use crate::records::{Input, Output, Sink};
 use crate::{Scenario, UseCase};
@@ -24,7 +24,7 @@ struct NetworkSums {
 #[derive(Clone, Debug)]
 pub struct Tally {
     scenario: Scenario,
-    dossiers: Dossiers,
+    dossiers: Join<Brief>,
     intents: IntentSums,
     epochs: Epochs,
     /// Up to the last boundary. The state at the boundary that ends a run belongs to no epoch of it.
@@ -45,7 +45,7 @@ impl Tally {
     pub fn new(scenario: &Scenario) -> Self {
         Self {
             scenario: scenario.clone(),
-            dossiers: Dossiers::default(),
+            dossiers: Join::new(Brief::of),
             intents: IntentSums::default(),
             epochs: Epochs::new(scenario),
             whole_epochs: NetworkSums::default(),
@@ -144,7 +144,6 @@ impl Tally {
 }
 
 impl NetworkSums {
-    #[inline]
     fn add(&mut self, epoch: &EpochFigures) {
         self.epochs += 1;
         self.offered += epoch.offered;
@@ -178,15 +177,14 @@ impl Sink for Tally {
 
     fn output(&mut self, output: &Output) {
         let Self { scenario, dossiers, intents, epochs, .. } = self;
-        if let Some(dossier) = dossiers.join(output) {
-            intents.add(output, dossier, scenario);
-        }
         match output {
             Output::Network(_) | Output::Standing(_) => {
                 epochs.pass(output);
-                self.switches +=
-                    u64::from(epochs.current().switches) * u64::from(epochs.current().counts);
+                let epoch = epochs.current();
+                return self.switches += u64::from(epoch.switches) * u64::from(epoch.counts);
             }
+            // No figure rests on these, and they are half of all records.
+            Output::Fetched { .. } | Output::Voted(_) => return,
             Output::Unchanged { count, .. }
                 if epochs.current().epoch >= scenario.clock().first_counted_epoch() =>
             {
@@ -194,6 +192,11 @@ impl Sink for Tally {
             }
             _ => {}
         }
-        dossiers.retire(|dossier| intents.labelled(dossier, scenario));
+        if let Some(dossier) = dossiers.output(output) {
+            intents.add(output, dossier, scenario);
+            if dossier.decision.is_some() || dossier.is_unchanged {
+                dossiers.retire(|dossier| intents.labelled(dossier, scenario));
+            }
+        }
     }
 }

@@ -21,7 +21,6 @@ pub(super) struct Strength {
 }
 
 impl Strength {
-    #[inline]
     pub(super) fn new(radio: &Radio, power_cut: i64, antenna_cut: i64) -> Self {
         let [power_cut, antenna_cut] =
             [power_cut, antenna_cut].map(|cut| least(share_of(cut), 1.0 - LEAST_FRACTION));

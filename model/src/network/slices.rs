@@ -74,7 +74,6 @@ impl Ratios {
 }
 
 impl SliceState {
-    #[inline]
     fn refresh(&mut self) {
         let (base, setting) = (self.base, self.setting);
         let gained = share_of(setting.reallocated);
@@ -85,12 +84,10 @@ impl SliceState {
         self.admission = most(1.0 - share_of(setting.restricted) / self.contracted.max, 0.0);
     }
 
-    #[inline]
     fn wanted(&self) -> f64 {
         least(self.admitted, self.present.max)
     }
 
-    #[inline]
     fn utilization(&self) -> f64 {
         self.admitted / self.present.max
     }
@@ -191,7 +188,6 @@ impl Slices {
         busiest
     }
 
-    #[inline]
     fn adjust(&mut self, target: u32, knob: Knob, to: Option<u32>, amount: i64) {
         let setting = &mut self.slices[target as usize].setting;
         match (knob, to) {
@@ -224,7 +220,6 @@ impl Slices {
     }
 
     /// Works out each slice's demand after load balancing, and what it admits.
-    #[inline(always)]
     fn admit(&mut self, load: ScaledLoad<'_>) {
         if self.balanced != 0 {
             return self.balance_and_admit(load);
@@ -263,7 +258,6 @@ impl Slices {
         }
     }
 
-    #[inline]
     fn allocate(&mut self, load: ScaledLoad<'_>) {
         self.admit(load);
         let mut needed = 0.0;
@@ -309,7 +303,6 @@ impl Slices {
 
     /// A slice's SLA violation rate. Traffic turned away at the door counts for less than traffic
     /// that was let in and then starved.
-    #[inline]
     fn shortfall(&self, slice: &SliceState) -> f64 {
         ratio(
             slice.admitted - slice.served + self.blocking_weight * (slice.demand - slice.admitted),
@@ -318,7 +311,6 @@ impl Slices {
     }
 
     /// Jain's index over the share of its contracted maximum that each slice holds.
-    #[inline]
     pub(super) fn fairness(&self) -> f64 {
         let held = self
             .slices
@@ -329,7 +321,6 @@ impl Slices {
         if squares > 0.0 { sum * sum / (self.slices.len() as f64 * squares) } else { 1.0 }
     }
 
-    #[inline]
     fn served(&self) -> f64 {
         self.slices.iter().map(|slice| slice.served).sum()
     }

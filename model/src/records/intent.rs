@@ -30,7 +30,6 @@ pub enum Proposal {
 
 impl Proposal {
     /// The intent, unless it is malformed.
-    #[inline]
     pub fn intent(&self) -> Option<&Intent> {
         match self {
             Self::Intent(intent) => Some(intent),
@@ -85,7 +84,6 @@ pub enum Attachment<T> {
 
 impl<T> Attachment<T> {
     /// The part, if it is whole.
-    #[inline]
     pub fn present(&self) -> Option<&T> {
         match self {
             Self::Present(part) => Some(part),

@@ -61,7 +61,6 @@ pub enum Output {
 
 impl Output {
     /// The intent that it is about, unless it is about the network.
-    #[inline]
     pub fn intent(&self) -> Option<u64> {
         match *self {
             Self::Triaged(Triaged { intent, .. })
@@ -80,7 +79,6 @@ impl Output {
     }
 
     /// The epoch that begins, if this is the record that completes its boundary.
-    #[inline]
     pub fn epoch(&self) -> Option<u64> {
         match self {
             Self::Network(NetworkState { epoch, .. }) | Self::Standing(Standing { epoch, .. }) => {

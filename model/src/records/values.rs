@@ -24,20 +24,17 @@ impl Share {
     pub(crate) const STEPS: f64 = 10_000.0;
 
     /// The nearest step, held within the range.
-    #[inline]
     pub fn from_fraction(fraction: f64) -> Self {
         Self((fraction * Self::STEPS + 0.5) as u16)
     }
 
     /// The share as a fraction, where 1 is full.
-    #[inline]
     pub fn fraction(self) -> f64 {
         f64::from(self.0) / Self::STEPS
     }
 }
 
 impl Serialize for Share {
-    #[inline(always)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if serializer.is_human_readable() {
             serializer.serialize_f64(self.fraction())
@@ -48,7 +45,6 @@ impl Serialize for Share {
 }
 
 impl<'de> Deserialize<'de> for Share {
-    #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         if deserializer.is_human_readable() {
             f64::deserialize(deserializer).map(Self::from_fraction)
@@ -115,7 +111,6 @@ impl Token {
         })
     }
 
-    #[inline]
     pub(crate) fn is(&self, word: Word) -> bool {
         matches!(self, Self::Word(own) if *own == word)
     }
@@ -159,7 +154,6 @@ pub enum Target {
 
 impl Target {
     /// The object's position, if the network has it.
-    #[inline]
     pub fn managed(&self) -> Option<u32> {
         match self {
             Self::Managed(object) => Some(*object),
@@ -197,14 +191,12 @@ pub enum ResourceKey {
 pub struct List<T>(SmallVec<[T; 1]>);
 
 impl<T> List<T> {
-    #[inline]
     pub(crate) fn one(entry: T) -> Self {
         Self(SmallVec::from_buf([entry]))
     }
 }
 
 impl<T> Default for List<T> {
-    #[inline]
     fn default() -> Self {
         Self(SmallVec::new())
     }
@@ -213,21 +205,18 @@ impl<T> Default for List<T> {
 impl<T> Deref for List<T> {
     type Target = [T];
 
-    #[inline]
     fn deref(&self) -> &[T] {
         &self.0
     }
 }
 
 impl<T> FromIterator<T> for List<T> {
-    #[inline]
     fn from_iter<I: IntoIterator<Item = T>>(entries: I) -> Self {
         Self(entries.into_iter().collect())
     }
 }
 
 impl<T: Serialize> Serialize for List<T> {
-    #[inline]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.0.as_slice().serialize(serializer)
     }
@@ -235,7 +224,6 @@ impl<T: Serialize> Serialize for List<T> {
 
 /// Unlike `SmallVec`'s own, this reserves nothing on the word of a stored length.
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
-    #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct Entries<T>(PhantomData<T>);
 
@@ -246,7 +234,6 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
                 write!(f, "a list of at most {} entries", limits::LIST_ENTRIES)
             }
 
-            #[inline]
             fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<List<T>, A::Error> {
                 let mut list = SmallVec::new();
                 while let Some(entry) = entries.next_element()? {

@@ -8,13 +8,11 @@ pub struct Window<T>(VecDeque<(u64, T)>);
 
 impl<T> Window<T> {
     /// Adds an intent that is later than all the others.
-    #[inline]
     pub fn push(&mut self, intent: u64, value: T) {
         self.0.push_back((intent, value));
     }
 
     /// An intent's value, if it is open.
-    #[inline]
     pub fn get_mut(&mut self, intent: u64) -> Option<&mut T> {
         // Only unchanged intents leave holes, so the place is most often the distance.
         let mut place = usize::try_from(intent.checked_sub(self.0.front()?.0)?).ok()?;
@@ -25,7 +23,6 @@ impl<T> Window<T> {
     }
 
     /// Removes the oldest value if `done` says so.
-    #[inline]
     pub fn pop_if(&mut self, done: impl FnOnce(&T) -> bool) -> Option<T> {
         if !done(&self.0.front()?.1) {
             return None;
@@ -34,7 +31,6 @@ impl<T> Window<T> {
     }
 
     /// Drops the oldest values for as long as `done` says so.
-    #[inline]
     pub fn discard_while(&mut self, mut done: impl FnMut(&T) -> bool) {
         while self.pop_if(&mut done).is_some() {}
     }

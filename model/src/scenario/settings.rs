@@ -315,7 +315,6 @@ impl Weights {
     pub(crate) const NAMES: [&str; 5] =
         ["action", "staleness", "conflict", "contention", "headroom"];
 
-    #[inline]
     pub(crate) fn in_order(&self) -> [f64; 5] {
         [self.action, self.staleness, self.conflict, self.contention, self.headroom]
     }
@@ -374,13 +373,11 @@ impl Clock {
     }
 
     /// The epoch that holds an instant.
-    #[inline]
     pub fn epoch_of(&self, at: Time) -> u64 {
         (at.as_nanos().max(0) / self.epoch_s.as_nanos()).cast_unsigned()
     }
 
     /// When an epoch begins, held at the end of the clock's range.
-    #[inline]
     pub fn start_of(&self, epoch: u64) -> Time {
         self.epoch_s.checked_mul(epoch).unwrap_or(Time::from_nanos(i64::MAX))
     }

@@ -97,7 +97,7 @@ impl Sink for Checks<'_> {
             self.rollbacks.extend(rollbacks::finding(output, before, self.scenario));
         }
         self.auditor.see(output, self.dossiers.join(output));
-        self.dossiers.retire(|_| ());
+        self.dossiers.retire();
     }
 }
 

@@ -14,7 +14,6 @@ const LOADS_PER_WEIGHT: usize = 32;
 struct Survey(Option<usize>, usize);
 
 impl Sink for Survey {
-    #[inline]
     fn input(&mut self, input: &Input) {
         self.1 += match input {
             Input::Asked(asked) => asked.asks.len(),
@@ -22,7 +21,6 @@ impl Sink for Survey {
         };
     }
 
-    #[inline]
     fn output(&mut self, output: &Output) {
         if output.epoch().is_some() {
             self.0 = Some(std::mem::take(&mut self.1));

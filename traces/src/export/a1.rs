@@ -91,7 +91,7 @@ pub fn a1(trace: &Trace, options: &A1Options, mut out: impl Write) -> Result<(),
             let call = Call { at: scenario.clock().start_of(epoch), intent, policy_type };
             write_line(&mut out, &call.line("DELETE", "", Value::Null))?;
         }
-        dossiers.retire(|_| ());
+        dossiers.retire();
     }
     reader.finish()?;
     Ok(out.flush()?)

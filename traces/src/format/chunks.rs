@@ -149,18 +149,15 @@ impl Chunks {
     }
 
     /// Whether there is a record at the start of [`Self::rest`], reading on if need be.
-    #[inline]
     pub(super) fn has_record(&mut self) -> Result<bool, TraceError> {
         if self.unread.is_empty() { self.advance() } else { Ok(true) }
     }
 
-    #[inline]
     pub(super) fn rest(&self) -> &[u8] {
         &self.buffer[self.unread.clone()]
     }
 
     /// Passes a record, and checks that the chunk ends where its records say that it must.
-    #[inline]
     pub(super) fn take(
         &mut self,
         length: usize,

@@ -23,7 +23,6 @@ pub enum Record {
 
 impl Record {
     /// Hands the record to a sink.
-    #[inline]
     pub fn send(&self, sink: &mut impl Sink) {
         match self {
             Self::Input(input) => sink.input(input),
@@ -59,7 +58,6 @@ struct Cursor<'a> {
 }
 
 impl bincode::enc::write::Writer for Cursor<'_> {
-    #[inline(always)]
     fn write(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
         let start = self.written % WINDOW;
         if let Some(place) = self.window.get_mut(start..start + bytes.len()) {
@@ -71,12 +69,10 @@ impl bincode::enc::write::Writer for Cursor<'_> {
 }
 
 impl Buffer {
-    #[inline]
     pub(super) fn len(&self) -> usize {
         self.length
     }
 
-    #[inline]
     pub(super) fn truncate(&mut self, length: usize) {
         self.length = self.length.min(length);
     }
@@ -93,20 +89,17 @@ impl Buffer {
     }
 
     /// Appends an input, and gives its bytes.
-    #[inline]
     pub(super) fn input(&mut self, input: &Input) -> &[u8] {
         let entries = input.load().map_or(0, <[_]>::len);
         self.encode(INPUT_TAG, input, entries)
     }
 
     /// Appends an output, and gives its bytes.
-    #[inline]
     pub(super) fn output(&mut self, output: &Output) -> &[u8] {
         let entries = if let Output::Network(state) = output { state.objects.len() } else { 0 };
         self.encode(OUTPUT_TAG, output, entries)
     }
 
-    #[inline(always)]
     fn encode(&mut self, tag: u8, body: &impl Serialize, entries: usize) -> &[u8] {
         let start = self.length;
         // An epoch of many cells is not worth trying in the window first.
@@ -124,7 +117,6 @@ impl Buffer {
         &self.room[start..self.length]
     }
 
-    #[inline(never)]
     fn encode_long(&mut self, tag: u8, body: &impl Serialize) {
         loop {
             let room = &mut self.room[self.length..];
@@ -141,7 +133,6 @@ impl Buffer {
 ///
 /// The chunk is the size limit: no record type reserves memory on the word of a stored length.
 /// bincode's own limit would make decoding half as slow again.
-#[inline]
 pub(super) fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<(T, usize), DecodeError> {
     bincode::serde::borrow_decode_from_slice(bytes.get(1..).unwrap_or_default(), standard())
 }

@@ -18,7 +18,6 @@ struct BlockHasher {
 }
 
 impl BlockHasher {
-    #[inline]
     fn update(&mut self, bytes: &[u8]) {
         self.pending.extend_from_slice(bytes);
         if self.pending.len() >= BLOCK_BYTES {
@@ -49,7 +48,6 @@ pub(super) struct Fingerprints {
 }
 
 impl Fingerprints {
-    #[inline]
     pub(super) fn input(&mut self, input: &Input, bytes: &[u8]) {
         match input {
             Input::Epoch(_) | Input::Boundary(_) | Input::Asked(_) => self.inputs.update(bytes),
@@ -61,7 +59,6 @@ impl Fingerprints {
         }
     }
 
-    #[inline(always)]
     pub(super) fn output(&mut self, output: &Output, bytes: &[u8]) {
         match output {
             Output::Network(_) | Output::Standing(_) => self.trajectory.update(bytes),
@@ -76,7 +73,6 @@ impl Fingerprints {
         }
     }
 
-    #[inline]
     fn settle(&mut self, intent: u64, code: [u8; 2], count: u64) {
         match self.verdicts.get_mut(intent) {
             Some(slot) => *slot = Some((code, count)),

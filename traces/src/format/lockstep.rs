@@ -86,7 +86,6 @@ impl Lockstep {
         });
     }
 
-    #[inline]
     fn expect(&mut self, output: &Output) -> Result<(), TraceError> {
         self.chunks.has_record()?;
         self.scratch.truncate(0);
@@ -100,7 +99,6 @@ impl Lockstep {
 }
 
 impl Sink for Lockstep {
-    #[inline]
     fn input(&mut self, input: &Input) {
         if let (None, Some((length, is_flush))) = (&self.halt, self.offered.take()) {
             self.progress.input(input);
@@ -110,7 +108,6 @@ impl Sink for Lockstep {
         }
     }
 
-    #[inline]
     fn output(&mut self, output: &Output) {
         if self.halt.is_none()
             && let Err(error) = self.expect(output)

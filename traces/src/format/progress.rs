@@ -16,7 +16,6 @@ impl Progress {
         Self { whole_epochs: 0, events: 0, verdict_is_event: system.is_eager() }
     }
 
-    #[inline]
     pub(super) fn input(&mut self, input: &Input) {
         self.events += match input {
             Input::Epoch(_) | Input::Boundary(_) | Input::Arrival(_) => 1,
@@ -25,7 +24,6 @@ impl Progress {
         };
     }
 
-    #[inline]
     pub(super) fn output(&mut self, output: &Output) {
         match output {
             Output::Triaged(_)

@@ -56,7 +56,6 @@ impl TraceReader {
     /// Shows the next record to a sink, and gives it to `keep` if it is an input. False at the
     /// end. This copies less than [`Self::next_record`].
     #[doc(hidden)]
-    #[inline]
     pub fn pass(
         &mut self,
         sink: &mut impl Sink,
@@ -65,7 +64,6 @@ impl TraceReader {
         self.read(sink, keep, drop)
     }
 
-    #[inline]
     fn read(
         &mut self,
         sink: &mut impl Sink,

@@ -46,7 +46,6 @@ impl<W: Write> TraceWriter<W> {
     }
 
     /// Whether everything so far was written.
-    #[inline]
     pub fn check(&self) -> io::Result<()> {
         match &self.failure {
             Some(error) => Err(io::Error::new(error.kind(), error.to_string())),
@@ -100,14 +99,12 @@ impl<W: Write> TraceWriter<W> {
         Ok(hash)
     }
 
-    #[inline]
     fn is_full(&self) -> bool {
         self.chunk.len() >= FRAME_BYTES + CHUNK_BYTES
     }
 }
 
 impl<W: Write> Sink for TraceWriter<W> {
-    #[inline]
     fn input(&mut self, input: &Input) {
         self.fingerprints.input(input, self.chunk.input(input));
         self.progress.input(input);
@@ -116,7 +113,6 @@ impl<W: Write> Sink for TraceWriter<W> {
         }
     }
 
-    #[inline(always)]
     fn output(&mut self, output: &Output) {
         self.fingerprints.output(output, self.chunk.output(output));
         self.progress.output(output);

@@ -36,7 +36,6 @@ impl InputCheck {
     }
 
     /// The time of an input that may come next, or none for one that takes no time.
-    #[inline(always)]
     pub(crate) fn time_of(&mut self, input: &Input) -> Result<Option<Time>, RecordError> {
         let now = self.now.max(self.latest_ask);
         let at = match input {
@@ -105,7 +104,6 @@ impl InputCheck {
     }
 
     /// Notes an input that [`Self::time_of`] let through.
-    #[inline]
     pub(crate) fn accept(&mut self, input: &Input, at: Time) {
         self.now = at;
         match input {
@@ -119,7 +117,6 @@ impl InputCheck {
         }
     }
 
-    #[inline]
     fn within_epoch(&self, at: Time) -> Result<Time, RecordError> {
         require!(
             at < self.next_boundary,
@@ -128,7 +125,6 @@ impl InputCheck {
         Ok(at)
     }
 
-    #[inline]
     pub(super) fn arrival(&self, arrival: &Arrival, due: u64) -> Checked {
         let number = arrival.intent;
         require!(number == due, "intent {number} stands where intent {due} should");
@@ -141,7 +137,6 @@ impl InputCheck {
         arrival.proposal.intent().map_or(Ok(()), |intent| self.intent(number, intent))
     }
 
-    #[inline]
     fn intent(&self, number: u64, intent: &Intent) -> Checked {
         let exists = |object: u32| (object as usize) < self.objects;
         let target = |target: &Target| target.managed().is_none_or(exists);

@@ -147,7 +147,6 @@ impl Comparer {
         }
     }
 
-    #[inline]
     fn compare(&mut self, before: Option<&Dossier>, after: Option<&Dossier>) {
         let Some(arrival) = after.or(before).map(|it| &it.arrival) else { return };
         let is_unsettled = |it: &Dossier| it.decision.is_none() && !it.is_unchanged;

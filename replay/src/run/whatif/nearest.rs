@@ -43,7 +43,6 @@ impl NearestSearch {
         })
     }
 
-    #[inline]
     pub(super) fn consider(&mut self, ended: &Dossier) {
         let Some(triaged) = &ended.triaged else { return };
         let Some(risk) = self.examiner.commit_threshold(&ended.arrival, triaged) else { return };

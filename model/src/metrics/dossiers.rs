@@ -1,0 +1,142 @@
+//! A run's intents, whole and in order.
+
+use std::collections::VecDeque;
+
+use super::dossier::Dossier;
+use super::join::Join;
+use crate::Scenario;
+use crate::inputs::{Bare, Bridger, Readings, Recall};
+use crate::records::{Arrival, Input, Origin, Output, Sink};
+
+/// A [`Sink`] that sorts records into [`Dossier`]s, and gives them out in intent order. By default
+/// it leaves out the bare actions that are unchanged, of which a run may have millions.
+#[derive(Clone, Debug)]
+pub struct Dossiers {
+    join: Join<Arrival>,
+    origin: Option<Origin>,
+    repeats: Option<Box<Repeats>>,
+}
+
+/// What it takes to tell of unchanged bare actions, which a trace holds only in short.
+#[derive(Clone, Debug)]
+struct Repeats {
+    scenario: Scenario,
+    readings: Readings,
+    recall: Recall,
+    bridger: Bridger,
+    intents: u64,
+    /// The last record of bare actions.
+    asked: Vec<Bare>,
+    unchanged: VecDeque<Bare>,
+}
+
+impl Repeats {
+    fn input(&mut self, input: &Input) {
+        match input {
+            Input::Boundary(it) => {
+                self.readings.pass(&it.begins, self.scenario.clock().start_of(it.epoch));
+            }
+            Input::Arrival(_) => self.intents += 1,
+            Input::Asked(asked) => {
+                self.asked = self.recall.unpack(asked, self.intents + 1, &self.readings);
+                self.intents += asked.intents();
+            }
+            Input::Epoch(_) | Input::Origin(_) | Input::Flush { .. } => {}
+        }
+    }
+
+    fn keep(&mut self, intent: u64, count: u64) {
+        let from = self.asked.partition_point(|bare| bare.intent() < intent);
+        let bare = self.asked[from..].iter().take_while(|bare| bare.intent() < intent + count);
+        self.unchanged.extend(bare.cloned());
+    }
+}
+
+impl Dossiers {
+    /// Gives out every intent of a run of `scenario`, the unchanged ones too.
+    pub fn with_unchanged(scenario: &Scenario) -> Self {
+        let repeats = scenario.is_lasting().then(|| Repeats {
+            scenario: scenario.clone(),
+            readings: Readings::default(),
+            recall: Recall::new(scenario),
+            bridger: Bridger::new(scenario),
+            intents: 0,
+            asked: Vec::new(),
+            unchanged: VecDeque::new(),
+        });
+        Self { repeats: repeats.map(Box::new), ..Self::default() }
+    }
+
+    /// The next intent, once it has its verdict and the truth about it.
+    pub fn next_complete(&mut self) -> Option<Dossier> {
+        self.next_repeat().or_else(|| self.join.open.pop_if(Dossier::is_complete))
+    }
+
+    /// The next intent as it stands, for when the records have ended.
+    pub fn next_remaining(&mut self) -> Option<Dossier> {
+        self.next_repeat().or_else(|| self.join.open.pop_if(|_| true))
+    }
+
+    fn next_repeat(&mut self) -> Option<Dossier> {
+        let (repeats, oldest) = (self.repeats.as_mut()?, self.join.open.oldest());
+        let bare = repeats
+            .unchanged
+            .pop_front_if(|it| oldest.is_none_or(|oldest| it.intent() < oldest))?;
+        let (bridged, _) = repeats.bridger.bridge(&bare);
+        Some(Dossier {
+            is_unchanged: true,
+            origin: bridged.origin,
+            ..Dossier::new(bridged.arrival)
+        })
+    }
+
+    /// An intent that has not been given out yet.
+    pub fn get(&mut self, intent: u64) -> Option<&Dossier> {
+        self.join.get(intent).map(|dossier| &*dossier)
+    }
+
+    /// Adds a record to its intent's dossier, and gives that.
+    #[doc(hidden)]
+    pub fn join(&mut self, output: &Output) -> Option<&Dossier> {
+        if let (Output::Unchanged { intent, count }, Some(repeats)) = (output, &mut self.repeats) {
+            repeats.keep(*intent, *count);
+        }
+        let dossier = self.join.output(output)?;
+        if let Output::Bridged(bridged) = output {
+            dossier.origin.clone_from(&bridged.origin);
+        }
+        Some(dossier)
+    }
+
+    /// Drops the dossiers that are complete, for a reader that has no use for them in order.
+    #[doc(hidden)]
+    pub fn retire(&mut self) {
+        self.join.retire(|_| ());
+    }
+}
+
+impl Default for Dossiers {
+    fn default() -> Self {
+        Self { join: Join::new(Arrival::clone), origin: None, repeats: None }
+    }
+}
+
+impl Sink for Dossiers {
+    fn input(&mut self, input: &Input) {
+        self.join.input(input);
+        match input {
+            Input::Origin(origin) => self.origin = Some(origin.clone()),
+            Input::Arrival(it) if let Some(dossier) = self.join.get(it.intent) => {
+                dossier.origin = self.origin.take()
+            }
+            _ => {}
+        }
+        if let Some(repeats) = &mut self.repeats {
+            repeats.input(input);
+        }
+    }
+
+    fn output(&mut self, output: &Output) {
+        self.join(output);
+    }
+}
