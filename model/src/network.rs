@@ -28,7 +28,6 @@ const AMOUNT_STEPS: f64 = 1e6;
 /// Keeps the last bit of a sum from deciding a comparison with a limit.
 pub(crate) const TOLERANCE: f64 = 1e-9;
 
-#[inline]
 fn share_of(amount: i64) -> f64 {
     amount as f64 * (1.0 / AMOUNT_STEPS)
 }
@@ -38,21 +37,29 @@ fn steps_of(share: f64) -> i64 {
 }
 
 /// `f64::min` for numbers that are never NaN, in one instruction where that takes five.
-#[inline]
 fn least(one: f64, other: f64) -> f64 {
     if one < other { one } else { other }
 }
 
 /// `f64::max`, likewise.
-#[inline]
 fn most(one: f64, other: f64) -> f64 {
     if one > other { one } else { other }
 }
 
 /// `part` over `whole`, or zero when there is nothing to divide by.
-#[inline]
 fn ratio(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { part / whole } else { 0.0 }
+}
+
+/// Folds words into a hash, with the finaliser of SplitMix64. Every cell is hashed at every
+/// reading, and the trace's own hash is what guards against damage.
+fn mixed(start: u64, words: impl IntoIterator<Item = u64>) -> u64 {
+    let mix = |word: u64| {
+        let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        word ^ word >> 31
+    };
+    words.into_iter().fold(mix(!start), |hash, word| mix(hash ^ word))
 }
 
 /// A schema-valid intent's action, with its defaults filled in.
@@ -67,7 +74,6 @@ pub(crate) struct Act {
 }
 
 impl Act {
-    #[inline]
     pub(crate) fn new(intent: &Intent, scenario: &Scenario) -> Self {
         let targets = match *intent.target_scope {
             [Target::Managed(only)] => List::one(only),
@@ -118,12 +124,10 @@ pub(crate) struct ScaledLoad<'a> {
 }
 
 impl<'a> ScaledLoad<'a> {
-    #[inline]
     pub(crate) fn scaled(shares: &'a [Share], factor: f64) -> Self {
         Self { shares, per_step: factor * (1.0 / Share::STEPS) }
     }
 
-    #[inline]
     fn of(self, object: usize) -> f64 {
         f64::from(self.shares[object].0) * self.per_step
     }
@@ -171,7 +175,6 @@ struct Affected {
 }
 
 impl Affected {
-    #[inline]
     fn label(
         self,
         intent: u64,
@@ -206,7 +209,6 @@ impl EpochNetwork {
     }
 
     /// A boundary has come.
-    #[inline]
     pub(crate) fn begin_epoch(&mut self, epoch: u64) {
         if let Self::Cells(cells) = self {
             cells.begin_epoch(epoch);
@@ -214,7 +216,6 @@ impl EpochNetwork {
     }
 
     /// Puts an action in force. `serial` counts the actions applied so far, from 1.
-    #[inline]
     pub(crate) fn apply(&mut self, act: &Act, serial: u64) {
         match self {
             Self::Cells(cells) => cells.change(act, serial, 1),
@@ -223,7 +224,6 @@ impl EpochNetwork {
     }
 
     /// Ends the action that was applied with this `serial`.
-    #[inline]
     pub(crate) fn lift(&mut self, act: &Act, serial: u64) {
         match self {
             Self::Cells(cells) => cells.change(act, serial, -1),
@@ -232,7 +232,6 @@ impl EpochNetwork {
     }
 
     /// The utilization of the action's busiest target, as the executor measures it.
-    #[inline]
     pub(crate) fn utilization(&mut self, act: &Act, load: PresentLoad<'_>) -> f64 {
         let load = ScaledLoad::scaled(load.0, 1.0);
         let busiest = match self {
@@ -269,7 +268,6 @@ impl EpochNetwork {
     }
 
     /// The ground truth about an action, which is left unapplied.
-    #[inline]
     pub(crate) fn judge(&mut self, intent: u64, act: &Act, load: TrueLoad<'_>) -> Label {
         let load = ScaledLoad::scaled(load.0, 1.0);
         match self {
@@ -279,7 +277,6 @@ impl EpochNetwork {
     }
 
     /// Fills in each object's state and the KPIs.
-    #[inline]
     pub(crate) fn survey(&mut self, load: TrueLoad<'_>, state: &mut NetworkState) {
         let load = ScaledLoad::scaled(load.0, 1.0);
         state.objects.clear();

@@ -1,6 +1,7 @@
 //! The real binary, run in empty folders.
 #![cfg(test)]
 
+mod architecture;
 mod bad_input;
 mod damage;
 mod golden;

@@ -94,7 +94,7 @@ impl Setting {
     fn hash(self, level: &Level) -> u64 {
         let sent = level.sent.iter().flat_map(|&(receiver, amount)| [receiver.into(), amount]);
         let words = [level.amount, level.share.unwrap_or(-1)].into_iter().chain(sent);
-        super::survey::mixed(self.place() as u64, words.map(i64::cast_unsigned))
+        super::mixed(self.place() as u64, words.map(i64::cast_unsigned))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The sums over a network whose settings last, kept up to date one object at a time.
 
 use super::standing::{LastingNetwork, Plant};
-use super::{Fare, ScaledLoad};
+use super::{Fare, ScaledLoad, mixed};
 use crate::records::{Power, Share, Totals};
 
 /// Sums are whole steps of this, so that taking a term out again leaves nothing behind.
@@ -9,17 +9,6 @@ const STEPS: f64 = (1_u64 << 30) as f64;
 
 fn steps(value: f64) -> i64 {
     (value * STEPS + 0.5) as i64
-}
-
-/// Folds words into a hash, with the finaliser of SplitMix64. Every cell is hashed at every
-/// reading, and the trace's own hash is what guards against damage.
-pub(super) fn mixed(start: u64, words: impl IntoIterator<Item = u64>) -> u64 {
-    let mix = |word: u64| {
-        let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        word ^ word >> 31
-    };
-    words.into_iter().fold(mix(!start), |hash, word| mix(hash ^ word))
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use prga_model::PowerFit;
 
 use super::LoadRemarks;
-use super::series::Series;
 use crate::import::table::Row;
 use crate::import::text::listed;
 use crate::import::text::number::Mark;
@@ -54,15 +53,16 @@ impl CellNotes {
 }
 
 /// Each cell's facts, with its power fitted to its load.
-pub(super) fn settle(all: &mut [Series], capacity: f64, remarks: &mut LoadRemarks) -> CellFacts {
-    let fit = |series: &mut Series| {
+pub(super) fn settle(
+    mut all: Vec<(&String, &mut CellNotes)>,
+    capacity: f64,
+    remarks: &mut LoadRemarks,
+) -> CellFacts {
+    let fit = |(_, cell): &mut (_, &mut CellNotes)| {
         // Sorted, so that the order of rows cannot change the last bit of a sum.
-        series
-            .cell
-            .powers
-            .sort_unstable_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        cell.powers.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
         let mut fit = PowerFit::default();
-        series.cell.powers.iter().for_each(|[load, watts]| fit.add(load / capacity, *watts));
+        cell.powers.iter().for_each(|[load, watts]| fit.add(load / capacity, *watts));
         fit
     };
     let fits = Vec::from_iter(all.iter_mut().map(fit));
@@ -71,21 +71,21 @@ pub(super) fn settle(all: &mut [Series], capacity: f64, remarks: &mut LoadRemark
     let usual_slope = slopes.get(slopes.len() / 2).copied().unwrap_or_default();
 
     let (mut cells, mut unsteady, mut flat) = (Vec::new(), BTreeSet::new(), Vec::new());
-    for (series, fit) in all.iter().zip(&fits) {
-        let mut facts = series.cell.facts.clone();
-        for (field, column) in &series.cell.unsteady {
+    for ((name, cell), fit) in all.iter().zip(&fits) {
+        let mut facts = cell.facts.clone();
+        for (field, column) in &cell.unsteady {
             facts.forget(*field);
             unsteady.insert(column);
         }
         if let Some((idle, slope)) = fit.line(usual_slope) {
             [facts[Field::Idle], facts[Field::Slope]] =
                 [idle, slope].map(|watts| Some((watts * 1e4).round() / 1e4));
-            flat.extend(fit.slope().is_none().then_some(&series.name));
+            flat.extend(fit.slope().is_none().then_some(*name));
         }
-        if facts != Facts::default() && series.name.is_empty() {
+        if facts != Facts::default() && name.is_empty() {
             remarks.caveats.push("no column names the cell, so its power and layout are left out; name one with --load-id".to_owned());
         } else if facts != Facts::default() {
-            cells.push((series.name.clone(), facts));
+            cells.push(((*name).clone(), facts));
         }
     }
     if !unsteady.is_empty() {

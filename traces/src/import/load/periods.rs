@@ -77,7 +77,11 @@ pub fn read_periods<E: From<ReadError>>(
     remarks.caveats.extend(grid.gaps(&periods));
     remarks.caveats.extend(filled);
     Ok(Periods {
-        cells: cells::settle(&mut series, capacity, &mut remarks),
+        cells: cells::settle(
+            series.iter_mut().map(|it| (&it.name, &mut it.cell)).collect(),
+            capacity,
+            &mut remarks,
+        ),
         names: series.into_iter().map(|series| series.name).collect(),
         length,
         periods,
