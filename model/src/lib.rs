@@ -55,7 +55,10 @@ pub use {
     engine::check::RecordCheck,
     metrics::{EpochFigures, Epochs, dossier::Examiner},
     network::{Fare, PowerFit},
-    records::{spelling::nearest, window::Window},
+    records::{
+        spelling::{nearest, some_of},
+        window::Window,
+    },
     scenario::{Placed, Site, Topology},
 };
 

@@ -169,6 +169,7 @@ impl Scenario {
     }
 
     /// Every key with its value, those that a trace leaves out at their default too.
+    #[doc(hidden)]
     pub fn keys(&self) -> Value {
         serde_json::json!(self.0.settings)
     }
@@ -208,6 +209,7 @@ impl Scenario {
 
     /// Whether a key shapes this scenario's inputs. Where settings last, a slice's maximum does,
     /// since the built-in planner goes by demand.
+    #[doc(hidden)]
     pub fn shapes_inputs(&self, key: &str) -> bool {
         !Self::is_engine_key(key) || (self.is_lasting() && key.ends_with(".max_ratio"))
     }
@@ -218,17 +220,20 @@ impl Scenario {
     }
 
     /// One period of the load: `clock.reading_s` where settings last, or else an epoch.
+    #[doc(hidden)]
     pub fn reading(&self) -> Time {
         let clock = self.clock();
         if self.is_lasting() { clock.reading_s.max(clock.epoch_s) } else { clock.epoch_s }
     }
 
     /// `network.radio.full_power_dbm`, if it is known.
+    #[doc(hidden)]
     pub fn full_power_dbm(&self) -> Option<f64> {
         self.0.settings.network.radio.map(|radio| radio.full_power_dbm).filter(|dbm| *dbm > 0.0)
     }
 
     /// Whether power is in watts, and not in relative units.
+    #[doc(hidden)]
     pub fn has_watts(&self) -> bool {
         self.is_lasting() && self.layout().has_watts
     }
@@ -316,6 +321,13 @@ impl Scenario {
             Verifier::Isolation => 0.0,
             Verifier::Fairness => settings.verifiers.min_fairness.unwrap_or_default(),
         }
+    }
+
+    /// How far a verifier's figure is on the wrong side of its limit.
+    #[doc(hidden)]
+    pub fn verifier_excess(&self, verifier: Verifier, reading: f64) -> f64 {
+        let limit = self.verifier_limit(verifier);
+        if verifier == Verifier::Fairness { limit - reading } else { reading - limit }
     }
 
     /// Whether every C1 fetch has a timer that ends at its intent's deadline. `faults.c1_loss` turns

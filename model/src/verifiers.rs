@@ -15,18 +15,12 @@ fn forecasts(luck: &Luck, scenario: &Scenario) -> [f64; 2] {
     luck.verifiers.map(|luck| luck.forecast_factor.fraction() * with_margin)
 }
 
-/// How far a figure is on the wrong side of its verifier's limit.
-fn excess(verifier: Verifier, reading: f64, scenario: &Scenario) -> f64 {
-    let limit = scenario.verifier_limit(verifier);
-    if verifier == Verifier::Fairness { limit - reading } else { reading - limit }
-}
-
 /// `readings` holds each verifier's figure, and whether it blames the action for that.
 fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Judgement; 2] {
     let verifiers = scenario.use_case().verifiers();
     std::array::from_fn(|place| {
         let (verifier, (reading, is_to_blame)) = (verifiers[place], readings[place]);
-        let excess = excess(verifier, reading, scenario);
+        let excess = scenario.verifier_excess(verifier, reading);
         let vote = match (luck.verifiers[place].fault, is_to_blame && excess > TOLERANCE) {
             (VerifierFault::Abstains, _) => Vote::Abstain,
             (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
@@ -76,7 +70,7 @@ impl LastingNetwork {
         let later = self.after_holds_near(parts, ends_in_horizon, read_both).unwrap_or(soon);
         let worse = [0, 1].map(|place| {
             let badness = |(reading, is_to_blame): (f64, bool)| {
-                (is_to_blame, excess(verifiers[place], reading, scenario))
+                (is_to_blame, scenario.verifier_excess(verifiers[place], reading))
             };
             if badness(later[place]) > badness(soon[place]) { later[place] } else { soon[place] }
         });

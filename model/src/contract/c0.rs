@@ -37,6 +37,7 @@ impl Proposal {
     }
 
     /// How it breaks the schema in a run of `scenario`, which may take more than the paper's actions.
+    #[doc(hidden)]
     pub fn schema_fault_in(&self, scenario: &Scenario) -> Option<String> {
         self.fault(scenario.directory(), scenario.use_case(), scenario.is_lasting())
     }

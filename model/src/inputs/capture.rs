@@ -85,6 +85,7 @@ impl Captured {
     }
 
     /// How long its change stays, if it says.
+    #[doc(hidden)]
     pub fn hold(&self) -> Option<Time> {
         match &self.proposed {
             Proposed::Written(proposal) => proposal.intent()?.hold,

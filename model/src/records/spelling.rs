@@ -58,7 +58,7 @@ pub(crate) fn one_line(message: &str) -> String {
 }
 
 /// The first few names, and how many more there are.
-pub(crate) fn some_of(names: &[impl AsRef<str>]) -> String {
+pub fn some_of(names: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 8;
     let shown = Vec::from_iter(names.iter().take(SHOWN).map(AsRef::as_ref)).join(", ");
     match names.len().saturating_sub(SHOWN) {

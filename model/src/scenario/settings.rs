@@ -346,16 +346,19 @@ impl Slice {
 
 impl Clock {
     /// How many whole epochs it takes to cover a span.
+    #[doc(hidden)]
     pub fn epochs_in(&self, span: Time) -> u64 {
         span.as_nanos().max(0).cast_unsigned().div_ceil(self.epoch_s.as_nanos().cast_unsigned())
     }
 
     /// How many minutes some epochs take.
+    #[doc(hidden)]
     pub fn minutes(&self, epochs: u64) -> f64 {
         epochs as f64 * self.epoch_s.as_nanos() as f64 / 60e9
     }
 
     /// An instant as Unix milliseconds, if the run has a calendar.
+    #[doc(hidden)]
     pub fn unix_ms(&self, at: Time) -> Option<i64> {
         let start_ms =
             (self.start_unix_s != 0.0).then(|| (self.start_unix_s * 1e3).round() as i64)?;
@@ -363,11 +366,13 @@ impl Clock {
     }
 
     /// The first epoch that counts in the figures.
+    #[doc(hidden)]
     pub fn first_counted_epoch(&self) -> u64 {
         self.epochs_in(self.from_s)
     }
 
     /// Whether an instant comes before the span that the figures cover.
+    #[doc(hidden)]
     pub fn is_history(&self, at: Time) -> bool {
         self.from_s > Time::ZERO && self.epoch_of(at) < self.first_counted_epoch()
     }

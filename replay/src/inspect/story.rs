@@ -239,8 +239,7 @@ fn vote(ballot: &Ballot, dossier: &Dossier, scenario: &Scenario) -> String {
     };
     let luck = dossier.arrival.luck.verifiers[place];
     let limit = scenario.verifier_limit(verifier);
-    let excess = if verifier == Verifier::Fairness { limit - reading } else { reading - limit };
-    let is_past_limit = scenario.is_lasting() && excess > 0.0;
+    let is_past_limit = scenario.is_lasting() && scenario.verifier_excess(verifier, reading) > 0.0;
     let load = if scenario.is_lasting() { "latest reading" } else { "present load" };
     let fault = match luck.fault {
         VerifierFault::None if ballot.vote == Vote::Approve && is_past_limit => {

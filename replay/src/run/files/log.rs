@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use prga_model::records::{Action, Share};
-use prga_model::{Bridge, Captured, MeasuredLoad, Proposed, Scenario, Time};
+use prga_model::{Bridge, Captured, MeasuredLoad, Proposed, Scenario, Time, some_of};
 use serde_json::json;
 
 /// A run takes no more epochs than this for the sake of its log's step.
 const MOST_EPOCHS: i64 = 10_000_000;
-const NAMED: usize = 8;
 
 /// The action and first target of a row, if the network has both.
 fn action_of(entry: &Captured, scenario: &Scenario) -> Option<(Action, u32)> {
@@ -84,16 +83,11 @@ pub(super) fn already_applied(
         |cell: u32| load.between(cell, Time::ZERO, Time::HORIZON).any(|it| it > Share(0));
     let cells = silent.into_iter().filter(|(cell, is_silent)| *is_silent && is_ever_used(*cell));
     let names = Vec::from_iter(cells.map(|(cell, _)| scenario.directory().name(cell)));
-    let more = if names.len() > NAMED {
-        format!(" and {} more", names.len() - NAMED)
-    } else {
-        String::new()
-    };
     (!names.is_empty()).then(|| {
         format!(
-            "The load of {}{more} is 0 for as long as the log has it asleep. If it was measured while \
+            "The load of {} is 0 for as long as the log has it asleep. If it was measured while \
              those sleeps were in force, it already holds their effect, and the run cannot show their harm.",
-            names[..names.len().min(NAMED)].join(", ")
+            some_of(&names)
         )
     })
 }
