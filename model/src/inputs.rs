@@ -95,7 +95,7 @@ impl Feed {
                 it.clock().epoch_s,
                 it.reading(),
                 it.is_lasting(),
-                it.carrier_mhz(),
+                (it.carrier_mhz(), it.carrier_prbs()),
                 it.full_power_dbm(),
             )
         };

@@ -305,6 +305,18 @@ impl Scenario {
         self.0.settings.bridge.carrier_mhz
     }
 
+    /// `bridge.carrier_prbs`, if it is known.
+    #[doc(hidden)]
+    pub fn carrier_prbs(&self) -> Option<f64> {
+        Some(self.0.settings.bridge.carrier_prbs).filter(|prbs| *prbs > 0.0)
+    }
+
+    /// `network.default_hold_s`: how long a change stays that states no hold, unless settings last.
+    #[doc(hidden)]
+    pub fn default_hold(&self) -> Time {
+        self.0.settings.network.default_hold_s
+    }
+
     /// `network.default_amount`: the amount of an intent that states none.
     pub fn default_amount(&self) -> f64 {
         self.0.settings.network.default_amount

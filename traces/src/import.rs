@@ -3,6 +3,7 @@
 pub(crate) mod capture;
 pub(crate) mod clock;
 pub(crate) mod load;
-mod table;
+pub(crate) mod notation;
+pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod topology;

@@ -39,9 +39,10 @@ pub use format::{
     Closing, Ending, FORMAT_VERSION, Hashes, Header, Record, Sources, Trace, TraceError,
     TraceFault, TraceReader, TraceWriter, Verified,
 };
-pub use import::capture::{Capture, CaptureOptions, CaptureReport, read_capture};
+pub use import::capture::{Capture, CaptureOptions, CaptureReport, SettingUnit, read_capture};
 pub use import::clock::DateOrder;
-pub use import::load::{Load, LoadOptions, LoadReport, read_load};
+pub use import::load::{Blank, Load, LoadOptions, LoadReport, PeriodStamp, Repeats, read_load};
+pub use import::notation::Notation;
 pub use import::text::ReadError;
 
 // For prga's other crates alone, and free to change in any release.
@@ -49,8 +50,9 @@ pub use import::text::ReadError;
 pub use {
     format::inert::{inert_cell, inert_json, inert_text},
     format::{Lockstep, Mismatch},
-    import::clock::read_instant,
+    import::clock::{Origin, read_instant},
     import::load::{Periods, read_periods},
-    import::text::{JsonLines, read_text},
+    import::table::check_sheets,
+    import::text::{JsonLines, files_in, read_text},
     import::topology::{CellFacts, Tables, read_topology},
 };

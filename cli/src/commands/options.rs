@@ -1,13 +1,16 @@
 //! The arguments that several commands share.
 
+mod files;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
-use prga_model::{Bridge, Preset, Scenario, System};
-use prga_replay::{Files, Seeds, Setup, Study, Subject};
-use prga_traces::{DateOrder, Trace, read_text};
+use prga_model::{Preset, Scenario, System};
+use prga_replay::{Seeds, Setup, Study, Subject};
+use prga_traces::{Trace, files_in, read_text};
 
+use self::files::FileOptions;
 use crate::report::presenter::Presenter;
 use crate::shell::failure::{Failure, Result, refuse};
 use crate::shell::{interrupt, terminal};
@@ -69,7 +72,7 @@ pub(crate) fn read_scenario(name: &Path) -> Result<Scenario> {
     if Trace::is_at(name) {
         return refuse(format!("{file}: this is a trace, not a scenario; try `prga whatif`"));
     }
-    let table_extensions = ["csv", "tsv", "jsonl", "json"];
+    let table_extensions = ["csv", "tsv", "jsonl", "json", "xlsx", "ods", "xml", "parquet"];
     if name.extension().is_some_and(|it| table_extensions.iter().any(|known| it == *known)) {
         return refuse(format!(
             "{file}: a scenario is a preset or a TOML file; give a capture with --intents, and \
@@ -94,47 +97,6 @@ pub(crate) struct RunOptions {
     pub(crate) files: FileOptions,
 }
 
-#[derive(Args, Clone, Debug, Default, PartialEq)]
-#[command(next_help_heading = "Your own files")]
-pub(crate) struct FileOptions {
-    /// A planner's capture: an action log, C0 JSON Lines or WirelessAgent's CSV
-    #[arg(long, value_name = "FILE")]
-    pub(crate) intents: Vec<PathBuf>,
-    /// How bare actions become intents: faithful (the default), or paper, which makes all alike
-    #[arg(long, value_name = "BRIDGE", requires = "intents")]
-    bridge: Option<Bridge>,
-    /// Measured load of the cells or slices, in one file or several
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    load: Vec<PathBuf>,
-    /// The load's column, or `*` if every numeric column is a series
-    #[arg(long, value_name = "COLUMN", requires = "load")]
-    load_value: Option<String>,
-    /// The time's column, or DATE,TIME for a pair
-    #[arg(long, value_name = "COLUMN", requires = "load")]
-    load_time: Option<String>,
-    /// The columns that name a series; `file` stands for the file's name
-    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', requires = "load")]
-    load_id: Vec<String>,
-    /// The value that means full load
-    #[arg(long, value_name = "X", allow_negative_numbers = true, requires = "load")]
-    load_capacity: Option<f64>,
-    /// The column of measured watts; PEE.AvgPower needs no option
-    #[arg(long, value_name = "COLUMN", requires = "load")]
-    load_power: Option<String>,
-    /// Site and relation tables: where the cells are, and who takes whose traffic
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    topology: Vec<PathBuf>,
-    /// When the figures start, such as "2025-03-04 06:00" or 3600; earlier time is run as history
-    #[arg(long, value_name = "TIME")]
-    from: Option<String>,
-    /// When the run ends
-    #[arg(long, value_name = "TIME")]
-    pub(crate) until: Option<String>,
-    /// How to read a date such as 03/04/2025
-    #[arg(long, value_name = "mdy|dmy")]
-    date_order: Option<DateOrder>,
-}
-
 impl RunOptions {
     /// `--load` and `--topology` take every word up to the next flag, so the scenario may be a last one.
     pub(crate) fn scenario_name(&mut self, given: Option<PathBuf>) -> PathBuf {
@@ -155,7 +117,8 @@ impl RunOptions {
     /// The files that no output may replace.
     pub(crate) fn inputs(&self, scenario: &Path) -> Vec<PathBuf> {
         let FileOptions { intents, load, topology, .. } = &self.files;
-        let files = intents.iter().chain(load).chain(topology).cloned();
+        let given = [intents, load, topology].into_iter().flatten();
+        let files = given.flat_map(|path| files_in(std::slice::from_ref(path)).unwrap_or_default());
         files.chain([scenario.to_owned()]).collect()
     }
 
@@ -171,19 +134,7 @@ impl RunOptions {
         let mut setup = Setup::new(&self.settings.scenario(scenario)?);
         setup.system = self.settings.system();
         setup.seed = self.seed.unwrap_or(setup.seed);
-        let (given, mut files) = (&self.files, Files::default());
-        files.intents = capture.cloned();
-        files.bridge = given.bridge.unwrap_or_default();
-        files.load.clone_from(&given.load);
-        files.load_options.value.clone_from(&given.load_value);
-        files.load_options.time.clone_from(&given.load_time);
-        files.load_options.id.clone_from(&given.load_id);
-        files.load_options.capacity = given.load_capacity;
-        files.load_options.power.clone_from(&given.load_power);
-        files.topology.clone_from(&given.topology);
-        (files.from, files.until) = (given.from.clone(), given.until.clone());
-        files.load_options.date_order = given.date_order;
-        let (setup, remarks) = setup.with_files(&files, self.epochs)?;
+        let (setup, remarks) = setup.with_files(&self.files.files(capture), self.epochs)?;
         terminal::remarks(&remarks);
         Ok(setup)
     }

@@ -37,7 +37,12 @@ impl Environment {
         Ok(Self {
             scenario: scenario.clone(),
             seed,
-            generator: LoadGenerator::new(&scenario.settings().load, objects, seed),
+            generator: LoadGenerator::new(
+                &scenario.settings().load,
+                scenario.clock().start_of_day(),
+                objects,
+                seed,
+            ),
             measured: feed.load.clone(),
             luck: Stream::new(seed, "luck"),
             boundaries: 0,
@@ -80,10 +85,7 @@ impl Environment {
         }
         match measured.map_or(Some(0), |measured| measured.row_of(period)) {
             Some(row) => {
-                let midnight_s = self.scenario.clock().start_unix_s.rem_euclid(86_400.0);
-                let time_of_day =
-                    start.saturating_add(Time::from_secs_f64(midnight_s).unwrap_or_default());
-                fill(&mut self.generator, measured, row, time_of_day, &mut self.previous_load);
+                fill(&mut self.generator, measured, row, start, &mut self.previous_load);
                 Period::Reading(self.previous_load[..].into())
             }
             None if self.readings.is_in_gap() => Period::Nothing,

@@ -22,6 +22,8 @@ struct ObjectLoad {
 
 pub(super) struct LoadGenerator {
     settings: LoadKeys,
+    /// The time of day at which the run starts.
+    start: Time,
     sources: Vec<ObjectLoad>,
     noise: Stream,
     bursts: Stream,
@@ -30,7 +32,7 @@ pub(super) struct LoadGenerator {
 }
 
 impl LoadGenerator {
-    pub(super) fn new(settings: &LoadKeys, objects: usize, seed: u64) -> Self {
+    pub(super) fn new(settings: &LoadKeys, start: Time, objects: usize, seed: u64) -> Self {
         // The levels belong to the network, not to the seed, and the golden ratio spreads any
         // number of them evenly.
         const GOLDEN_STEP: f64 = 0.618_033_988_749_894_9;
@@ -40,6 +42,7 @@ impl LoadGenerator {
         let fresh = 1.0 - settings.noise_memory * settings.noise_memory;
         Self {
             settings: settings.clone(),
+            start,
             sources: (0..objects)
                 .map(|object| ObjectLoad { level: level(object), noise: 0.0, burst: 0.0 })
                 .collect(),
@@ -56,7 +59,8 @@ impl LoadGenerator {
         // Local copies stay in registers through the loop.
         let (settings, mut noise, mut bursts) =
             (self.settings.clone(), self.noise.clone(), self.bursts.clone());
-        let time_of_day = (at.as_nanos() % DAY.as_nanos()) as f64 / DAY.as_nanos() as f64;
+        let time_of_day = (at.saturating_add(self.start).as_nanos() % DAY.as_nanos()) as f64
+            / DAY.as_nanos() as f64;
         let curve = settings.mean
             * (1.0
                 + settings.daily_swing

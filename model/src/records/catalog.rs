@@ -18,19 +18,22 @@ spelled! {
         CellSleep = "CELL_SLEEP" => ActionRow {
             knob: Knob::Sleep, effect: Effect::Raises, class: Reversible, risk: MEDIUM,
             summary: "switches the cell off, and its neighbours take its load",
-            words: "sleep sleepcell gotosleep puttosleep off celloff switchoff turnoff poweroff shutdown deactivate",
+            words: "sleep sleepcell gotosleep puttosleep off celloff switchoff turnoff poweroff shutdown deactivate \
+                disable lock standby suspend deepsleep",
         },
         /// Ends a cell's sleep and, unless settings last, its power reductions.
         CellWake = "CELL_WAKE" => ActionRow {
             knob: Knob::Sleep, effect: Effect::Resets, class: Reversible, risk: LOW,
             summary: "ends the cell's sleep and, unless settings last, its power reductions",
-            words: "wake wakecell wakeup cellwakeup awake on cellon switchon turnon poweron activate",
+            words: "wake wakecell wakeup cellwakeup awake on cellon switchon turnon poweron activate \
+                enable unlock resume exitsleep",
         },
         /// Lowers a cell's transmit power, which sheds its edge users.
         RfPowerReduce = "RF_POWER_REDUCE" => ActionRow {
             knob: Knob::Power, effect: Effect::Adds, class: Reversible, risk: LOW,
             summary: "lowers the cell's transmit power, which sheds its edge users",
-            words: "reducepower powerreduce lowerpower decreasepower reducetxpower",
+            words: "reducepower powerreduce lowerpower decreasepower reducetxpower \
+                cutpower powerdecrease lowertxpower decreasetxpower reducetransmitpower",
         },
         /// Switches off a share of a cell's antennas.
         RfReconfig = "RF_RECONFIG" => ActionRow {
@@ -78,13 +81,13 @@ spelled! {
         RfPowerSet = "RF_POWER_SET" => ActionRow {
             knob: Knob::Power, effect: Effect::Sets, class: Reversible, risk: LOW,
             summary: "sets the cell's transmit power to a share of its full power",
-            words: "setpower powerset settxpower",
+            words: "setpower powerset settxpower settransmitpower",
         },
         /// Sets a slice's dedicated, minimum and maximum ratios to a share of the carrier.
         SliceShareSet = "SLICE_SHARE_SET" => ActionRow {
             knob: Knob::Share, effect: Effect::Sets, class: CostlyReversible, risk: HIGH,
             summary: "sets the slice's share of the carrier",
-            words: "setshare shareset setsliceshare",
+            words: "setshare shareset setsliceshare setprb setprbs setprbshare setallocation setquota",
         },
     }
 }

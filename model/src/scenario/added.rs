@@ -17,6 +17,8 @@ static ADDED: LazyLock<Vec<Added>> = LazyLock::new(|| {
         ("/clock", "reading_s", None, json!(0.0)),
         ("/clock", "from_s", None, json!(0.0)),
         ("/clock", "start_unix_s", None, json!(0.0)),
+        ("/clock", "day_offset_s", None, json!(0.0)),
+        ("/bridge", "carrier_prbs", None, json!(0.0)),
         ("/executor", "rollback", None, json!(false)),
         ("/executor/weights", "headroom", None, json!(0.0)),
         ("/verifiers", "horizon_s", None, json!(0.0)),

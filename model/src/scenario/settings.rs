@@ -59,6 +59,9 @@ sections! {
         /// The Unix time at which the run starts, or 0 if it has no calendar.
         #[serde(default)]
         pub start_unix_s: f64,
+        /// Added to the start's time of day in UTC, or to midnight, to get that of the generated load.
+        #[serde(default)]
+        pub day_offset_s: f64,
     }
 
     /// The `executor.*` keys.
@@ -269,6 +272,8 @@ sections! {
 
     pub(crate) struct Bridge {
         pub(crate) carrier_mhz: f64,
+        #[serde(default)]
+        pub(crate) carrier_prbs: f64,
         pub(crate) allocation_hold_s: Time,
     }
 
@@ -363,6 +368,12 @@ impl Clock {
         let start_ms =
             (self.start_unix_s != 0.0).then(|| (self.start_unix_s * 1e3).round() as i64)?;
         Some(start_ms + at.as_nanos() / 1_000_000)
+    }
+
+    /// The time of day at which the run starts, for generated load.
+    pub(crate) fn start_of_day(&self) -> Time {
+        Time::from_secs_f64((self.start_unix_s + self.day_offset_s).rem_euclid(86_400.0))
+            .unwrap_or_default()
     }
 
     /// The first epoch that counts in the figures.

@@ -62,6 +62,7 @@ pub(super) fn validate(settings: &Settings) -> Checked {
     check!(clock: reading_s in SECONDS, by Time::as_secs_f64);
     check!(clock: from_s in 0.0..=Time::HORIZON.as_secs_f64(), by Time::as_secs_f64);
     check!(clock: start_unix_s in -5e9..=5e9);
+    check!(clock: day_offset_s in -172_800.0..=172_800.0);
     require(
         !network.lasting || clock.reading_s == Time::ZERO || clock.reading_s >= clock.epoch_s,
         &format!(
@@ -214,6 +215,7 @@ fn inputs(settings: &Settings) -> Checked {
     require(proposed.sum::<f64>() > 0.0, "`planner.mix` gives no action a weight above 0")?;
 
     check!(bridge: carrier_mhz in 0.001..=1e6);
+    check!(bridge: carrier_prbs in 0.0..=1e6);
     check!(bridge: allocation_hold_s in SECONDS, by Time::as_secs_f64);
     range("link.fetch_ms", link.fetch_ms, LATENCY)?;
     range("link.verifier_ms", link.verifier_ms, LATENCY)?;

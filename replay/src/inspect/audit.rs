@@ -58,7 +58,7 @@ pub struct Violations {
     /// Degraded commits that were not eligible.
     pub p4: u64,
     /// Epochs in which `ours` and `fb-inv` differ. None for the other systems, and where
-    /// settings last and the two part because an assumption of P5 fails.
+    /// the two part because an assumption of P5 fails.
     pub p5: Option<u64>,
 }
 
@@ -126,8 +126,7 @@ pub fn audit(trace: &Trace, listed: usize) -> Result<Audit, Error> {
     if ending.closing.epochs > 0 {
         audit.isolation = twin::compare(trace)?;
     }
-    let applying =
-        audit.isolation.as_ref().filter(|it| !scenario.is_lasting() || it.assumption.is_none());
+    let applying = audit.isolation.as_ref().filter(|it| it.assumption.is_none());
     audit.violations.p5 = applying.map(|isolation| isolation.differing_epochs);
     let Violations { p1, p2, p3, p4, p5 } = audit.violations;
     let others = [

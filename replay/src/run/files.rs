@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use prga_model::{Bridge, Captured, MeasuredLoad, Placed, Time, UseCase};
 use prga_traces::{
-    CaptureOptions, CellFacts, LoadOptions, read_capture, read_instant, read_load, read_periods,
-    read_topology,
+    CaptureOptions, CellFacts, LoadOptions, Origin, check_sheets, files_in, read_capture,
+    read_instant, read_load, read_periods, read_topology,
 };
 use serde_json::json;
 
 use super::error::refuse;
+use super::summary::default_caveats;
 use crate::{Error, Setup};
 
 /// With no load to end it, a run waits this long at most for the log's last holds to run out.
@@ -25,9 +26,11 @@ pub struct Files {
     pub intents: Option<PathBuf>,
     /// How its rows become intents.
     pub bridge: Bridge,
-    /// Measured load.
+    /// What it leaves open, besides what `load_options` settles for all files.
+    pub capture_options: CaptureOptions,
+    /// Measured load, in files or folders.
     pub load: Vec<PathBuf>,
-    /// What the load files leave open. Its date order serves the capture too.
+    /// What the load files leave open. Its date order and notation serve the other files too.
     pub load_options: LoadOptions,
     /// Site and relation tables.
     pub topology: Vec<PathBuf>,
@@ -53,7 +56,8 @@ struct Intake<'a> {
     files: &'a Files,
     remarks: Remarks,
     digest: blake3::Hasher,
-    start_unix_ns: Option<i64>,
+    /// Where the clock starts: with the load, or else with the log.
+    origin: Option<Origin>,
     load: Option<MeasuredLoad>,
     first_arrival: Option<Time>,
 }
@@ -67,10 +71,17 @@ impl Setup {
             files,
             remarks: Remarks::default(),
             digest: blake3::Hasher::new(),
-            start_unix_ns: None,
+            origin: None,
             load: None,
             first_arrival: None,
         };
+        let sheets = &files.load_options.notation.sheets;
+        if !sheets.is_empty() {
+            check_sheets(
+                &files_in(&[&files.load, &files.topology, files.intents.as_slice()].concat())?,
+                sheets,
+            )?;
+        }
         if !files.load.is_empty() {
             intake.take_load()?;
         } else if !files.topology.is_empty() {
@@ -78,8 +89,10 @@ impl Setup {
             intake.setup.scenario = placed.scenario;
         }
         let log = files.intents.as_deref().map(|path| intake.take_log(path)).transpose()?;
+        let arrivals = log.as_deref().map(|it| log::arrival_epochs(it, &intake.setup.scenario));
         intake.feed(log);
         intake.set_span(epochs)?;
+        intake.count_what_runs(&arrivals.unwrap_or_default());
 
         let Intake { mut setup, mut remarks, digest, .. } = intake;
         setup.feed_digest = digest.finalize();
@@ -118,8 +131,7 @@ impl Intake<'_> {
                 })?;
             (names, values, periods, cells) =
                 (read.names, read.values, Some(read.periods), read.cells);
-            (self.start_unix_ns, self.setup.sources.load) =
-                (read.start_unix_ns, Some(json!(read.report)));
+            (self.origin, self.setup.sources.load) = (Some(read.origin), Some(json!(read.report)));
             self.keep("load", &read.caveats);
             self.remarks.notes.extend(read.notes);
             self.remarks.warnings.extend(read.warnings.into_iter().chain(read.caveats));
@@ -128,8 +140,7 @@ impl Intake<'_> {
         } else {
             let read = read_load(paths, options, epoch.as_nanos())?;
             (names, values, periods, cells) = (read.names, read.values, None, CellFacts::default());
-            (self.start_unix_ns, self.setup.sources.load) =
-                (read.start_unix_ns, Some(json!(read.report)));
+            (self.origin, self.setup.sources.load) = (Some(read.origin), Some(json!(read.report)));
             self.keep("load", &read.caveats);
             self.remarks.notes.extend(read.notes);
             self.remarks.warnings.extend(read.warnings);
@@ -157,7 +168,12 @@ impl Intake<'_> {
     fn place(&mut self, series: &[String], from_load: CellFacts) -> Result<Placed, Error> {
         let scenario = &self.setup.scenario;
         let known = if series.len() > 1 { series } else { scenario.directory().names() };
-        let tables = read_topology(&self.files.topology, known, from_load)?;
+        let tables = read_topology(
+            &self.files.topology,
+            known,
+            from_load,
+            &self.files.load_options.notation,
+        )?;
         let mut placed = scenario.placed(series, &tables.topology)?;
         self.remarks.notes.extend(tables.notes.into_iter().chain([placed.note.clone()]));
         tables.caveats.into_iter().chain(placed.caveats.drain(..)).for_each(|it| self.caution(it));
@@ -165,9 +181,10 @@ impl Intake<'_> {
     }
 
     fn take_log(&mut self, path: &Path) -> Result<Vec<Captured>, Error> {
-        let (mut options, bridge) = (CaptureOptions::default(), self.files.bridge);
-        (options.date_order, options.origin_unix_ns) =
-            (self.files.load_options.date_order, self.start_unix_ns);
+        let (mut options, bridge) = (self.files.capture_options.clone(), self.files.bridge);
+        let LoadOptions { date_order, notation, .. } = &self.files.load_options;
+        (options.date_order, options.notation, options.load) =
+            (*date_order, notation.clone(), self.origin);
         let capture = read_capture(path, &self.setup.scenario, &options)?;
         for entry in &capture.entries {
             self.digest.update(format!("{entry:?}").as_bytes());
@@ -176,17 +193,16 @@ impl Intake<'_> {
         let mut report = json!(capture.report);
         report["bridge"] = json!((!supplied.is_empty()).then_some(bridge));
         report["supplied"] = json!(supplied);
+        if bridge != Bridge::Paper {
+            report["left_out"] = log::left_out(&capture.entries);
+        }
+        self.remarks.notes.extend(default_caveats(&self.setup.scenario, &report));
         self.setup.sources.capture = Some(report);
         self.keep("log", &capture.caveats);
         self.remarks.notes.extend(capture.notes);
-        self.remarks.notes.extend(log::default_hold_note(
-            &capture.entries,
-            bridge,
-            &self.setup.scenario,
-        ));
         self.remarks.warnings.extend(capture.warnings);
         self.first_arrival = capture.entries.first().and_then(|entry| entry.at);
-        self.start_unix_ns = self.start_unix_ns.or(capture.origin_unix_ns);
+        self.origin = self.origin.or(capture.origin);
 
         if self.setup.scenario.is_lasting() {
             let span = self.load.as_ref().map_or(Time::ZERO, MeasuredLoad::span);
@@ -198,6 +214,7 @@ impl Intake<'_> {
                 .and_then(|it| log::already_applied(&capture.entries, it, &self.setup.scenario));
             applied.into_iter().for_each(|caveat| self.caution(caveat));
         }
+        log::rounded_holds(&capture.entries, &self.setup.scenario).into_iter().for_each(|it| self.caution(it));
         Ok(capture.entries)
     }
 
@@ -212,15 +229,38 @@ impl Intake<'_> {
         self.setup.feed = feed;
     }
 
+    /// Counts the intents that come after the run's end as skipped. `arrivals` has each one's epoch.
+    fn count_what_runs(&mut self, arrivals: &[u64]) {
+        let epochs = self.setup.epochs;
+        let (ran, late) = arrivals.split_at(arrivals.partition_point(|it| *it < epochs));
+        let Some((report, last)) = self.setup.sources.capture.as_mut().zip(late.last()) else {
+            return;
+        };
+        let is_after_load = self.setup.feed.load_epochs() == Some(epochs);
+        let (reason, end) =
+            if is_after_load { ("after-load", "load") } else { ("after-end", "run") };
+        report["intents"] = json!(ran.len());
+        report["skipped"] =
+            json!(report["skipped"].as_u64().unwrap_or_default() + late.len() as u64);
+        report["skipped_by_reason"][reason] = json!(late.len());
+        self.caution(format!(
+            "The capture spans {} epochs and the run {epochs}, so its {} later intents, after the end of the {end}, are skipped.",
+            last + 1,
+            late.len()
+        ));
+    }
+
     /// Settles when the run ends, and when its figures start.
     fn set_span(&mut self, epochs: Option<u64>) -> Result<(), Error> {
         let (files, clock) = (self.files, self.setup.scenario.clock().clone());
-        let stated_start = clock.unix_ms(Time::ZERO).map(|ms| ms * 1_000_000);
-        let start = self.start_unix_ns.or(stated_start);
+        let stated = clock.unix_ms(Time::ZERO).map(|ms| Origin::at_unix_ns(ms * 1_000_000));
+        let own = self.origin.unwrap_or_default();
+        let start = stated
+            .filter(|_| own.unix_ns().is_none() && own.day_offset() == Time::ZERO)
+            .unwrap_or(own);
+        let LoadOptions { date_order, notation, .. } = &files.load_options;
         let read = |flag, text: &Option<String>| {
-            text.as_ref()
-                .map(|it| read_instant(flag, it, files.load_options.date_order, start))
-                .transpose()
+            text.as_ref().map(|it| read_instant(flag, it, *date_order, notation, start)).transpose()
         };
         let (from, until) = (read("--from", &files.from)?, read("--until", &files.until)?);
         let (feed, is_lasting) = (&self.setup.feed, self.setup.scenario.is_lasting());
@@ -248,17 +288,15 @@ impl Intake<'_> {
                  give files that overlap in time"
             ));
         }
-        if let Some(captured) = captured.filter(|captured| *captured > self.setup.epochs) {
-            self.caution(format!(
-                "The capture spans {captured} epochs and the run {}, so its later intents are left out.",
-                self.setup.epochs
-            ));
-        }
-
         let mut keys =
             Vec::from_iter(from.map(|at| ("clock.from_s", at.max(Time::ZERO).to_string())));
-        let start = self.start_unix_ns.filter(|_| is_lasting);
-        keys.extend(start.map(|ns| ("clock.start_unix_s", Time::from_nanos(ns).to_string())));
+        keys.extend(
+            own.unix_ns().map(|ns| ("clock.start_unix_s", Time::from_nanos(ns).to_string())),
+        );
+        keys.extend(
+            (own.day_offset() != Time::ZERO)
+                .then(|| ("clock.day_offset_s", own.day_offset().to_string())),
+        );
         self.setup.scenario = self.setup.scenario.with(&keys)?;
         if self.setup.scenario.clock().first_counted_epoch() >= self.setup.epochs.max(1) {
             return refuse(

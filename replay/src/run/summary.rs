@@ -102,12 +102,39 @@ fn caveats(scenario: &Scenario, sources: &Sources, tally: &Tally) -> Vec<String>
 pub(crate) fn input_caveats(scenario: &Scenario, sources: &Sources) -> Vec<String> {
     let mut caveats = scenario.caveats(sources.capture.is_some() || sources.load.is_some());
     caveats.extend(sources.file_caveats.iter().cloned());
+    caveats.extend(sources.capture.iter().flat_map(|it| default_caveats(scenario, it)));
     caveats
         .extend(scenario.idle_rule_caveat().filter(|_| sources.capture.is_none() && !sources.live));
     if scenario.is_lasting() && sources.capture.is_some() && sources.load.is_none() {
         caveats.push("The load is generated, so harm and energy are not your network's. Give yours with --load.".to_owned());
     }
     caveats
+}
+
+/// What stands in for the things that a capture's rows left out. A what-if may change these keys.
+pub(super) fn default_caveats(scenario: &Scenario, capture: &serde_json::Value) -> Vec<String> {
+    let hold = match scenario.is_lasting() {
+        true => "the change stays until another of that setting, a rollback or the end of the run"
+            .to_owned(),
+        false => format!(
+            "the change ends after {} s; `network.default_hold_s` sets that",
+            scenario.default_hold()
+        ),
+    };
+    let defaults = [
+        (
+            "amount",
+            "amount",
+            format!("it is {}; `network.default_amount` sets that", scenario.default_amount()),
+        ),
+        ("hold", "hold_s", hold),
+        ("to", "receiver", "the load is spread over all that can take it".to_owned()),
+    ];
+    let caveat = |(key, what, default): (&str, &str, String)| {
+        let count = capture["left_out"][key].as_u64().filter(|count| *count > 0)?;
+        Some(format!("The log gives no {what} for {count} of its intents, so {default}."))
+    };
+    defaults.into_iter().filter_map(caveat).collect()
 }
 
 /// Reads a whole trace and adds it up.

@@ -1,12 +1,17 @@
 //! Planner captures: C0 JSON Lines, WirelessAgent results and action logs.
 
 mod action_log;
+mod amounts;
 mod arrivals;
 mod c0;
-mod power;
+mod calls;
+mod episodes;
+mod holds;
+mod options;
 mod sheet;
 mod tally;
 mod wirelessagent;
+mod words;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -15,27 +20,19 @@ use prga_model::{Captured, Scenario};
 use serde::Serialize;
 use serde_json::Value;
 
+use self::calls::Calls;
+pub use self::options::{CaptureOptions, SettingUnit};
 use self::sheet::Sheet;
 use self::tally::RowCounts;
-use super::clock::DateOrder;
-use super::table::{Table, TimeColumn};
-use super::text::{JsonLines, Lines, ReadError, listed};
+use self::words::Vocabulary;
+use super::clock::{Dialect, Origin, STEP_COUNTERS};
+use super::table::{self, Row, Table, TimeColumn};
+use super::text::{JsonLines, ReadError, Source, listed, name};
 
 /// How many JSON values are looked at to tell C0 from an action log.
 const VALUES_JUDGED: usize = 100;
 /// A parsed value can take forty times the memory of its text, so fewer large ones are.
 const BYTES_JUDGED: usize = 1 << 20;
-
-/// What a capture may leave open.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct CaptureOptions {
-    /// `--date-order`.
-    pub date_order: Option<DateOrder>,
-    /// The instant from which calendar and Unix times are measured, such as a load file's start.
-    /// Without it, the start of the epoch-long interval that holds the earliest arrival.
-    pub origin_unix_ns: Option<i64>,
-}
 
 /// What a planner proposed.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +50,9 @@ pub struct Capture {
     pub caveats: Vec<String>,
     /// The instant from which its times are measured, if they are calendar or Unix times.
     pub origin_unix_ns: Option<i64>,
+    /// Where the run's clock starts, if it has times.
+    #[doc(hidden)]
+    pub origin: Option<Origin>,
 }
 
 /// What a capture held. It does not depend on the file's name, encoding or layout.
@@ -61,7 +61,8 @@ pub struct Capture {
 pub struct CaptureReport {
     /// `c0`, `wirelessagent` or `action-log`.
     pub format: &'static str,
-    /// Intents and skipped rows. Titles, totals and summary blocks are not rows.
+    /// Intents and skipped rows. Titles, totals and summary blocks are not rows, and one that names
+    /// several actions or targets counts for each.
     pub rows: u64,
     /// Rows that became intents, well-formed or not.
     pub intents: u64,
@@ -71,48 +72,89 @@ pub struct CaptureReport {
     pub skipped_by_reason: BTreeMap<&'static str, u64>,
 }
 
-/// Reads a capture in the format that its content shows. `docs/input-files.md` has the rules.
+/// What every reader of a capture goes by.
+struct Context<'a> {
+    scenario: &'a Scenario,
+    options: &'a CaptureOptions,
+    dialect: Dialect,
+    vocabulary: Vocabulary,
+}
+
+impl Context<'_> {
+    /// What the log is placed against.
+    fn load(&self) -> Option<Origin> {
+        self.options.load.or(self.options.origin_unix_ns.map(Origin::at_unix_ns))
+    }
+}
+
+/// Reads a capture in the format that its content shows. `docs/logs.md` has the rules.
 ///
 /// An intent that the planner got wrong is kept, with a warning, for the contract to reject.
 ///
 /// # Errors
 ///
-/// When the file cannot be read, is in no known format, holds no intent, passes a limit, or
+/// When the file cannot be read, is in no known format, holds no intent or too few that are
+/// understood, passes a limit, or
 /// leaves open something that `options` does not settle.
 pub fn read_capture(
     path: &Path,
     scenario: &Scenario,
     options: &CaptureOptions,
 ) -> Result<Capture, ReadError> {
-    let mut lines = Lines::open(path)?;
-    let mut tally = RowCounts::new(lines.name(), scenario);
-    let table = if lines.holds_json()? {
-        let mut json = JsonLines::new(lines);
+    let dialect = Dialect::new(options.date_order, &options.notation)?;
+    let context =
+        Context { scenario, options, dialect, vocabulary: Vocabulary::new(&options.actions)? };
+    let is_known = |column: &str| {
+        action_log::knows(column, &context)
+            || wirelessagent::knows(column)
+            || TimeColumn::is_usual_name(column)
+            || name::is_one_of(column, STEP_COUNTERS)
+    };
+    let fits = |columns: &[String], _: &[Row]| {
+        action_log::recognises(columns, &context) || wirelessagent::recognises(columns)
+    };
+    let source = table::source(path, &options.notation, &is_known, &fits)?;
+    let mut tally = RowCounts::new(source.name(), scenario);
+    let table = if !options.patterns.is_empty() {
+        Table::of_patterns(source.lines()?, &options.patterns, &|group| {
+            action_log::makes_a_row(group, &context)
+        })?
+    } else if let Some(mut json) = as_json(&source)? {
         let first = first_values(&mut json)?;
-        if c0::recognises(&first) {
-            let entries = c0::read(first, json, scenario, options, &mut tally)?;
+        if c0::recognises(&first, &context) {
+            let entries = c0::read(first, json, &context, &mut tally)?;
             return tally.finish("c0", entries);
         }
-        Table::of_objects(json, first)
+        let mut calls = Calls::new(scenario);
+        Table::of_objects(json, first, Box::new(move |object| calls.unfold(object)))?
     } else {
-        Table::open(lines, &|column| {
-            action_log::knows(column)
-                || wirelessagent::knows(column)
-                || TimeColumn::is_usual_name(column)
-        })?
+        Table::open(&source, &is_known)?
     };
 
-    let sheet = Sheet::read(table, &mut tally)?;
-    let (format, drafts) = if action_log::recognises(sheet.columns()) {
-        ("action-log", action_log::read(sheet, scenario, options, &mut tally)?)
+    let mut sheet = Sheet::read(table, &mut tally)?;
+    action_log::name_columns(&mut sheet, &context);
+    let (format, drafts) = if action_log::recognises(sheet.columns(), &context) {
+        ("action-log", action_log::read(&mut sheet, &context, &mut tally)?)
     } else if wirelessagent::recognises(sheet.columns()) {
-        ("wirelessagent", wirelessagent::read(sheet, scenario, options, &mut tally)?)
+        ("wirelessagent", wirelessagent::read(&mut sheet, &context, &mut tally)?)
     } else {
-        return Err(tally.error(unknown_format(sheet.columns())));
+        return Err(tally.error(unknown_format(&sheet.unused_names())));
     };
+    let zone = sheet.zone();
+    drop(sheet);
     let entries =
-        arrivals::schedule(drafts, scenario, options, &mut tally, |proposed, _| proposed)?;
+        arrivals::schedule(drafts, zone.as_ref(), false, &context, &mut tally, |proposed, _| {
+            proposed
+        })?;
     tally.finish(format, entries)
+}
+
+fn as_json(source: &Source) -> Result<Option<JsonLines>, ReadError> {
+    if source.binary().is_some() {
+        return Ok(None);
+    }
+    let mut lines = source.lines()?;
+    Ok(lines.holds_json()?.then(|| JsonLines::with_nan(lines)))
 }
 
 fn first_values(json: &mut JsonLines) -> Result<Vec<(u64, Value)>, ReadError> {
@@ -133,7 +175,8 @@ fn unknown_format(columns: &[String]) -> String {
         .find_map(|wanted| sheet::misspelling(columns, wanted));
     format!(
         "this is no known capture, with the fields {}{}; give C0 objects, an action log with \
-         \"action\" and \"target\", or WirelessAgent results with \"Slice\" and \"Bandwidth (MHz)\"",
+         \"action\" or \"state\" and \"target\", or WirelessAgent results with \"Slice\" and \
+         \"Bandwidth (MHz)\", or read a text log with --pattern",
         listed(columns),
         misspelt.map(|hint| format!(" ({hint})")).unwrap_or_default(),
     )

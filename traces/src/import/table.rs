@@ -1,77 +1,170 @@
-//! Rows under named columns, from delimited text or from JSON objects.
+//! Rows under named columns, from a file of any format. What they mean is decided elsewhere.
 
 mod delimited;
+mod foreign;
 mod header;
+mod influx;
+mod measurements;
+mod nested;
 mod objects;
+mod parquet;
+mod patterned;
+mod pm_xml;
+mod prometheus;
+mod records;
+mod row;
 mod time_column;
+mod ves;
+mod workbook;
+mod xml;
 
-use csv::StringRecord;
+use std::path::Path;
+
+use serde_json::Value;
 
 use self::delimited::Delimited;
+pub(crate) use self::nested::{Flat, Unfolded};
 use self::objects::Objects;
+pub(crate) use self::objects::Unfold;
+use self::patterned::Patterned;
+pub(crate) use self::row::Row;
+use self::row::Rows;
 pub(crate) use self::time_column::TimeColumn;
-use super::text::{JsonLines, Lines, ReadError, counted, name, quoted};
+pub use self::workbook::check_sheets;
+use super::notation::Notation;
+use super::text::{Container, JsonLines, Lines, ReadError, Source, counted, listed, quoted};
 
 /// A wide table at the limit of series, with room for its other columns.
 const MAX_COLUMNS: usize = 101_000;
+const SAMPLE_ROWS: usize = 100;
+const SAMPLE_FIELDS: usize = 1_000_000;
 
-#[derive(Default)]
-pub(crate) struct Row {
-    pub(crate) line: u64,
-    fields: StringRecord,
-}
+/// Whether a name is one that the caller looks for, which tells the header from a title.
+pub(crate) type IsKnown<'a> = &'a dyn Fn(&str) -> bool;
 
-impl Row {
-    /// The trimmed field, which is empty past the row's end.
-    pub(crate) fn get(&self, column: usize) -> &str {
-        name::trim(self.fields.get(column).unwrap_or_default())
-    }
-
-    pub(crate) fn fields(&self) -> impl Iterator<Item = &str> {
-        self.fields.iter().map(name::trim)
-    }
-
-    /// A copy without the spare room that a reused row has gathered.
-    pub(crate) fn compact(&self) -> Self {
-        let mut fields = StringRecord::with_capacity(self.fields.as_slice().len(), self.width());
-        fields.extend(&self.fields);
-        Self { line: self.line, fields }
-    }
-
-    pub(crate) fn width(&self) -> usize {
-        self.fields.len()
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// Text under a header, which people edit.
+    Typed,
+    /// The same with no header, so its columns are named by number.
+    Unnamed,
+    /// Records that a program wrote, each with the keys that it needs.
+    Keyed,
+    /// Counters of many kinds of object. An empty field is one that the row's object does not have.
+    Sparse,
 }
 
 pub(crate) struct Table {
-    /// With JSON it grows as new keys turn up.
+    name: String,
+    /// It grows as new keys turn up.
     columns: Vec<String>,
-    rows: Rows,
+    rows: Box<dyn Rows>,
+    pub(crate) shape: Shape,
+    pub(crate) delimiter: u8,
+    lines_above: u64,
 }
 
-enum Rows {
-    Delimited(Box<Delimited>),
-    Objects(Box<Objects>),
+/// Opens a file. Of a workbook, that is the one sheet whose columns and first rows `fit`.
+pub(crate) fn source(
+    path: &Path,
+    notation: &Notation,
+    is_known: IsKnown,
+    fits: &dyn Fn(&[String], &[Row]) -> bool,
+) -> Result<Source, ReadError> {
+    let source = Source::open(path, notation.encoding.as_deref())?;
+    let Some(sheets) = workbook::sheets(&source, &notation.sheets)? else { return Ok(source) };
+    let is_fitting = |sheet: &Source| {
+        Table::open(sheet, is_known).is_ok_and(|mut table| {
+            table.sample().is_ok_and(|rows| !rows.is_empty() && fits(table.columns(), &rows))
+        })
+    };
+    let is_alone = sheets.len() == 1;
+    let (mut fitting, others): (Vec<_>, Vec<_>) =
+        sheets.into_iter().partition(|(_, sheet)| is_alone || is_fitting(sheet));
+    let (sheets, fault) = match fitting.pop() {
+        Some((_, only)) if fitting.is_empty() => return Ok(only),
+        Some(last) => (fitting.into_iter().chain([last]).collect(), "several sheets could hold"),
+        None if others.is_empty() => {
+            return Err(ReadError::new(source.name(), "every sheet is empty"));
+        }
+        None => (others, "no sheet clearly holds"),
+    };
+    Err(ReadError::new(
+        source.name(),
+        format!(
+            "{fault} the data: {}; choose one, as with {}",
+            listed(sheets.iter().map(|(name, _)| name)),
+            super::text::advice("--sheet", &sheets[0].0)
+        ),
+    ))
 }
 
 impl Table {
-    /// `is_known` says which names the caller looks for, which tells the header from a title.
-    pub(crate) fn open(
-        mut lines: Lines,
-        is_known: &dyn Fn(&str) -> bool,
-    ) -> Result<Self, ReadError> {
-        if lines.holds_json()? {
-            return Ok(Self::of_objects(JsonLines::new(lines), Vec::new()));
+    /// Recognises the format by the content.
+    pub(crate) fn open(source: &Source, is_known: IsKnown) -> Result<Self, ReadError> {
+        let name = source.name();
+        if let Some((Container::Parquet, bytes)) = source.binary() {
+            let (rows, columns) = parquet::Parquet::open(name, bytes)?;
+            return Self::new(name, columns, rows, Shape::Keyed);
         }
-        let (rows, columns) = Delimited::open(lines, is_known)?;
-        let table = Self { columns, rows: Rows::Delimited(Box::new(rows)) };
-        table.check_width()?;
-        Ok(table)
+        let mut lines = source.lines()?;
+        let holds_json = lines.holds_json()?;
+        let first_lines = lines.peek()?;
+        if pm_xml::recognises(first_lines) {
+            let (rows, columns) = pm_xml::read(lines)?.into_rows();
+            Self::new(name, columns, rows, Shape::Sparse)
+        } else if holds_json && ves::recognises(first_lines) {
+            let (rows, columns) = ves::read(lines)?.into_rows();
+            Self::new(name, columns, rows, Shape::Sparse)
+        } else if holds_json && prometheus::recognises(first_lines) {
+            let (rows, columns) = prometheus::Answer::read(lines)?;
+            Self::new(name, columns, rows, Shape::Keyed)
+        } else if holds_json {
+            let mut json = JsonLines::with_nan(lines);
+            let first = Vec::from_iter(json.next().transpose()?);
+            let path = first.first().map(|(_, it)| nested::path(it, is_known)).unwrap_or_default();
+            Self::of_objects(json, first, Box::new(move |object| nested::along(object, &path)))
+        } else if influx::recognises(first_lines) {
+            Self::new(name, Vec::new(), influx::Annotated::new(lines), Shape::Keyed)
+        } else {
+            let (rows, columns, found) = Delimited::open(lines, is_known)?;
+            let shape = if found.is_data { Shape::Unnamed } else { Shape::Typed };
+            let table = Self::new(name, columns, rows, shape)?;
+            Ok(Self { delimiter: found.delimiter, lines_above: found.index as u64, ..table })
+        }
     }
 
     /// The table of the values `taken` from `json` and of those still in it.
-    pub(crate) fn of_objects(json: JsonLines, taken: Vec<(u64, serde_json::Value)>) -> Self {
-        Self { columns: Vec::new(), rows: Rows::Objects(Box::new(Objects::new(json, taken))) }
+    pub(crate) fn of_objects(
+        json: JsonLines,
+        taken: Vec<(u64, Value)>,
+        unfold: Unfold,
+    ) -> Result<Self, ReadError> {
+        let name = json.lines().name().to_owned();
+        Self::new(&name, Vec::new(), Objects::new(json, taken, unfold), Shape::Keyed)
+    }
+
+    /// A text log. A match is a row if it has a group that `makes_a_row`.
+    pub(crate) fn of_patterns(
+        lines: Lines,
+        patterns: &[String],
+        makes_a_row: IsKnown,
+    ) -> Result<Self, ReadError> {
+        let name = lines.name().to_owned();
+        let (rows, columns) = Patterned::new(lines, patterns, makes_a_row)?;
+        Self::new(&name, columns, rows, Shape::Keyed)
+    }
+
+    fn new(
+        name: &str,
+        columns: Vec<String>,
+        rows: impl Rows + 'static,
+        shape: Shape,
+    ) -> Result<Self, ReadError> {
+        let (name, rows) = (name.to_owned(), Box::new(rows));
+        let table = Self { name, columns, rows, shape, delimiter: b',', lines_above: 0 };
+        table.check_width()?;
+        Ok(table)
     }
 
     pub(crate) fn columns(&self) -> &[String] {
@@ -80,40 +173,34 @@ impl Table {
 
     /// Replaces `row` with the next that is neither empty nor a repeat of the header.
     pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
-        let found = match &mut self.rows {
-            Rows::Delimited(rows) => rows.read(row, &self.columns)?,
-            Rows::Objects(rows) => rows.read(row, &mut self.columns)?,
-        };
+        let found = self.rows.read(row, &mut self.columns)?;
         self.check_width()?;
         Ok(found)
     }
 
-    pub(crate) fn is_json(&self) -> bool {
-        matches!(self.rows, Rows::Objects(_))
+    /// Takes the next rows, enough to judge the columns by.
+    pub(crate) fn sample(&mut self) -> Result<Vec<Row>, ReadError> {
+        let (mut sample, mut row) = (Vec::new(), Row::default());
+        while sample.len() < SAMPLE_ROWS
+            && sample.len() * self.columns.len() < SAMPLE_FIELDS
+            && self.read(&mut row)?
+        {
+            sample.push(row.compact());
+        }
+        Ok(sample)
     }
 
-    pub(crate) fn delimiter(&self) -> u8 {
-        match &self.rows {
-            Rows::Delimited(rows) => rows.delimiter(),
-            Rows::Objects(_) => b',',
-        }
-    }
-
-    pub(crate) fn lines(&self) -> &Lines {
-        match &self.rows {
-            Rows::Delimited(rows) => rows.lines(),
-            Rows::Objects(rows) => rows.lines(),
-        }
+    pub(crate) fn code_page_warning(&self) -> Option<String> {
+        self.rows.lines()?.code_page_warning()
     }
 
     pub(crate) fn title_note(&self) -> Option<String> {
-        let Rows::Delimited(rows) = &self.rows else { return None };
-        let above = Some(rows.lines_above()).filter(|&above| above > 0)?;
-        Some(format!("{}: skipped {} above the header", self.name(), counted(above, "line")))
+        let above = Some(self.lines_above).filter(|&above| above > 0)?;
+        Some(format!("{}: skipped {} above the header", self.name, counted(above, "line")))
     }
 
     pub(crate) fn name(&self) -> &str {
-        self.lines().name()
+        &self.name
     }
 
     pub(crate) fn error(&self, message: impl Into<String>) -> ReadError {

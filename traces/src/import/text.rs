@@ -1,21 +1,29 @@
 //! Bytes become [`Lines`] or [`JsonLines`], and fields become names and numbers. Whatever a file
 //! leaves open is an error here, never a guess.
 
+mod code_page;
 mod decode;
+pub(crate) mod distinguished;
 mod error;
 mod json;
 pub(crate) mod lines;
 mod memory;
 pub(crate) mod name;
 pub(crate) mod number;
+pub(crate) mod quantity;
+mod source;
+pub(crate) mod state;
 
 use std::path::Path;
 
+pub(crate) use decode::Container;
 pub use error::ReadError;
-pub(crate) use error::{counted, listed, quoted};
+pub(crate) use error::{advice, counted, listed, quoted};
 pub use json::JsonLines;
-pub(crate) use lines::{Lines, Source};
-pub(crate) use memory::{OUT_OF_MEMORY, has_spare_memory};
+pub(crate) use lines::Lines;
+pub(crate) use memory::{OUT_OF_MEMORY, has_room_for, has_spare_memory};
+pub(crate) use source::Source;
+pub use source::files_in;
 
 const MAX_TEXT_BYTES: usize = 16 << 20;
 

@@ -12,13 +12,14 @@ use prga_model::{Topology, limits};
 
 use self::facts::{FactColumns, Facts, Field, SITE_NAMES};
 use self::relations::{NEIGHBOUR_NAMES, Pairs, Relation, RelationColumns};
-use super::table::{Row, Table};
+use super::notation::Notation;
+use super::table::{self, Row, Table, TimeColumn};
 use super::text::number::{self, Mark, MarkSurvey};
-use super::text::{Lines, OUT_OF_MEMORY, ReadError, counted, listed, name, quoted};
+use super::text::{OUT_OF_MEMORY, ReadError, counted, files_in, listed, name, quoted};
 
-const CELL_NAMES: &str = "cell cellname sourcecell sourcecellname servingcell localcellname lncelname \
+pub(crate) const CELL_NAMES: &str = "cell cellname sourcecell sourcecellname servingcell localcellname lncelname \
     lncel nrcelname eutrancellfdd eutrancelltdd eutrancell nrcelldu nrcellcu cellid sourcecellid \
-    cellidentity nrcellidentity nci ncgi ecgi eci source from nodeid name id";
+    cellidentity nrcellidentity nci ncgi ecgi eci source from nodeid name id 小区名称 小区名 小区 セル名 セル сота";
 const MAX_ROWS: usize = 10_000_000;
 const MAX_COLUMNS: usize = 1_000;
 const MAX_NAME_BYTES: usize = 200;
@@ -49,14 +50,15 @@ pub fn read_topology(
     paths: &[PathBuf],
     known: &[String],
     from_load: CellFacts,
+    notation: &Notation,
 ) -> Result<Tables, ReadError> {
     let mut gathered = Gathered {
         known: known.iter().map(|it| (it.to_lowercase(), it.as_str())).collect(),
         ..Gathered::default()
     };
     let mut tables = Tables::default();
-    for path in paths {
-        tables.notes.extend(gathered.read(&LayoutTable::read(path)?)?);
+    for path in &files_in(paths)? {
+        tables.notes.extend(gathered.read(&LayoutTable::read(path, notation)?)?);
     }
     for (name, loaded) in &from_load.0 {
         let place = gathered.place(name);
@@ -84,14 +86,23 @@ struct LayoutTable {
 }
 
 impl LayoutTable {
-    fn read(path: &Path) -> Result<Self, ReadError> {
+    fn read(path: &Path, notation: &Notation) -> Result<Self, ReadError> {
         let is_known = |column: &str| {
             facts::is_fact(column)
                 || [CELL_NAMES, SITE_NAMES, NEIGHBOUR_NAMES]
                     .iter()
                     .any(|it| name::rank(column, it).is_some())
         };
-        let mut table = Table::open(Lines::open(path)?, &is_known)?;
+        let fits = |columns: &[String], rows: &[Row]| {
+            let has_layout = RelationColumns::new(columns).is_some()
+                || FactColumns::new(columns, |_| true).columns().next().is_some();
+            // A sheet of load may name sites too, but has times.
+            let every = Vec::from_iter(0..columns.len());
+            has_layout
+                && facts::find(columns, |_| true, CELL_NAMES).is_some()
+                && TimeColumn::candidates(columns, &every, rows).is_empty()
+        };
+        let mut table = Table::open(&table::source(path, notation, &is_known, &fits)?, &is_known)?;
         let (mut rows, mut row) = (Vec::new(), Row::default());
         while table.read(&mut row)? {
             if rows.len() == MAX_ROWS || table.columns().len() > MAX_COLUMNS {
@@ -142,7 +153,7 @@ impl LayoutTable {
         {
             rows.iter().for_each(|row| marks.see(row.get(column)));
         }
-        Ok(Self { mark: marks.mark(table.delimiter()), table, rows, cell, facts, relations })
+        Ok(Self { mark: marks.mark(table.delimiter), table, rows, cell, facts, relations })
     }
 
     /// A row's cell by its own name, or by that behind its site's.
@@ -271,7 +282,7 @@ impl Gathered<'_> {
         Ok([note]
             .into_iter()
             .chain(sheet.table.title_note())
-            .chain(sheet.table.lines().code_page_warning())
+            .chain(sheet.table.code_page_warning())
             .collect())
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use prga_model::records::{Action, Share};
 use prga_model::{Bridge, Captured, MeasuredLoad, Proposed, Scenario, Time, some_of};
-use serde_json::json;
+use serde_json::{Value, json};
 
 /// A run takes no more epochs than this for the sake of its log's step.
 const MOST_EPOCHS: i64 = 10_000_000;
@@ -92,25 +92,45 @@ pub(super) fn already_applied(
     })
 }
 
-/// How long a change lasts weighs heavily on the harm that it does, and most logs leave it out.
-pub(super) fn default_hold_note(
-    entries: &[Captured],
-    bridge: Bridge,
-    scenario: &Scenario,
-) -> Option<String> {
-    let states_none = |entry: &&Captured| match &entry.proposed {
-        Proposed::Bare(bare) => bare.hold.is_none() && bare.allocation.is_none(),
-        Proposed::Written(proposal) => proposal.intent().is_some_and(|it| it.hold.is_none()),
-        _ => false,
+/// A change ends only at a boundary.
+pub(super) fn rounded_holds(entries: &[Captured], scenario: &Scenario) -> Option<String> {
+    let epoch = scenario.clock().epoch_s;
+    let mut odd = entries.iter().filter_map(Captured::hold).filter(|it| *it > Time::ZERO && it.as_nanos() % epoch.as_nanos() != 0);
+    let first = odd.next()?;
+    Some(format!("Holds are rounded up to whole epochs of {epoch} s, which lengthens {} of the log's, such as {first} s.", odd.count() + 1))
+}
+
+/// The epoch in which each entry arrives.
+pub(super) fn arrival_epochs(entries: &[Captured], scenario: &Scenario) -> Vec<u64> {
+    let epoch = |(place, entry): (u64, &Captured)| {
+        entry.at.map_or(place, |at| scenario.clock().epoch_of(at))
     };
-    let (count, all) = (entries.iter().filter(states_none).count(), entries.len());
-    (count > 0 && bridge != Bridge::Paper && !scenario.is_lasting()).then(|| {
-        let hold_s = json!(scenario)["network"]["default_hold_s"].as_f64().unwrap_or_default();
-        format!(
-            "{count} of {all} intents have no hold_s, so their changes end after {hold_s} s; \
-             `network.default_hold_s` sets that"
-        )
-    })
+    (0..).zip(entries).map(epoch).collect()
+}
+
+/// How many rows lack each thing that a default stands in for.
+pub(super) fn left_out(entries: &[Captured]) -> Value {
+    let (mut amounts, mut holds, mut receivers) = (0, 0, 0);
+    for entry in entries {
+        let (action, has_amount, has_hold, has_receiver) = match &entry.proposed {
+            Proposed::Bare(bare) if let Ok(action) = bare.action.parse::<Action>() => (
+                action,
+                bare.amount.is_some(),
+                bare.hold.is_some() || bare.allocation.is_some(),
+                bare.to.is_some(),
+            ),
+            Proposed::Written(proposal) if let Some(it) = proposal.intent() => {
+                (it.action, it.amount.is_some(), it.hold.is_some(), it.to.is_some())
+            }
+            _ => continue,
+        };
+        amounts += u64::from(action.takes_amount() && !action.sets_a_value() && !has_amount);
+        holds += u64::from(!has_hold && !action.sets_a_value() && action != Action::CellWake);
+        receivers += u64::from(
+            action.takes_receiver() && action != Action::SliceResourceRealloc && !has_receiver,
+        );
+    }
+    json!({"amount": amounts, "hold": holds, "to": receivers})
 }
 
 /// The C0 fields that the bridge makes up for at least one row.

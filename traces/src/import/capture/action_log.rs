@@ -1,152 +1,93 @@
-//! Action logs: a row for each action and its target, with whatever else the planner knows.
+//! Action logs: actions or settings with their targets, and whatever else the planner knows.
+
+mod roles;
+mod wishes;
 
 use prga_model::records::Action;
-use prga_model::{BareAction, Proposed, Scenario, Time, UseCase};
+use prga_model::{BareAction, Proposed, Time};
 
-use super::CaptureOptions;
+use self::roles::{Roles, object_named};
+pub(super) use self::roles::{knows, makes_a_row, name_columns, recognises};
+use self::wishes::{RowWishes, Wish, filled};
+use super::amounts::{self, Amount, Written};
 use super::arrivals::Draft;
-use super::power::{self, Dbm};
+use super::episodes::{self, Episodes, OTHER_EPISODE};
+use super::holds;
 use super::sheet::{self, Sheet};
 use super::tally::{RowCounts, Skip};
-use crate::import::clock;
-use crate::import::table::Row;
-use crate::import::text::{ReadError, listed, name, number, quoted};
-
-// Of two columns, the one whose name comes first in a list is read.
-const ACTION: &str = "action intenttype actiontype actionname intent command operation type";
-const CELL: &str = "target targetscope targetid targetname cell cellid cellname targetcell scope \
-    slice sliceid slicename targetslice";
-const SLICE: &str = "target targetscope targetid targetname slice sliceid slicename targetslice \
-    scope cell cellid cellname targetcell";
-const AMOUNT: &str = "amount amountpct amountpercent share fraction amountmhz bandwidth bandwidthmhz amountdb \
-    sharepct sharepercent prbshare sliceshare";
-const SHARE: &str = "share sharepct sharepercent prbshare sliceshare";
-const RISK: &str = "riskscore risk riskpct";
-const RECEIVER: &str = "to tocell toslice destination";
-const HOLD: &str = "holds hold holdmin durations duration durationmin";
-const NOTE: &str = "note reason rationale";
+use super::words::Meaning;
+use super::{Context, SettingUnit};
+use crate::import::clock::Kind;
+use crate::import::table::{Row, Shape};
+use crate::import::text::{ReadError, listed, name, number};
 
 const NO_ACTION: Skip = Skip { reason: "no-action", explanation: "the action is empty" };
 const NO_VALUE: Skip = Skip { reason: "no-value", explanation: "the setting is empty" };
-
-pub(super) fn knows(column: &str) -> bool {
-    [ACTION, CELL, AMOUNT, RISK].iter().any(|names| name::rank(column, names).is_some())
-}
-
-/// A WirelessAgent file may have a slice and an `Intent` or a `Type` too.
-pub(super) fn recognises(columns: &[String]) -> bool {
-    let is_wirelessagent = super::wirelessagent::recognises(columns);
-    let action = if is_wirelessagent { "action actiontype actionname" } else { ACTION };
-    let has_setting = !is_wirelessagent
-        && (sheet::has(columns, SHARE) || columns.iter().any(|it| power::is_in_dbm(it)));
-    (has_setting || sheet::has(columns, action)) && sheet::has(columns, CELL)
-}
+const NO_OP: Skip = Skip { reason: "no-op", explanation: "it is a no-op, which changes nothing" };
 
 struct Log<'a> {
-    sheet: Sheet,
-    scenario: &'a Scenario,
-    action: Option<usize>,
-    target: Option<usize>,
-    amount: Option<usize>,
-    risk: Option<usize>,
-    receiver: Option<usize>,
-    hold: Option<usize>,
-    note: Option<usize>,
-    dbm: Option<Dbm>,
+    sheet: &'a Sheet,
+    roles: Roles,
+    context: &'a Context<'a>,
+    drafts: Vec<Draft<Proposed>>,
+    /// For each draft, how many of the planner's turns came before its own.
+    turns: Vec<u64>,
+    waiting: Vec<(usize, Amount)>,
 }
 
 pub(super) fn read(
-    mut sheet: Sheet,
-    scenario: &Scenario,
-    options: &CaptureOptions,
+    sheet: &mut Sheet,
+    context: &Context,
     tally: &mut RowCounts,
 ) -> Result<Vec<Draft<Proposed>>, ReadError> {
-    let targets = if scenario.use_case() == UseCase::EnergySaving { CELL } else { SLICE };
-    let dbm = sheet.find_where("power", power::is_in_dbm);
-    let mut log = Log {
-        dbm: None,
-        action: sheet.find("action", ACTION)?,
-        target: sheet.find("target", targets)?,
-        amount: sheet.find("amount", AMOUNT)?,
-        risk: sheet.find("risk", RISK)?,
-        receiver: sheet.find("receiver", RECEIVER)?,
-        hold: sheet.find("hold", HOLD)?,
-        note: sheet.find("note", NOTE)?,
-        sheet,
-        scenario,
-    };
-    log.sheet.survey(&[log.amount, log.risk, log.hold, dbm], scenario, options)?;
-    let implied = log.implied_action(dbm.is_some(), tally)?;
-    match dbm {
-        Some(column) if scenario.is_lasting() => {
-            log.dbm = Dbm::new(&log.sheet, column, scenario, tally)?
-        }
-        Some(_) => tally
-            .warn("a power in dBm is a setting, which only `energy` reads; here it is left out"),
-        None => {}
-    }
+    let roles = Roles::find(sheet, context)?;
+    sheet.survey(&roles.numeric(), context, tally)?;
+    let mut log =
+        Log { sheet, roles, context, drafts: Vec::new(), turns: Vec::new(), waiting: Vec::new() };
     log.remark(tally);
-
-    let mut drafts = Vec::new();
-    for row in &log.sheet.rows {
-        let (action, target) = (sheet::text(row, log.action), sheet::text(row, log.target));
-        let known = Action::from_word(&action);
-        let is_remark = known.is_none()
-            && (number::is_missing(&target) || name::is_total(&target))
-            && !log.sheet.is_timed(row);
-        if is_remark {
+    let (mut episodes, restarts) =
+        (Episodes::new(context.options.episode.as_deref()), log.restarts());
+    let (mut turns, mut latest_turn) = (0, None);
+    for (place, row) in sheet.rows.iter().enumerate() {
+        let wishes = RowWishes { roles: &log.roles, columns: sheet.columns(), context, row }.all();
+        if log.is_remark(row, &wishes) {
             tally.leftover();
             continue;
         }
-        let (line, number) = (row.line, tally.next_row());
-        let action = known.or(implied).map_or(action, |action| action.name().to_owned());
-        if number::is_missing(&action) {
-            tally.skip(NO_ACTION, line);
+        let restart = restarts.binary_search(&place).map(|it| it.to_string()).unwrap_or_default();
+        if !episodes.admits(log.roles.episode.map_or(&restart, |it| row.get(it))) {
+            wishes.iter().for_each(|wish| pass_over(wish, row, tally));
             continue;
         }
-        let bare = log.bare_action(row, BareAction::new(action, log.named(target)))?;
-        if implied.is_some() && bare.amount.is_none() {
-            tally.skip(NO_VALUE, line);
-            continue;
+        let is_a_turn = wishes.is_empty()
+            || wishes.iter().any(|it| it.meaning != Meaning::Unknown || !it.word.is_empty());
+        let turn = sheet.turn(row).unwrap_or(row.line);
+        turns += u64::from(is_a_turn && latest_turn.replace(turn) != Some(turn));
+        if wishes.is_empty() {
+            tally.next_row();
+            tally.skip(NO_OP, row.line);
         }
-        log.report_faults(&bare, row, tally);
-        let (at, note) = (log.sheet.time(row)?, sheet::note(row, log.note));
-        let body = Proposed::Bare(Box::new(bare));
-        tally.keep(&mut drafts, Draft { line, row: number, note, at, body })?;
+        for wish in wishes {
+            log.take(wish, row, tally)?;
+        }
+        log.turns.resize(log.drafts.len(), turns.saturating_sub(1));
     }
-    Ok(drafts)
+    episodes.finish(tally)?;
+    log.time_turns(tally);
+    amounts::settle(&log.waiting, &mut log.drafts, context.scenario, tally)?;
+    Ok(log.drafts)
+}
+
+/// Skips a wish of another episode.
+fn pass_over(wish: &Wish, row: &Row, tally: &mut RowCounts) {
+    tally.next_row();
+    tally.skip(OTHER_EPISODE, row.line);
+    if wish.meaning == Meaning::Unknown {
+        tally.unmodelled(&wish.word);
+    }
 }
 
 impl Log<'_> {
-    /// A log with no action states settings: powers of cells, or shares of slices.
-    fn implied_action(
-        &self,
-        has_dbm: bool,
-        tally: &RowCounts,
-    ) -> Result<Option<Action>, ReadError> {
-        let (action, what, preset) = match has_dbm {
-            _ if self.action.is_some() => return Ok(None),
-            true => (Action::RfPowerSet, "powers", "energy"),
-            false => (Action::SliceShareSet, "shares", "slicing"),
-        };
-        if !self.scenario.actions().contains(&action) {
-            return Err(tally.error(format!(
-                "it states {what}, which this scenario cannot set; run it under `{preset}`"
-            )));
-        }
-        Ok(Some(action))
-    }
-
-    /// A bare `2` means `cell-2`, unless a cell has that name.
-    fn named(&self, target: String) -> String {
-        let directory = self.scenario.directory();
-        let is_bare =
-            target.bytes().all(|it| it.is_ascii_digit()) && directory.find(&target).is_none();
-        let numbered =
-            is_bare.then(|| format!("cell-{target}")).filter(|it| directory.find(it).is_some());
-        numbered.unwrap_or(target)
-    }
-
     fn remark(&self, tally: &mut RowCounts) {
         let unused = self.sheet.unused_names();
         let left_out = if unused.is_empty() {
@@ -160,100 +101,200 @@ impl Log<'_> {
                 tally.warn(&format!("a column is not read; {hint}"));
             }
         }
-    }
-
-    fn bare_action(&self, row: &Row, mut bare: BareAction) -> Result<BareAction, ReadError> {
-        bare.to = Some(self.named(sheet::text(row, self.receiver)))
-            .filter(|name| !number::is_missing(name));
-        bare.amount = self.amount(row)?;
-        if let Some(dbm) = &self.dbm
-            && matches!(bare.action.parse(), Ok(Action::RfPowerReduce | Action::RfPowerSet))
-            && let Some(share) = dbm.share(&self.sheet, row)?
+        if self.roles.action.is_some()
+            && !self.roles.power.is_empty()
+            && !self.context.scenario.is_lasting()
         {
-            (bare.action, bare.amount) = (Action::RfPowerSet.name().to_owned(), Some(share));
+            tally.warn(
+                "a transmit power is a setting, which only `energy` reads; here it is left out",
+            );
         }
-        bare.risk_score = self.fraction(row, self.risk)?;
-        bare.hold = self.hold(row)?;
-        Ok(bare)
     }
 
-    fn report_faults(&self, bare: &BareAction, row: &Row, tally: &mut RowCounts) {
-        let line = row.line;
-        match bare.action.parse::<Action>() {
-            Err(_) => tally.unknown_action(&bare.action, line),
-            Ok(action) if action.use_case() != self.scenario.use_case() => {
-                let fault =
-                    format!("{action} is an action of {}, not of this scenario", action.use_case());
-                tally.breaks_schema(fault, line);
+    /// The rows at which an episode begins, if the log counts from a start and names no episodes.
+    fn restarts(&self) -> Vec<usize> {
+        let timed = self.sheet.rows.iter().map(|row| {
+            let at = self
+                .sheet
+                .time(row)
+                .ok()?
+                .filter(|it| matches!(it.kind, Kind::Seconds | Kind::Steps))?;
+            Some((at.ns, filled(row, &self.roles.target).map_or("", |(_, target)| target)))
+        });
+        let timed = self.roles.episode.is_none().then(|| timed.collect::<Option<Vec<_>>>());
+        timed.flatten().map(|rows| episodes::restarts(&rows)).unwrap_or_default()
+    }
+
+    /// A total or a remark below a table is no row.
+    fn is_remark(&self, row: &Row, wishes: &[Wish]) -> bool {
+        let is_stray = |wish: &Wish| {
+            let has_no_target = number::is_missing(&wish.target) || name::is_total(&wish.target);
+            has_no_target
+                && (wish.meaning == Meaning::Unknown || wish.is_setting)
+                && (self.sheet.shape() != Shape::Keyed || wish.word.is_empty())
+        };
+        !self.sheet.is_timed(row)
+            && (name::is_total(row.get(0)) || (!wishes.is_empty() && wishes.iter().all(is_stray)))
+    }
+
+    fn take(&mut self, wish: Wish, row: &Row, tally: &mut RowCounts) -> Result<(), ReadError> {
+        let (line, number, scenario) = (row.line, tally.next_row(), self.context.scenario);
+        let skip = match wish.meaning {
+            Meaning::NoOp => Some(NO_OP),
+            Meaning::Unknown if wish.is_setting => Some(NO_VALUE),
+            Meaning::Unknown if number::is_missing(&wish.word) => Some(NO_ACTION),
+            Meaning::Action(action) if wish.is_setting && !scenario.actions().contains(&action) => {
+                let (what, preset) = if action == Action::RfPowerSet {
+                    ("powers", "energy")
+                } else {
+                    ("shares", "slicing")
+                };
+                return Err(tally.error(format!(
+                    "it states {what}, which this scenario cannot set; run it under `{preset}`"
+                )));
             }
-            Ok(action) if action.sets_a_value() && !self.scenario.is_lasting() => {
-                tally.breaks_schema(
-                    format!("{action} needs settings that last, as under `energy` and `slicing`"),
-                    line,
-                );
-            }
-            Ok(action) if action.sets_a_value() && bare.amount.is_none() => {
-                tally.breaks_schema(format!("{action} has no amount"), line);
-            }
-            Ok(_) => {}
+            _ => None,
+        };
+        if let Some(skip) = skip {
+            tally.skip(skip, line);
+            return Ok(());
+        }
+        let mut bare = BareAction::new(&wish.word, &wish.target);
+        if let Meaning::Action(action) = wish.meaning {
+            let (action, amount) = self
+                .amount(&wish, action, row)?
+                .map_or((action, None), |(it, amount)| (it, Some(amount)));
+            bare.action = action.name().to_owned();
+            bare.amount = amount.map(|amount| match amount {
+                Amount::Share(share) => share,
+                waits => {
+                    self.waiting.push((self.drafts.len(), waits));
+                    0.0
+                }
+            });
+            self.fill_in(&mut bare, row, tally)?;
+        }
+        if wish.is_bare_state {
+            tally.doubt("a state of 1 is read as awake, and 0 as asleep; `--action 1=sleep --action 0=wake` turns that round", line);
+        }
+        if wish.is_by_position {
+            tally.doubt(
+                "a list has no names, so its items are taken in the order of the network's own",
+                line,
+            );
+        }
+        self.report_faults(&bare, line, tally);
+        let (at, note) = (self.sheet.time(row)?, sheet::note(row, self.roles.note));
+        tally.keep(
+            &mut self.drafts,
+            Draft { line, row: number, note, at, body: Proposed::Bare(Box::new(bare)) },
+        )
+    }
+
+    fn amount(
+        &self,
+        wish: &Wish,
+        action: Action,
+        row: &Row,
+    ) -> Result<Option<(Action, Amount)>, ReadError> {
+        let Some((column, field)) = &wish.amount else { return Ok(None) };
+        let header = &self.sheet.columns()[*column];
+        let unit = amounts::named_unit(header).or(self.context.options.unit);
+        if unit == Some(SettingUnit::Mhz)
+            && header.contains(['(', '['])
+            && !name::has_unit(header, "mhz")
+        {
+            return Err(self.sheet.error(row, *column, "the bandwidth is not in MHz; convert it"));
+        }
+        let written = Written {
+            field,
+            unit,
+            is_power: self.roles.power.contains(column),
+            mark: self.sheet.mark,
+        };
+        written
+            .read(action, self.context.scenario)
+            .map_err(|why| self.sheet.error(row, *column, &why))
+    }
+
+    /// The receiver, the risk and the hold.
+    fn fill_in(
+        &self,
+        bare: &mut BareAction,
+        row: &Row,
+        tally: &mut RowCounts,
+    ) -> Result<(), ReadError> {
+        let (Self { sheet, roles, .. }, scenario) = (self, self.context.scenario);
+        let to = Some(sheet::text(row, roles.receiver)).filter(|name| !number::is_missing(name));
+        bare.to = to.map(|to| match scenario.directory().find(&to) {
+            Some(_) => to,
+            None => object_named(&to, scenario).map_or(to.clone(), str::to_owned),
+        });
+        if let Some(column) = roles.risk {
+            let risk = amounts::fraction(
+                row.get(column),
+                name::says_percent(&sheet.columns()[column]),
+                sheet.mark,
+            );
+            bare.risk_score = risk.map_err(|why| sheet.error(row, column, &why))?;
+        }
+        if let Some((column, field)) = filled(row, &roles.hold) {
+            let hold = holds::read(field, &sheet.columns()[column], sheet.mark);
+            bare.hold = hold.map_err(|why| sheet.error(row, column, &why))?;
+        }
+        if bare.hold > Some(holds::LONGEST) {
+            tally.doubt("the hold is longer than a year, so the change stays until another ends it", row.line);
+            bare.hold.take_if(|_| scenario.is_lasting());
+        }
+        if bare.hold == Some(Time::ZERO) {
+            tally.doubt("the hold is 0, and the change still lasts one epoch", row.line);
         }
         let is_error = |&column: &usize| {
             row.get(column).starts_with('#') || row.get(column).eq_ignore_ascii_case("nan")
         };
-        if [self.amount, self.risk, self.hold].iter().flatten().any(is_error) {
-            tally.doubt("a number is NaN or a spreadsheet error, and is read as not given", line);
+        if roles.amount.iter().chain(&roles.risk).chain(&roles.hold).any(is_error) {
+            tally.doubt(
+                "a number is NaN or a spreadsheet error, and is read as not given",
+                row.line,
+            );
         }
-        match bare.hold {
-            Some(hold) if hold < Time::ZERO => {
-                tally.breaks_schema("the hold is negative".to_owned(), line)
-            }
-            None if self.hold.is_some_and(|column| number::is_number(row.get(column))) => {
-                tally.doubt("the hold is longer than any run, and is read as not given", line);
-            }
-            _ => {}
-        }
-        for target in [&bare.target].into_iter().chain(&bare.to) {
+        Ok(())
+    }
+
+    fn report_faults(&self, bare: &BareAction, line: u64, tally: &mut RowCounts) {
+        let scenario = self.context.scenario;
+        let Ok(action) = bare.action.parse::<Action>() else {
+            return tally.unknown_action(&bare.action, line);
+        };
+        let fault = if action.use_case() != scenario.use_case() {
+            Some(format!("{action} is an action of {}, not of this scenario", action.use_case()))
+        } else if action.sets_a_value() && !scenario.is_lasting() {
+            Some(format!("{action} needs settings that last, as under `energy` and `slicing`"))
+        } else if action.sets_a_value() && bare.amount.is_none() {
+            Some(format!("{action} has no amount"))
+        } else if bare.target.is_empty() {
+            Some("no target is given".to_owned())
+        } else {
+            bare.hold.filter(|hold| *hold < Time::ZERO).map(|_| "the hold is negative".to_owned())
+        };
+        fault.into_iter().for_each(|fault| tally.breaks_schema(fault, line));
+        for target in [&bare.target].into_iter().chain(&bare.to).filter(|it| !it.is_empty()) {
             tally.lacks(target, line);
         }
     }
 
-    fn amount(&self, row: &Row) -> Result<Option<f64>, ReadError> {
-        match self.amount {
-            Some(column) if name::has_word(&self.sheet.columns()[column], "bandwidth mhz hz") => {
-                super::wirelessagent::share(&self.sheet, row, column, self.scenario)
-            }
-            Some(column) if name::has_unit(&self.sheet.columns()[column], "db") => Ok(self
-                .sheet
-                .number(row, column, "dB")?
-                .map(|cut| 1.0 - power::left_after(cut.value.abs()))),
-            column => self.fraction(row, column),
+    /// In a log with no times a turn takes an epoch, however many actions it has.
+    fn time_turns(&mut self, tally: &mut RowCounts) {
+        let is_one_each = self.turns.iter().copied().eq(0..self.turns.len() as u64);
+        if is_one_each || self.drafts.iter().any(|draft| draft.at.is_some()) {
+            return;
         }
-    }
-
-    /// A value outside 0 to 1 is far more likely another unit than a planner's slip.
-    fn fraction(&self, row: &Row, column: Option<usize>) -> Result<Option<f64>, ReadError> {
-        let Some(column) = column else { return Ok(None) };
-        let Some(number) = self.sheet.number(row, column, "")? else { return Ok(None) };
-        let is_percent = number.percent || name::says_percent(&self.sheet.columns()[column]);
-        // Dividing by 100 would make 12.3% differ from 0.123 in the last bit.
-        let value = if is_percent {
-            format!("{}e-2", number.value).parse().ok()
-        } else {
-            Some(number.value)
-        };
-        value.filter(|value| (0.0..=1.0).contains(value)).map(Some).ok_or_else(|| {
-            let found = quoted(row.get(column));
-            let message =
-                format!("{found} is outside 0 to 1; write a fraction, or add a percent sign");
-            self.sheet.error(row, column, &message)
-        })
-    }
-
-    fn hold(&self, row: &Row) -> Result<Option<Time>, ReadError> {
-        let Some(column) = self.hold else { return Ok(None) };
-        let Some(number) = self.sheet.number(row, column, "")? else { return Ok(None) };
-        let unit_s =
-            clock::named_unit_ns(&self.sheet.columns()[column]).map_or(1.0, |ns| ns as f64 / 1e9);
-        Ok(Time::from_secs_f64(number.value * unit_s))
+        tally.note("it has no times, so each of the planner's turns takes an epoch");
+        let (clock, load) =
+            (self.context.scenario.clock(), self.context.load().unwrap_or_default());
+        for (draft, turn) in self.drafts.iter_mut().zip(&self.turns) {
+            draft.at =
+                Some(load.after(clock.start_of(*turn).saturating_add(clock.arrival_offset_s)));
+        }
     }
 }

@@ -5,9 +5,10 @@ use prga_model::{Captured, Proposed, Scenario, Time};
 use serde_json::Value;
 
 use super::arrivals::{self, Draft};
+use super::episodes::{Episodes, OTHER_EPISODE};
 use super::tally::RowCounts;
-use super::{CaptureOptions, action_log};
-use crate::import::clock::{Stamp, TimeFormat, TimeSurvey, is_calendar};
+use super::{Context, action_log};
+use crate::import::clock::{Kind, Stamp, TimeFormat, TimeSurvey, is_calendar};
 use crate::import::text::{JsonLines, ReadError, name};
 
 /// Keys that an action log has no use for.
@@ -23,30 +24,34 @@ const TIMES: [&str; 5] = [
 
 enum Body {
     Ready(Box<Proposal>),
-    /// Compact JSON that waits for the origin of its calendar times.
+    /// Compact JSON that waits to learn where the run starts on its clock.
     Waiting(String),
 }
 
-pub(super) fn recognises(first_values: &[(u64, Value)]) -> bool {
+pub(super) fn recognises(first_values: &[(u64, Value)], context: &Context) -> bool {
     let objects = first_values.iter().filter_map(|(_, value)| value.as_object());
     let keys: Vec<String> = objects.flat_map(|object| object.keys().cloned()).collect();
     let has = |names| keys.iter().any(|key| name::is_one_of(key, names));
     has("intenttype targetscope proposedaction")
-        && (has(OWN_KEYS) || !action_log::recognises(&keys))
+        && (has(OWN_KEYS) || !action_log::recognises(&keys, context))
 }
 
 pub(super) fn read(
     first_values: Vec<(u64, Value)>,
     mut rest: JsonLines,
-    scenario: &Scenario,
-    options: &CaptureOptions,
+    context: &Context,
     tally: &mut RowCounts,
 ) -> Result<Vec<Captured>, ReadError> {
-    let mut survey = TimeSurvey::new("seconds", options.date_order, 1);
+    let (scenario, zone) = (context.scenario, context.dialect.zone.as_ref());
+    let mut survey = TimeSurvey::new("seconds", &context.dialect, 1);
     first_values.iter().filter_map(|(_, value)| value["at"].as_str()).for_each(|at| survey.see(at));
-    let format = TimeFormat::seconds(survey.format(None).order);
+    let format = &TimeFormat::seconds(survey.format(None).order, zone.cloned());
+    let may_move_seconds =
+        context.load().is_some_and(|it| !it.start.is_calendar() && it.start.ns != 0);
+    let mut episodes = Episodes::new(context.options.episode.as_deref());
     let propose = |value: &Value| Proposal::from_json(value, scenario.directory());
 
+    tally.is_c0 = true;
     let mut drafts = Vec::new();
     let mut all_need_at = true;
     for item in first_values.into_iter().map(Ok).chain(&mut rest) {
@@ -56,24 +61,35 @@ pub(super) fn read(
                 .filter(|v| v.get("intent_type").is_some())
                 .unwrap_or(value);
         }
+        if !episodes.admits(
+            value.get("episode").map(Value::to_string).unwrap_or_default().trim_matches('"'),
+        ) {
+            tally.next_row();
+            tally.skip(OTHER_EPISODE, line);
+            continue;
+        }
         let at = arrival(&value["at"], format)
             .map_err(|why| tally.error_at(line, format!("in \"at\", {why}")))?;
-        let has_calendar_epoch = unix_ns(&value["state_epoch"], format).is_some();
+        let row = tally.next_row();
+        let has_calendar_epoch =
+            stamp(&value["state_epoch"], format).is_some_and(Stamp::is_calendar);
         all_need_at &= at.is_none() && has_calendar_epoch;
-        let body = if at.map_or(has_calendar_epoch, Stamp::is_unix) {
-            let body = Body::Waiting(value.to_string());
-            // What is wrong with an intent does not depend on where its clock starts.
-            shift(&mut value, 0, format);
-            report_faults(&propose(&value), &value, scenario, line, tally);
-            body
-        } else {
-            let proposal = propose(&value);
-            report_faults(&proposal, &value, scenario, line, tally);
-            Body::Ready(Box::new(proposal))
-        };
-        let draft = Draft { line, row: tally.next_row(), note: String::new(), at, body };
+        let body =
+            if may_move_seconds || at.map_or(has_calendar_epoch, |at| at.kind != Kind::Seconds) {
+                let body = Body::Waiting(value.to_string());
+                // What is wrong with an intent does not depend on where its clock starts.
+                shift(&mut value, Stamp { kind: Kind::Calendar, ..Stamp::default() }, format);
+                report_faults(&propose(&value), &value, scenario, line, tally);
+                body
+            } else {
+                let proposal = propose(&value);
+                report_faults(&proposal, &value, scenario, line, tally);
+                Body::Ready(Box::new(proposal))
+            };
+        let draft = Draft { line, row, note: String::new(), at, body };
         tally.keep(&mut drafts, draft)?;
     }
+    episodes.finish(tally)?;
     if all_need_at {
         return Err(tally.error(
             "\"state_epoch\" is a calendar or Unix time, but nothing says when the intents \
@@ -82,12 +98,12 @@ pub(super) fn read(
     }
     tally.note("read as C0 intents");
     tally.warnings.extend(rest.lines().code_page_warning());
-    arrivals::schedule(drafts, scenario, options, tally, |body, origin_ns| match body {
+    arrivals::schedule(drafts, zone, true, context, tally, |body, zero| match body {
         Body::Ready(proposal) => Proposed::Written(proposal),
         Body::Waiting(text) => {
             let mut value = serde_json::from_str(&text).unwrap_or_default();
-            if let Some(origin_ns) = origin_ns {
-                shift(&mut value, origin_ns, format);
+            if let Some(zero) = zero.filter(|it| it.is_calendar() || it.ns != 0) {
+                shift(&mut value, zero, format);
             }
             Proposed::Written(Box::new(propose(&value)))
         }
@@ -99,7 +115,7 @@ fn with_plain_keys(value: &Value) -> Value {
     object.iter().map(|(key, value)| (name::words(key).join("_"), with_plain_keys(value))).collect()
 }
 
-fn arrival(at: &Value, format: TimeFormat) -> Result<Option<Stamp>, String> {
+fn arrival(at: &Value, format: &TimeFormat) -> Result<Option<Stamp>, String> {
     match at {
         Value::Null => Ok(None),
         Value::String(text) => format.parse(name::trim(text)).map(Some),
@@ -108,18 +124,19 @@ fn arrival(at: &Value, format: TimeFormat) -> Result<Option<Stamp>, String> {
 }
 
 /// A number in quotes is left alone: in C0 that is the planner's fault.
-fn unix_ns(time: &Value, format: TimeFormat) -> Option<i64> {
+fn stamp(time: &Value, format: &TimeFormat) -> Option<Stamp> {
     let is_time = time.is_number() || time.as_str().is_some_and(is_calendar);
-    let stamp = is_time.then(|| arrival(time, format))?.ok()??;
-    stamp.is_unix().then(|| stamp.ns())
+    is_time.then(|| arrival(time, format))?.ok()?
 }
 
-fn shift(intent: &mut Value, origin_ns: i64, format: TimeFormat) {
+/// Counts the intent's times from `zero`, if they are of its kind.
+fn shift(intent: &mut Value, zero: Stamp, format: &TimeFormat) {
     for pointer in TIMES {
         if let Some(time) = intent.pointer_mut(pointer)
-            && let Some(ns) = unix_ns(time, format)
+            && let Some(own) =
+                stamp(time, format).filter(|it| it.is_calendar() == zero.is_calendar())
         {
-            *time = Time::from_nanos(ns.saturating_sub(origin_ns)).as_secs_f64().into();
+            *time = Time::from_nanos(own.ns.saturating_sub(zero.ns)).as_secs_f64().into();
         }
     }
 }

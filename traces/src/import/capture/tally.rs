@@ -1,10 +1,11 @@
 //! Counts what a capture skips or gets wrong, so that each kind is reported once.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use prga_model::{Captured, Scenario, nearest};
 
 use super::{Capture, CaptureReport};
+use crate::import::clock::Origin;
 use crate::import::text::{
     OUT_OF_MEMORY, ReadError, counted, has_spare_memory, listed, name, quoted,
 };
@@ -56,7 +57,13 @@ pub(super) struct RowCounts<'a> {
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
     caveats: Vec<String>,
-    pub(super) origin_unix_ns: Option<i64>,
+    pub(super) origin: Option<Origin>,
+    /// How many rows have a fault, and the latest one's number.
+    faulty: (u64, u64),
+    /// The actions that are not modelled, in whatever episode.
+    unmodelled: BTreeSet<String>,
+    /// Whether the planner's words are taken as written.
+    pub(super) is_c0: bool,
 }
 
 impl<'a> RowCounts<'a> {
@@ -72,7 +79,10 @@ impl<'a> RowCounts<'a> {
             notes: Vec::new(),
             warnings: Vec::new(),
             caveats: Vec::new(),
-            origin_unix_ns: None,
+            origin: None,
+            faulty: (0, 0),
+            unmodelled: BTreeSet::new(),
+            is_c0: false,
         }
     }
 
@@ -141,7 +151,14 @@ impl<'a> RowCounts<'a> {
     }
 
     pub(super) fn unknown_action(&mut self, action: &str, line: u64) {
+        self.unmodelled(action);
         self.fault(Fault::Action, action.to_owned(), line);
+    }
+
+    pub(super) fn unmodelled(&mut self, action: &str) {
+        if self.unmodelled.len() < MAX_NAMED {
+            self.unmodelled.insert(action.to_owned());
+        }
     }
 
     pub(super) fn breaks_schema(&mut self, how: String, line: u64) {
@@ -149,6 +166,7 @@ impl<'a> RowCounts<'a> {
     }
 
     fn fault(&mut self, kind: Fault, detail: String, line: u64) {
+        self.faulty = (self.faulty.0 + u64::from(self.faulty.1 != self.rows), self.rows);
         let (counts, detail) = (self.faults.entry(kind).or_default(), Some(detail));
         let is_named = counts.len() < MAX_NAMED || counts.contains_key(&detail);
         Count::add(counts, detail.filter(|_| is_named), line);
@@ -173,13 +191,53 @@ impl<'a> RowCounts<'a> {
                     Some(name) => format!("did you mean {}?", quoted(name)),
                     None => format!("the actions are {}", known.join(", ")),
                 };
-                format!("unknown action {} ({hint})", quoted(action))
+                let own = if self.is_c0 { "" } else { "; --action gives a word its meaning" };
+                format!("unknown action {} ({hint}{own})", quoted(action))
             }
             (Fault::Other, Some(how)) => how.replace(char::is_control, " "),
             (Fault::Target, None) => "further targets that the network lacks".to_owned(),
             (Fault::Action, None) => "further unknown actions".to_owned(),
             (Fault::Other, None) => "further faults".to_owned(),
         }
+    }
+
+    /// Where settings last, a log that is mostly rejected unread would pass for a harmless one.
+    fn require_understanding(&self, entries: u64) -> Result<(), ReadError> {
+        let early = self
+            .skipped
+            .iter()
+            .filter(|(skip, _)| skip.reason == "before-load")
+            .map(|(_, count)| count.rows);
+        let (all, faulty) = (entries + early.sum::<u64>(), self.faulty.0);
+        if !self.scenario.is_lasting() || faulty * 2 <= all {
+            return Ok(());
+        }
+        let others = self.faults.iter().filter(|(kind, _)| **kind != Fault::Action);
+        let mut causes = Vec::from_iter(others.flat_map(|(kind, counts)| {
+            counts.keys().flatten().take(2).map(|detail| self.describe(*kind, Some(detail)))
+        }));
+        if self.faults.contains_key(&Fault::Action) {
+            let actions =
+                Vec::from_iter(self.scenario.actions().iter().map(|it| it.name())).join(", ");
+            let own = if self.is_c0 {
+                ""
+            } else {
+                "; say what a word means with `--action WORD=ACTION`, or skip it with `--action WORD=ignore`"
+            };
+            causes.insert(
+                0,
+                format!(
+                    "these actions are not modelled: {} (the actions are {actions}{own})",
+                    listed(&self.unmodelled)
+                ),
+            );
+        }
+        Err(self.error(format!(
+            "only {} of its {} can be understood, which is less than half; {}",
+            all.saturating_sub(faulty),
+            counted(all, "action"),
+            causes.join("; ")
+        )))
     }
 
     pub(super) fn finish(
@@ -197,6 +255,7 @@ impl<'a> RowCounts<'a> {
                 if skips.is_empty() { "check the export".to_owned() } else { skips.join("; ") };
             return Err(self.error(format!("it holds no intent; {why}")));
         }
+        self.require_understanding(entries.len() as u64)?;
         let mut warnings = skips;
         for (&kind, counts) in &self.faults {
             for (detail, count) in counts.iter().rev() {
@@ -220,7 +279,8 @@ impl<'a> RowCounts<'a> {
             self.skipped.iter().map(|(skip, count)| (skip.reason, count.rows)).collect();
         let (intents, skipped) = (entries.len() as u64, skipped_by_reason.values().sum());
         let report = CaptureReport { format, rows: self.rows, intents, skipped, skipped_by_reason };
-        let Self { notes, warnings, caveats, origin_unix_ns, .. } = self;
-        Ok(Capture { entries, report, notes, warnings, caveats, origin_unix_ns })
+        let Self { notes, warnings, caveats, origin, .. } = self;
+        let origin_unix_ns = origin.and_then(Origin::unix_ns);
+        Ok(Capture { entries, report, notes, warnings, caveats, origin_unix_ns, origin })
     }
 }

@@ -3,8 +3,9 @@
 use prga_model::records::Action;
 use prga_model::{BareAction, Proposed, Scenario, UseCase};
 
-use super::CaptureOptions;
+use super::Context;
 use super::arrivals::Draft;
+use super::episodes::Episodes;
 use super::sheet::{self, Sheet};
 use super::tally::{RowCounts, Skip};
 use crate::import::table::Row;
@@ -36,7 +37,7 @@ pub(super) fn recognises(columns: &[String]) -> bool {
 }
 
 struct Results<'a> {
-    sheet: Sheet,
+    sheet: &'a Sheet,
     scenario: &'a Scenario,
     user: Option<usize>,
     status: Option<usize>,
@@ -46,26 +47,22 @@ struct Results<'a> {
 }
 
 pub(super) fn read(
-    mut sheet: Sheet,
-    scenario: &Scenario,
-    options: &CaptureOptions,
+    sheet: &mut Sheet,
+    context: &Context,
     tally: &mut RowCounts,
 ) -> Result<Vec<Draft<Proposed>>, ReadError> {
+    let scenario = context.scenario;
     if scenario.use_case() != UseCase::SliceProtection {
         return Err(tally.error(
             "WirelessAgent allocates slices, and this scenario has cells; use `slicing` or `uc2`",
         ));
     }
-    let mut results = Results {
-        user: sheet.find("user", USER)?,
-        status: sheet.find("status", STATUS)?,
-        slice: sheet.find("slice", SLICE)?,
-        bandwidth: sheet.find("bandwidth", BANDWIDTH)?,
-        request: sheet.find("request", REQUEST)?,
-        sheet,
-        scenario,
-    };
-    results.sheet.survey(&[results.bandwidth], scenario, options)?;
+    let (user, status) = (sheet.find("user", USER)?, sheet.find("status", STATUS)?);
+    let (slice, bandwidth) = (sheet.find("slice", SLICE)?, sheet.find("bandwidth", BANDWIDTH)?);
+    let request = sheet.find("request", REQUEST)?;
+    sheet.survey(bandwidth.as_slice(), context, tally)?;
+    Episodes::new(context.options.episode.as_deref()).finish(tally)?;
+    let results = Results { sheet, scenario, user, status, slice, bandwidth, request };
     tally.note(&format!(
         "read as WirelessAgent results on a carrier of {} MHz, with {}",
         scenario.carrier_mhz(),
@@ -128,7 +125,7 @@ impl Results<'_> {
         } else if number::is_missing(&slice) {
             return Ok(Err(NO_SLICE));
         }
-        let amount = self.bandwidth.map(|column| share(&self.sheet, row, column, self.scenario));
+        let amount = self.bandwidth.map(|column| share(self.sheet, row, column, self.scenario));
         let Some(amount) = amount.transpose()?.flatten().filter(|share| *share > 0.0) else {
             return Ok(Err(NO_BANDWIDTH));
         };
@@ -140,7 +137,7 @@ impl Results<'_> {
 }
 
 /// A bandwidth as a share of the scenario's carrier.
-pub(super) fn share(
+fn share(
     sheet: &Sheet,
     row: &Row,
     column: usize,

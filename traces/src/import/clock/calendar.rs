@@ -4,10 +4,11 @@ use std::str::FromStr;
 
 use jiff::civil::Date;
 
+use super::abbreviations;
 use crate::import::text::quoted;
 
-pub(super) const SECOND_NS: i64 = 1_000_000_000;
-pub(super) const DAY_NS: i64 = 86_400 * SECOND_NS;
+pub(crate) const SECOND_NS: i64 = 1_000_000_000;
+pub(crate) const DAY_NS: i64 = 86_400 * SECOND_NS;
 
 const MONTHS: &str =
     "january february march april may june july august september october november december";
@@ -42,8 +43,18 @@ pub(super) struct Written {
     first: i64,
     second: i64,
     form: Form,
-    /// From midnight UTC of the written date, so an offset can make it negative.
+    pub(super) zone: Option<Suffix>,
+    /// From midnight of the written date.
     time_ns: i64,
+}
+
+/// The zone behind a time.
+#[derive(Clone, Copy)]
+pub(super) enum Suffix {
+    /// Seconds ahead of UTC.
+    Offset(i32),
+    /// An abbreviation that stands for several zones.
+    Open,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -62,7 +73,8 @@ impl Written {
         }
         let mut written = scanner.date()?;
         if scanner.skip(b" ,Tt_") {
-            written.time_ns = scanner.time_of_day()? - scanner.offset()?;
+            written.time_ns = scanner.time_of_day()?;
+            written.zone = scanner.zone()?;
         }
         scanner.0.is_empty().then_some(written)
     }
@@ -94,8 +106,8 @@ impl Written {
         !self.needs_order() || self.first == self.second
     }
 
-    /// `None` when the calendar has no such day.
-    pub(super) fn unix_ns(self, order: DateOrder) -> Option<i128> {
+    /// From 1970 on its own clock. `None` when the calendar has no such day.
+    pub(super) fn local_ns(self, order: DateOrder) -> Option<i128> {
         let swap = self.needs_order() && order == DateOrder::Dmy;
         let (month, day) = if swap { (self.second, self.first) } else { (self.first, self.second) };
         let (year, month) = (self.year.try_into().ok()?, month.try_into().ok()?);
@@ -106,9 +118,20 @@ impl Written {
 }
 
 /// Reads a time with no date, such as `10:15`, as nanoseconds from midnight.
-pub(super) fn time_of_day(text: &str) -> Option<i64> {
+pub(super) fn time_of_day(text: &str) -> Option<(i64, Option<Suffix>)> {
     let mut scanner = Scanner(text.as_bytes());
-    scanner.time_of_day().filter(|_| scanner.0.is_empty() && text.contains(':'))
+    let read = (scanner.time_of_day()?, scanner.zone()?);
+    // `10:00-11:00` is a period, and not a time with its offset.
+    let is_period = |(from, _): (&str, &str)| {
+        from.matches(':').count() == 1 && !from.contains(char::is_alphabetic)
+    };
+    (text.contains(':') && !text.split_once('-').is_some_and(is_period)).then_some(read)
+}
+
+/// Reads `Z`, `UTC`, `+08:00` or `GMT-5` as seconds ahead of UTC.
+pub(super) fn offset_s(text: &str) -> Option<i32> {
+    let mut scanner = Scanner(text.as_bytes());
+    scanner.offset()?.filter(|_| scanner.0.is_empty())
 }
 
 struct Scanner<'a>(&'a [u8]);
@@ -168,7 +191,14 @@ impl<'a> Scanner<'a> {
     }
 
     fn date(&mut self) -> Option<Written> {
-        let written = |year, first, second, form| Written { year, first, second, form, time_ns: 0 };
+        let written = |year, first, second, form| Written {
+            year,
+            first,
+            second,
+            form,
+            zone: None,
+            time_ns: 0,
+        };
         if let Some(month) = self.name_in(MONTHS) {
             self.skip(b" .-");
             let day = self.two_digits()?;
@@ -178,6 +208,11 @@ impl<'a> Scanner<'a> {
         let (lead, lead_digits) = self.digits()?;
         if lead_digits == 8 && matches!(self.0.first(), Some(b'T' | b' ' | b'_')) {
             return Some(written(lead / 10_000, lead / 100 % 100, lead % 100, Form::Certain));
+        }
+        if lead_digits == 4 && self.literal("年") {
+            let month = self.two_digits().filter(|_| self.literal("月"))?;
+            let day = self.two_digits().filter(|_| self.literal("日"))?;
+            return Some(written(lead, month, day, Form::Certain));
         }
         let separator = self.one_of(b"-/. ")?;
         let named_month = self.name_in(MONTHS);
@@ -223,17 +258,38 @@ impl<'a> Scanner<'a> {
         if self.one_of(b":").is_some() { self.two_digits() } else { Some(0) }
     }
 
-    fn offset(&mut self) -> Option<i64> {
+    fn zone(&mut self) -> Option<Option<Suffix>> {
         self.skip(b" ");
-        let _ = self.literal("z") || self.literal("utc") || self.literal("gmt");
-        let Some(sign) = self.one_of(b"+-") else { return Some(0) };
+        let offset = self.offset()?.map(Suffix::Offset);
+        let rest = std::str::from_utf8(self.0).ok()?.trim_start();
+        let zone = match offset {
+            // Beside an offset, a name adds nothing.
+            Some(_)
+                if rest.starts_with(['[', '('])
+                    || rest.bytes().all(|it| it.is_ascii_uppercase()) =>
+            {
+                offset
+            }
+            None if rest.is_empty() => None,
+            None if abbreviations::is_open(rest) => Some(Suffix::Open),
+            None => Some(Suffix::Offset(abbreviations::offset_s(rest)?)),
+            Some(_) => return None,
+        };
+        self.0 = &[];
+        Some(zone)
+    }
+
+    fn offset(&mut self) -> Option<Option<i32>> {
+        let is_utc = self.literal("z") || self.literal("utc") || self.literal("gmt");
+        self.skip(b" ");
+        let Some(sign) = self.one_of(b"+-") else { return Some(is_utc.then_some(0)) };
         let (hours, minutes) = match self.digits()? {
             (offset, 4) => (offset / 100, offset % 100),
             (hours, 1 | 2) => (hours, self.after_colon()?),
             _ => return None,
         };
-        let offset_ns = (hours * 60 + minutes) * 60 * SECOND_NS;
-        (hours < 24 && minutes < 60).then_some(if sign == b'-' { -offset_ns } else { offset_ns })
+        let seconds = (hours * 60 + minutes) as i32 * 60;
+        (hours <= 14 && minutes < 60).then_some(Some(if sign == b'-' { -seconds } else { seconds }))
     }
 }
 

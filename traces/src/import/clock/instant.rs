@@ -2,12 +2,12 @@
 
 use prga_model::Time;
 
-use super::calendar::DAY_NS;
-use super::{DateOrder, Stamp, TimeFormat, is_time_of_day};
+use super::{DAY_NS, DateOrder, Dialect, Kind, Origin, SECOND_NS, TimeFormat};
+use crate::import::notation::Notation;
 use crate::import::text::{ReadError, name, quoted};
 
-/// Places `text` on the clock of a run that starts at `start_unix_ns`, if it has a calendar. It is
-/// a calendar time, the first such time of day, or seconds from the start. Errors name `flag`.
+/// Places `text` on the clock of a run that starts at `origin`. It is a calendar time, the first
+/// such time of day, or seconds from the start. Errors name `flag`.
 ///
 /// # Errors
 ///
@@ -16,25 +16,28 @@ pub fn read_instant(
     flag: &str,
     text: &str,
     order: Option<DateOrder>,
-    start_unix_ns: Option<i64>,
+    notation: &Notation,
+    origin: Origin,
 ) -> Result<Time, ReadError> {
-    let text = name::trim(text);
-    let stamp = TimeFormat::seconds(order).parse(text).map_err(|why| ReadError::new(flag, why))?;
-    Ok(Time::from_nanos(match (stamp, start_unix_ns) {
-        (Stamp::Unix(ns), Some(start_ns)) => ns.saturating_sub(start_ns),
-        (Stamp::Clock(DAY_NS), Some(start_ns)) if is_time_of_day(text) => {
-            DAY_NS - start_ns.rem_euclid(DAY_NS)
+    let (text, start) = (name::trim(text), origin.start);
+    let format = TimeFormat::seconds(order, Dialect::new(order, notation)?.zone);
+    let stamp = format.parse(text).map_err(|why| ReadError::new(flag, why))?;
+    Ok(Time::from_nanos(match (stamp.kind, start.kind) {
+        (Kind::Calendar, Kind::Calendar) => stamp.ns.saturating_sub(start.ns),
+        (Kind::TimeOfDay, Kind::Calendar | Kind::TimeOfDay) => {
+            let usual_s = format.zone.as_ref().map(|zone| zone.offset_s(start.ns));
+            let offset_s = stamp.offset_s.or(usual_s).filter(|_| start.is_calendar());
+            let ns = stamp.ns - i64::from(offset_s.unwrap_or(0)) * SECOND_NS - start.ns;
+            // 24:00 is the end of a day, and never its start.
+            if stamp.ns == DAY_NS { (ns - 1).rem_euclid(DAY_NS) + 1 } else { ns.rem_euclid(DAY_NS) }
         }
-        (Stamp::Clock(ns), Some(start_ns)) if is_time_of_day(text) => {
-            (ns - start_ns).rem_euclid(DAY_NS)
-        }
-        (Stamp::Clock(ns), _) => ns,
-        (Stamp::Unix(_), None) => {
+        (Kind::Calendar, _) => {
             let message = format!(
                 "{} is a calendar time, but the run has no dates; give seconds from its start",
                 quoted(text)
             );
             return Err(ReadError::new(flag, message));
         }
+        _ => stamp.ns,
     }))
 }

@@ -5,48 +5,70 @@ mod rows;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::columns::{self, Id, LoadColumns};
+use super::columns::{self, Id, LoadColumns, Open};
+use super::look::{self, Filter, Look};
 use super::series::Readings;
 use super::unit::UnitEvidence;
 use super::{LoadOptions, LoadRemarks};
-use crate::import::clock::{TimeFormat, TimeSurvey};
-use crate::import::table::{Row, Table};
+use crate::import::clock::{Dialect, TimeFormat, TimeSurvey};
+use crate::import::table::{self, Row, Shape, Table};
 use crate::import::text::number::{Mark, MarkSurvey};
-use crate::import::text::{ReadError, Source, listed, name, quoted};
+use crate::import::text::{ReadError, Source, counted, listed, name, quantity, quoted};
 
-const SAMPLE_ROWS: usize = 100;
-const SAMPLE_FIELDS: usize = 1_000_000;
+/// Of many files, only the first are described.
+const FILES_DESCRIBED: usize = 5;
+const MAX_VALUES_SHOWN: usize = 1_000;
 
 pub(super) struct LoadFile<'a> {
     source: Source,
-    options: &'a LoadOptions,
+    pub(super) options: &'a LoadOptions,
     epoch_ns: i64,
     index: usize,
-    name: String,
     /// The file's name as a series' id.
     stem: String,
     is_alone: bool,
-    columns: Vec<String>,
-    layout: LoadColumns,
+    pub(super) columns: Vec<String>,
+    pub(super) layout: LoadColumns,
     mark: Option<Mark>,
-    time_format: TimeFormat,
+    pub(super) time_format: TimeFormat,
 }
 
 impl<'a> LoadFile<'a> {
+    /// At least one. Among others, a file that has nothing to add is left out with a note.
     pub(super) fn survey_all(
         paths: &[PathBuf],
         options: &'a LoadOptions,
         epoch_ns: i64,
+        remarks: &mut LoadRemarks,
     ) -> Result<Vec<Self>, ReadError> {
-        let mut seen = BTreeSet::new();
-        let mut files = Vec::new();
-        for (index, (path, stem)) in paths.iter().zip(stems(paths)).enumerate() {
-            let file = Self::survey(path, options, epoch_ns)?;
+        let dialect = Dialect::new(options.date_order, &options.notation)?;
+        let (mut seen, mut files, mut idle) = (BTreeSet::new(), Vec::new(), Vec::new());
+        for (path, stem) in paths.iter().zip(stems(paths)) {
             if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
                 let message = "it is given twice, which would double its load; give it once";
-                return Err(ReadError::new(&file.name, message));
+                return Err(ReadError::new(&path.display().to_string(), message));
             }
-            files.push(Self { index, stem, is_alone: paths.len() == 1, ..file });
+            match Self::survey(path, options, &dialect, epoch_ns) {
+                Ok(file) => files.push(Self {
+                    index: files.len(),
+                    stem,
+                    is_alone: paths.len() == 1,
+                    ..file
+                }),
+                Err(error) if error.is_empty_file() => idle.push((path, error)),
+                Err(error) => return Err(error),
+            }
+        }
+        if let Some((_, error)) = idle.first().filter(|_| files.is_empty()) {
+            return Err(error.clone());
+        } else if !idle.is_empty() {
+            let names = listed(
+                idle.iter().map(|(path, _)| path.file_name().unwrap_or_default().to_string_lossy()),
+            );
+            remarks.notes.push(format!(
+                "left out {} with no rows of load: {names}",
+                counted(idle.len() as u64, "file")
+            ));
         }
         // With a file for each day, only those after the 12th show the order.
         let shown: Vec<_> = files.iter().filter_map(|file| file.time_format.order).collect();
@@ -56,57 +78,75 @@ impl<'a> LoadFile<'a> {
         Ok(files)
     }
 
-    fn survey(path: &Path, options: &'a LoadOptions, epoch_ns: i64) -> Result<Self, ReadError> {
-        let source = Source::open(path)?;
-        let mut table = open(&source, options)?;
-        let (mut sample, mut row) = (Vec::new(), Row::default());
-        while sample.len() < SAMPLE_ROWS
-            && sample.len() * table.columns().len() < SAMPLE_FIELDS
-            && table.read(&mut row)?
-        {
-            sample.push(row.compact());
-        }
-        if sample.is_empty() {
-            return Err(table.error("there are no rows of data; export it again"));
-        }
-        let columns = table.columns().to_vec();
-        let layout =
-            LoadColumns::choose(&columns, &sample, options).map_err(|why| table.error(why))?;
-
-        let time_name = layout.time.map_or("", |time| &columns[time.column]);
-        let mut times = TimeSurvey::new(time_name, options.date_order, epoch_ns);
-        let mut marks = MarkSurvey::default();
-        sample.iter().flat_map(Row::fields).for_each(|field| marks.see_other(field));
-        let mut see = |row: &Row| {
-            layout
-                .values
-                .iter()
-                .chain(&layout.power)
-                .for_each(|&column| marks.see(row.get(column)));
-            let Some(time) = layout.time else { return marks.is_settled() };
-            if !times.is_settled() {
-                times.see(&time.field(row));
+    fn survey(
+        path: &Path,
+        options: &'a LoadOptions,
+        dialect: &Dialect,
+        epoch_ns: i64,
+    ) -> Result<Self, ReadError> {
+        let fits = |columns: &[String], rows: &[Row]| {
+            let look = Look::new(columns, rows.iter().map(Row::compact).collect(), Shape::Typed);
+            match LoadColumns::choose(&look, options) {
+                Ok(layout) => layout.time.is_some(),
+                Err(Open::Load(candidates, _)) => {
+                    !candidates.is_empty()
+                        && columns.iter().any(|it| name::has_word(it, "time date timestamp"))
+                }
+                Err(Open::Fault(why)) => why.starts_with("several"),
             }
-            marks.is_settled() && times.is_settled()
         };
-        let mut is_settled = sample.iter().any(&mut see);
-        while !is_settled && table.read(&mut row)? {
-            is_settled = see(&row);
+        let source =
+            table::source(path, &options.notation, &|it| columns::is_known(it, options), &fits)?;
+        let mut table = open(&source, options)?;
+        let sample = table.sample()?;
+        if sample.is_empty() {
+            return Err(ReadError::empty(
+                table.name(),
+                "there are no rows of data; export it again",
+            ));
         }
-        let mark = marks.mark(table.delimiter());
+        let mut look = Look::new(table.columns(), sample, table.shape);
+        look.take_filters(options).map_err(|why| table.error(why))?;
+        if look.needs_all_rows() {
+            look.widen(open(&source, options)?)?;
+        }
+        let layout = match LoadColumns::choose(&look, options) {
+            Ok(layout) => layout,
+            // Each kind of node sends its own counters, so some files of a folder lack the load.
+            Err(open) if table.shape == Shape::Sparse => {
+                return Err(ReadError::empty(table.name(), &open.message(&look)));
+            }
+            Err(why) => {
+                if matches!(why, Open::Load(..)) && !look.needs_all_rows() {
+                    look.widen(open(&source, options)?)?;
+                }
+                return Err(table.error(why.message(&look)));
+            }
+        };
+        let time_name = layout.time.map_or("", |time| &look.columns[time.column]);
+        let times = TimeSurvey::new(time_name, dialect, epoch_ns);
+        let (mark, time_format) = find_notation(&mut table, &look.sample, &layout, times)?;
+        let (stem, columns) = (String::new(), look.columns);
         Ok(Self {
             source,
             options,
             epoch_ns,
             index: 0,
-            name: table.name().to_owned(),
-            stem: String::new(),
+            stem,
             is_alone: true,
             columns,
             layout,
             mark,
-            time_format: times.format(mark),
+            time_format,
         })
+    }
+
+    pub(super) fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    pub(super) fn table(&self) -> Result<Table, ReadError> {
+        open(&self.source, self.options)
     }
 
     pub(super) fn read(
@@ -115,35 +155,71 @@ impl<'a> LoadFile<'a> {
         of_cells: bool,
         remarks: &mut LoadRemarks,
     ) -> Result<UnitEvidence, ReadError> {
-        let mut table = open(&self.source, self.options)?;
+        let mut table = self.table()?;
         let mut reader = rows::RowReader::new(self, readings, of_cells);
         let mut row = Row::default();
         while table.read(&mut row)? {
-            reader.take(&row, &table)?;
+            if self.has_load(&row, &table) {
+                reader.take(&row, &table)?;
+            }
         }
-        if let Some(late) = table.columns().get(self.columns.len()).filter(|_| self.layout.is_wide)
+        if let Some(late) =
+            table.columns().get(self.columns.len()).filter(|_| self.layout.is_wide())
         {
             let late = quoted(late);
             return Err(table.error(format!("the key {late} is not in the first objects; add it")));
         }
-        remarks.notes.push(self.describe(reader.first_time()) + &reader.describe_cells());
-        remarks.notes.extend(table.title_note());
-        remarks.warnings.extend(table.lines().code_page_warning());
+        if self.index < FILES_DESCRIBED {
+            remarks.notes.push(self.describe(reader.first_time()) + &reader.describe_cells());
+            remarks.notes.extend(table.title_note());
+        }
+        self.layout.caveats.iter().for_each(|it| remarks.assume(it.clone()));
+        remarks.warnings.extend(table.code_page_warning());
         Ok(reader.finish(remarks))
     }
 
-    /// Fails if no id was chosen although some column could be one.
-    pub(super) fn require_id(&self) -> Result<(), ReadError> {
-        let unused: Vec<_> = self.layout.unused(&self.columns).map(|c| &self.columns[c]).collect();
-        if unused.is_empty() || !self.layout.ids.is_empty() {
-            return Ok(());
+    /// Whether a row is one of those asked for, and of an object that has the counter.
+    pub(super) fn has_load(&self, row: &Row, table: &Table) -> bool {
+        look::passes(&self.layout.filters, row)
+            && (table.shape != Shape::Sparse
+                || self.layout.values.iter().any(|&it| !row.get(it).is_empty()))
+    }
+
+    /// Replaces `id` with what names a row's series, or gives the column that is empty.
+    pub(super) fn spell_id(&self, row: &Row, id: &mut String) -> Result<(), usize> {
+        id.clear();
+        for part in &self.layout.ids {
+            let part = match *part {
+                Id::FileName => &self.stem,
+                Id::Column(column) if row.get(column).is_empty() => return Err(column),
+                Id::Column(column) => row.get(column),
+            };
+            id.extend([if id.is_empty() { "" } else { "/" }, part]);
         }
-        let message = format!(
-            "times repeat, so there seem to be several series; choose their column with \
-             --load-id from {}, or pass --load-id file to add the rows up",
-            listed(unused)
-        );
-        Err(ReadError::new(&self.name, message))
+        if self.layout.ids.is_empty() && !self.layout.is_wide() && !self.is_alone {
+            id.push_str(&self.stem);
+        }
+        Ok(())
+    }
+
+    /// Fails if `--load-where` has left no row, and says what this file has instead.
+    pub(super) fn check_filters(&self, readings: &Readings) -> Result<(), ReadError> {
+        let Some(Filter(column, wanted)) =
+            self.layout.filters.first().filter(|_| readings.rows == 0)
+        else {
+            return Ok(());
+        };
+        let (mut table, mut row, mut values) = (self.table()?, Row::default(), BTreeSet::new());
+        while values.len() < MAX_VALUES_SHOWN && table.read(&mut row)? {
+            values.insert(row.get(*column).to_owned());
+        }
+        Err(table.error(format!(
+            "no row is left by --load-where, which asks for {}{}; {} has {}",
+            quoted(wanted),
+            name::suggestion(wanted, values.iter().filter(|it| *it != wanted)),
+            quoted(&self.columns[*column]),
+            listed(&values)
+        )))
     }
 
     fn describe(&self, first_time: &str) -> String {
@@ -151,7 +227,7 @@ impl<'a> LoadFile<'a> {
         let time = match self.layout.time {
             Some(time) => format!(
                 "time from {} ({})",
-                listed(time.names(&self.columns)),
+                names(&Vec::from_iter(time.columns())),
                 self.time_format.describe(first_time)
             ),
             None => "no time column, so each row of a series is an epoch".to_owned(),
@@ -162,19 +238,24 @@ impl<'a> LoadFile<'a> {
         };
         let ids: Vec<_> = self.layout.ids.iter().map(id).collect();
         let series = match &ids[..] {
-            [] if self.layout.is_wide => "a series for each column".to_owned(),
+            [] if self.layout.is_wide() => "a series for each column".to_owned(),
             [] if self.is_alone => "one series".to_owned(),
             [] => format!("one series, named {} after the file", quoted(&self.stem)),
             ids => format!("series from {}", ids.join(", ")),
         };
+        let over = self
+            .layout
+            .available
+            .map(|it| format!(" divided by {}", names(&[it])))
+            .unwrap_or_default();
         let comma = if self.mark == Some(Mark::Comma) { " with decimal commas" } else { "" };
         let mut note = format!(
-            "{}: {time}, load from {}{comma}, {series}",
-            self.name,
+            "{}: {time}, load from {}{over}{comma}, {series}",
+            self.name(),
             names(&self.layout.values)
         );
         let unused: Vec<_> = self.layout.unused(&self.columns).collect();
-        if self.layout.is_wide && !unused.is_empty() {
+        if self.layout.is_wide() && !unused.is_empty() {
             note += &format!("; left out {}", names(&unused));
         }
         note
@@ -182,7 +263,33 @@ impl<'a> LoadFile<'a> {
 }
 
 fn open(source: &Source, options: &LoadOptions) -> Result<Table, ReadError> {
-    Table::open(source.lines()?, &|column| columns::is_known(column, options))
+    Table::open(source, &|column| columns::is_known(column, options))
+}
+
+/// The decimal mark and the form of the times, from as many rows as it takes to tell.
+fn find_notation(
+    table: &mut Table,
+    sample: &[Row],
+    layout: &LoadColumns,
+    mut times: TimeSurvey,
+) -> Result<(Option<Mark>, TimeFormat), ReadError> {
+    let (mut marks, mut row) = (MarkSurvey::default(), Row::default());
+    sample.iter().flat_map(Row::fields).for_each(|field| marks.see_other(field));
+    let mut see = |row: &Row| {
+        let numbers = layout.values.iter().chain(&layout.power).chain(&layout.available);
+        numbers.for_each(|&column| marks.see(quantity::split(row.get(column)).0));
+        let Some(time) = layout.time else { return marks.is_settled() };
+        if !times.is_settled() {
+            times.see(&time.field(row));
+        }
+        marks.is_settled() && times.is_settled()
+    };
+    let mut is_settled = sample.iter().any(&mut see);
+    while !is_settled && table.read(&mut row)? {
+        is_settled = see(&row);
+    }
+    let mark = marks.mark(table.delimiter);
+    Ok((mark, times.format(mark)))
 }
 
 /// The files' names without extensions, behind their folders' names if they would be the same.

@@ -4,16 +4,15 @@ use std::path::PathBuf;
 
 use prga_model::Time;
 
-use super::series::{Series, span_ns};
-use super::timeline::{LONG_GAP_STEPS, MAX_GRID_VALUES, median};
-use super::{Gathered, Load, LoadOptions, LoadReport, cells, gather};
-use crate::import::clock::{Stamp, show_span, show_time};
+use super::gather::{Gathered, gather};
+use super::series::Series;
+use super::timeline::{JUMP_NS, LONG_GAP_STEPS, MAX_GRID_VALUES};
+use super::{Load, LoadOptions, LoadReport, cells};
+use crate::import::clock::{Kind, Origin, show_span};
 use crate::import::text::{OUT_OF_MEMORY, ReadError, counted, quoted};
 use crate::import::topology::CellFacts;
 
 const MAX_GAPS_NAMED: usize = 3;
-/// A gap costs its epochs, and one this long is a wrong clock.
-const MAX_GAP_NS: i64 = 366 * 86_400_000_000_000;
 const SHORTEST_PERIOD_NS: i64 = 1_000_000;
 
 /// A value for each series in each period of the load.
@@ -28,8 +27,8 @@ pub struct Periods {
     pub periods: Vec<u64>,
     /// `values[row * names.len() + series]`, where [`Load::FULL`] is full load.
     pub values: Vec<u16>,
-    /// When the first period starts, if the files have calendar or Unix times.
-    pub start_unix_ns: Option<i64>,
+    /// When the first period starts.
+    pub origin: Origin,
     /// What the files say of each cell besides.
     pub cells: CellFacts,
     /// What was read.
@@ -55,11 +54,11 @@ pub fn read_periods<E: From<ReadError>>(
     of_cells: bool,
     length: impl FnOnce(Option<Time>) -> Result<Time, E>,
 ) -> Result<Periods, E> {
-    let Gathered { label, mut series, capacity, stamp, report, mut remarks } =
+    let Gathered { label, mut series, capacity, origin, report, mut remarks } =
         gather(paths, options, step.as_nanos(), of_cells)?;
-    let steps = series.iter().filter_map(|it| median(it.intervals().map(|(from, to)| to - from)));
-    let length = length(median(steps).map(|ns| Time::from_nanos(ns.max(SHORTEST_PERIOD_NS))))?;
-    let grid = Grid { start_ns: span_ns(&series)[0], length_ns: length.as_nanos(), stamp };
+    let length = length(origin.step_ns.map(|ns| Time::from_nanos(ns.max(SHORTEST_PERIOD_NS))))?;
+    let grid =
+        Grid { start_ns: origin.start.ns, length_ns: length.as_nanos(), kind: origin.start.kind };
     let error = |message: String| ReadError::new(&label, message);
 
     let periods = grid.periods(&series).map_err(error)?;
@@ -76,6 +75,8 @@ pub fn read_periods<E: From<ReadError>>(
     ));
     remarks.caveats.extend(grid.gaps(&periods));
     remarks.caveats.extend(filled);
+    let span_ns =
+        periods.last().map(|last| (last.cast_signed() + 1).saturating_mul(grid.length_ns));
     Ok(Periods {
         cells: cells::settle(
             series.iter_mut().map(|it| (&it.name, &mut it.cell)).collect(),
@@ -86,7 +87,7 @@ pub fn read_periods<E: From<ReadError>>(
         length,
         periods,
         values,
-        start_unix_ns: report.start.as_ref().map(|_| grid.start_ns),
+        origin: Origin { span_ns, step_ns: Some(grid.length_ns), ..origin },
         report,
         notes: remarks.notes,
         warnings: remarks.warnings,
@@ -97,7 +98,7 @@ pub fn read_periods<E: From<ReadError>>(
 struct Grid {
     start_ns: i64,
     length_ns: i64,
-    stamp: fn(i64) -> Stamp,
+    kind: Kind,
 }
 
 impl Grid {
@@ -108,9 +109,8 @@ impl Grid {
     }
 
     fn show(&self, period: u64) -> String {
-        show_time((self.stamp)(
-            self.start_ns.saturating_add(self.length_ns.saturating_mul(period.cast_signed())),
-        ))
+        self.kind
+            .show(self.start_ns.saturating_add(self.length_ns.saturating_mul(period.cast_signed())))
     }
 
     /// The periods that have a reading, and those in the short gaps between them.
@@ -132,7 +132,7 @@ impl Grid {
                 Some(&latest) if is_near(latest, first) => latest + 1,
                 Some(&latest)
                     if (first - latest).cast_signed().saturating_mul(self.length_ns)
-                        > MAX_GAP_NS.max(self.length_ns.saturating_mul(12)) =>
+                        > JUMP_NS.max(self.length_ns.saturating_mul(12)) =>
                 {
                     return Err(format!(
                         "there is a gap from {} to {}, past the limit of a year; check the clock, or give each part alone",

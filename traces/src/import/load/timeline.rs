@@ -3,16 +3,16 @@
 use std::cmp::Reverse;
 
 use super::series::Series;
-use super::{Load, LoadRemarks, LoadReport, in_series};
-use crate::import::clock::{Stamp, show_span, show_time};
+use super::{Load, LoadRemarks, LoadReport};
+use crate::import::clock::{DAY_NS, Origin, show_span};
 use crate::import::text::counted;
 
-const DAY_NS: i64 = 86_400_000_000_000;
 /// A gap is long when it passes this many of its series' steps, and an epoch.
 pub(super) const LONG_GAP_STEPS: i64 = 4;
-/// Time without any reading is a clock jump when it passes both of these.
-const JUMP_STEPS: i64 = 10;
-const MIN_JUMP_NS: i64 = 3 * DAY_NS;
+/// Longer than this without any reading is a wrong clock, and no outage.
+pub(super) const JUMP_NS: i64 = 366 * DAY_NS;
+/// With few readings a jump could pass for the step, so that is capped.
+const MAX_STEP_NS: i64 = 31 * DAY_NS;
 const MAX_GAPS_NAMED: usize = 3;
 pub(super) const MAX_GRID_VALUES: u64 = 1_100_000_000;
 
@@ -35,41 +35,42 @@ pub(super) struct Timeline {
     /// The usual time between readings, or zero when no series has two.
     step_ns: i64,
     series_steps_ns: Vec<Option<i64>>,
-    jump_ns: i64,
     stretches: Vec<Stretch>,
-    stamp: fn(i64) -> Stamp,
+    origin: Origin,
 }
 
 impl Timeline {
-    pub(super) fn new(series: &[Series], epoch_ns: i64, stamp: fn(i64) -> Stamp) -> Self {
-        let step_of = |series: &Series| median(series.intervals().map(|(from, to)| to - from));
-        let series_steps_ns: Vec<_> = series.iter().map(step_of).collect();
-        // With few readings a jump could pass for the step, so that is capped.
-        let step_ns = median(series_steps_ns.iter().flatten().copied())
-            .unwrap_or(0)
-            .min(DAY_NS.max(epoch_ns));
-        let jump_ns = step_ns.saturating_mul(JUMP_STEPS).max(MIN_JUMP_NS);
+    pub(super) fn new(series: &[Series], epoch_ns: i64, origin: Origin) -> Self {
+        let series_steps_ns: Vec<_> = series.iter().map(Series::step_ns).collect();
+        let step_ns =
+            origin.step_ns.map_or(0, |ns| if ns > MAX_STEP_NS.max(epoch_ns) { DAY_NS } else { ns });
 
         let mut spans: Vec<_> = series
             .iter()
-            .flat_map(|series| series.readings.chunk_by(|a, b| b.time_ns - a.time_ns <= jump_ns))
+            .flat_map(|series| series.readings.chunk_by(|a, b| b.time_ns - a.time_ns <= JUMP_NS))
             .map(|run| (run[0].time_ns, run[run.len() - 1].time_ns))
             .collect();
         spans.sort_unstable();
         let mut stretches: Vec<Stretch> = Vec::new();
         for (start_ns, end_ns) in spans {
             match stretches.last_mut() {
-                Some(last) if start_ns - last.end_ns <= jump_ns => {
+                Some(last) if start_ns - last.end_ns <= JUMP_NS => {
                     last.end_ns = last.end_ns.max(end_ns);
                 }
                 last => {
-                    let pause_ns = step_ns.max(epoch_ns.min(jump_ns));
+                    let pause_ns = step_ns.max(epoch_ns.min(JUMP_NS));
                     let run_ns = last.map_or(0, |last| last.run_end_ns() + pause_ns);
                     stretches.push(Stretch { start_ns, end_ns, run_ns });
                 }
             }
         }
-        Self { epoch_ns, step_ns, series_steps_ns, jump_ns, stretches, stamp }
+        Self { epoch_ns, step_ns, series_steps_ns, stretches, origin }
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        let span_ns = Some((self.epochs() as i64).saturating_mul(self.epoch_ns));
+        let jump_ns = self.stretches.get(1).map(|second| second.run_ns);
+        Origin { span_ns, jump_ns, ..self.origin }
     }
 
     pub(super) fn start_ns(&self) -> i64 {
@@ -165,15 +166,14 @@ impl Timeline {
 
     /// A series' long gaps other than the jumps, with any late start or early end.
     fn long_gaps(&self, series: &Series, step_ns: Option<i64>) -> impl Iterator<Item = (i64, i64)> {
-        let step_ns = step_ns.unwrap_or(self.step_ns).min(DAY_NS);
+        let step_ns = step_ns.unwrap_or(self.step_ns).min(MAX_STEP_NS);
         let long_ns = (step_ns * LONG_GAP_STEPS).max(self.epoch_ns);
         let late_start = series.readings.first().map(|first| (self.start_ns(), first.time_ns));
         let early_end = series.readings.last().map(|last| (last.time_ns, self.end_ns()));
         let long_epochs = (long_ns / self.epoch_ns) as usize + 1;
         series.intervals().chain(late_start).chain(early_end).filter(move |&(from, to)| {
             to - from > long_ns
-                && (to - from <= self.jump_ns
-                    || self.epoch_of(to) - self.epoch_of(from) > long_epochs)
+                && (to - from <= JUMP_NS || self.epoch_of(to) - self.epoch_of(from) > long_epochs)
         })
     }
 
@@ -194,7 +194,7 @@ impl Timeline {
             remarks.caveats.push(format!(
                 "a gap of {}{} from {} to {}; {fate}",
                 show_span(to - from),
-                series.map(in_series).unwrap_or_default(),
+                series.map(Series::place).unwrap_or_default(),
                 self.show(from),
                 self.show(to),
             ));
@@ -206,13 +206,6 @@ impl Timeline {
     }
 
     fn show(&self, time_ns: i64) -> String {
-        show_time((self.stamp)(time_ns))
+        self.origin.start.kind.show(time_ns)
     }
-}
-
-/// The lower median.
-pub(super) fn median(values: impl Iterator<Item = i64>) -> Option<i64> {
-    let mut values: Vec<_> = values.collect();
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable(middle).1)
 }

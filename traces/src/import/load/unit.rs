@@ -1,7 +1,7 @@
 //! Whether values are fractions, percentages, or amounts that need a capacity.
 
 use super::LoadRemarks;
-use super::columns::{LOAD_WORDS, PRB_USE};
+use super::counters;
 use crate::import::text::number::Number;
 use crate::import::text::{ReadError, name};
 
@@ -22,6 +22,14 @@ pub(super) struct UnitEvidence {
     named_raw_unit: bool,
     named_raw_quantity: bool,
     named_load: bool,
+    named_total: bool,
+    /// Whether the values were divided by what is available.
+    pub(super) is_ratio: bool,
+    /// Why the values cannot say what full load is, if they cannot.
+    raw_because: Option<String>,
+    /// What to add to a question about the unit.
+    pub(super) doubt: Option<&'static str>,
+    written_unit: Option<&'static str>,
     has_percent_signs: Option<bool>,
     max: f64,
     max_line: u64,
@@ -30,32 +38,66 @@ pub(super) struct UnitEvidence {
 }
 
 impl UnitEvidence {
-    pub(super) fn new<'a>(file: &str, columns: impl Iterator<Item = &'a str> + Clone) -> Self {
-        let any_has = |words| columns.clone().any(|column| name::has_word(column, words));
+    pub(super) fn new(file: &str, quantities: &[String], is_ratio: bool) -> Self {
+        let any = |test: &dyn Fn(&str) -> bool| quantities.iter().any(|it| test(it));
+        let counts_prbs = any(&counters::is_used) && !is_ratio;
         let mut evidence = Self {
             file: file.to_owned(),
-            named_raw_quantity: any_has(RAW_QUANTITIES),
-            named_load: any_has(LOAD_WORDS),
+            named_raw_quantity: any(&|it| name::has_word(it, RAW_QUANTITIES)),
+            named_load: any(&counters::is_share),
+            named_total: any(&|it| name::has_word(it, "total cumulative cum counter accumulated")),
+            is_ratio,
+            raw_because: counts_prbs.then(|| "and count PRBs, which is no percentage; unless --load-available can name a column of those available,".to_owned()),
             ..Self::default()
         };
-        evidence.see_units(columns);
+        evidence.see_units(quantities.iter().map(String::as_str));
         evidence
+    }
+
+    pub(super) fn is_named_total(&self) -> bool {
+        self.named_total
+    }
+
+    pub(super) fn is_named_share(&self) -> bool {
+        self.named_load || self.is_ratio || self.is_marked_percent()
+    }
+
+    /// Values that need no `capacity` are shares too.
+    pub(super) fn is_share(&self, capacity: Option<f64>) -> bool {
+        self.is_marked_percent()
+            || self.is_ratio
+            || capacity.is_none_or(|it| self.named_load && [1.0, 100.0].contains(&it))
+    }
+
+    pub(super) fn become_differences(&mut self, max: f64) {
+        (self.max, self.raw_because) =
+            (max, Some("as the differences of what looks like a cumulative counter;".to_owned()));
     }
 
     /// Takes the value columns' names, or their fields in a row of units.
     pub(super) fn see_units<'a>(&mut self, mut labels: impl Iterator<Item = &'a str> + Clone) {
-        self.named_percent |=
-            labels.clone().all(|it| name::says_percent(it) || name::is_one_of(it, PRB_USE));
+        self.named_percent |= labels.clone().all(counters::is_percentage);
         self.named_raw_unit |= labels.all(|label| name::has_word(label, RAW_UNITS));
     }
 
-    pub(super) fn see(&mut self, number: Number, line: u64) -> Result<f64, String> {
+    pub(super) fn see(
+        &mut self,
+        number: Number,
+        unit: &'static str,
+        line: u64,
+    ) -> Result<f64, String> {
         let Number { value, percent } = number;
         if !(0.0..=MAX_VALUE).contains(&value) {
             return Err(format!("{value:?} cannot be a load; leave it empty if it means missing"));
         }
         if value > 0.0 && *self.has_percent_signs.get_or_insert(percent) != percent {
             return Err("values with and without a percent sign are mixed; use one unit".into());
+        }
+        if value > 0.0 && *self.written_unit.get_or_insert(unit) != unit {
+            return Err(
+                "values with and without a unit, or with units of two kinds, are mixed; use one"
+                    .into(),
+            );
         }
         if value > self.max {
             (self.max, self.max_line) = (value, line);
@@ -72,21 +114,25 @@ impl UnitEvidence {
     fn capacity(&self) -> Result<f64, ReadError> {
         let looks_like_percent = (MIN_GUESSED_PERCENT..=100.0).contains(&self.max)
             && self.above_one * 2 > self.above_zero
-            && (self.named_load || !self.named_raw_quantity);
-        let cause = if self.is_marked_percent() {
-            return Ok(100.0);
-        } else if self.named_raw_unit {
-            "in a unit that does not say what full load is"
-        } else if self.max <= MAX_FRACTION {
-            return Ok(1.0);
-        } else if looks_like_percent {
-            return Ok(100.0);
-        } else {
-            "and are not clearly fractions or percentages"
+            && (self.named_load || !self.named_raw_quantity)
+            && self.doubt.is_none();
+        let unit = self.written_unit.filter(|it| !it.is_empty());
+        let cause = match (&self.raw_because, unit) {
+            _ if self.is_ratio => return Ok(1.0),
+            _ if self.is_marked_percent() => return Ok(100.0),
+            (Some(cause), _) => cause.clone(),
+            (_, Some(unit)) => {
+                format!("{unit}, which does not say what full load is; in that unit,")
+            }
+            _ if self.named_raw_unit => "in a unit that does not say what full load is;".to_owned(),
+            _ if self.max <= MAX_FRACTION => return Ok(1.0),
+            _ if looks_like_percent => return Ok(100.0),
+            _ => "and are not clearly fractions or percentages;".to_owned(),
         };
+        let doubt = self.doubt.map(|it| format!("; {it}")).unwrap_or_default();
         let message = format!(
-            "values reach {} {cause}; give the value of full load with --load-capacity, \
-             or check --load-value",
+            "values reach {} {cause} give the value of full load with `--load-capacity X`, \
+             or check --load-value{doubt}",
             self.max
         );
         Err(ReadError::at(&self.file, self.max_line, message))
@@ -126,7 +172,7 @@ pub(super) fn capacity(
     let is_guess = capacity != 1.0 && !first.is_marked_percent() && !first.named_load;
     // A spreadsheet saves percentages as fractions unless it adds their signs.
     if capacity != 1.0 && max <= 1.0 && first.has_percent_signs != Some(true) {
-        let doubt = "no percentage passes 1; if they are fractions, pass --load-capacity 1";
+        let doubt = "no percentage passes 1; if they are fractions, pass `--load-capacity 1`";
         remarks.caveats.push(doubt.to_owned());
     }
     if is_guess { &mut remarks.caveats } else { &mut remarks.notes }.push(remark);

@@ -1,27 +1,53 @@
-//! From a file's bytes to UTF-8: gzip, UTF-16, UTF-32 and the Western Windows code page.
+//! From a file's bytes to UTF-8: gzip, UTF-16 and UTF-32.
 
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 
-use encoding_rs::WINDOWS_1252;
 use flate2::read::MultiGzDecoder;
 
 const BUFFER_BYTES: usize = 64 << 10;
 const HEAD_BYTES: usize = 512;
 
-const OTHER_FORMATS: [(&[u8], &str); 6] = [
-    (b"PK\x03\x04", "a workbook or a zip archive; save the sheet as CSV, or unpack it"),
-    (b"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"),
-    (b"PAR1\x15", "a Parquet file; export it as CSV"),
+/// A file that is not text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Container {
+    /// A workbook, or any other zip archive.
+    Zip,
+    /// An Excel 97 workbook.
+    Compound,
+    Parquet,
+}
+
+impl Container {
+    pub(super) fn of(head: &[u8]) -> Option<Self> {
+        match head {
+            [b'P', b'K', 3, 4, ..] => Some(Self::Zip),
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => Some(Self::Compound),
+            [b'P', b'A', b'R', b'1', ..] => Some(Self::Parquet),
+            _ => None,
+        }
+    }
+}
+
+const OTHER_FORMATS: [(&[u8], &str); 3] = [
     (b"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it, or use gzip"),
     (b"\xFD7zXZ", "compressed with xz; unpack it, or use gzip"),
     (b"BZh91AY", "compressed with bzip2; unpack it, or use gzip"),
 ];
 
-/// Unpacks `input` and turns wide encodings into UTF-8. Single-byte text passes unchanged.
-pub(super) fn narrow(input: Box<dyn Read>) -> io::Result<Box<dyn BufRead>> {
-    let (mut head, mut input) = peek(input)?;
+/// Undoes gzip, and gives the first bytes with a reader that still holds them.
+pub(super) fn unpack(input: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+    let (head, input) = peek(input)?;
     if head.starts_with(b"\x1F\x8B") {
-        (head, input) = peek(Box::new(Gzip(MultiGzDecoder::new(input))))?;
+        return peek(Box::new(Gzip(MultiGzDecoder::new(input))));
+    }
+    Ok((head, input))
+}
+
+/// Unpacks `input` and turns wide encodings into UTF-8. Text in a code page passes unchanged.
+pub(super) fn narrow(input: Box<dyn Read>) -> io::Result<Box<dyn BufRead>> {
+    let (head, mut input) = unpack(input)?;
+    if Container::of(&head).is_some() {
+        return Err(damaged("it is a workbook, an archive or a Parquet file, and not text"));
     }
     if let Some((_, what)) = OTHER_FORMATS.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Err(damaged(format!("it is {what}")));
@@ -142,30 +168,4 @@ impl Read for Wide {
             self.decoded = Cursor::new(self.decode().ok_or_else(broken)?);
         }
     }
-}
-
-/// Reads what is not UTF-8 in `line` as Windows-1252, unless it looks like another code page.
-pub(super) fn western(line: &[u8]) -> Option<String> {
-    let is_plausible =
-        |run: &[u8]| std::str::from_utf8(run).is_ok() || (is_western(run) && run.len() < 5);
-    if !line.split(u8::is_ascii).all(is_plausible) {
-        return None;
-    }
-    let mut text = String::new();
-    for chunk in line.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-    }
-    Some(text)
-}
-
-/// Western text has at most two accented letters in a row, and its symbols stand alone.
-fn is_western(run: &[u8]) -> bool {
-    let is_letter = |byte: &&u8| matches!(byte, 0x8A | 0x8C | 0x8E | 0x9A | 0x9C | 0x9E | 0xC0..);
-    let is_punctuation =
-        |byte: &&u8| matches!(byte, 0x84 | 0x85 | 0x91..=0x97 | 0xA0 | 0xA1 | 0xAB | 0xBB | 0xBF);
-    let letters = run.iter().filter(is_letter).count();
-    let symbols = run.len() - letters - run.iter().filter(is_punctuation).count();
-    let is_unassigned = |byte: &u8| matches!(byte, 0x81 | 0x8D | 0x8F | 0x90 | 0x9D);
-    letters <= 2 && (symbols == 0 || symbols + letters == 1) && !run.iter().any(is_unassigned)
 }

@@ -12,11 +12,21 @@ pub struct ReadError {
     file: String,
     line: Option<u64>,
     message: String,
+    is_empty_file: bool,
 }
 
 impl ReadError {
     pub(crate) fn new(file: &str, message: impl Into<String>) -> Self {
-        Self { file: file.to_owned(), line: None, message: message.into() }
+        Self { file: file.to_owned(), line: None, message: message.into(), is_empty_file: false }
+    }
+
+    /// That a file has no rows, which is no fault among files that have some.
+    pub(crate) fn empty(file: &str, message: &str) -> Self {
+        Self { is_empty_file: true, ..Self::new(file, message) }
+    }
+
+    pub(crate) fn is_empty_file(&self) -> bool {
+        self.is_empty_file
     }
 
     pub(crate) fn at(file: &str, line: u64, message: impl Into<String>) -> Self {
@@ -60,4 +70,17 @@ pub(crate) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String
 
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// An option in backticks, written so that it can be pasted into a shell.
+pub(crate) fn advice(flag: &str, value: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "_./,=:+-".contains(c);
+    let value = value.replace(|c: char| c.is_control() || c == '`', " ");
+    if value.starts_with('-') {
+        format!("`{flag}='{}'`", value.replace('\'', "'\\''"))
+    } else if !value.is_empty() && value.chars().all(is_plain) {
+        format!("`{flag} {value}`")
+    } else {
+        format!("`{flag} '{}'`", value.replace('\'', "'\\''"))
+    }
 }

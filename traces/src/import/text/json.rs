@@ -31,6 +31,7 @@ pub struct JsonLines {
     line: String,
     used_bytes: usize,
     place: Place,
+    reads_nan: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -62,7 +63,12 @@ impl JsonLines {
     }
 
     pub(crate) fn new(lines: Lines) -> Self {
-        Self { lines, line: String::new(), used_bytes: 0, place: Place::Start }
+        Self { lines, line: String::new(), used_bytes: 0, place: Place::Start, reads_nan: false }
+    }
+
+    /// Also takes the `NaN` and `Infinity` that Python writes, for null.
+    pub(crate) fn with_nan(lines: Lines) -> Self {
+        Self { reads_nan: true, ..Self::new(lines) }
     }
 
     pub(crate) fn lines(&self) -> &Lines {
@@ -103,7 +109,7 @@ impl JsonLines {
 
     fn read_value(&mut self) -> Result<(u64, Value), ReadError> {
         let first_line = self.lines.number();
-        let mut extent = Extent::default();
+        let mut extent = Extent { reads_nan: self.reads_nan, ..Extent::default() };
         loop {
             let rest = &self.line[self.used_bytes..];
             let end = extent
@@ -165,9 +171,18 @@ struct Extent {
     depth: usize,
     in_string: bool,
     escaped: bool,
+    reads_nan: bool,
 }
 
 impl Extent {
+    fn replace_nan(&mut self) {
+        let words = ["NaN", "-Infinity", "Infinity"];
+        if let Some(before) = words.iter().find_map(|word| self.text.strip_suffix(word)) {
+            self.text.truncate(before.len());
+            self.text.push_str("null");
+        }
+    }
+
     /// Takes from `line` what belongs to the value, and says where it ended if it did.
     fn take(&mut self, line: &str) -> Result<Option<usize>, &'static str> {
         for (index, mut c) in line.char_indices() {
@@ -187,6 +202,9 @@ impl Extent {
                 _ => {}
             }
             self.text.push(c);
+            if self.reads_nan && !self.in_string && matches!(c, 'N' | 'y') {
+                self.replace_nan();
+            }
             if closes {
                 return Ok(Some(index + 1));
             } else if self.depth > MAX_NESTING {

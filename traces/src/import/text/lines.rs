@@ -2,55 +2,19 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, BufRead, Cursor, ErrorKind, Read};
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::io::{self, BufRead, ErrorKind, Read};
+use std::path::Path;
 
+use super::code_page::{self, CodePage};
 use super::{OUT_OF_MEMORY, ReadError, decode, has_spare_memory, name};
 
 /// Generous, because a JSON array often comes as one line.
 const MAX_LINE_BYTES: usize = 64 << 20;
 const MAX_FILE_BYTES: u64 = 16 << 30;
-const MAX_PIPED_BYTES: u64 = 1 << 30;
 const MAX_PEEKED_LINES: usize = 200;
 const MAX_PEEKED_BYTES: usize = 4 << 20;
 /// Stops an endless stream of nothing long before the size limit would.
 const MAX_EMPTY_LINES_IN_A_ROW: u64 = 10_000_000;
-
-/// A file that can be read more than once. A pipe cannot, so its bytes are kept.
-pub(crate) struct Source {
-    path: PathBuf,
-    piped: Option<Rc<[u8]>>,
-}
-
-impl Source {
-    pub(crate) fn open(path: &Path) -> Result<Self, ReadError> {
-        let name = path.display().to_string();
-        let failed = |error| ReadError::io(&name, &error);
-        let file = File::open(path).map_err(failed)?;
-        let mut piped = None;
-        if !file.metadata().map_err(failed)?.is_file() {
-            let mut bytes = Vec::new();
-            let input = decode::narrow(Box::new(file)).map_err(|e| read_error(&name, &e))?;
-            input.take(MAX_PIPED_BYTES).read_to_end(&mut bytes).map_err(failed)?;
-            if bytes.len() as u64 == MAX_PIPED_BYTES {
-                let message = "a pipe may bring less than 1 GiB; save it to a file first";
-                return Err(ReadError::new(&name, message));
-            }
-            piped = Some(bytes.into());
-        }
-        Ok(Self { path: path.to_owned(), piped })
-    }
-
-    pub(crate) fn lines(&self) -> Result<Lines, ReadError> {
-        match &self.piped {
-            Some(bytes) => {
-                Lines::new(&self.path.display().to_string(), Box::new(Cursor::new(bytes.clone())))
-            }
-            None => Lines::open(&self.path),
-        }
-    }
-}
 
 pub(crate) struct Lines {
     name: String,
@@ -60,7 +24,10 @@ pub(crate) struct Lines {
     bytes_decoded: u64,
     empty_lines_in_a_row: u64,
     after_carriage_return: bool,
-    first_code_page_line: Option<u64>,
+    /// The code page that the user named.
+    pub(super) given_page: Option<CodePage>,
+    /// That of the first line that is not UTF-8, and that line's number.
+    found_page: Option<(CodePage, u64)>,
 }
 
 impl Lines {
@@ -79,7 +46,8 @@ impl Lines {
             bytes_decoded: 0,
             empty_lines_in_a_row: 0,
             after_carriage_return: false,
-            first_code_page_line: None,
+            given_page: None,
+            found_page: None,
         })
     }
 
@@ -115,6 +83,19 @@ impl Lines {
         Ok(self.peeked.make_contiguous())
     }
 
+    /// All that is left, with LF line ends, or nothing if that is more than `most_bytes`.
+    pub(crate) fn rest(&mut self, most_bytes: usize) -> Result<Option<String>, ReadError> {
+        let (mut text, mut line) = (String::new(), String::new());
+        while self.read(&mut line)? {
+            if text.len() + line.len() > most_bytes {
+                return Ok(None);
+            }
+            text.try_reserve(line.len() + 1).map_err(|_| self.error(OUT_OF_MEMORY))?;
+            text.extend([if is_code_fence(&line) { "" } else { &line }, "\n"]);
+        }
+        Ok(Some(text))
+    }
+
     /// Whether the file holds JSON rather than a table.
     pub(crate) fn holds_json(&mut self) -> Result<bool, ReadError> {
         let lines = self.peek()?;
@@ -128,12 +109,38 @@ impl Lines {
     }
 
     pub(crate) fn code_page_warning(&self) -> Option<String> {
-        let line = self.first_code_page_line?;
+        let (page, line) = self.found_page.filter(|_| self.given_page.is_none())?;
         Some(format!(
-            "{}: line {line} is not UTF-8 and was read in the code page Windows-1252; \
-             if names look wrong, save the file as UTF-8",
-            self.name
+            "{}: line {line} is not UTF-8 and was read in the code page {}; \
+             if names look wrong, name another with --encoding",
+            self.name,
+            page.name().replace("windows", "Windows")
         ))
+    }
+
+    fn text_of(&mut self, bytes: Vec<u8>) -> Result<String, ReadError> {
+        // Some words of the other code pages happen to be UTF-8 too.
+        let is_foreign = self.found_page.is_some_and(|(page, _)| page != encoding_rs::WINDOWS_1252);
+        let bytes = match String::from_utf8(bytes) {
+            Ok(text) if !is_foreign || text.is_ascii() => return Ok(text),
+            Ok(text) => text.into_bytes(),
+            Err(error) => error.into_bytes(),
+        };
+        let page = match self.given_page.or(self.found_page.map(|(page, _)| page)) {
+            Some(page) => page,
+            None => {
+                let ahead = self.input.fill_buf().map_err(|it| read_error(&self.name, &it))?;
+                code_page::detect(&bytes, ahead)
+            }
+        };
+        self.found_page.get_or_insert((page, self.lines_decoded + 1));
+        code_page::decode(&bytes, page, self.given_page.is_some()).ok_or_else(|| {
+            self.error(&format!(
+                "the encoding is neither UTF-8 nor the code page {}; save the file as UTF-8, or \
+                 name its code page with --encoding",
+                page.name()
+            ))
+        })
     }
 
     fn decode_line(&mut self, line: &mut String) -> Result<bool, ReadError> {
@@ -142,18 +149,7 @@ impl Lines {
         if !self.split_line(&mut bytes)? {
             return Ok(false);
         }
-        *line = match String::from_utf8(bytes) {
-            Ok(text) => text,
-            Err(error) => {
-                self.first_code_page_line.get_or_insert(self.lines_decoded + 1);
-                decode::western(error.as_bytes()).ok_or_else(|| {
-                    self.error(
-                        "the encoding is neither Unicode nor the code page Windows-1252; \
-                         save the file as UTF-8",
-                    )
-                })?
-            }
-        };
+        *line = self.text_of(bytes)?;
         // Files joined with `cat` have a byte-order mark on later lines too.
         let marks = line.len() - line.trim_start_matches('\u{FEFF}').len();
         line.drain(..marks);
@@ -179,6 +175,9 @@ impl Lines {
                 continue;
             }
             let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            if line.try_reserve(end.unwrap_or(buffer.len())).is_err() {
+                return Err(self.error(OUT_OF_MEMORY));
+            }
             line.extend_from_slice(&buffer[..end.unwrap_or(buffer.len())]);
             self.after_carriage_return = end.is_some_and(|end| buffer[end] == b'\r');
             let used = end.map_or(buffer.len(), |end| end + 1);
@@ -202,7 +201,7 @@ impl Lines {
     }
 }
 
-fn read_error(name: &str, error: &io::Error) -> ReadError {
+pub(super) fn read_error(name: &str, error: &io::Error) -> ReadError {
     match error.kind() {
         ErrorKind::InvalidData => ReadError::new(name, error.to_string()),
         _ => ReadError::io(name, error),

@@ -119,3 +119,10 @@ pub(crate) fn tidy_id(text: &str) -> String {
 pub(crate) fn has_unit(column: &str, units: &str) -> bool {
     has_word(column, units) || has_word(&column.to_lowercase(), units)
 }
+
+/// Whether a column's name, in lower case and without its marks, contains one of `parts`. Counters
+/// and Chinese names have no spaces between their words.
+pub(crate) fn has_part(column: &str, parts: &str) -> bool {
+    let joined = words(column).concat();
+    parts.split_whitespace().any(|part| joined.contains(part))
+}

@@ -4,8 +4,24 @@ use std::borrow::Cow;
 
 use super::{name, quoted};
 
-const MISSING: [&str; 13] =
-    ["", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none", "nil", "\\n"];
+const MISSING: [&str; 16] = [
+    "",
+    "-",
+    "--",
+    "–",
+    "—",
+    "?",
+    "na",
+    "n/a",
+    "nan",
+    "null",
+    "none",
+    "nil",
+    "\\n",
+    "/0",
+    "undefined",
+    "<na>",
+];
 const SPREADSHEET_ERRORS: [&str; 7] =
     ["#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"];
 
@@ -62,7 +78,7 @@ pub(crate) struct Number {
 }
 
 pub(crate) fn is_missing(field: &str) -> bool {
-    !field.ends_with(|c: char| c.is_ascii_digit())
+    (field == "/0" || !field.ends_with(|c: char| c.is_ascii_digit()))
         && MISSING.iter().chain(&SPREADSHEET_ERRORS).any(|word| word.eq_ignore_ascii_case(field))
 }
 

@@ -43,13 +43,16 @@ const FIELDS: [(Field, &str); 12] = [
         Field::Bandwidth,
         "bandwidthmhz bandwidth bw dlbandwidth downlinkbandwidth dlchannelbandwidth bschannelbwdl dlchbw",
     ),
-    (Field::Prbs, "prbavaildl prbs availableprbs prbavailable prbsavailable prbavail nprb"),
+    (
+        Field::Prbs,
+        "prbavaildl prbs availableprbs prbavailable prbsavailable prbavail nprb dlavailableprbs",
+    ),
     (Field::Idle, "idlew idle idlepower"),
     (Field::Slope, "slopew slope"),
 ];
 
 pub(crate) const SITE_NAMES: &str = "site sitename siteid bs basestation enb enbname enbid enodeb \
-    enodebname enodebid gnb gnbname gnbid gnodeb gnodebname lnbtsname lnbts mrbtsname mrbts mecontext node nodename";
+    enodebname enodebid gnb gnbname gnbid gnodeb gnodebname lnbtsname lnbts mrbtsname mrbts mecontext node nodename 基站名称 基站 站点";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Facts {
@@ -131,6 +134,11 @@ impl FactColumns {
             .iter()
             .filter_map(|(field, names)| Some((*field, find(columns, &eligible, names)?)));
         Self { fields: fields.collect(), site: find(columns, &eligible, SITE_NAMES) }
+    }
+
+    pub(crate) fn set(&mut self, field: Field, column: usize) {
+        self.fields.retain(|(it, _)| *it != field);
+        self.fields.push((field, column));
     }
 
     pub(crate) fn columns(&self) -> impl Iterator<Item = usize> {
@@ -220,7 +228,7 @@ fn in_its_unit(field: Field, number: f64, header: &str) -> (Option<f64>, &'stati
                 [1.0, 1e-3, 1e-6].into_iter().find_map(|per| within(number * per, 0.1, 999.0));
             (mhz, "a bandwidth in MHz")
         }
-        Field::Prbs => (within(number, 1.0, 1e6), "a number of PRBs"),
+        Field::Prbs => (within(number, 1e-6, 1e12), "a number of PRBs"),
         Field::Idle | Field::Slope => (within(number, 0.0, 1e7), "a power in watts"),
     }
 }

@@ -2,12 +2,11 @@
 
 use super::LoadFile;
 use crate::import::clock::Stamp;
-use crate::import::load::LoadRemarks;
-use crate::import::load::columns::{Id, several_ids};
 use crate::import::load::series::Readings;
 use crate::import::load::unit::UnitEvidence;
-use crate::import::table::{Row, Table};
-use crate::import::text::{ReadError, counted, listed, name, number};
+use crate::import::load::{Blank, LoadRemarks};
+use crate::import::table::{Row, Shape, Table, TimeColumn};
+use crate::import::text::{ReadError, counted, listed, name, number, quantity};
 use crate::import::topology::facts::FactColumns;
 
 /// Rows of one odd kind: how many, and the line of the first.
@@ -36,8 +35,8 @@ pub(super) struct RowReader<'a> {
     id: String,
     series: Vec<usize>,
     next_id: String,
-    /// The latest time as written and as read: long tables repeat it for every series.
-    latest_time: (String, Option<Stamp>),
+    /// The latest time and zone as written, and as read: long tables repeat them for every series.
+    latest_time: ([String; 2], Option<Stamp>),
     first_time: String,
     not_data: Oddity,
     timeless: Oddity,
@@ -51,17 +50,20 @@ impl<'a> RowReader<'a> {
         facts.site = layout.site.or(facts.site);
         let watts =
             |column: usize| if name::has_unit(&file.columns[column], "kw") { 1e3 } else { 1.0 };
-        let columns = file.layout.values.iter().map(|&column| file.columns[column].as_str());
         Self {
             file,
             readings,
-            evidence: UnitEvidence::new(&file.name, columns),
+            evidence: UnitEvidence::new(
+                file.name(),
+                &layout.quantities,
+                layout.available.is_some(),
+            ),
             facts,
-            power: layout.power.filter(|_| of_cells && !layout.is_wide).map(|it| (it, watts(it))),
+            power: layout.power.filter(|_| of_cells && !layout.is_wide()).map(|it| (it, watts(it))),
             id: String::new(),
             series: Vec::new(),
             next_id: String::new(),
-            latest_time: (String::new(), None),
+            latest_time: Default::default(),
             first_time: String::new(),
             not_data: Oddity::default(),
             timeless: Oddity::default(),
@@ -76,16 +78,15 @@ impl<'a> RowReader<'a> {
     pub(super) fn take(&mut self, row: &Row, table: &Table) -> Result<(), ReadError> {
         let layout = &self.file.layout;
         let at_row = |message: String| ReadError::at(table.name(), row.line, message);
-        let mut time_ns = None;
+        let mut stamp = None;
         if let Some(time) = layout.time {
-            let field = time.field(row);
-            match self.time(&field) {
-                Ok(stamp) => time_ns = Some(stamp.ns()),
+            match self.time(time, row) {
+                Ok(read) => stamp = Some(read),
                 Err(_) if self.is_not_data(row) => {
                     self.skip(row);
                     return Ok(());
                 }
-                Err(_) if number::is_missing(&field) => {
+                Err(_) if number::is_missing(&time.field(row)) => {
                     self.timeless.add(row);
                     self.readings.rows += 1;
                     self.readings.missing += layout.values.len() as u64;
@@ -97,52 +98,86 @@ impl<'a> RowReader<'a> {
             self.skip(row);
             return Ok(());
         }
-        let is_unix = self.latest_time.1.is_some_and(Stamp::is_unix);
-        self.readings.count_row(is_unix).map_err(at_row)?;
-        if row.width() < self.file.columns.len() && !table.is_json() {
+        let period_ns = layout.period.and_then(|(column, unit_ns)| {
+            let length =
+                number::parse(row.get(column), self.file.mark).ok()??.value * unit_ns as f64;
+            (1e6..=4e16).contains(&length).then_some(length.round() as i64)
+        });
+        let stamp =
+            self.readings.count_row(stamp, period_ns, layout.is_end_stamped).map_err(at_row)?;
+        if row.width() < self.file.columns.len() && table.shape == Shape::Typed {
             self.short.add(row);
         }
         self.find_series(row, table)?;
-        for (&column, &series) in layout.values.iter().zip(&self.series) {
-            let number = number::parse(row.get(column), self.file.mark)
-                .and_then(|number| number.map(|n| self.evidence.see(n, row.line)).transpose())
-                .map_err(|message| table.field_error(row, column, &message))?;
-            let time_ns =
-                time_ns.unwrap_or_else(|| self.readings.next_epoch(series, self.file.epoch_ns));
-            self.readings.push(series, time_ns, number).map_err(at_row)?;
-            if let (Some((column, watts)), Some(load)) = (self.power, number) {
-                let at_field = |message: String| table.field_error(row, column, &message);
-                match number::parse(row.get(column), self.file.mark)
-                    .map_err(at_field)?
-                    .map(|it| it.value * watts)
-                {
-                    Some(watts @ 0.0..=1e7) => {
-                        self.readings.cell(series).powers.push([load, watts])
-                    }
-                    Some(other) => {
-                        return Err(at_field(format!(
-                            "{other} cannot be the watts that a cell draws"
-                        )));
-                    }
-                    None => {}
-                }
+        for (place, &column) in layout.values.iter().enumerate() {
+            if table.shape == Shape::Sparse && row.get(column).is_empty() {
+                continue;
+            }
+            let (series, load) = (self.series[place], self.load(row, column, table)?);
+            let stamp =
+                stamp.unwrap_or_else(|| self.readings.next_step(series, self.file.epoch_ns));
+            let value = load.or_else(|| self.blank(row, table));
+            self.readings.push(series, stamp, value).map_err(at_row)?;
+            // A cell that is off says nothing of what it draws awake.
+            if let Some(load) = load
+                && let Some(watts) = self.watts(row, table)?
+            {
+                self.readings.cell(series).powers.push([load, watts]);
             }
         }
-        self.see_facts(row, table)
+        if let [series] = self.series[..] {
+            self.readings.cell(series).see(row, &self.facts, &self.file.columns, self.file.mark);
+        }
+        Ok(())
     }
 
-    fn see_facts(&mut self, row: &Row, table: &Table) -> Result<(), ReadError> {
-        let (LoadFile { layout, columns, mark, .. }, [series]) = (self.file, &self.series[..])
-        else {
-            return Ok(());
+    fn load(&mut self, row: &Row, column: usize, table: &Table) -> Result<Option<f64>, ReadError> {
+        let mark = self.file.mark;
+        let read = |column| {
+            quantity::traffic(row.get(column), mark)
+                .map_err(|why| table.field_error(row, column, &why))
         };
-        let cell = self.readings.cell(*series);
-        cell.see(row, &self.facts, columns, *mark);
-        match (layout.site, &layout.ids[..]) {
-            (Some(site), [Id::Column(id)]) if cell.has_several_sites() => {
-                Err(table.error(several_ids(columns, &[site.min(*id), site.max(*id)])))
+        let mut load = read(column)?;
+        if let Some(available) = self.file.layout.available {
+            load = match (load, read(available)?) {
+                // With nothing available the cell is off.
+                (_, Some((whole, _))) if whole.value == 0.0 => Some((whole, "")),
+                (Some((used, _)), Some((whole, _))) => {
+                    Some((number::Number { value: used.value / whole.value, percent: false }, ""))
+                }
+                _ => None,
+            };
+        }
+        let seen = load.map(|(number, unit)| self.evidence.see(number, unit, row.line)).transpose();
+        seen.map_err(|message| table.field_error(row, column, &message))
+    }
+
+    /// What a row with no load has. A value that a node has marked suspect stays missing.
+    fn blank(&mut self, row: &Row, table: &Table) -> Option<f64> {
+        let is_off = || table.shape != Shape::Sparse && self.file.layout.off_signs.show_off(row);
+        let given = self.file.options.blank;
+        let is_zero = given.map_or_else(is_off, |blank| blank == Blank::Zero);
+        if given.is_none() {
+            *if is_zero {
+                &mut self.readings.blanks_of_off_cells
+            } else {
+                &mut self.readings.blanks_left
+            } += 1;
+        }
+        is_zero.then_some(0.0)
+    }
+
+    fn watts(&self, row: &Row, table: &Table) -> Result<Option<f64>, ReadError> {
+        let Some((column, per_unit)) = self.power else { return Ok(None) };
+        let at_field = |message: String| table.field_error(row, column, &message);
+        match number::parse(row.get(column), self.file.mark)
+            .map_err(at_field)?
+            .map(|it| it.value * per_unit)
+        {
+            Some(other) if !(0.0..=1e7).contains(&other) => {
+                Err(at_field(format!("{other} cannot be the watts that a cell draws")))
             }
-            _ => Ok(()),
+            watts => Ok(watts),
         }
     }
 
@@ -154,21 +189,24 @@ impl<'a> RowReader<'a> {
     }
 
     pub(super) fn finish(self, remarks: &mut LoadRemarks) -> UnitEvidence {
-        let file = &self.file.name;
+        let file = self.file.name();
         remarks.notes.extend(self.not_data.remark(file, "of units, totals or remarks skipped"));
         remarks.warnings.extend(self.timeless.remark(file, "without a time, counted as missing"));
         remarks.warnings.extend(self.short.remark(file, "with fewer fields than the header"));
         self.evidence
     }
 
-    fn time(&mut self, field: &str) -> Result<Stamp, String> {
-        if let Some(stamp) = self.latest_time.1.filter(|_| self.latest_time.0 == field) {
+    fn time(&mut self, time: TimeColumn, row: &Row) -> Result<Stamp, String> {
+        let (field, zone) = (time.field(row), time.zone_field(row));
+        let ([latest_field, latest_zone], latest) = &mut self.latest_time;
+        if let Some(stamp) = latest.filter(|_| *latest_field == field && latest_zone == zone) {
             return Ok(stamp);
         }
-        let stamp = self.file.time_format.parse(field)?;
-        field.clone_into(&mut self.latest_time.0);
-        if self.latest_time.1.replace(stamp).is_none() {
-            field.clone_into(&mut self.first_time);
+        let stamp = time.read(row, &self.file.time_format)?;
+        (*field).clone_into(latest_field);
+        zone.clone_into(latest_zone);
+        if latest.replace(stamp).is_none() {
+            self.first_time = field.into_owned();
         }
         Ok(stamp)
     }
@@ -190,35 +228,21 @@ impl<'a> RowReader<'a> {
     }
 
     fn find_series(&mut self, row: &Row, table: &Table) -> Result<(), ReadError> {
-        let LoadFile { layout, stem, columns, .. } = self.file;
-        self.next_id.clear();
-        for id in &layout.ids {
-            let part = match *id {
-                Id::FileName => stem,
-                Id::Column(column) if row.get(column).is_empty() => {
-                    let message = "the id is empty; fill it in, or choose another with --load-id";
-                    return Err(table.field_error(row, column, message));
-                }
-                Id::Column(column) => row.get(column),
-            };
-            self.next_id.extend([if self.next_id.is_empty() { "" } else { "/" }, part]);
-        }
-        if layout.ids.is_empty() && !layout.is_wide && !self.file.is_alone {
-            self.next_id.push_str(stem);
-        }
+        self.file.spell_id(row, &mut self.next_id).map_err(|column| {
+            table.field_error(
+                row,
+                column,
+                "the id is empty; fill it in, or choose another with --load-id",
+            )
+        })?;
         if self.next_id == self.id && !self.series.is_empty() {
             return Ok(());
         }
         std::mem::swap(&mut self.id, &mut self.next_id);
         self.series.clear();
-        for &column in &layout.values {
-            let found = match (layout.is_wide, self.id.as_str()) {
-                (false, id) => self.readings.series(id, self.file.index),
-                (true, "") => self.readings.series(&columns[column], self.file.index),
-                (true, id) => {
-                    self.readings.series(&format!("{id}/{}", columns[column]), self.file.index)
-                }
-            };
+        let names = &self.file.layout.series;
+        for own in names.iter().map(String::as_str).chain(names.is_empty().then_some("")) {
+            let found = self.readings.series(&self.id, own, self.file.index);
             self.series.push(found.map_err(|why| ReadError::at(table.name(), row.line, why))?);
         }
         Ok(())

@@ -1,0 +1,54 @@
+//! Whether a row with no load is that of a cell that was off.
+
+use crate::import::table::Row;
+use crate::import::text::number::{self, Mark};
+use crate::import::text::{name, state};
+
+use super::counters;
+
+const TRAFFIC_PARTS: &str = "volume traffic throughput thp payload 流量 业务量 字节数 трафик";
+
+#[derive(Clone, Default)]
+pub(super) struct OffSigns {
+    /// The share of the period for which the cell was up.
+    availability: Vec<usize>,
+    /// Each with whether a true or 1 in it means asleep.
+    states: Vec<(usize, bool)>,
+    traffic: Vec<usize>,
+}
+
+impl OffSigns {
+    pub(super) fn new(columns: &[String], eligible: impl Iterator<Item = usize>) -> Self {
+        let mut signs = Self::default();
+        for column in eligible {
+            let text = &columns[column];
+            if let Some(is_of_sleep) = state::column(text) {
+                signs.states.push((column, is_of_sleep));
+            } else if name::has_part(text, "avail 可用率 доступност")
+                && !name::has_part(text, "unavail")
+                && !counters::is_quantity(text)
+            {
+                signs.availability.push(column);
+            } else if name::has_part(text, TRAFFIC_PARTS) {
+                signs.traffic.push(column);
+            }
+        }
+        signs
+    }
+
+    /// The first kind of sign that the row has decides.
+    pub(super) fn show_off(&self, row: &Row) -> bool {
+        let value =
+            |column: &usize| number::parse(row.get(*column), Some(Mark::Point)).ok().flatten();
+        // Under half, whether it is a fraction or a percentage. Exactly 1 is a whole fraction.
+        let is_down = |up: number::Number| {
+            up.value < 0.5 || (up.value < 50.0 && (up.percent || up.value > 1.0))
+        };
+        let mut traffic = self.traffic.iter().filter_map(value).peekable();
+        let asleep =
+            |&(column, is_of_sleep): &(usize, bool)| state::is_asleep(row.get(column), is_of_sleep);
+        (self.states.iter().find_map(asleep).filter(|is_asleep| *is_asleep))
+            .or_else(|| self.availability.iter().find_map(value).map(is_down))
+            .unwrap_or_else(|| traffic.peek().is_some() && traffic.all(|it| it.value == 0.0))
+    }
+}

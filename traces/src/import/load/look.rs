@@ -1,0 +1,206 @@
+//! A first look at a load table: what its columns hold, and finding one by the name that a user gives.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{LoadOptions, counters};
+use crate::import::table::{Row, Shape, Table};
+use crate::import::text::number::{self, Mark};
+use crate::import::text::{ReadError, advice, listed, name, quantity, quoted};
+
+/// In a long table, these name the quantity that a row's value is of.
+const FIELD_NAMES: &str =
+    "field metric metricname kpi kpiname counter countername measurement indicator variable";
+const MAX_FIELD_VALUES: usize = 10_000;
+/// A refusal must come quickly, so the ranges in it are of no more fields than this.
+const MAX_FIELDS_RANGED: usize = 5_000_000;
+const MAX_OFFERED: usize = 12;
+
+/// The numbers among some fields.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Range {
+    /// How many more there are than other texts.
+    lead: i64,
+    pub(super) ends: Option<[f64; 2]>,
+}
+
+impl Range {
+    fn see(&mut self, field: &str) {
+        match quantity::traffic(field, Some(Mark::Point)) {
+            Ok(Some((number, _))) => {
+                let [least, most] = self.ends.unwrap_or([number.value; 2]);
+                (self.lead, self.ends) =
+                    (self.lead + 1, Some([least.min(number.value), most.max(number.value)]));
+            }
+            Ok(None) => {}
+            Err(_) => self.lead -= 1,
+        }
+    }
+}
+
+/// Options that each choose one of some counters, likeliest first and each with its range.
+pub(super) fn offer(mut choices: Vec<(&str, Range, String)>) -> String {
+    let is_flat = |range: Range| range.ends.is_none_or(|[_, most]| most == 0.0);
+    choices.sort_by_cached_key(|(name, range, _)| (counters::distance(name), is_flat(*range)));
+    let round = |value: f64| {
+        format!("{value:.3e}").parse().ok().filter(|_| value < 1e3).unwrap_or(value.round())
+    };
+    let show =
+        |(_, range, option): &(&str, Range, String)| match range.ends.map(|ends| ends.map(round)) {
+            Some([least, most]) if least < most => format!("{option} ({least} to {most})"),
+            Some([only, _]) => format!("{option} (always {only})"),
+            None => option.clone(),
+        };
+    let shown = Vec::from_iter(choices.iter().take(MAX_OFFERED).map(show)).join(", ");
+    match choices.len().saturating_sub(MAX_OFFERED) {
+        0 => shown,
+        more => format!("{shown} or one of {more} more"),
+    }
+}
+
+/// A column, and the value that a row must have in it.
+#[derive(Clone)]
+pub(super) struct Filter(pub(super) usize, pub(super) String);
+
+pub(super) fn passes(filters: &[Filter], row: &Row) -> bool {
+    filters.iter().all(|Filter(column, value)| {
+        row.get(*column) == value || name::fold(row.get(*column)) == name::fold(value)
+    })
+}
+
+pub(super) struct Look {
+    pub(super) columns: Vec<String>,
+    pub(super) sample: Vec<Row>,
+    pub(super) shape: Shape,
+    pub(super) filters: Vec<Filter>,
+    pub(super) ranges: Vec<Range>,
+    /// Each column that names quantities, with the range of the value for each of them.
+    pub(super) fields: Vec<(usize, BTreeMap<String, Range>)>,
+    /// The column of those values.
+    pub(super) field_value: Option<usize>,
+}
+
+impl Look {
+    pub(super) fn new(columns: &[String], sample: Vec<Row>, shape: Shape) -> Self {
+        let mut ranges = vec![Range::default(); columns.len()];
+        for row in &sample {
+            ranges.iter_mut().zip(row.fields()).for_each(|(range, field)| range.see(field));
+        }
+        let field_value = columns.iter().position(|it| name::is_one_of(it, "value val"));
+        let is_field =
+            |it: &usize| columns[*it] == "__name__" || name::is_one_of(&columns[*it], FIELD_NAMES);
+        let fields = (0..columns.len())
+            .filter(|it| field_value.is_some() && is_field(it) && ranges[*it].lead < 0);
+        let fields = fields.map(|column| (column, BTreeMap::new())).collect();
+        Self {
+            columns: columns.to_vec(),
+            sample,
+            shape,
+            filters: Vec::new(),
+            ranges,
+            fields,
+            field_value,
+        }
+    }
+
+    pub(super) fn take_filters(&mut self, options: &LoadOptions) -> Result<(), String> {
+        for (column, value) in &options.only_where {
+            self.filters.push(Filter(self.given(column, "--load-where")?, value.clone()));
+        }
+        Ok(())
+    }
+
+    /// Whether the first rows cannot show which quantities there are.
+    pub(super) fn needs_all_rows(&self) -> bool {
+        self.shape == Shape::Sparse || !self.fields.is_empty()
+    }
+
+    /// Takes the ranges from a table's rows, in place of the sample's.
+    pub(super) fn widen(&mut self, mut table: Table) -> Result<(), ReadError> {
+        let (mut row, mut seen) = (Row::default(), 0);
+        self.ranges.fill(Range::default());
+        while (self.needs_all_rows() || seen < MAX_FIELDS_RANGED) && table.read(&mut row)? {
+            if !passes(&self.filters, &row) {
+                continue;
+            }
+            if self.shape == Shape::Sparse || seen < MAX_FIELDS_RANGED {
+                self.ranges
+                    .iter_mut()
+                    .zip(row.fields())
+                    .for_each(|(range, field)| range.see(field));
+            }
+            seen += row.width();
+            let value = self.field_value.map_or("", |column| row.get(column));
+            for (column, values) in
+                self.fields.iter_mut().filter(|(it, _)| !row.get(*it).is_empty())
+            {
+                if values.len() < MAX_FIELD_VALUES || values.contains_key(row.get(*column)) {
+                    values.entry(row.get(*column).to_owned()).or_default().see(value);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The column that an option names, by its name or else by its number.
+    pub(super) fn given(&self, wanted: &str, flag: &str) -> Result<usize, String> {
+        let matching = |spelling: fn(&str) -> String| -> Vec<usize> {
+            let wanted = spelling(wanted);
+            (0..self.columns.len()).filter(|&c| spelling(&self.columns[c]) == wanted).collect()
+        };
+        let mut found = matching(name::fold);
+        if found.is_empty() {
+            found = matching(|text| name::words(text).concat());
+        }
+        if found.is_empty() && !wanted.contains(['(', '[']) {
+            found = matching(name::key);
+        }
+        let numbered =
+            wanted.trim().parse::<usize>().ok().filter(|it| (1..=self.columns.len()).contains(it));
+        match (&found[..], numbered) {
+            ([column], _) => Ok(*column),
+            ([], Some(number)) => Ok(number - 1),
+            ([], None) => Err(format!(
+                "{flag} names {}, which is not a column{}; the columns are {}",
+                quoted(wanted),
+                name::suggestion(wanted, &self.columns),
+                listed(&self.columns)
+            )),
+            ([first, ..], _) => Err(format!(
+                "{flag} {} fits several columns, {}; give the full name, or the number, as with {}",
+                quoted(wanted),
+                self.names(&found),
+                advice(flag, &(first + 1).to_string())
+            )),
+        }
+    }
+
+    /// A column that is empty so far may have numbers further down.
+    pub(super) fn is_numeric(&self, column: usize) -> bool {
+        self.ranges[column].lead >= 0
+    }
+
+    pub(super) fn never_repeats(&self, column: usize) -> bool {
+        BTreeSet::from_iter(self.sample.iter().map(|row| row.get(column))).len()
+            == self.sample.len()
+    }
+
+    pub(super) fn has_text(&self, column: usize) -> bool {
+        self.sample.iter().any(|row| !number::is_missing(row.get(column)))
+    }
+
+    pub(super) fn names(&self, columns: &[usize]) -> String {
+        listed(columns.iter().map(|&column| &self.columns[column]))
+    }
+}
+
+/// How an option names a column: by its name if that is safe to paste, or else by its number.
+pub(super) fn handle(columns: &[String], column: usize, also_unsafe: &[char]) -> String {
+    let own = &columns[column];
+    let is_unsafe = |c: char| c.is_control() || "*`".contains(c) || also_unsafe.contains(&c);
+    let is_unique = columns.iter().filter(|it| it.eq_ignore_ascii_case(own)).count() == 1;
+    if is_unique && own.len() <= 120 && !own.contains(is_unsafe) {
+        own.clone()
+    } else {
+        (column + 1).to_string()
+    }
+}

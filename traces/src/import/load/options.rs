@@ -1,0 +1,69 @@
+//! What a user may say of their load files.
+
+use crate::import::clock::DateOrder;
+use crate::import::notation::{Notation, choice};
+
+/// What the files may leave open. Each field is the command-line flag of that name.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// `--load-value`: the column of the load, or a name with `*` in it if each column that
+    /// fits is a series.
+    pub value: Option<String>,
+    /// `--load-time`: the column of the time, or `DATE,TIME` for a pair of columns.
+    pub time: Option<String>,
+    /// `--load-id`: the columns that name a series. `file` stands for the file's name.
+    pub id: Vec<String>,
+    /// `--load-capacity`: the value, as the file writes it, that means full load.
+    pub capacity: Option<f64>,
+    /// `--date-order`.
+    pub date_order: Option<DateOrder>,
+    /// `--load-power`: the column of each cell's measured watts.
+    pub power: Option<String>,
+    /// `--load-available`: the column that the value is divided by.
+    pub available: Option<String>,
+    /// `--load-where`: columns, each with the value that a row must have to be read.
+    pub only_where: Vec<(String, String)>,
+    /// `--load-repeats`.
+    pub repeats: Option<Repeats>,
+    /// `--load-blank`.
+    pub blank: Option<Blank>,
+    /// `--load-stamp`.
+    pub stamp: Option<PeriodStamp>,
+    /// `--load-cumulative`: whether the values are a running total, whose differences are the load.
+    pub cumulative: Option<bool>,
+    /// How the files are written.
+    pub notation: Notation,
+}
+
+choice! {
+    /// What becomes of several values of one series at one time.
+    Repeats {
+        /// They are added.
+        Sum = "sum",
+        /// Their mean is taken.
+        Mean = "mean",
+        /// The greatest is taken.
+        Max = "max",
+    }
+}
+
+choice! {
+    /// What a field with no value stands for.
+    Blank {
+        /// No load.
+        Zero = "zero",
+        /// A missing value, so the series keeps its previous one.
+        Previous = "previous",
+    }
+}
+
+choice! {
+    /// Which end of its period a reading's time is.
+    PeriodStamp {
+        /// Its start.
+        Start = "start",
+        /// Its end.
+        End = "end",
+    }
+}

@@ -1,0 +1,40 @@
+//! How a user's files are written, where they do not say it themselves.
+
+/// What load, logs and layouts alike may leave open. Each field is the command-line flag of that name.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Notation {
+    /// `--zone`: the IANA zone or the offset of times that state none.
+    pub zone: Option<String>,
+    /// `--time-unit`: what the plain numbers of a time column count, if its name does not say.
+    pub time_unit: Option<String>,
+    /// `--sheet`: the sheets to read, of the workbooks that have them.
+    pub sheets: Vec<String>,
+    /// `--encoding`: the code page of text that is not Unicode.
+    pub encoding: Option<String>,
+}
+
+/// Declares the words that an option takes.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$about])* $variant,)+
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                match text.trim().to_ascii_lowercase().as_str() {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(format!("use one of {}", [$($word),+].join(", "))),
+                }
+            }
+        }
+    };
+}
+
+pub(crate) use choice;

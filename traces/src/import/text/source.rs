@@ -1,0 +1,137 @@
+//! Where a user's bytes come from: a file, a pipe, or the files of a folder.
+
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use bytes::Bytes;
+
+use super::code_page::{self, CodePage};
+use super::decode::{self, Container};
+use super::lines::read_error;
+use super::{Lines, ReadError, name};
+
+/// Of a pipe, a workbook or a Parquet file, which are held in memory whole.
+const MAX_HELD_BYTES: u64 = 1 << 30;
+const MAX_FILES: usize = 1_000_000;
+const MAX_FOLDER_DEPTH: usize = 16;
+const EXTENSIONS: &str = "csv tsv txt dat json jsonl ndjson xml xlsx xlsm xlsb xls ods parquet gz";
+
+/// A file that can be read more than once. A pipe cannot, so its bytes are kept.
+pub(crate) struct Source {
+    name: String,
+    content: Content,
+    code_page: Option<CodePage>,
+}
+
+enum Content {
+    TextFile(PathBuf),
+    Text(Bytes),
+    Binary(Container, Bytes),
+}
+
+impl Source {
+    /// `encoding` names the code page of text that is not Unicode.
+    pub(crate) fn open(path: &Path, encoding: Option<&str>) -> Result<Self, ReadError> {
+        let name = path.display().to_string();
+        let code_page = encoding.map(code_page::named).transpose();
+        let code_page = code_page.map_err(|why| ReadError::new("--encoding", why))?;
+        let failed = |error| read_error(&name, &error);
+        let file = File::open(path).map_err(failed)?;
+        let is_regular = file.metadata().map_err(failed)?.is_file();
+        let (head, input) = decode::unpack(Box::new(file)).map_err(failed)?;
+        let content = match Container::of(&head) {
+            Some(container) => Content::Binary(container, held(&name, input)?),
+            None if is_regular => Content::TextFile(path.to_owned()),
+            None => Content::Text(held(&name, decode::narrow(input).map_err(failed)?)?),
+        };
+        Ok(Self { name, content, code_page })
+    }
+
+    pub(crate) fn of_text(name: String, text: Vec<u8>) -> Self {
+        Self { name, content: Content::Text(text.into()), code_page: None }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn binary(&self) -> Option<(Container, Bytes)> {
+        match &self.content {
+            Content::Binary(container, bytes) => Some((*container, bytes.clone())),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn lines(&self) -> Result<Lines, ReadError> {
+        let mut lines = match &self.content {
+            Content::TextFile(path) => Lines::open(path),
+            Content::Text(bytes) | Content::Binary(_, bytes) => {
+                Lines::new(&self.name, Box::new(Cursor::new(bytes.clone())))
+            }
+        }?;
+        lines.given_page = self.code_page;
+        Ok(lines)
+    }
+}
+
+fn held(name: &str, input: impl Read) -> Result<Bytes, ReadError> {
+    let mut bytes = Vec::new();
+    input.take(MAX_HELD_BYTES).read_to_end(&mut bytes).map_err(|error| match error.kind() {
+        io::ErrorKind::OutOfMemory => ReadError::new(name, super::OUT_OF_MEMORY),
+        _ => read_error(name, &error),
+    })?;
+    if bytes.len() as u64 == MAX_HELD_BYTES {
+        let message = "a pipe, a workbook or a Parquet file may hold less than 1 GiB; \
+            save text to a file first, or split it";
+        return Err(ReadError::new(name, message));
+    }
+    Ok(bytes.into())
+}
+
+/// The paths, with each folder replaced by the data files in and below it, in the order of their names.
+///
+/// # Errors
+///
+/// When a folder cannot be listed, has no such file, or passes a limit.
+pub fn files_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>, ReadError> {
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let (name, before) = (path.display().to_string(), files.len());
+        list(path, 0, &mut files).map_err(|error| read_error(&name, &error))?;
+        if files.len() == before {
+            let endings = EXTENSIONS.replace(' ', ", ");
+            let message = format!("the folder has no file that ends in one of {endings}");
+            return Err(ReadError::new(&name, message));
+        }
+    }
+    Ok(files)
+}
+
+fn list(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> io::Result<()> {
+    let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries {
+        let path = entry.path();
+        let part = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().display().to_string();
+        let stem = part(path.file_stem());
+        // Hidden files, Spark's markers and Excel's locks are no data.
+        if stem.starts_with(['.', '_', '~']) || name::is_one_of(&stem, "readme license licence") {
+            continue;
+        } else if depth == MAX_FOLDER_DEPTH || files.len() == MAX_FILES {
+            let message = "the folder passes the limit of a million files, or of 16 levels";
+            return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+        }
+        // A link to a folder is not followed, since it may lead round in a circle.
+        if entry.file_type()?.is_dir() {
+            list(&path, depth + 1, files)?;
+        } else if path.is_file() && name::is_one_of(&part(path.extension()), EXTENSIONS) {
+            files.push(path);
+        }
+    }
+    Ok(())
+}
