@@ -89,7 +89,7 @@ impl Setup {
             intake.setup.scenario = placed.scenario;
         }
         let log = files.intents.as_deref().map(|path| intake.take_log(path)).transpose()?;
-        let arrivals = log.as_deref().map(|it| log::arrival_epochs(it, &intake.setup.scenario));
+        let arrivals = log.as_deref().map(|it| log::Arrival::all(it, &intake.setup.scenario));
         intake.feed(log);
         intake.set_span(epochs)?;
         intake.count_what_runs(&arrivals.unwrap_or_default());
@@ -193,10 +193,6 @@ impl Intake<'_> {
         let mut report = json!(capture.report);
         report["bridge"] = json!((!supplied.is_empty()).then_some(bridge));
         report["supplied"] = json!(supplied);
-        if bridge != Bridge::Paper {
-            report["left_out"] = log::left_out(&capture.entries);
-        }
-        self.remarks.notes.extend(default_caveats(&self.setup.scenario, &report));
         self.setup.sources.capture = Some(report);
         self.keep("log", &capture.caveats);
         self.remarks.notes.extend(capture.notes);
@@ -214,7 +210,9 @@ impl Intake<'_> {
                 .and_then(|it| log::already_applied(&capture.entries, it, &self.setup.scenario));
             applied.into_iter().for_each(|caveat| self.caution(caveat));
         }
-        log::rounded_holds(&capture.entries, &self.setup.scenario).into_iter().for_each(|it| self.caution(it));
+        log::rounded_holds(&capture.entries, &self.setup.scenario)
+            .into_iter()
+            .for_each(|it| self.caution(it));
         Ok(capture.entries)
     }
 
@@ -229,13 +227,16 @@ impl Intake<'_> {
         self.setup.feed = feed;
     }
 
-    /// Counts the intents that come after the run's end as skipped. `arrivals` has each one's epoch.
-    fn count_what_runs(&mut self, arrivals: &[u64]) {
+    /// Counts the intents that come after the run's end as skipped, and what the others left out.
+    fn count_what_runs(&mut self, arrivals: &[log::Arrival]) {
         let epochs = self.setup.epochs;
-        let (ran, late) = arrivals.split_at(arrivals.partition_point(|it| *it < epochs));
-        let Some((report, last)) = self.setup.sources.capture.as_mut().zip(late.last()) else {
-            return;
-        };
+        let (ran, late) = arrivals.split_at(arrivals.partition_point(|it| it.epoch < epochs));
+        let Some(report) = &mut self.setup.sources.capture else { return };
+        if self.files.bridge != Bridge::Paper {
+            report["left_out"] = log::left_out(ran);
+        }
+        self.remarks.notes.extend(default_caveats(&self.setup.scenario, report));
+        let Some(last) = late.last() else { return };
         let is_after_load = self.setup.feed.load_epochs() == Some(epochs);
         let (reason, end) =
             if is_after_load { ("after-load", "load") } else { ("after-end", "run") };
@@ -244,8 +245,8 @@ impl Intake<'_> {
             json!(report["skipped"].as_u64().unwrap_or_default() + late.len() as u64);
         report["skipped_by_reason"][reason] = json!(late.len());
         self.caution(format!(
-            "The capture spans {} epochs and the run {epochs}, so its {} later intents, after the end of the {end}, are skipped.",
-            last + 1,
+            "The capture spans {} epochs and the run {epochs}, so its later intents are left out: {} come after the end of the {end}, and count as skipped.",
+            last.epoch + 1,
             late.len()
         ));
     }

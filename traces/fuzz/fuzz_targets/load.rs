@@ -1,18 +1,18 @@
 #![no_main]
 
-use prga_fuzz::{SCENARIOS, accepted, assert_round_trip, saved};
-use prga_replay::{Files, Setup};
+use prga_fuzz::{SCENARIOS, assert_taken, saved};
+use prga_replay::Files;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = saved(bytes);
     let mut files = Files::default();
     files.load = vec![file.path().into()];
     // The length picks the options, so that a seed stays a plain file.
-    let options = bytes.len();
-    files.load_options.capacity = (options & 2 > 0).then_some(100.0);
-    files.load_options.date_order = (options & 4 > 0).then(|| "dmy".parse().unwrap());
-    let setup = Setup::new(&SCENARIOS[options & 1 | options >> 2 & 2]);
-    if let Some((setup, _)) = accepted(setup.with_files(&files, Some(1))) {
-        assert_round_trip(&setup);
-    }
+    let (bits, options) = (bytes.len(), &mut files.load_options);
+    options.capacity = (bits & 2 > 0).then_some(100.0);
+    options.date_order = (bits & 4 > 0).then(|| "dmy".parse().unwrap());
+    options.cumulative = (bits & 0x70 == 0x70).then_some(true);
+    options.repeats = (bits & 0x70 == 0x60).then(|| "mean".parse().unwrap());
+    options.value = (bits & 0x70 == 0x50).then(|| "*".to_owned());
+    assert_taken(&SCENARIOS[bits & 1 | bits >> 2 & 2], &files, 1);
 });

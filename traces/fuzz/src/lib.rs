@@ -5,7 +5,7 @@ use std::io::Write;
 use std::sync::LazyLock;
 
 use prga_model::Scenario;
-use prga_replay::{Setup, record, replay, summarize};
+use prga_replay::{Files, Setup, record, replay, summarize};
 use prga_traces::Trace;
 use tempfile::NamedTempFile;
 
@@ -32,4 +32,11 @@ pub fn assert_round_trip(setup: &Setup) {
     let trace = Trace::from_bytes("fuzz", bytes);
     assert_eq!(summarize(&trace).unwrap().hashes, summary.hashes);
     assert_eq!(replay(&trace).unwrap().difference, None);
+}
+
+/// Runs whatever of `files` is accepted, for a few epochs.
+pub fn assert_taken(scenario: &Scenario, files: &Files, epochs: u64) {
+    if let Some((setup, _)) = accepted(Setup::new(scenario).with_files(files, Some(epochs))) {
+        assert_round_trip(&setup);
+    }
 }

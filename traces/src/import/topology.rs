@@ -15,7 +15,9 @@ use self::relations::{NEIGHBOUR_NAMES, Pairs, Relation, RelationColumns};
 use super::notation::Notation;
 use super::table::{self, Row, Table, TimeColumn};
 use super::text::number::{self, Mark, MarkSurvey};
-use super::text::{OUT_OF_MEMORY, ReadError, counted, files_in, listed, name, quoted};
+use super::text::{
+    OUT_OF_MEMORY, ReadError, counted, distinguished, files_in, listed, name, quoted,
+};
 
 pub(crate) const CELL_NAMES: &str = "cell cellname sourcecell sourcecellname servingcell localcellname lncelname \
     lncel nrcelname eutrancellfdd eutrancelltdd eutrancell nrcelldu nrcellcu cellid sourcecellid \
@@ -160,7 +162,7 @@ impl LayoutTable {
     fn name(&self, row: &Row, is_within_site: bool) -> String {
         match self.facts.site.filter(|_| is_within_site && !row.get(self.cell).trim().is_empty()) {
             Some(site) => name::tidy_id(&format!("{}/{}", row.get(site), row.get(self.cell))),
-            None => name::tidy_id(row.get(self.cell)),
+            None => name::tidy_id(distinguished::cell_name(row.get(self.cell))),
         }
     }
 

@@ -95,42 +95,58 @@ pub(super) fn already_applied(
 /// A change ends only at a boundary.
 pub(super) fn rounded_holds(entries: &[Captured], scenario: &Scenario) -> Option<String> {
     let epoch = scenario.clock().epoch_s;
-    let mut odd = entries.iter().filter_map(Captured::hold).filter(|it| *it > Time::ZERO && it.as_nanos() % epoch.as_nanos() != 0);
+    let mut odd = entries
+        .iter()
+        .filter_map(Captured::hold)
+        .filter(|it| *it > Time::ZERO && it.as_nanos() % epoch.as_nanos() != 0);
     let first = odd.next()?;
-    Some(format!("Holds are rounded up to whole epochs of {epoch} s, which lengthens {} of the log's, such as {first} s.", odd.count() + 1))
+    Some(format!(
+        "Holds are rounded up to whole epochs of {epoch} s, which lengthens {} of the log's, such as {first} s.",
+        odd.count() + 1
+    ))
 }
 
-/// The epoch in which each entry arrives.
-pub(super) fn arrival_epochs(entries: &[Captured], scenario: &Scenario) -> Vec<u64> {
-    let epoch = |(place, entry): (u64, &Captured)| {
-        entry.at.map_or(place, |at| scenario.clock().epoch_of(at))
-    };
-    (0..).zip(entries).map(epoch).collect()
+/// When an entry arrives, and which of its amount, hold and receiver a default stands in for.
+pub(super) struct Arrival {
+    pub(super) epoch: u64,
+    lacks: [bool; 3],
 }
 
-/// How many rows lack each thing that a default stands in for.
-pub(super) fn left_out(entries: &[Captured]) -> Value {
-    let (mut amounts, mut holds, mut receivers) = (0, 0, 0);
-    for entry in entries {
-        let (action, has_amount, has_hold, has_receiver) = match &entry.proposed {
-            Proposed::Bare(bare) if let Ok(action) = bare.action.parse::<Action>() => (
-                action,
-                bare.amount.is_some(),
-                bare.hold.is_some() || bare.allocation.is_some(),
-                bare.to.is_some(),
-            ),
-            Proposed::Written(proposal) if let Some(it) = proposal.intent() => {
-                (it.action, it.amount.is_some(), it.hold.is_some(), it.to.is_some())
-            }
-            _ => continue,
+impl Arrival {
+    pub(super) fn all(entries: &[Captured], scenario: &Scenario) -> Vec<Self> {
+        let arrival = |(place, entry): (u64, &Captured)| Self {
+            epoch: entry.at.map_or(place, |at| scenario.clock().epoch_of(at)),
+            lacks: lacks(entry).unwrap_or_default(),
         };
-        amounts += u64::from(action.takes_amount() && !action.sets_a_value() && !has_amount);
-        holds += u64::from(!has_hold && !action.sets_a_value() && action != Action::CellWake);
-        receivers += u64::from(
-            action.takes_receiver() && action != Action::SliceResourceRealloc && !has_receiver,
-        );
+        (0..).zip(entries).map(arrival).collect()
     }
-    json!({"amount": amounts, "hold": holds, "to": receivers})
+}
+
+fn lacks(entry: &Captured) -> Option<[bool; 3]> {
+    let (action, amount, has_hold, has_receiver): (Action, _, _, _) = match &entry.proposed {
+        Proposed::Bare(it) => (
+            it.action.parse().ok()?,
+            it.amount,
+            it.hold.is_some() || it.allocation.is_some(),
+            it.to.is_some(),
+        ),
+        Proposed::Written(proposal) => proposal
+            .intent()
+            .map(|it| (it.action, it.amount.map(f64::from), it.hold.is_some(), it.to.is_some()))?,
+        _ => return None,
+    };
+    Some([
+        action.takes_amount() && !action.sets_a_value() && amount.is_none(),
+        !has_hold && !action.sets_a_value() && action != Action::CellWake,
+        action.takes_receiver() && action != Action::SliceResourceRealloc && !has_receiver,
+    ])
+}
+
+/// How many intents lack each of the three.
+pub(super) fn left_out(arrivals: &[Arrival]) -> Value {
+    let [amount, hold, to] =
+        [0, 1, 2].map(|part| arrivals.iter().filter(|it| it.lacks[part]).count());
+    json!({"amount": amount, "hold": hold, "to": to})
 }
 
 /// The C0 fields that the bridge makes up for at least one row.

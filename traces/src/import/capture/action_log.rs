@@ -243,7 +243,10 @@ impl Log<'_> {
             bare.hold = hold.map_err(|why| sheet.error(row, column, &why))?;
         }
         if bare.hold > Some(holds::LONGEST) {
-            tally.doubt("the hold is longer than a year, so the change stays until another ends it", row.line);
+            tally.doubt(
+                "the hold is longer than a year, so the change stays until another ends it",
+                row.line,
+            );
             bare.hold.take_if(|_| scenario.is_lasting());
         }
         if bare.hold == Some(Time::ZERO) {

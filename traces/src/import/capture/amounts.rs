@@ -179,7 +179,9 @@ pub(super) fn settle(
             (Amount::Dbm(dbm) | Amount::CutDbm(dbm), Some(full), _) if dbm > full + SAME_POWER_DB => {
                 Err(format!("the power is above full power, which is {full} dBm; pass `--set network.radio.full_power_dbm={}` or more", dbm.ceil()))
             }
-            (Amount::Dbm(dbm) | Amount::CutDbm(dbm), Some(full), _) => Ok(left_after(full - dbm).min(1.0)),
+            (Amount::Dbm(dbm) | Amount::CutDbm(dbm), Some(full), _) => 
+                // Half the watts are exactly half the power, whatever the logarithm's last bit.
+                Ok((left_after(full - dbm).min(1.0) * 1e12).round() / 1e12),
             (Amount::Dbm(_) | Amount::CutDbm(_), None, _) => {
                 Err("watts are a share of a full power that nothing gives; pass `--set network.radio.full_power_dbm=X`".to_owned())
             }

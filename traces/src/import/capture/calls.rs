@@ -23,13 +23,19 @@ const NAME_KEYS: &str = "name tool toolname function";
 const ARGUMENT_KEYS: &str = "arguments args input toolinput actioninput parameters params";
 const EPISODE_LISTS: &str = "trajectory rollout steps transitions";
 /// Frameworks store one call several times, so of these keys only the first that has any is read.
-const ALTERNATIVES: [&str; 5] =
-    [EPISODE_LISTS, "toolcalls", "content parts", "additionalkwargs", "functioncall"];
+const ALTERNATIVES: [&str; 6] = [
+    EPISODE_LISTS,
+    "action actions decision",
+    "toolcalls",
+    "content parts",
+    "additionalkwargs",
+    "functioncall",
+];
 /// The items of these lists are of one turn.
 const ONE_TURN: &str = "actions action toolcalls calls content parts output commands recommendations changes cells slices";
 /// What a planner saw, was offered or was told holds none of its own actions.
 const NOT_PROPOSALS: &str = "tools functions toolchoice observation obs nextobservation kpi kpis metrics telemetry \
-    usage toolcallchunks invalidtoolcalls responsemetadata";
+    usage rewardterms toolcallchunks invalidtoolcalls responsemetadata";
 const RESULT_KINDS: &str =
     "tool toolresult functioncalloutput toolmessage user human system developer";
 /// These may hold JSON as text.
@@ -106,16 +112,24 @@ impl Calls {
     fn search(&mut self, object: &Object, key: &str, outer: &Flat) -> Result<bool, String> {
         let kinds =
             ["role", "type"].map(|it| object.get(it).and_then(Value::as_str).unwrap_or_default());
-        let has_action =
-            get(object, ACTION_KEYS).is_some_and(|(_, it)| is_plain(it) && in_text(it).is_none());
+        // Deep in a record, a number under "action" is more likely its cost than its code.
+        let may_be_code = key.is_empty() || get(object, TARGET_KEYS).is_some();
+        let is_stated =
+            |it: &Value| is_plain(it) && in_text(it).is_none() && (may_be_code || !it.is_number());
+        let has_action = get(object, ACTION_KEYS).is_some_and(|(_, it)| is_stated(it));
         let arguments =
             get(object, ARGUMENT_KEYS).map(|(_, it)| in_text(it).unwrap_or_else(|| it.clone()));
-        let name = get(object, NAME_KEYS).and_then(|(_, it)| it.as_str()).filter(|_| !has_action);
+        let is_an_action = is_one_of(key, ACTION_KEYS)
+            || is_one_of(key, "actions decisions commands recommendations");
+        let name = get(object, NAME_KEYS).or(get(object, "type kind").filter(|_| is_an_action));
+        let name = name.and_then(|(_, it)| it.as_str()).filter(|_| !has_action);
         let before = self.found;
         if has_action {
             self.emit(object, outer)?;
+        } else if object.get("actions").and_then(Value::as_array).is_some_and(Vec::is_empty) {
+            self.call("noop", None, object, outer)?;
         } else if let Some(name) =
-            name.filter(|_| arguments.is_some() || is_one_of(key, "action actions function"))
+            name.filter(|_| arguments.is_some() || is_an_action || key == "function")
         {
             self.call(name, arguments.as_ref(), object, outer)?;
         } else if !kinds.iter().any(|it| is_one_of(it, RESULT_KINDS)) {
@@ -132,8 +146,9 @@ impl Calls {
         let is_named = |key: &String| {
             self.scenario.directory().find(key).is_some() || Action::from_word(key).is_some()
         };
-        let has_target =
-            get(object, TARGET_KEYS).is_some() || outer.keys().any(|it| is_one_of(it, TARGET_KEYS));
+        let has_target = get(object, TARGET_KEYS).is_some()
+            || is_one_of(key, "cells slices")
+            || outer.keys().any(|it| is_one_of(it, TARGET_KEYS));
         let has_setting =
             object.keys().any(|it| name::has_word(it, "state share prb prbs power type"));
         is_one_of(key, "action actions")
@@ -218,10 +233,8 @@ impl Calls {
             return Ok(());
         }
         let mut flat = self.rows.copy(outer)?;
-        let is_own = |(key, value): &(&String, &Value)| {
-            is_plain(value)
-                && ![NAME_KEYS, ARGUMENT_KEYS, "type status"].iter().any(|it| is_one_of(key, it))
-        };
+        let others = [NAME_KEYS, ARGUMENT_KEYS, NOT_PROPOSALS, "type status actions"];
+        let is_own = |(key, _): &(&String, &Value)| !others.iter().any(|it| is_one_of(key, it));
         call.iter().filter(is_own).for_each(|(key, value)| flat.add(key, value));
         flat.add("action", &name.into());
         match arguments {

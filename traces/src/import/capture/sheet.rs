@@ -182,15 +182,16 @@ impl Sheet {
         found
     }
 
-    /// The first unused column whose name passes one test, and most of whose fields pass another.
+    /// The first unused column whose name passes one test, and one of whose fields passes another.
     pub(super) fn take_first(
         &mut self,
         role: &'static str,
         is_named: impl Fn(&str) -> bool,
         test: &dyn Fn(&str) -> bool,
     ) -> Option<usize> {
-        let column =
-            self.unused().find(|&it| is_named(&self.columns[it]) && self.mostly(it, test))?;
+        let column = self.unused().find(|&it| {
+            is_named(&self.columns[it]) && self.sample().iter().any(|row| test(row.get(it)))
+        })?;
         self.roles.push((role, column));
         Some(column)
     }

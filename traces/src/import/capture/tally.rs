@@ -191,8 +191,8 @@ impl<'a> RowCounts<'a> {
                     Some(name) => format!("did you mean {}?", quoted(name)),
                     None => format!("the actions are {}", known.join(", ")),
                 };
-                let own = if self.is_c0 { "" } else { "; --action gives a word its meaning" };
-                format!("unknown action {} ({hint}{own})", quoted(action))
+                let own = if self.is_c0 { "" } else { ", to which --action can give a meaning" };
+                format!("unknown action {} ({hint}){own}", quoted(action))
             }
             (Fault::Other, Some(how)) => how.replace(char::is_control, " "),
             (Fault::Target, None) => "further targets that the network lacks".to_owned(),

@@ -18,7 +18,13 @@ pub(super) struct OffSigns {
 }
 
 impl OffSigns {
-    pub(super) fn new(columns: &[String], eligible: impl Iterator<Item = usize>) -> Self {
+    /// No traffic is a sign only `among_cells`. In a lone series, a row of zeros may as well be one
+    /// for which nothing was collected.
+    pub(super) fn new(
+        columns: &[String],
+        eligible: impl Iterator<Item = usize>,
+        among_cells: bool,
+    ) -> Self {
         let mut signs = Self::default();
         for column in eligible {
             let text = &columns[column];
@@ -29,7 +35,7 @@ impl OffSigns {
                 && !counters::is_quantity(text)
             {
                 signs.availability.push(column);
-            } else if name::has_part(text, TRAFFIC_PARTS) {
+            } else if among_cells && name::has_part(text, TRAFFIC_PARTS) {
                 signs.traffic.push(column);
             }
         }

@@ -54,8 +54,8 @@ pub(super) struct LoadColumns {
 /// Why the columns cannot be chosen.
 pub(super) enum Open {
     Fault(String),
-    /// No column is clearly the load, but each of these could be. True if all could be series.
-    Load(Vec<usize>, bool),
+    /// No column is clearly the load, but each of these could be. With a pattern for those that could be series.
+    Load(Vec<usize>, Option<String>),
 }
 
 impl From<String> for Open {
@@ -66,9 +66,9 @@ impl From<String> for Open {
 
 impl Open {
     pub(super) fn message(self, look: &Look) -> String {
-        let (candidates, may_be_wide) = match self {
+        let (candidates, pattern) = match self {
             Self::Fault(message) => return message,
-            Self::Load(candidates, may_be_wide) => (candidates, may_be_wide),
+            Self::Load(candidates, pattern) => (candidates, pattern),
         };
         let usable = candidates
             .into_iter()
@@ -87,11 +87,11 @@ impl Open {
                 listed(&look.columns)
             );
         }
-        let wide = if may_be_wide {
-            "; or pass `--load-value '*'` if each is a cell or slice"
-        } else {
-            ""
-        };
+        let wide = pattern
+            .map(|it| {
+                format!("; or pass {} if each is a cell or slice", advice("--load-value", &it))
+            })
+            .unwrap_or_default();
         format!("no column is clearly the load; choose with {}{wide}", look::offer(choices))
     }
 }
@@ -139,7 +139,8 @@ impl LoadColumns {
             );
         }
         if !layout.is_wide() {
-            layout.off_signs = OffSigns::new(columns, layout.unused(columns));
+            layout.off_signs =
+                OffSigns::new(columns, layout.unused(columns), !layout.ids.is_empty());
         }
         Ok(layout)
     }
@@ -199,7 +200,7 @@ impl LoadColumns {
             .unused(columns)
             .filter(|it| name::has_word(&columns[*it], PERIOD_WORDS) && look.is_numeric(*it));
         let period = { period }.find_map(|it| Some((it, clock::named_unit_ns(&columns[it])?)));
-self.period = period;
+        self.period = period;
         Ok(())
     }
 
@@ -217,6 +218,10 @@ self.period = period;
             || self.ids.contains(&Id::Column(column))
     }
 
+    fn is_filter(&self, column: usize) -> bool {
+        self.filters.iter().any(|it| it.0 == column)
+    }
+
     fn is_free(&self, column: usize) -> bool {
         !self.is_time_or_id(column)
             && self.values.binary_search(&column).is_err()
@@ -227,7 +232,9 @@ self.period = period;
     pub(super) fn facts(&self, columns: &[String]) -> FactColumns {
         let is_part_of_id = |column| self.ids.len() > 1 && self.ids.contains(&Id::Column(column));
         let mut facts = FactColumns::new(columns, |column| {
-            !self.is_wide() && (self.is_free(column) || is_part_of_id(column))
+            !self.is_wide()
+                && !self.is_filter(column)
+                && (self.is_free(column) || is_part_of_id(column))
         });
         facts.site = facts.site.or(self.sector);
         if let Some(available) = self.available.filter(|_| !self.is_wide()) {
@@ -238,8 +245,7 @@ self.period = period;
 
     /// The named columns that are not read.
     pub(super) fn unused(&self, columns: &[String]) -> impl Iterator<Item = usize> {
-        let is_filter = |column: usize| self.filters.iter().any(|it| it.0 == column);
         (0..columns.len())
-            .filter(move |&it| self.is_free(it) && !is_filter(it) && !columns[it].is_empty())
+            .filter(move |&it| self.is_free(it) && !self.is_filter(it) && !columns[it].is_empty())
     }
 }

@@ -17,8 +17,12 @@ const RADIO_PARTS: &str = "prb resourceblock rbsym 资源块 リソースブロ�
 const SHARE_PARTS: &str = "util untiliz usage occup load rate ratio pct percent 利用率 占用率 使用率 \
     утилизац загруз нагруз";
 /// A peak, a distribution, a licence, a part of the traffic or another channel is not the load.
-const ASIDE_WORDS: &str = "max min peak var std p95 p99 lic ueid gbr qci samp bch dcch srb cce 5qi";
+const ASIDE_WORDS: &str =
+    "max min peak var std p95 p99 lic ueid gbr qci samp bch bcch pcch dcch srb cce 5qi";
 const ASIDE_PARTS: &str = "distr pdcch pucch prach interference maximum broadcast 最大 峰值";
+/// What has these counts events that the load causes, or sets a limit to it.
+const EVENT_WORDS: &str = "pm att attempts succ success fail failures rej rejected disc ho balance balancing count num \
+    threshold thr limit target predicted forecast";
 const HOST_WORDS: &str = "cpu gpu system sys mem memory proc process processor host disk ram server \
     power energy battery mp board load1 load5 load15";
 
@@ -105,12 +109,14 @@ pub(super) fn rank(column: &str, has_available: bool) -> Option<Rank> {
         && (has_part(column, RADIO_PARTS) || has_word(column, LOAD_WORDS));
     Some(match column {
         _ if is_aside(column) || is_of_host(column) => return None,
+        // Ericsson's NR counts used symbols apart for each channel, so no one counter is the load.
+        _ if has_part(column, "rbsymused") => return None,
         _ if name::is_one_of(column, LOAD_WORDS) => Rank::Load,
         _ if name::is_one_of(column, PERCENTAGES) => Rank::StandardShare,
         _ if is_radio_share && is_downlink(column) => Rank::DownlinkShare,
         _ if is_used(column) && has_available => Rank::UsedOfAvailable,
         _ if is_radio_share => Rank::RadioShare,
-        _ if has_word(column, LOAD_WORDS) => Rank::SomeLoad,
+        _ if has_word(column, LOAD_WORDS) && !has_word(column, EVENT_WORDS) => Rank::SomeLoad,
         _ if is_used(column) => Rank::Used,
         _ if name::is_one_of(column, VALUE_NAMES) => Rank::Value,
         _ => return None,
@@ -139,14 +145,13 @@ pub(super) fn slice_of(column: &str) -> Option<(&str, &str)> {
 }
 
 /// Lower for a counter that is likelier to serve as the load, for the order of a list.
-pub(super) fn distance(column: &str) -> impl Ord + use<> {
+pub(super) fn distance(column: &str, is_flat: bool) -> impl Ord + use<> {
     let is_traffic = has_part(column, "thp throughput traffic volume vol rate bytes user ues conn");
-    (
-        is_of_host(column) || is_available(column),
-        !(is_radio(column) || is_share(column)),
-        !is_traffic,
-        is_uplink(column),
-        is_aside(column),
-        !is_downlink(column),
-    )
+    let is_no_use =
+        is_of_host(column) || has_part(column, "avail period") || has_word(column, "id");
+    let is_of_radio = (is_radio(column) && has_part(column, "used util usage")) || is_share(column);
+    // Of the radio's own counters, one of the downlink comes first even if it never moves.
+    let of_radio = is_of_radio.then(|| (is_downlink(column), !is_aside(column)));
+    let other = (!is_radio(column), !is_traffic, !is_downlink(column), is_aside(column));
+    (is_no_use, std::cmp::Reverse(of_radio), is_flat, other)
 }

@@ -14,6 +14,18 @@ pub(super) fn starred<'a>(column: &'a str, pattern: &str) -> Option<&'a str> {
     (head.eq_ignore_ascii_case(before) && tail.eq_ignore_ascii_case(after)).then_some(middle)
 }
 
+/// A pattern that fits all the columns, with the words that they all begin or end in.
+pub(super) fn pattern(columns: &[&str]) -> String {
+    let [first, _, ..] = columns else { return "*".to_owned() };
+    let marks = || first.match_indices(['_', ' ', '.']).map(|(at, _)| at);
+    let patterns = marks()
+        .map(|at| format!("*{}", &first[at..]))
+        .chain(marks().rev().map(|at| format!("{}*", &first[..=at])));
+    let fitting =
+        patterns.filter(|pattern| columns.iter().all(|it| starred(it, pattern).is_some()));
+    fitting.max_by_key(String::len).unwrap_or("*".to_owned())
+}
+
 /// A dashboard's name for a series, `prb_util{cell="oak"}` or `ran.mean {cell: oak}`, as its metric
 /// and its labels.
 fn parts(column: &str) -> Option<(&str, Vec<(&str, &str)>)> {

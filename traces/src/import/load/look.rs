@@ -39,8 +39,8 @@ impl Range {
 
 /// Options that each choose one of some counters, likeliest first and each with its range.
 pub(super) fn offer(mut choices: Vec<(&str, Range, String)>) -> String {
-    let is_flat = |range: Range| range.ends.is_none_or(|[_, most]| most == 0.0);
-    choices.sort_by_cached_key(|(name, range, _)| (counters::distance(name), is_flat(*range)));
+    let is_flat = |range: Range| range.ends.is_none_or(|[least, most]| least == most);
+    choices.sort_by_cached_key(|(name, range, _)| counters::distance(name, is_flat(*range)));
     let round = |value: f64| {
         format!("{value:.3e}").parse().ok().filter(|_| value < 1e3).unwrap_or(value.round())
     };

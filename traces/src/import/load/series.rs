@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::LoadRemarks;
 use super::cells::CellNotes;
 use crate::import::clock::{Kind, Stamp};
-use crate::import::text::{counted, listed, name, quoted};
+use crate::import::text::{counted, distinguished, listed, name, quoted};
 
 const MAX_SERIES: usize = 100_000;
 const MAX_SPELLINGS: usize = 10 * MAX_SERIES;
@@ -151,7 +151,7 @@ impl Readings {
                 quoted(spelling)
             ));
         }
-        let tidy = name::tidy_id(spelling);
+        let tidy = name::tidy_id(distinguished::cell_name(spelling));
         let index = *self.by_folded_name.entry(tidy.to_lowercase()).or_insert(self.series.len());
         if index == MAX_SERIES || self.by_spelling.len() == MAX_SPELLINGS {
             return Err("more than the limit of 100,000 series; check --load-id".into());

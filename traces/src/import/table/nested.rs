@@ -128,8 +128,20 @@ fn descend(
         .try_for_each(|item| descend(item, &path[1..], &flat, unfolded))
 }
 
-/// The rows of a data frame that was saved a column at a time, as pandas does by default.
+/// The rows of a data frame that pandas saved a column at a time, or apart from their header.
 pub(super) fn of_frame(object: &Map<String, Value>) -> Option<Vec<Value>> {
+    if let (Some(Value::Array(names)), Some(Value::Array(rows))) =
+        (object.get("columns"), object.get("data"))
+    {
+        let names = names
+            .iter()
+            .map(|it| it.as_str().filter(|it| it.len() <= MAX_PREFIX_BYTES))
+            .collect::<Option<Vec<_>>>()?;
+        let row = |row: &Value| {
+            Some(names.iter().copied().zip(row.as_array()?.iter().cloned()).collect())
+        };
+        return rows.iter().map(row).collect();
+    }
     let index = object.values().next()?.as_object().filter(|it| it.contains_key("0"))?;
     let is_column = |it: &Value| it.as_object().is_some_and(|it| it.keys().eq(index.keys()));
     let is_frame = object.len() > 1

@@ -68,10 +68,13 @@ impl TimeColumn {
         {
             return vec![Self { time_of_day: Some(*hour), ..Self::new(*date) }];
         }
+        let counters = those(&|column| name::is_one_of(&columns[column], STEP_COUNTERS));
         let ranks = [
             those(&|column| Self::is_usual_name(&columns[column])),
             dates,
-            those(&|column| name::is_one_of(&columns[column], STEP_COUNTERS)),
+            Vec::from_iter(
+                counters.into_iter().min_by_key(|&it| name::rank(&columns[it], STEP_COUNTERS)),
+            ),
             those(&|column| {
                 name::has_word(&columns[column], "time timestamp date unix")
                     || name::is_one_of(

@@ -32,12 +32,16 @@ pub(super) fn detect(line: &[u8], ahead: &[u8]) -> CodePage {
     let whole_lines =
         ahead.iter().rposition(|byte| b"\r\n".contains(byte)).map_or(0, |end| end + 1);
     let sample = [line, b"\n", &ahead[..whole_lines]].concat();
-    if western(&sample).is_some() {
-        return WINDOWS_1252;
-    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, true);
-    detector.guess(None, Utf8Detection::Deny)
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // Short text looks like many things, so what can be Western is, unless it all comes in pairs.
+    let is_in_pairs = sample.split(u8::is_ascii).all(|run| run.len() % 2 == 0);
+    if western(&sample).is_some() && (guess.is_single_byte() || !is_in_pairs) {
+        WINDOWS_1252
+    } else {
+        guess
+    }
 }
 
 /// A line in a code page, unless it cannot be in that one.

@@ -22,3 +22,12 @@ pub(crate) fn site_and_name<'a>(text: &'a str, sender: &'a str) -> (&'a str, Str
     let is_bare = own.bytes().all(|byte| byte.is_ascii_digit()) && !site.is_empty() && site != own;
     (site, if is_bare { format!("{site}/{own}") } else { own.to_owned() })
 }
+
+/// Huawei's reports call a cell by a whole list, such as `Local Cell ID=1, Cell Name=OAK_1`.
+pub(crate) fn cell_name(text: &str) -> &str {
+    let named = text
+        .split(',')
+        .filter_map(|part| part.split_once('='))
+        .find(|(class, _)| is_one_of(class, "cellname"));
+    named.map_or(text, |(_, name)| trim(name))
+}

@@ -11,6 +11,7 @@ use crate::import::text::listed;
 const METRES_PER_DEGREE: f64 = 111_195.0;
 /// A band's name and its channel agree if their frequencies are this close.
 const SAME_BAND: f64 = 1.05;
+const MOST_CAPACITY: f64 = 1e6;
 /// Antennas of one site stand closer than this, in metres.
 const SITE_REACH: f64 = 1_000.0;
 
@@ -21,6 +22,9 @@ pub(super) fn settle(cells: &[(String, Facts)], caveats: &mut Vec<String>) -> Ve
     } else {
         Field::Prbs
     };
+    // Some counters sum the PRBs over a period. Only the ratios between cells matter.
+    let largest = cells.iter().filter_map(|(_, facts)| facts[capacity]).fold(0.0, f64::max);
+    let per_unit = if largest > MOST_CAPACITY { largest / MOST_CAPACITY } else { 1.0 };
     let centre = (having(Field::Latitude) > having(Field::X)).then(|| centre(cells));
     let mut disagreeing = Vec::new();
     let mut site = |name: &String, facts: &Facts| {
@@ -39,8 +43,11 @@ pub(super) fn settle(cells: &[(String, Facts)], caveats: &mut Vec<String>) -> Ve
         if bands.into_iter().flatten().any(differs) {
             disagreeing.push(name.clone());
         }
-        (site.site, site.azimuth, site.capacity) =
-            (facts.site.clone(), facts[Field::Azimuth], facts[capacity]);
+        (site.site, site.azimuth, site.capacity) = (
+            facts.site.clone(),
+            facts[Field::Azimuth],
+            facts[capacity].map(|it| (it / per_unit).clamp(0.001, MOST_CAPACITY)),
+        );
         (site.idle_w, site.slope_w) = (facts[Field::Idle], facts[Field::Slope]);
         site
     };

@@ -196,10 +196,11 @@ impl Roles {
             });
         }
         if target.is_empty() && objects.is_empty() {
-            // An id may be that of the row or of the call.
+            // A program's id may be that of the record or of the call.
+            let is_typed = sheet.shape() != Shape::Keyed;
             let names_objects = |it: &str| name::rank(it, VAGUE_TARGET).is_some();
             target.extend(sheet.take_first("target", names_objects, &|field| {
-                object_named(&name::tidy(field), scenario).is_some()
+                is_typed || object_named(&name::tidy(field), scenario).is_some()
             }));
         }
         if target.is_empty() && action.is_none() {

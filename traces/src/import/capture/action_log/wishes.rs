@@ -90,7 +90,7 @@ impl RowWishes<'_> {
                 .chain(roles.state.map(|it| it.0))
                 .chain(roles.share.iter().chain(&roles.power).copied());
             wishes.extend(lists.filter_map(|column| self.by_position(column)).flatten());
-            if !wishes.is_empty() {
+            if !wishes.is_empty() || !roles.verbs.is_empty() {
                 return wishes;
             }
         }

@@ -47,7 +47,7 @@ pub(super) fn find(layout: &mut LoadColumns, look: &Look) -> Result<(), String> 
     if found.is_empty() && look.shape == Shape::Unnamed {
         found = those(&|column, _| !look.is_numeric(column) && look.has_text(column));
     }
-    let is_fixed = |column: &usize| layout.filters.iter().any(|it| it.0 == *column);
+    let is_fixed = |column: &usize| layout.is_filter(*column);
     if !found.iter().all(is_fixed) {
         found.retain(|it| !is_fixed(it));
     }

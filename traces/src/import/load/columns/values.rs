@@ -180,8 +180,23 @@ fn guess(
         }
     }
     match likeliest[..] {
-        [value] => layout.values = vec![value],
-        _ => return Err(Open::Load(numeric.to_vec(), may_be_wide && look.shape != Shape::Unnamed)),
+        [value] => {
+            if numeric.len() > 1
+                && counters::rank(&columns[value], false) == Some(counters::Rank::SomeLoad)
+            {
+                let name = quoted(&name::fold(&columns[value]));
+                layout.caveats.push(format!(
+                    "{name} is taken for the load, going by its name; --load-value changes that"
+                ));
+            }
+            layout.values = vec![value];
+        }
+        _ => {
+            let alike = Vec::from_iter(likeliest.iter().map(|&it| columns[it].as_str()));
+            let pattern =
+                (may_be_wide && look.shape != Shape::Unnamed).then(|| labels::pattern(&alike));
+            return Err(Open::Load(numeric.to_vec(), pattern));
+        }
     }
     Ok(())
 }

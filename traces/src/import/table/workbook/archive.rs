@@ -36,7 +36,9 @@ pub(super) fn inspect(bytes: &[u8]) -> Result<Book, String> {
         [_, true, _] => Some(Book::Xlsb),
         [.., true] => None,
         _ => {
-            return Err("it is a zip archive and no workbook; unpack it, and give the folder".into());
+            return Err(
+                "it is a zip archive and no workbook; unpack it, and give the folder".into()
+            );
         }
     };
     let too_large = "the workbook unpacks to more than the limit of 512 MiB or 10,000 parts; save the sheet as CSV";
@@ -126,7 +128,7 @@ impl Extent {
                 self.advance(1, count("number-columns-repeated")?);
                 let kind = attribute(element, "value-type")?;
                 let mut attributes = element.attributes();
-let mut keys = attributes.with_checks(false).flatten().map(|it| it.key);
+                let mut keys = attributes.with_checks(false).flatten().map(|it| it.key);
                 if !keys
                     .any(|key| key.as_ref().contains("value") || key.as_ref().contains("formula"))
                 {
