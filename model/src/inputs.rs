@@ -102,7 +102,11 @@ impl Feed {
         if self.read_for.as_ref().is_some_and(|own| {
             reading(own) != reading(scenario) || own.directory() != scenario.directory()
         }) {
-            return refuse("the epoch's and the reading's length, the carrier, full power and the network's names cannot vary once files are read".to_owned());
+            return refuse(
+                "the epoch's and the reading's length, the carrier, full power and the \
+                network's names cannot vary once files are read"
+                    .to_owned(),
+            );
         }
         if let Some(measured) = self.load_epochs().filter(|measured| *measured < epochs) {
             return refuse(format!(

@@ -68,3 +68,10 @@ fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
 fn cell(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
+
+/// All of `over_life` where settings last, or else its last column, the time, if the run has dates.
+fn added_columns<'a, T>(over_life: &'a [T], scenario: &Scenario) -> &'a [T] {
+    let has_dates = scenario.clock().unix_ms(Time::ZERO).is_some();
+    let count = if scenario.is_lasting() { over_life.len() } else { usize::from(has_dates) };
+    &over_life[over_life.len() - count..]
+}

@@ -98,7 +98,8 @@ pub(crate) struct RunOptions {
 }
 
 impl RunOptions {
-    /// `--load` and `--topology` take every word up to the next flag, so the scenario may be a last one.
+    /// `--load` and `--topology` take every word up to the next flag, so the scenario may be a last
+    /// one.
     pub(crate) fn scenario_name(&mut self, given: Option<PathBuf>) -> PathBuf {
         let is_scenario =
             |last: &mut PathBuf| is_preset(last) || last.extension().is_some_and(|it| it == "toml");

@@ -1,6 +1,7 @@
 //! The real binary, run in empty folders.
 #![cfg(test)]
 
+mod advice;
 mod architecture;
 mod bad_input;
 mod damage;
@@ -10,14 +11,18 @@ mod help;
 mod interruption;
 mod lasting;
 mod layouts;
+mod one_clock;
 mod output;
 mod pages;
 mod paper;
 #[cfg(unix)]
 mod pipes;
+mod real_cases;
 mod real_days;
 mod real_files;
+mod real_sources;
 mod recording;
 mod slicing;
+mod sources;
 mod studies;
 mod support;

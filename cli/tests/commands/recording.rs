@@ -1,6 +1,6 @@
 use std::process::Stdio;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_caveat};
 
 #[test]
 fn a_whatif_writes_the_bytes_of_the_direct_run() {
@@ -106,6 +106,20 @@ fn an_unknown_action_is_neither_guessed_at_nor_late() {
     sandbox.write("verbs.csv", "action,target\ncell_jam,cell-1\ncell_slep,cell-1\n");
     let ran = sandbox.exits(0, "run --intents verbs.csv -o run.prga");
     ran.says("\"cell_jam\" (the actions are").says("\"cell_slep\" (did you mean \"CELL_SLEEP\"");
-    ran.says("2 of 2 intents have no hold_s");
     assert!(!sandbox.ok("export run.prga --format records").contains("\"late\":true"));
+}
+
+#[test]
+fn each_default_that_a_log_needs_is_a_caveat_which_a_whatif_follows() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "bare.csv",
+        "action,target,hold_s\nreduce_power,cell-1,\nsleep,cell-2,90\nsleep,cell-3,\n",
+    );
+    let summary = sandbox.json("run --intents bare.csv --epochs 2 -o run.prga");
+    assert_caveat(&summary, "no amount for 1 of its intents, so it is 0.2");
+    assert_caveat(&summary, "no hold_s for 1 of its intents, so the change ends after 60 s");
+    assert_caveat(&summary, "lengthens 1 of the log's, such as 90 s");
+    let asked = sandbox.json("whatif run.prga --set network.default_amount=0.3 -o other.prga");
+    assert_caveat(&asked["after"], "so it is 0.3");
 }

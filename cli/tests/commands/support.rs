@@ -130,6 +130,24 @@ impl Sandbox {
         .collect()
     }
 
+    /// Each cell's or slice's first load, under `energy` or `slicing`.
+    #[track_caller]
+    pub(crate) fn first_loads(&self, trace: &str) -> String {
+        let rows = self.exported(trace, "cells", "time cell load");
+        let first = rows[0].split(' ').next().unwrap();
+        Vec::from_iter(rows.iter().filter_map(|it| it.strip_prefix(first)?.strip_prefix(' ')))
+            .join(", ")
+    }
+
+    /// The utilization of each intent's target when it arrives.
+    #[track_caller]
+    pub(crate) fn loads_met(&self, trace: &str) -> Vec<f64> {
+        self.exported(trace, "decisions", "utilization")
+            .iter()
+            .map(|it| it.parse().unwrap())
+            .collect()
+    }
+
     #[track_caller]
     pub(crate) fn json(&self, arguments: &str) -> Value {
         serde_json::from_str(&self.ok(&format!("{arguments} --json"))).unwrap()
@@ -164,4 +182,10 @@ impl Ran {
         assert!(self.out.contains(words) || self.err.contains(words), "no `{words}` in {self:?}");
         self
     }
+}
+
+/// The options that a message gives in backticks.
+pub(crate) fn advised(message: &str) -> Vec<String> {
+    let quoted = message.split('`').skip(1).step_by(2);
+    quoted.filter(|it| it.starts_with("--")).map(str::to_owned).collect()
 }

@@ -18,15 +18,15 @@ spelled! {
         CellSleep = "CELL_SLEEP" => ActionRow {
             knob: Knob::Sleep, effect: Effect::Raises, class: Reversible, risk: MEDIUM,
             summary: "switches the cell off, and its neighbours take its load",
-            words: "sleep sleepcell gotosleep puttosleep off celloff switchoff turnoff poweroff shutdown deactivate \
-                disable lock standby suspend deepsleep",
+            words: "sleep sleepcell gotosleep puttosleep off celloff switchoff turnoff poweroff \
+                shutdown deactivate disable lock standby suspend deepsleep",
         },
         /// Ends a cell's sleep and, unless settings last, its power reductions.
         CellWake = "CELL_WAKE" => ActionRow {
             knob: Knob::Sleep, effect: Effect::Resets, class: Reversible, risk: LOW,
             summary: "ends the cell's sleep and, unless settings last, its power reductions",
-            words: "wake wakecell wakeup cellwakeup awake on cellon switchon turnon poweron activate \
-                enable unlock resume exitsleep",
+            words: "wake wakecell wakeup cellwakeup awake on cellon switchon turnon poweron \
+                activate enable unlock resume exitsleep",
         },
         /// Lowers a cell's transmit power, which sheds its edge users.
         RfPowerReduce = "RF_POWER_REDUCE" => ActionRow {
@@ -62,7 +62,8 @@ spelled! {
         /// Dedicates a share of the carrier to a slice.
         SliceResourceRealloc = "SLICE_RESOURCE_REALLOC" => ActionRow {
             knob: Knob::Share, effect: Effect::Adds, class: CostlyReversible, risk: HIGH,
-            summary: "dedicates a share of the carrier to the slice, or with `to` gives that share away",
+            summary: "dedicates a share of the carrier to the slice, or with `to` gives \
+                that share away",
             words: "realloc reallocate",
         },
         /// Moves demand from a slice to another, or to all others.
@@ -87,7 +88,8 @@ spelled! {
         SliceShareSet = "SLICE_SHARE_SET" => ActionRow {
             knob: Knob::Share, effect: Effect::Sets, class: CostlyReversible, risk: HIGH,
             summary: "sets the slice's share of the carrier",
-            words: "setshare shareset setsliceshare setprb setprbs setprbshare setallocation setquota",
+            words: "setshare shareset setsliceshare setprb setprbs setprbshare \
+                setallocation setquota",
         },
     }
 }

@@ -59,7 +59,8 @@ sections! {
         /// The Unix time at which the run starts, or 0 if it has no calendar.
         #[serde(default)]
         pub start_unix_s: f64,
-        /// Added to the start's time of day in UTC, or to midnight, to get that of the generated load.
+        /// Added to the start's time of day in UTC, or to midnight, to get that of the generated
+        /// load.
         #[serde(default)]
         pub day_offset_s: f64,
     }

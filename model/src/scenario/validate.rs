@@ -55,7 +55,8 @@ pub(super) fn validate(settings: &Settings) -> Checked {
     require(
         (Time::ZERO..clock.epoch_s).contains(&clock.arrival_offset_s),
         &format!(
-            "`clock.arrival_offset_s` is {}, but must be at least 0 and less than `clock.epoch_s`, which is {}",
+            "`clock.arrival_offset_s` is {}, but must be at least 0 and less than \
+             `clock.epoch_s`, which is {}",
             clock.arrival_offset_s, clock.epoch_s
         ),
     )?;
@@ -195,7 +196,8 @@ fn inputs(settings: &Settings) -> Checked {
     check!(planner: sleep_below, wake_above in 0.0..=10.0);
     require(
         planner.sleep_below <= planner.wake_above,
-        "`planner.sleep_below` is above `planner.wake_above`, so cells would sleep and wake by turns",
+        "`planner.sleep_below` is above `planner.wake_above`, so cells would sleep and \
+         wake by turns",
     )?;
     check!(planner: max_staleness_s in POSITIVE_SECONDS, by Time::as_secs_f64);
     check!(planner: live_lag_s in SECONDS, by Time::as_secs_f64);

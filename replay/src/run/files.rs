@@ -64,7 +64,8 @@ struct Intake<'a> {
 
 impl Setup {
     /// Reads the files. The run takes the load's length, or else the capture's, unless `epochs` or
-    /// `files.until` gives another. Measured load and tables may rename the scenario's cells or slices.
+    /// `files.until` gives another. Measured load and tables may rename the scenario's cells or
+    /// slices.
     pub fn with_files(self, files: &Files, epochs: Option<u64>) -> Result<(Self, Remarks), Error> {
         let mut intake = Intake {
             setup: self,
@@ -245,7 +246,8 @@ impl Intake<'_> {
             json!(report["skipped"].as_u64().unwrap_or_default() + late.len() as u64);
         report["skipped_by_reason"][reason] = json!(late.len());
         self.caution(format!(
-            "The capture spans {} epochs and the run {epochs}, so its later intents are left out: {} come after the end of the {end}, and count as skipped.",
+            "The capture spans {} epochs and the run {epochs}, so its later intents are \
+             left out: {} come after the end of the {end}, and count as skipped.",
             last.epoch + 1,
             late.len()
         ));
@@ -285,8 +287,8 @@ impl Intake<'_> {
             && first >= measured
         {
             return refuse(format!(
-                "the capture begins in epoch {first}, after the load's {measured} epochs have ended; \
-                 give files that overlap in time"
+                "the capture begins in epoch {first}, after the load's {measured} epochs have \
+                 ended; give files that overlap in time"
             ));
         }
         let mut keys =

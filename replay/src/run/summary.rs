@@ -89,9 +89,9 @@ fn caveats(scenario: &Scenario, sources: &Sources, tally: &Tally) -> Vec<String>
     let mut caveats = input_caveats(scenario, sources);
     if sources.capture.is_some() && tally.standing() > 0 {
         caveats.push(format!(
-            "Changes still standing at the log's end: {}. A planner that ran beside a gate of its \
-             own never takes back what that gate refused, so here such changes stay, and may do harm \
-             that they never did.",
+            "Changes still standing at the log's end: {}. A planner that ran beside a gate of \
+             its own never takes back what that gate refused, so here such changes stay, and may \
+             do harm that they never did.",
             tally.standing()
         ));
     }
@@ -106,7 +106,11 @@ pub(crate) fn input_caveats(scenario: &Scenario, sources: &Sources) -> Vec<Strin
     caveats
         .extend(scenario.idle_rule_caveat().filter(|_| sources.capture.is_none() && !sources.live));
     if scenario.is_lasting() && sources.capture.is_some() && sources.load.is_none() {
-        caveats.push("The load is generated, so harm and energy are not your network's. Give yours with --load.".to_owned());
+        caveats.push(
+            "The load is generated, so harm and energy are not your network's. Give yours \
+            with --load."
+                .to_owned(),
+        );
     }
     caveats
 }

@@ -83,7 +83,8 @@ fn it_says_which_assumption_of_p5_fails() {
     for (changes, expected) in cases {
         let found = audit(&run("uc1-busy", System::Ours, 40, changes).trace, 0).unwrap();
         let isolation = found.isolation.unwrap();
-        assert!(!found.passed && isolation.differing_epochs > 0, "{changes:?}");
+        assert!(isolation.differing_epochs > 0, "{changes:?}");
+        assert_eq!((found.passed, found.violations.p5), (true, None), "{changes:?}");
         assert_eq!(isolation.assumption, Some(expected), "{isolation:?}");
     }
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use prga_model::{Dossier, Dossiers, Scenario, Time};
 
-use super::{ExportError, calendar_time, cell, each_dossier};
+use super::{ExportError, added_columns, calendar_time, cell, each_dossier};
 use crate::{Trace, inert_cell};
 
 type Column = (&'static str, fn(&Dossier, &Scenario) -> String);
@@ -44,7 +44,7 @@ const COLUMNS: [Column; 22] = [
     ("note", |it, _| cell(it.origin.as_ref().map(|origin| inert_cell(&origin.note)))),
 ];
 
-/// These follow where settings last.
+/// These follow where settings last. The last, the time, follows wherever there are dates.
 const OVER_LIFE: [Column; 4] = [
     ("harm_min", |it, scenario| cell(it.harm_min(scenario))),
     ("in_force_min", |it, scenario| cell(it.in_force_min(scenario))),
@@ -57,7 +57,7 @@ const OVER_LIFE: [Column; 4] = [
 pub fn decisions(trace: &Trace, out: impl Write) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let columns = || COLUMNS.iter().chain(if scenario.is_lasting() { &OVER_LIFE[..] } else { &[] });
+    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));
     let mut table = csv::Writer::from_writer(out);
     table.write_record(columns().map(|(name, _)| name))?;
     each_dossier(reader, Dossiers::with_unchanged(&scenario), |dossier| {

@@ -5,7 +5,7 @@ use std::io::Write;
 use prga_model::records::Input;
 use prga_model::{EpochFigures, Epochs, Scenario};
 
-use super::{ExportError, calendar_time, cell};
+use super::{ExportError, added_columns, calendar_time, cell};
 use crate::{Record, Trace};
 
 /// An epoch, with the intents that arrived in it.
@@ -29,7 +29,7 @@ const COLUMNS: [Column; 13] = [
     ("jain_fairness", |Row(it, ..)| cell(it.fairness)),
 ];
 
-/// These follow where settings last.
+/// These follow where settings last. The last, the time, follows wherever there are dates.
 const OVER_LIFE: [Column; 3] = [
     ("harmed", |Row(it, ..)| it.harmed.to_string()),
     ("asleep", |Row(it, ..)| cell(it.power.map(|_| it.asleep))),
@@ -42,7 +42,7 @@ const OVER_LIFE: [Column; 3] = [
 pub fn epochs(trace: &Trace, out: impl Write) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let columns = || COLUMNS.iter().chain(if scenario.is_lasting() { &OVER_LIFE[..] } else { &[] });
+    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));
     let mut table = csv::Writer::from_writer(out);
     table.write_record(columns().map(|(name, _)| name))?;
     let (mut epochs, mut intents) = (Epochs::new(&scenario), 0);

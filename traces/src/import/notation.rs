@@ -1,6 +1,7 @@
 //! How a user's files are written, where they do not say it themselves.
 
-/// What load, logs and layouts alike may leave open. Each field is the command-line flag of that name.
+/// What load, logs and layouts alike may leave open. Each field is the command-line flag of that
+/// name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Notation {

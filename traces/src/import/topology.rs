@@ -19,9 +19,10 @@ use super::text::{
     OUT_OF_MEMORY, ReadError, counted, distinguished, files_in, listed, name, quoted,
 };
 
-pub(crate) const CELL_NAMES: &str = "cell cellname sourcecell sourcecellname servingcell localcellname lncelname \
-    lncel nrcelname eutrancellfdd eutrancelltdd eutrancell nrcelldu nrcellcu cellid sourcecellid \
-    cellidentity nrcellidentity nci ncgi ecgi eci source from nodeid name id 小区名称 小区名 小区 セル名 セル сота";
+pub(crate) const CELL_NAMES: &str = "cell cellname sourcecell sourcecellname servingcell \
+    localcellname lncelname lncel nrcelname eutrancellfdd eutrancelltdd eutrancell nrcelldu \
+    nrcellcu cellid sourcecellid cellidentity nrcellidentity nci ncgi ecgi eci source from \
+    nodeid name id 小区名称 小区名 小区 セル名 セル сота";
 const MAX_ROWS: usize = 10_000_000;
 const MAX_COLUMNS: usize = 1_000;
 const MAX_NAME_BYTES: usize = 200;
@@ -142,8 +143,9 @@ impl LayoutTable {
         let facts = FactColumns::new(columns, |column| column != cell && is_free(column));
         if relations.is_none() && facts.columns().next().is_none() {
             return Err(table.error(format!(
-                "this is neither a site table, with \"site\", \"x\" and \"y\", \"lat\" and \"lon\", \"azimuth\" or \
-                 \"frequency_mhz\", nor a relation table, with \"neighbour\"; its columns are {}",
+                "this is neither a site table, with \"site\", \"x\" and \"y\", \"lat\" and \
+                 \"lon\", \"azimuth\" or \"frequency_mhz\", nor a relation table, with \
+                 \"neighbour\"; its columns are {}",
                 listed(columns)
             )));
         }

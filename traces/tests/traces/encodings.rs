@@ -38,12 +38,27 @@ fn the_western_code_page_is_read_with_a_warning() {
 }
 
 #[test]
-fn other_code_pages_are_refused() {
-    for (encoding, name) in [(encoding_rs::WINDOWS_1251, "Север"), (encoding_rs::GBK, "北区")]
-    {
+fn other_code_pages_are_recognised_or_named() {
+    use encoding_rs::{GBK, IBM866, KOI8_R, SHIFT_JIS, WINDOWS_1251};
+    let pages = [
+        (WINDOWS_1251, "Север"),
+        (KOI8_R, "Север"),
+        (IBM866, "Север"),
+        (GBK, "北区"),
+        (SHIFT_JIS, "東京"),
+    ];
+    for (encoding, name) in pages {
         let text = LONG.replace("Süd", name);
-        assert_refused(try_load(encoding.encode(&text).0), &["line 3", "UTF-8"]);
+        let bytes = encoding.encode(&text).0;
+        let found = load(&bytes);
+        assert_eq!(found.names[1], name);
+        assert_says(&found.warnings, &["line 3", "--encoding"]);
+        let named = options(|options| options.notation.encoding = Some(encoding.name().into()));
+        let told = load_with(&bytes, &named).unwrap();
+        assert_eq!((told.names, told.warnings.len()), (found.names, 0));
     }
+    let unknown = options(|options| options.notation.encoding = Some("klingon".into()));
+    assert_refused(load_with(LONG, &unknown), &["--encoding", "gbk"]);
 }
 
 #[test]

@@ -41,16 +41,19 @@ fn ids_come_from_several_columns_or_from_the_files_names() {
 #[test]
 fn an_open_column_stops_with_the_choices() {
     let text = "time,prb_dl,prb_ul\n0,0.1,0.2\n";
-    assert_refused(try_load(text), &["--load-value", "\"prb_dl\", \"prb_ul\""]);
+    assert_refused(
+        try_load(text),
+        &["`--load-value prb_dl` (always 0.1)", "`--load-value prb_ul`"],
+    );
     let value = |name: &str| load_with(text, &options(|options| options.value = Some(name.into())));
     assert_eq!(value("PRB UL").unwrap().values, [2000]);
     assert_eq!(value("*").unwrap().values, [1000, 2000]);
     assert_refused(value("prb_dll"), &["did you mean \"prb_dl\""]);
 
-    let two_times = "from,to,load\n2024-03-13 10:00,2024-03-13 10:01,0.1\n";
-    assert_refused(try_load(two_times), &["--load-time", "\"from\", \"to\""]);
+    let two_times = "sent,received,load\n2024-03-13 10:00,2024-03-13 10:01,0.1\n";
+    assert_refused(try_load(two_times), &["`--load-time sent` or `--load-time received`"]);
     assert_refused(try_load("zeit,load\n0,0.1\n"), &["--load-time", "\"zeit\""]);
-    assert_refused(try_load("time,zelle,load\n0,a,0.1\n0,b,0.2\n"), &["--load-id", "\"zelle\""]);
+    assert_refused(try_load("time,zelle,load\n0,1,0.1\n0,2,0.2\n"), &["`--load-id zelle`"]);
     assert_refused(try_load("time,cell,load\n0,,0.1\n"), &["line 2", "id is empty"]);
     assert_refused(try_load("time,a,A\n0,0.1,0.2\n"), &["two columns"]);
 }

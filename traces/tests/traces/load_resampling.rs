@@ -12,9 +12,10 @@ fn the_last_reading_lasts_as_long_as_the_others() {
 }
 
 #[test]
-fn users_of_one_slice_at_one_time_are_added() {
-    let load = load("time,slice,load\n0,a,0.1\n0,a,0.2\n60,a,0.4\n");
-    assert_eq!((load.values, load.report.max), (vec![3000, 4000], 0.4));
+fn amounts_of_one_slice_at_one_time_are_added() {
+    let capacity = options(|options| options.capacity = Some(10.0));
+    let load = load_with("time,slice,mbps\n0,a,1\n0,a,2\n60,a,4\n", &capacity).unwrap();
+    assert_eq!((load.values, load.report.max), (vec![3000, 4000], 4.0));
     assert_says(&load.warnings, &["1 value", "added"]);
 }
 
@@ -24,10 +25,11 @@ fn the_order_of_rows_and_files_changes_nothing() {
     let table = |rows: Vec<usize>| {
         "time,cell,load\n".to_owned() + &rows.into_iter().map(row).collect::<String>()
     };
-    let ordered = load(table((0..300).collect()));
+    let added = options(|options| options.repeats = Some(prga_traces::Repeats::Sum));
+    let ordered = load_with(table((0..300).collect()), &added).unwrap();
     let shuffled: Vec<_> = (0..300).map(|i| i * 77 % 300).collect();
     let halves = [table(shuffled[..100].to_vec()), table(shuffled[100..].to_vec())];
-    let split = load_files(&[("b", &halves[1]), ("a", &halves[0])], &options(|_| ())).unwrap();
+    let split = load_files(&[("b", &halves[1]), ("a", &halves[0])], &added).unwrap();
     assert_eq!((split.values, split.report), (ordered.values, ordered.report));
 }
 
@@ -50,14 +52,18 @@ fn a_series_that_starts_late_holds_its_first_reading() {
 }
 
 #[test]
-fn a_clock_jump_is_cut_out() {
+fn a_gap_stays_a_gap_unless_it_passes_a_year() {
     let with_last =
         |time| load(format!("time,load\n2024-03-13 10:00,0.1\n2024-03-13 10:01,0.2\n{time},0.3\n"));
-    assert_eq!(with_last("2024-03-16 10:01").epochs, 3 * 1440 + 2);
-    let jumped = with_last("2024-03-16 10:02");
+    assert_eq!(with_last("2025-03-14 10:01").epochs, 366 * 1440 + 2);
+    let jumped = with_last("2025-03-14 10:02");
     assert_eq!(jumped.values, [1000, 2000, 3000]);
     assert_eq!(jumped.warnings.len(), 1);
-    assert_says(&jumped.warnings, &["gap of 3.001 days", "2024-03-13T10:01:00Z", "clock jump"]);
+    assert_says(&jumped.warnings, &["gap of 366.001 days", "2024-03-13T10:01:00Z", "clock jump"]);
+    assert_eq!(
+        load("time,load\n2024-03-04,0.1\n2024-03-11,0.2\n2024-03-18,0.2\n").epochs,
+        21 * 1440
+    );
     assert_eq!(load("time,load\n1970-01-01,0.1\n2024-03-13,0.2\n").epochs, 2 * 1440);
 }
 

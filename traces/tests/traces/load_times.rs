@@ -19,6 +19,9 @@ fn one_instant_in_many_spellings() {
         "Wed, 13 Mar 2024 10:00:00 GMT",
         "March 13, 2024 10:00",
         "20240313T100000Z",
+        "2024-03-13 11:00 CET",
+        "2024-03-13T19:00+09:00[Asia/Tokyo]",
+        "2024年3月13日 10:00",
         "202403131000",
         "1710324000",
         "1710324000000",
@@ -31,6 +34,15 @@ fn one_instant_in_many_spellings() {
     }
     assert_eq!(start_ns("time", "1710324000.000000001"), Some(START_NS + 1));
     assert_eq!(start_ns("date;time", "2024-03-13;10:00"), Some(START_NS));
+    assert_eq!(start_ns("date;hour", "2024-03-13 00:00:00;10"), Some(START_NS));
+    assert_eq!(start_ns("time (UTC+8)", "2024-03-13 18:00"), Some(START_NS));
+    assert_eq!(start_ns("Time [America/New_York]", "2024-03-13 06:00"), Some(START_NS));
+    assert_eq!(start_ns("time;tz", "2024-03-13 11:00;Europe/Berlin"), Some(START_NS));
+    assert_eq!(
+        start_ns("start time;end time", "2024-03-13 10:00;2024-03-13 11:00"),
+        Some(START_NS)
+    );
+    assert_eq!(start_ns("end time;period (min)", "2024-03-13 10:15;15"), Some(START_NS));
     assert_eq!(start_ns("day;hour", "2024-03-13;10"), Some(START_NS));
 }
 
@@ -64,7 +76,9 @@ fn the_date_order_comes_from_any_row_any_file_or_the_option() {
 fn doubtful_times_are_refused() {
     for (times, cause) in [
         (["2024-02-30", "2024-03-01"], "not a day"),
-        (["2024-03-13 10:00 CET", "2024-03-13 11:00 CET"], "not a time"),
+        (["2024-03-13 10:00 CST", "2024-03-13 11:00 CST"], "--zone"),
+        (["2024-03-13 10:00 XYZ", "2024-03-13 11:00 XYZ"], "not a time"),
+        (["10:00-11:00", "11:00-12:00"], "not a time"),
         (["1.71032E+12", "1.71032E+12"], "rounded"),
         (["45364.25", "45364.5"], "time_s or date"),
         (["1710324000", "60"], "mixed"),
@@ -72,4 +86,58 @@ fn doubtful_times_are_refused() {
     ] {
         assert_refused(try_load(format!("time,load\n{},0\n{},0\n", times[0], times[1])), &[cause]);
     }
+}
+
+fn hourly(rows: &[(&str, f64)], zone: Option<&str>) -> Result<Vec<u16>, prga_traces::ReadError> {
+    let rows = String::from_iter(rows.iter().map(|(time, load)| format!("{time},{load}\n")));
+    let zoned = options(|options| options.notation.zone = zone.map(str::to_owned));
+    let load = load_with(format!("time,load\n{rows}"), &zoned)?;
+    Ok(load.values.into_iter().step_by(60).map(|it| it / 1000).collect())
+}
+
+#[test]
+fn the_hour_that_is_there_twice_follows_the_order_of_rows() {
+    let day = |hour: u8| format!("2025-10-26 0{hour}:00");
+    let times = [0, 1, 2, 2, 3, 4].map(day);
+    let mut rows =
+        Vec::from_iter(times.iter().map(String::as_str).zip([0.1, 0.2, 0.3, 0.4, 0.5, 0.6]));
+    assert_eq!(hourly(&rows, Some("Europe/Berlin")).unwrap(), [1, 2, 3, 4, 5, 6]);
+    assert_refused(hourly(&rows, None), &["daylight saving", "--zone"]);
+    rows.reverse();
+    assert_eq!(hourly(&rows, Some("Europe/Berlin")).unwrap(), [1, 2, 3, 4, 5, 6]);
+}
+
+#[test]
+fn the_hour_that_is_skipped_leaves_no_gap() {
+    let rows = [("2025-03-30 01:00", 0.1), ("2025-03-30 03:00", 0.2), ("2025-03-30 04:00", 0.3)];
+    assert_eq!(hourly(&rows, Some("Europe/Berlin")).unwrap(), [1, 2, 3]);
+    assert_refused(
+        hourly(&[("2025-03-30 02:30", 0.1)], Some("Europe/Berlin")),
+        &["line 2", "skip"],
+    );
+    assert_refused(
+        hourly(&rows, Some("Europe/Berln")),
+        &["--zone", "did you mean \"Europe/Berlin\""],
+    );
+}
+
+#[test]
+fn times_of_day_pass_midnight_and_come_round_again() {
+    assert_eq!(hourly(&[("23:00", 0.1), ("0:00", 0.2), ("1:00", 0.3)], None).unwrap(), [1, 2, 3]);
+    assert_eq!(hourly(&[("1:00", 0.3), ("0:00", 0.2), ("23:00", 0.1)], None).unwrap(), [1, 2, 3]);
+    assert_eq!(hourly(&[("3:00", 0.3), ("1:00", 0.1), ("2:00", 0.2)], None).unwrap(), [1, 2, 3]);
+    let days = hourly(&[("0:00", 0.1), ("1:00", 0.2), ("0:00", 0.3), ("1:00", 0.4)], None).unwrap();
+    assert_eq!((days.len(), &days[23..]), (26, &[2, 3, 4][..]));
+    let late =
+        load("time,cell,load\n23:59,a,0.1\n0:00,a,0.2\n0:00,b,0.3\n0:01,a,0.2\n0:01,b,0.4\n");
+    assert_eq!(late.values, [1000, 3000, 2000, 3000, 2000, 4000]);
+}
+
+#[test]
+fn numbers_with_no_unit_say_how_they_were_taken() {
+    let text = "timestamp,load\n0,0.1\n500,0.2\n1000,0.3\n";
+    assert_says(&load(text).caveats, &["taken for seconds", "--time-unit ms"]);
+    let told = load_with(text, &options(|options| options.notation.time_unit = Some("ms".into())))
+        .unwrap();
+    assert_eq!(told.values, [2000]);
 }

@@ -36,7 +36,8 @@ pub(super) fn usual_step(entries: &[Captured], scenario: &Scenario, span: Time) 
     );
     let (total, count) = (pauses.iter().sum::<i64>(), pauses.len() as i64);
     let mut step = median(pauses)?;
-    // The rows of one step may each be stamped a moment later. A target's own rows show the step then.
+    // The rows of one step may each be stamped a moment later. A target's own rows show the step
+    // then.
     if step < total / count / 10 {
         let mut latest = BTreeMap::new();
         let own = entries.iter().filter_map(|entry| {
@@ -86,7 +87,8 @@ pub(super) fn already_applied(
     (!names.is_empty()).then(|| {
         format!(
             "The load of {} is 0 for as long as the log has it asleep. If it was measured while \
-             those sleeps were in force, it already holds their effect, and the run cannot show their harm.",
+             those sleeps were in force, it already holds their effect, and the run cannot show \
+             their harm.",
             some_of(&names)
         )
     })
@@ -101,7 +103,8 @@ pub(super) fn rounded_holds(entries: &[Captured], scenario: &Scenario) -> Option
         .filter(|it| *it > Time::ZERO && it.as_nanos() % epoch.as_nanos() != 0);
     let first = odd.next()?;
     Some(format!(
-        "Holds are rounded up to whole epochs of {epoch} s, which lengthens {} of the log's, such as {first} s.",
+        "Holds are rounded up to whole epochs of {epoch} s, which lengthens {} of the \
+         log's, such as {first} s.",
         odd.count() + 1
     ))
 }

@@ -175,7 +175,11 @@ impl Log<'_> {
             self.fill_in(&mut bare, row, tally)?;
         }
         if wish.is_bare_state {
-            tally.doubt("a state of 1 is read as awake, and 0 as asleep; `--action 1=sleep --action 0=wake` turns that round", line);
+            tally.doubt(
+                "a state of 1 is read as awake, and 0 as asleep; \
+                `--action 1=sleep --action 0=wake` turns that round",
+                line,
+            );
         }
         if wish.is_by_position {
             tally.doubt(

@@ -138,7 +138,8 @@ impl Written<'_> {
                 let units = if is_of_power { "dbm`, `--intents-unit watt" } else { "prb" };
                 let advise = |why| match unit {
                     None if !digits.ends_with('%') => format!(
-                        "{why}, or name its unit with `--intents-unit {units}` or `--intents-unit percent`"
+                        "{why}, or name its unit with `--intents-unit {units}` or \
+                         `--intents-unit percent`"
                     ),
                     _ => why,
                 };
@@ -166,27 +167,45 @@ pub(super) fn settle(
     if let Some(highest) = powers.reduce(f64::max).filter(|it| full_dbm.is_none() && it.is_finite())
     {
         let shown = (highest * 100.0).round() / 100.0;
-        tally.warn(&format!("full power is taken to be the highest that it gives, {shown} dBm; `network.radio.full_power_dbm` sets that"));
+        tally.warn(&format!(
+            "full power is taken to be the highest that it gives, {shown} dBm; \
+            `network.radio.full_power_dbm` sets that"
+        ));
         full_dbm = Some(highest);
     }
     if let Some(most) = most_prbs_at_once(waiting, drafts).filter(|_| carrier.is_none()) {
-        tally.warn(&format!("the carrier is taken to have the most PRBs that it shares out at once, {most}; `bridge.carrier_prbs` sets that"));
+        tally.warn(&format!(
+            "the carrier is taken to have the most PRBs that it shares out at once, {most}; \
+            `bridge.carrier_prbs` sets that"
+        ));
         carrier = Some(most);
     }
     for &(place, amount) in waiting {
         let share = match (amount, full_dbm, carrier) {
             (Amount::Share(share), ..) => Ok(share),
-            (Amount::Dbm(dbm) | Amount::CutDbm(dbm), Some(full), _) if dbm > full + SAME_POWER_DB => {
-                Err(format!("the power is above full power, which is {full} dBm; pass `--set network.radio.full_power_dbm={}` or more", dbm.ceil()))
+            (Amount::Dbm(dbm) | Amount::CutDbm(dbm), Some(full), _)
+                if dbm > full + SAME_POWER_DB =>
+            {
+                Err(format!(
+                    "the power is above full power, which is {full} dBm; pass \
+                    `--set network.radio.full_power_dbm={}` or more",
+                    dbm.ceil()
+                ))
             }
-            (Amount::Dbm(dbm) | Amount::CutDbm(dbm), Some(full), _) => 
+            (Amount::Dbm(dbm) | Amount::CutDbm(dbm), Some(full), _) => {
                 // Half the watts are exactly half the power, whatever the logarithm's last bit.
-                Ok((left_after(full - dbm).min(1.0) * 1e12).round() / 1e12),
+                Ok((left_after(full - dbm).min(1.0) * 1e12).round() / 1e12)
+            }
             (Amount::Dbm(_) | Amount::CutDbm(_), None, _) => {
-                Err("watts are a share of a full power that nothing gives; pass `--set network.radio.full_power_dbm=X`".to_owned())
+                Err("watts are a share of a full power that nothing gives; pass \
+                    `--set network.radio.full_power_dbm=X`"
+                    .to_owned())
             }
             (Amount::Prbs(prbs), _, Some(all)) if prbs <= all => Ok(prbs / all),
-            (Amount::Prbs(prbs), ..) => Err(format!("{prbs} PRBs are a share of a carrier that has as many or more; give its PRBs with `--set bridge.carrier_prbs=X`")),
+            (Amount::Prbs(prbs), ..) => Err(format!(
+                "{prbs} PRBs are a share of a carrier that has as many or more; give its PRBs \
+                with `--set bridge.carrier_prbs=X`"
+            )),
         };
         let share = share.map_err(|why| tally.error_at(drafts[place].line, why))?;
         if let Proposed::Bare(bare) = &mut drafts[place].body {

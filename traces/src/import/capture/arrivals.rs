@@ -72,7 +72,8 @@ pub(super) fn schedule<T>(
             );
             return Err(tally.error_at(draft.line, message));
         } else if load.and_then(|it| it.jump_ns).is_some_and(|jump_ns| at_ns >= jump_ns) {
-            let message = "this intent comes after the load's clock jumps by more than a year; remove the rows on one side of that gap";
+            let message = "this intent comes after the load's clock jumps by more than a year; \
+                remove the rows on one side of that gap";
             return Err(tally.error_at(draft.line, message));
         }
         scenario

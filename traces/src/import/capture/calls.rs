@@ -1,4 +1,5 @@
-//! Finds the actions in nested JSON: lists of them, and the tool calls in a language model's transcript.
+//! Finds the actions in nested JSON: lists of them, and the tool calls in a language model's
+//! transcript.
 
 use std::collections::BTreeSet;
 
@@ -32,10 +33,11 @@ const ALTERNATIVES: [&str; 6] = [
     "functioncall",
 ];
 /// The items of these lists are of one turn.
-const ONE_TURN: &str = "actions action toolcalls calls content parts output commands recommendations changes cells slices";
+const ONE_TURN: &str = "actions action toolcalls calls content parts output commands \
+    recommendations changes cells slices";
 /// What a planner saw, was offered or was told holds none of its own actions.
-const NOT_PROPOSALS: &str = "tools functions toolchoice observation obs nextobservation kpi kpis metrics telemetry \
-    usage rewardterms toolcallchunks invalidtoolcalls responsemetadata";
+const NOT_PROPOSALS: &str = "tools functions toolchoice observation obs nextobservation kpi kpis \
+    metrics telemetry usage rewardterms toolcallchunks invalidtoolcalls responsemetadata";
 const RESULT_KINDS: &str =
     "tool toolresult functioncalloutput toolmessage user human system developer";
 /// These may hold JSON as text.

@@ -55,7 +55,11 @@ impl Episodes {
             )));
         } else if self.seen.len() > 1 && !self.is_given {
             let count = self.seen.len();
-            tally.warn(&format!("there are {count} episodes, and only the first, {}, is run; --episode picks another", quoted(&chosen)));
+            tally.warn(&format!(
+                "there are {count} episodes, and only the first, {}, is run; --episode \
+                picks another",
+                quoted(&chosen)
+            ));
         }
         Ok(())
     }

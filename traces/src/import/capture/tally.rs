@@ -222,7 +222,8 @@ impl<'a> RowCounts<'a> {
             let own = if self.is_c0 {
                 ""
             } else {
-                "; say what a word means with `--action WORD=ACTION`, or skip it with `--action WORD=ignore`"
+                "; say what a word means with `--action WORD=ACTION`, or skip it with \
+                 `--action WORD=ignore`"
             };
             causes.insert(
                 0,

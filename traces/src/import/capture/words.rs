@@ -6,8 +6,8 @@ use prga_model::records::Action;
 
 use crate::import::text::{ReadError, name, quoted};
 
-const NO_OPS: &str = "noop nop noaction none nothing hold keep stay wait donothing nochange unchanged \
-    maintain skip pass 保持";
+const NO_OPS: &str = "noop nop noaction none nothing hold keep stay wait donothing nochange \
+    unchanged maintain skip pass 保持";
 /// A tool whose name begins so only looks.
 const READING_VERBS: &str =
     "get list read query fetch check search show describe observe inspect lookup think";

@@ -1,6 +1,7 @@
 //! What only the order of rows can tell: the day of a bare time, and which of two like hours is meant
 //! when the clocks go back.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::{DAY_NS, SECOND_NS, Stamp};
@@ -38,7 +39,8 @@ pub(crate) fn count_days(times: &mut [i64], may_repeat: bool) {
 
 /// Moves a log's times into the second of two like hours, from where they step back in the first.
 pub(crate) fn follow_clocks_back(stamps: &mut [Stamp]) {
-    let is_newest_first = stamps.first().map(|it| it.ns) > stamps.last().map(|it| it.ns);
+    let steps = |order| stamps.windows(2).filter(|it| it[0].ns.cmp(&it[1].ns) == order).count();
+    let is_newest_first = steps(Ordering::Greater) > steps(Ordering::Less) + 1;
     for hour in stamps.chunk_by_mut(|a, b| a.again_s > 0 && b.again_s > 0) {
         let turns = |pair: &[Stamp]| {
             pair[1].ns != pair[0].ns && (pair[1].ns > pair[0].ns) == is_newest_first

@@ -129,7 +129,8 @@ pub(crate) fn place(
             }
             if is_open {
                 assume(
-                    "only times of day join it to the load, so it is placed on the first day on which it fits",
+                    "only times of day join it to the load, so it is placed on the first \
+                     day on which it fits",
                 );
             }
             start.ns

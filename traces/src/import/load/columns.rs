@@ -54,7 +54,8 @@ pub(super) struct LoadColumns {
 /// Why the columns cannot be chosen.
 pub(super) enum Open {
     Fault(String),
-    /// No column is clearly the load, but each of these could be. With a pattern for those that could be series.
+    /// No column is clearly the load, but each of these could be. With a pattern for those that
+    /// could be series.
     Load(Vec<usize>, Option<String>),
 }
 
@@ -194,7 +195,11 @@ impl LoadColumns {
             .any(|it| TimeColumn::is_end(&columns[it]));
         self.is_end_stamped = options.stamp.map_or(is_named_end, |it| it == PeriodStamp::End);
         if is_named_end && options.stamp.is_none() && look.shape != Shape::Sparse {
-            self.caveats.push("each time is taken for the end of its period, as its column says; `--load-stamp start` changes that".into());
+            self.caveats.push(
+                "each time is taken for the end of its period, as its column says; \
+                `--load-stamp start` changes that"
+                    .into(),
+            );
         }
         let period = self
             .unused(columns)

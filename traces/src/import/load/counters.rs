@@ -21,10 +21,10 @@ const ASIDE_WORDS: &str =
     "max min peak var std p95 p99 lic ueid gbr qci samp bch bcch pcch dcch srb cce 5qi";
 const ASIDE_PARTS: &str = "distr pdcch pucch prach interference maximum broadcast 最大 峰值";
 /// What has these counts events that the load causes, or sets a limit to it.
-const EVENT_WORDS: &str = "pm att attempts succ success fail failures rej rejected disc ho balance balancing count num \
-    threshold thr limit target predicted forecast";
-const HOST_WORDS: &str = "cpu gpu system sys mem memory proc process processor host disk ram server \
-    power energy battery mp board load1 load5 load15";
+const EVENT_WORDS: &str = "pm att attempts succ success fail failures rej rejected disc ho \
+    balance balancing count num threshold thr limit target predicted forecast";
+const HOST_WORDS: &str = "cpu gpu system sys mem memory proc process processor host disk ram \
+    server power energy battery mp board load1 load5 load15";
 
 /// In falling order of how surely a column is the load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,6 +91,11 @@ pub(super) fn is_available(column: &str) -> bool {
         && !is_share(column)
         && !is_aside(column)
         && has_part(column, "avail total 可用")
+}
+
+/// Whether what one counter uses is out of what the other has available.
+pub(super) fn is_share_of(used: &str, available: &str) -> bool {
+    !is_aside(used) && has_part(used, "rbsym") == has_part(available, "rbsym")
 }
 
 pub(super) fn is_of_host(column: &str) -> bool {

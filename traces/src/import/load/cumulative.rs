@@ -21,13 +21,15 @@ pub(super) fn settle(
     let may_be = given.is_none() && !evidence.iter().any(UnitEvidence::is_named_share);
     let looks_so = may_be && only_grow(all, if is_named { MIN_STEPS_IF_NAMED } else { MIN_STEPS });
     if looks_so && !is_named {
-        let doubt = "the values only ever grow, and so look cumulative; `--load-cumulative yes` reads their \
-            differences, and `--load-cumulative no` reads them as they are";
+        let doubt = "the values only ever grow, and so look cumulative; `--load-cumulative yes` \
+            reads their differences, and `--load-cumulative no` reads them as they are";
         evidence.iter_mut().for_each(|it| it.doubt = Some(doubt));
         remarks.assume(doubt.to_owned());
     } else if looks_so || given == Some(true) {
         if evidence.iter().any(|it| it.is_ratio) {
-            return Err("--load-cumulative cannot take the differences of a ratio; give --load-capacity in place of the available column".into());
+            return Err("--load-cumulative cannot take the differences of a ratio; give \
+                --load-capacity in place of the available column"
+                .into());
         }
         let step_ns = series::usual_step_ns(all).unwrap_or(1);
         let resets: usize = all.iter_mut().map(|series| differ(series, step_ns)).sum();
@@ -45,7 +47,10 @@ pub(super) fn settle(
             String::new()
         };
         let because = if looks_so { "looks cumulative, so it " } else { "" };
-        remarks.assume(format!("the counter {because}is read as its differences{resets}; `--load-cumulative no` changes that"));
+        remarks.assume(format!(
+            "the counter {because}is read as its differences{resets}; `--load-cumulative no` \
+            changes that"
+        ));
     }
     Ok(())
 }

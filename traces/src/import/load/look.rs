@@ -1,4 +1,5 @@
-//! A first look at a load table: what its columns hold, and finding one by the name that a user gives.
+//! A first look at a load table: what its columns hold, and finding one by the name that a user
+//! gives.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -135,7 +135,8 @@ impl Grid {
                         > JUMP_NS.max(self.length_ns.saturating_mul(12)) =>
                 {
                     return Err(format!(
-                        "there is a gap from {} to {}, past the limit of a year; check the clock, or give each part alone",
+                        "there is a gap from {} to {}, past the limit of a year; check \
+                         the clock, or give each part alone",
                         self.show(latest + 1),
                         self.show(first)
                     ));
@@ -144,7 +145,9 @@ impl Grid {
             };
             periods.extend(from..=last);
             if periods.len() as u64 * all.len() as u64 > MAX_GRID_VALUES {
-                return Err("the series and their readings pass the limit of 1.1 billion values; give less load".to_owned());
+                return Err("the series and their readings pass the limit of 1.1 billion values; \
+                    give less load"
+                    .to_owned());
             }
         }
         Ok(periods)
@@ -187,9 +190,16 @@ impl Grid {
         let caveat = (filled > 0).then(|| {
             let (all, count) = (values.len(), patchy.len());
             let long = patchy.first().map(|name| {
-                format!("; {count} series, such as {}, had a gap of more than four readings", quoted(name))
+                format!(
+                    "; {count} series, such as {}, had a gap of more than four readings",
+                    quoted(name)
+                )
             });
-            format!("{filled} of {all} readings are missing, and take their series' previous one, or its first{}", long.unwrap_or_default())
+            format!(
+                "{filled} of {all} readings are missing, and take their series' previous one, \
+                or its first{}",
+                long.unwrap_or_default()
+            )
         });
         Ok((values, caveat))
     }
@@ -201,7 +211,8 @@ impl Grid {
         gaps.sort_by_key(|(from, to)| std::cmp::Reverse(to - from));
         let describe = |&(from, to): &(u64, u64)| {
             format!(
-                "a gap of {} in the whole load, from {} to {}, counts in no figure; intents in it meet ever older telemetry",
+                "a gap of {} in the whole load, from {} to {}, counts in no figure; \
+                 intents in it meet ever older telemetry",
                 show_span(self.length_ns.saturating_mul((to - from).cast_signed())),
                 self.show(from),
                 self.show(to),

@@ -45,8 +45,9 @@ pub(super) fn merge(
             && all.iter().all(repeats_only_a_night_hour) =>
         {
             return Err(format!(
-                "the hour from {earliest} is there twice, as when the clocks go back from daylight saving; name the \
-                 file's zone, as with `--zone Europe/Berlin`, or pass `--load-repeats mean` if they are copies"
+                "the hour from {earliest} is there twice, as when the clocks go back from \
+                 daylight saving; name the file's zone, as with `--zone Europe/Berlin`, or pass \
+                 `--load-repeats mean` if they are copies"
             ));
         }
         (_, None) if are_shares || cause.has_users => {
@@ -54,14 +55,18 @@ pub(super) fn merge(
         }
         _ if let Some(question) = &cause.question => return Err(question.clone()),
         (_, Some(differing)) if are_shares && !(cause.has_users && cause.is_ratio) => {
-            return Err(cause.label.clone().unwrap_or_else(|| format!(
-                "there are several shares at {differing}, and no column tells them apart; pass `--load-repeats mean` \
-                 or `--load-repeats max`, or `--load-repeats sum` if they are parts of one load"
-            )));
+            return Err(cause.label.clone().unwrap_or_else(|| {
+                format!(
+                    "there are several shares at {differing}, and no column tells them apart; \
+                 pass `--load-repeats mean` or `--load-repeats max`, or `--load-repeats sum` if \
+                 they are parts of one load"
+                )
+            }));
         }
         _ => (
             Repeats::Sum,
-            "they were added, as users of one cell or slice; if they are copies, pass `--load-repeats mean`",
+            "they were added, as users of one cell or slice; if they are copies, pass \
+             `--load-repeats mean`",
         ),
     };
     remarks.assume(format!("{repeated}; {fate}"));

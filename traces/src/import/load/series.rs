@@ -64,8 +64,10 @@ impl StatedPeriods {
     /// reading's time before that the last stated time is.
     pub(super) fn settle(self, all: &mut [Series], step_ns: i64) -> Result<i64, String> {
         if self.has_bare_ends && (self.has_starts || self.has_placed_ends) {
-            return Err("some rows are stamped by the end of a period of no stated length, and others are not; \
-                give the files one form, or pass `--load-stamp start` to take all times as they are".into());
+            return Err("some rows are stamped by the end of a period of no stated length, and \
+                others are not; give the files one form, or pass `--load-stamp start` to take \
+                all times as they are"
+                .into());
         } else if self.has_bare_ends {
             all.iter_mut().flat_map(|it| &mut it.readings).for_each(|it| it.time_ns -= step_ns);
         }
@@ -123,13 +125,23 @@ impl Readings {
         let remarks = [
             (self.blanks_of_off_cells > 0).then(|| {
                 let blanks = counted(self.blanks_of_off_cells, "blank");
-                format!("0 is taken for {blanks} in rows that show the cell off or without traffic; `--load-blank previous` changes that")
+                format!(
+                    "0 is taken for {blanks} in rows that show the cell off or without \
+                    traffic; `--load-blank previous` changes that"
+                )
             }),
             (self.blanks_left > 0).then(|| {
                 let blanks = counted(self.blanks_left, "blank or suspect value");
-                format!("the series' previous value stands in for {blanks}; if the cells were off, pass `--load-blank zero`")
+                format!(
+                    "the series' previous value stands in for {blanks}; if the cells were \
+                    off, pass `--load-blank zero`"
+                )
             }),
-            self.has_mixed_zones.then(|| "only some times state a zone, so the others are taken as UTC; --zone changes that".to_owned()),
+            self.has_mixed_zones.then(|| {
+                "only some times state a zone, so the others are taken as UTC; --zone \
+                changes that"
+                    .to_owned()
+            }),
         ];
         remarks.into_iter().flatten()
     }
@@ -147,7 +159,8 @@ impl Readings {
             || spelling.contains(|c: char| c.is_control() && !c.is_whitespace())
         {
             return Err(format!(
-                "the id {} has control characters or passes the limit of 200 bytes; check --load-id",
+                "the id {} has control characters or passes the limit of 200 bytes; \
+                 check --load-id",
                 quoted(spelling)
             ));
         }

@@ -49,6 +49,9 @@ pub(super) fn count_days(
     }
     if latest_ns > DAY_NS || passes_midnight {
         let days = latest_ns / DAY_NS + 1;
-        remarks.assume(format!("times have no dates, so each step back is taken for the next day, which makes {days} days"));
+        remarks.assume(format!(
+            "times have no dates, so each step back is taken for the next day, which makes \
+            {days} days"
+        ));
     }
 }

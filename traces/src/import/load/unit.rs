@@ -47,7 +47,11 @@ impl UnitEvidence {
             named_load: any(&counters::is_share),
             named_total: any(&|it| name::has_word(it, "total cumulative cum counter accumulated")),
             is_ratio,
-            raw_because: counts_prbs.then(|| "and count PRBs, which is no percentage; unless --load-available can name a column of those available,".to_owned()),
+            raw_because: counts_prbs.then(|| {
+                "and count PRBs, which is no percentage; unless --load-available can name a \
+                column of those available,"
+                    .to_owned()
+            }),
             ..Self::default()
         };
         evidence.see_units(quantities.iter().map(String::as_str));

@@ -107,7 +107,10 @@ fn named(lines: &[String], delimiters: &[u8], is_known: IsKnown) -> Option<(Scor
         for (place, (index, row)) in rows.iter().enumerate().take(MAX_ROWS_ABOVE) {
             let next_rows = || rows[place + 1..].iter().take(ROWS_COMPARED).map(|(_, row)| row);
             let known_names = filled(row).filter(|field| is_known(field)).count();
-            if filled(row).any(clock::is_calendar) || filled(row).all(is_data) {
+            let data = filled(row).filter(|field| is_data(field)).count();
+            let is_data_row =
+                data == filled(row).count() || (known_names == 0 && data * 2 > filled(row).count());
+            if is_data_row || filled(row).any(clock::is_calendar) {
                 continue;
             }
             let overruns = next_rows().filter(|next| extent(next) > row.len()).count();

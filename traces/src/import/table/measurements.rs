@@ -92,7 +92,11 @@ impl Measurements {
         if self.column_of.len() > MAX_COUNTERS
             || self.column_of.len() * self.rows.len() > MAX_FIELDS
         {
-            return Err("more than the limit of 20,000 counters, or of 200 million counters times objects and periods; export fewer".into());
+            return Err(
+                "more than the limit of 20,000 counters, or of 200 million counters times \
+                objects and periods; export fewer"
+                    .into(),
+            );
         } else if self.values.is_multiple_of(VALUES_BETWEEN_MEMORY_CHECKS) && !has_spare_memory() {
             return Err(OUT_OF_MEMORY.into());
         }

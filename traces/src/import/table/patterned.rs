@@ -64,8 +64,9 @@ impl Patterned {
             return Err(ReadError::new(
                 "--pattern",
                 format!(
-                    "none of the groups {} is an action or a setting; name one \"action\" or \"state\", or after a \
-                 cell or slice, or name it \"amount\" and give --intents-unit",
+                    "none of the groups {} is an action or a setting; name one \"action\" or \
+                     \"state\", or after a cell or slice, or name it \"amount\" and give \
+                     --intents-unit",
                     listed(&columns)
                 ),
             ));

@@ -81,7 +81,8 @@ impl Walk {
             }
             root if self.depth == 1 && !ROOTS.contains(&root) => {
                 return Err(format!(
-                    "XML that begins with {} is not a performance file of TS 32.435 or TS 28.532; export it as CSV",
+                    "XML that begins with {} is not a performance file of TS 32.435 or TS \
+                     28.532; export it as CSV",
                     quoted(root)
                 ));
             }

@@ -1,7 +1,7 @@
 //! Text that is not Unicode: which code page it is in.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 
 use super::quoted;
 
@@ -38,10 +38,15 @@ pub(super) fn detect(line: &[u8], ahead: &[u8]) -> CodePage {
     // Short text looks like many things, so what can be Western is, unless it all comes in pairs.
     let is_in_pairs = sample.split(u8::is_ascii).all(|run| run.len() % 2 == 0);
     if western(&sample).is_some() && (guess.is_single_byte() || !is_in_pairs) {
-        WINDOWS_1252
-    } else {
-        guess
+        return WINDOWS_1252;
     }
+    // No language in Latin letters has four accented ones in a row.
+    let is_latin = guess.is_single_byte() && !guess.encode("é").2;
+    let has_long_run = sample.split(u8::is_ascii).any(|run| run.len() >= 4);
+    let has_low_leads = sample.iter().any(|byte| (0x81..0xA0).contains(byte));
+    let others = [if has_low_leads { SHIFT_JIS } else { GBK }, WINDOWS_1251];
+    let fitting = others.into_iter().find(|page| decode(&sample, page, true).is_some());
+    fitting.filter(|_| is_latin && has_long_run).unwrap_or(guess)
 }
 
 /// A line in a code page, unless it cannot be in that one.

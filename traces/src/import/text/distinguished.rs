@@ -17,7 +17,8 @@ pub(crate) fn site_and_name<'a>(text: &'a str, sender: &'a str) -> (&'a str, Str
     let of_class =
         |classes| pairs.iter().rev().filter(move |it| is_one_of(it.0, classes)).map(|it| it.1);
     // Ericsson numbers every element 1, and names the context around it.
-    let site = of_class(SITES).find(|id| *id != "1" || sender.is_empty()).unwrap_or(sender);
+    let named = of_class(SITES).find(|id| *id != "1").or(Some(sender).filter(|it| !it.is_empty()));
+    let site = named.or(of_class(SITES).next()).unwrap_or_default();
     let own = of_class("cellname").next().or(pairs.last().map(|it| it.1)).unwrap_or(text);
     let is_bare = own.bytes().all(|byte| byte.is_ascii_digit()) && !site.is_empty() && site != own;
     (site, if is_bare { format!("{site}/{own}") } else { own.to_owned() })

@@ -89,7 +89,8 @@ fn held(name: &str, input: impl Read) -> Result<Bytes, ReadError> {
     Ok(bytes.into())
 }
 
-/// The paths, with each folder replaced by the data files in and below it, in the order of their names.
+/// The paths, with each folder replaced by the data files in and below it, in the order of their
+/// names.
 ///
 /// # Errors
 ///

@@ -3,8 +3,9 @@
 use super::name::{self, is_one_of, tidy};
 
 /// In these a true or a 1 means awake, and in the next asleep.
-const AWAKE: &str = "newstate targetstate state cellstate powerstate onoff on ison active isactive awake \
-    isawake enabled adminstate administrativestate operationalstate cellstatus mode status";
+const AWAKE: &str = "newstate targetstate state cellstate powerstate onoff on ison active \
+    isactive awake isawake enabled adminstate administrativestate operationalstate cellstatus \
+    mode status";
 const ASLEEP: &str = "asleep isasleep sleep sleeping issleeping sleepstate sleepmode off isoff \
     energysaving isenergysaving energysavingstate energysavingcontrol esstate esmode";
 
@@ -31,7 +32,8 @@ pub(crate) fn is_asleep(field: &str, true_is_asleep: bool) -> Option<bool> {
         }
         it if is_one_of(
             it,
-            "sleep asleep sleeping deepsleep locked down standby shutdown isenergysaving tobeenergysaving",
+            "sleep asleep sleeping deepsleep locked down standby shutdown isenergysaving \
+             tobeenergysaving",
         ) =>
         {
             Some(true)

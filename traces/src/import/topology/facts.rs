@@ -41,7 +41,8 @@ const FIELDS: [(Field, &str); 12] = [
     ),
     (
         Field::Bandwidth,
-        "bandwidthmhz bandwidth bw dlbandwidth downlinkbandwidth dlchannelbandwidth bschannelbwdl dlchbw",
+        "bandwidthmhz bandwidth bw dlbandwidth downlinkbandwidth dlchannelbandwidth \
+         bschannelbwdl dlchbw",
     ),
     (
         Field::Prbs,
@@ -51,8 +52,9 @@ const FIELDS: [(Field, &str); 12] = [
     (Field::Slope, "slopew slope"),
 ];
 
-pub(crate) const SITE_NAMES: &str = "site sitename siteid bs basestation enb enbname enbid enodeb \
-    enodebname enodebid gnb gnbname gnbid gnodeb gnodebname lnbtsname lnbts mrbtsname mrbts mecontext node nodename 基站名称 基站 站点";
+pub(crate) const SITE_NAMES: &str = "site sitename siteid bs basestation enb enbname enbid \
+    enodeb enodebname enodebid gnb gnbname gnbid gnodeb gnodebname lnbtsname lnbts mrbtsname \
+    mrbts mecontext node nodename 基站名称 基站 站点";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Facts {

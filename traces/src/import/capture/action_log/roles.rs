@@ -12,10 +12,11 @@ use crate::import::table::Shape;
 use crate::import::text::{ReadError, distinguished, name, number, state};
 
 // Of two columns, the one whose name comes first in a list is read.
-const ACTION: &str = "action intenttype actiontype actionname intent command operation decision actions \
-    recommendation type 动作 操作 действие";
+const ACTION: &str = "action intenttype actiontype actionname intent command operation decision \
+    actions recommendation type 动作 操作 действие";
 const CELL: &str = "target targetscope targetid targetname cell cellid cellname targetcell scope \
-    slice sliceid slicename targetslice targets cells cellids slices nrcellidentity nci lncelname 小区 小区名称 сота";
+    slice sliceid slicename targetslice targets cells cellids slices nrcellidentity nci \
+    lncelname 小区 小区名称 сота";
 const SLICE: &str = "target targetscope targetid targetname slice sliceid slicename targetslice \
     scope cell cellid cellname targetcell targets slices sliceids snssai cells";
 /// These are the target only if no other column is.

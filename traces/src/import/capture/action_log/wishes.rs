@@ -214,7 +214,7 @@ impl RowWishes<'_> {
             .split(['.', '_'])
             .chain([self.columns[column].as_str()])
             .filter_map(state::column)
-            .last();
+            .next_back();
         let stated = state::is_asleep(field, true_is_asleep.unwrap_or(false));
         let stated = stated.map(|is_asleep| {
             Meaning::Action(if is_asleep { Action::CellSleep } else { Action::CellWake })

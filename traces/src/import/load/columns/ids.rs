@@ -7,11 +7,10 @@ use crate::import::text::{advice, name};
 use crate::import::topology::CELL_NAMES;
 use crate::import::topology::facts::{self, SITE_NAMES};
 
-pub(super) const ID_NAMES: &str = "cell cellid cellname cellidentity nrcellidentity nci ncgi eci ecgi ci pci \
-    lncel lncelname nrcelname eutrancellfdd eutrancelltdd eutrancell nrcelldu nrcellcu \
-    小区名称 小区名 小区 セル名 セル сота \
-    slice sliceid slicename snssai site siteid sitename sector sectorid bs enb enbid gnb gnbid \
-    series seriesid";
+pub(super) const ID_NAMES: &str = "cell cellid cellname cellidentity nrcellidentity nci ncgi eci \
+    ecgi ci pci lncel lncelname nrcelname eutrancellfdd eutrancelltdd eutrancell nrcelldu \
+    nrcellcu 小区名称 小区名 小区 セル名 セル сота slice sliceid slicename snssai site siteid sitename sector \
+    sectorid bs enb enbid gnb gnbid series seriesid";
 const VAGUE_ID_NAMES: &str = "id name";
 const ID_WORDS: &str = "cell slice site sector station node";
 const FILE_NAME: &str = "file";

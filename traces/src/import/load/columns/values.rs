@@ -77,10 +77,11 @@ pub(super) fn find(
     }
     if let [value] = layout.values[..]
         && counters::is_used(&columns[value])
-        && !counters::is_uplink(&columns[value])
         && options.capacity.is_none()
     {
-        layout.available = layout.available.or(available);
+        layout.available = layout
+            .available
+            .or(available.filter(|&it| counters::is_share_of(&columns[value], &columns[it])));
     }
     let mut seen = BTreeSet::new();
     match layout.series.iter().find(|it| !seen.insert(name::fold(it))) {
@@ -149,6 +150,8 @@ fn guess(
         return Ok(());
     }
     let may_be_wide = !has_id && parts.len() > 1;
+    let are_distinct =
+        BTreeSet::from_iter(parts.iter().map(|&it| name::fold(&columns[it]))).len() == parts.len();
     if may_be_wide
         && likeliest.len() != 1
         && look.shape != Shape::Unnamed
@@ -193,8 +196,8 @@ fn guess(
         }
         _ => {
             let alike = Vec::from_iter(likeliest.iter().map(|&it| columns[it].as_str()));
-            let pattern =
-                (may_be_wide && look.shape != Shape::Unnamed).then(|| labels::pattern(&alike));
+            let pattern = (may_be_wide && are_distinct && look.shape != Shape::Unnamed)
+                .then(|| labels::pattern(&alike));
             return Err(Open::Load(numeric.to_vec(), pattern));
         }
     }

@@ -18,8 +18,9 @@ const LAYER_WORDS: &str =
     "layer band carrier frequency freq earfcn arfcn nrarfcn tech technology rat 频段 频点";
 const PLACE_WORDS: &str = "cell sector slice snssai pci dn";
 /// Rows that differ in these are other runs or other measures of one network, and not more cells.
-const CHOICE_WORDS: &str = "run episode seed trial scenario policy algorithm method type kind stat statistic \
-    aggregation direction link field metric kpi counter measure unit source job version";
+const CHOICE_WORDS: &str = "run episode seed trial scenario policy algorithm method type kind \
+    stat statistic aggregation direction link field metric kpi counter measure unit source job \
+    version";
 
 /// What is known of repeats that no column of cells explains.
 #[derive(Default)]
@@ -95,8 +96,8 @@ pub(in crate::import::load) fn find_cause(
     let unused = listed(layout.unused(&columns).map(|it| &columns[it]));
     let question = (are_many && layout.ids.is_empty() && !unused.is_empty()).then(|| {
         format!(
-            "times repeat, so there seem to be several series; choose their column with --load-id from \
-             {unused}, or pass `--load-repeats sum` to add the rows up"
+            "times repeat, so there seem to be several series; choose their column with \
+             --load-id from {unused}, or pass `--load-repeats sum` to add the rows up"
         )
     });
     Ok(Some(Cause { has_users, is_ratio: layout.available.is_some(), question, label }))
@@ -133,7 +134,11 @@ impl Change {
                 }
                 layout.site.take_if(|site| site == column);
                 layout.ids.push(Id::Column(*column));
-                layout.caveats.push(format!("rows of one time differ in {}, so each is taken for a series of its own; --load-id changes that", named(*column)));
+                layout.caveats.push(format!(
+                    "rows of one time differ in {}, so each is taken for a series of its own; \
+                    --load-id changes that",
+                    named(*column)
+                ));
             }
         }
     }
@@ -243,8 +248,8 @@ impl Repeated {
         let (own, values) = (handle(&Id::Column(label)), self.values(label));
         let ids = Vec::from_iter(layout.ids.iter().map(handle).chain([own.clone()])).join(",");
         format!(
-            "rows of one time differ in {}, which has {}; pass {} if each is a cell or slice, read one alone as with {}, \
-             or merge them as with `--load-repeats mean`",
+            "rows of one time differ in {}, which has {}; pass {} if each is a cell or slice, \
+             read one alone as with {}, or merge them as with `--load-repeats mean`",
             quoted(&columns[label]),
             listed(&values),
             advice("--load-id", &ids),

@@ -15,7 +15,8 @@ use crate::import::text::{OUT_OF_MEMORY, has_room_for};
 
 const MAX_PAGE_BYTES: usize = 128 << 20;
 const MAX_PAGE_VALUES: u32 = 1 << 26;
-const TOO_LARGE: &str = "a Parquet page unpacks to more than the limit of 128 MiB or 67 million values; save it with smaller row groups";
+const TOO_LARGE: &str = "a Parquet page unpacks to more than the limit of 128 MiB or 67 million \
+    values; save it with smaller row groups";
 /// What an entry of a dictionary takes in memory besides its bytes.
 const ENTRY_BYTES: usize = 32;
 /// LZ4 never packs tighter than this.

@@ -41,7 +41,8 @@ pub(super) fn inspect(bytes: &[u8]) -> Result<Book, String> {
             );
         }
     };
-    let too_large = "the workbook unpacks to more than the limit of 512 MiB or 10,000 parts; save the sheet as CSV";
+    let too_large = "the workbook unpacks to more than the limit of 512 MiB or 10,000 parts; \
+        save the sheet as CSV";
     if archive.len() > MAX_PARTS
         || archive.decompressed_size().is_some_and(|it| it > MAX_UNPACKED_BYTES.into())
     {
@@ -88,7 +89,9 @@ fn measure(content: impl Read) -> Result<Book, String> {
         }
         buffer.clear();
         if extent.cells() > MAX_OPEN_DOCUMENT_CELLS || extent.text_bytes > MAX_UNPACKED_BYTES {
-            return Err("the workbook has more than the limit of 20 million cells, or 512 MiB in them; save the sheet as CSV".into());
+            return Err("the workbook has more than the limit of 20 million cells, or 512 MiB in \
+                them; save the sheet as CSV"
+                .into());
         }
     }
     if !has_room_for((extent.cells() * CELL_BYTES + 2 * extent.text_bytes) as usize) {

@@ -40,7 +40,9 @@ impl SheetText {
         if *value == Data::Empty {
             return Ok(());
         } else if row < self.row || row >= MAX_ROWS || column >= MAX_COLUMNS {
-            return Err("a cell is out of order, or past the limit of 1,048,576 rows and 16,384 columns; save it again".into());
+            return Err("a cell is out of order, or past the limit of 1,048,576 rows and 16,384 \
+                columns; save it again"
+                .into());
         }
         while self.row < row {
             self.end_row()?;
