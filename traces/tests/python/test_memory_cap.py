@@ -98,7 +98,7 @@ ANSWER = '{"status": "success", "data": {"resultType": "matrix", "result": [\n'
     [
         ("<measCollecFile>\n", f"<a>{'x' * 1000}</a>\n", "memory"),
         (EVENT, "0,\n", "limit of 4 MiB"),
-        (ANSWER, f'{{"metric": {{"a": "{"x" * 1000}"}}}},\n', "memory"),
+        (ANSWER, f'{{"metric": {{"a": "{"x" * 1000}"}}}},\n', "limit of 64 MiB"),
         ("PAR1", "\0", "memory"),
     ],
     ids=["XML", "VES", "Prometheus", "Parquet"],

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::tally::{RowCounts, Skip};
-use crate::import::text::{ReadError, listed, name, quoted};
+use crate::import::text::{ReadError, listed, name, number, quoted};
 
 pub(super) const NAMES: &str =
     "episode episodeid episodeidx episodeindex episodenum episodenumber ep rollout trial";
@@ -31,7 +31,7 @@ impl Episodes {
 
     /// Whether a row is of the episode that runs. One that names none is of that of the row above.
     pub(super) fn admits(&mut self, label: &str) -> bool {
-        if !label.is_empty() {
+        if !number::is_missing(label) {
             let label = name::fold(label);
             self.is_in_chosen = *self.chosen.get_or_insert_with(|| label.clone()) == label;
             if self.seen.len() < MAX_COUNTED || self.is_in_chosen {

@@ -11,6 +11,7 @@ use crate::import::text::{name, number};
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const MAX_ROWS_ABOVE: usize = 50;
+const MAX_NAME_BYTES: usize = 256;
 const ROWS_COMPARED: usize = 5;
 /// The header of even the widest table shows in its first fields.
 const FIELDS_JUDGED: usize = 256;
@@ -40,6 +41,7 @@ struct Score {
 pub(super) fn find(lines: &[String], is_known: IsKnown) -> Option<Header> {
     let declared = lines.iter().take(2).find_map(|line| declared_delimiter(line));
     let delimiters = declared.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
+    let is_known = &|field: &str| field.len() <= MAX_NAME_BYTES && is_known(field);
     let named = |delimiters| named(lines, delimiters, is_known);
     let unnamed = |delimiter: &u8| unnamed(lines, *delimiter, is_known);
     let found = named(delimiters);

@@ -83,7 +83,7 @@ impl Lines {
         Ok(self.peeked.make_contiguous())
     }
 
-    /// All that is left, with LF line ends, or nothing if that is more than `most_bytes`.
+    /// All that is left, with LF line ends and no comments, or nothing if that is more than `most_bytes`.
     pub(crate) fn rest(&mut self, most_bytes: usize) -> Result<Option<String>, ReadError> {
         let (mut text, mut line) = (String::new(), String::new());
         while self.read(&mut line)? {
@@ -91,7 +91,7 @@ impl Lines {
                 return Ok(None);
             }
             text.try_reserve(line.len() + 1).map_err(|_| self.error(OUT_OF_MEMORY))?;
-            text.extend([if is_code_fence(&line) { "" } else { &line }, "\n"]);
+            text.extend([if is_filler(name::trim(&line)) { "" } else { &line }, "\n"]);
         }
         Ok(Some(text))
     }

@@ -64,7 +64,9 @@ pub(in crate::import::load) fn find_cause(
     let rows = Repeated::read(files, series)?;
     let telling = Vec::from_iter(layout.unused(&columns).filter(|&it| rows.are_told_apart_by(it)));
     let is_user = |column: usize| {
-        name::has_word(&columns[column], USER_WORDS) && !counters::is_quantity(&columns[column])
+        (name::has_word(&columns[column], USER_WORDS)
+            || name::has_part(&columns[column], "imsi rnti"))
+            && !counters::is_quantity(&columns[column])
     };
     let has_users = telling.iter().any(|&it| is_user(it));
     // A user who has named the id has said what a series is, but not that its rows may be added.
