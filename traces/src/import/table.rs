@@ -208,7 +208,10 @@ impl Table {
     }
 
     pub(crate) fn field_error(&self, row: &Row, column: usize, message: &str) -> ReadError {
-        let message = format!("in the column {}, {message}", quoted(&self.columns[column]));
+        // Where keys turn up as they go, an earlier reading of the file may know of more.
+        let name =
+            self.columns.get(column).map_or("that later rows have".to_owned(), |it| quoted(it));
+        let message = format!("in the column {name}, {message}");
         ReadError::at(self.name(), row.line, message)
     }
 

@@ -112,3 +112,9 @@ fn a_damaged_binary_file_is_never_a_panic() {
         assert!(refused.count() > 20, "{name}");
     }
 }
+
+#[test]
+fn an_id_that_only_later_rows_have_is_an_error() {
+    let text = "{\"time\": 0, \"load\": 0.1}\n{\"time\": 60, \"load\": 0.1, \"cell\": \"a\"}";
+    assert_refused(try_load(text), &["line 1", "later rows", "id is empty"]);
+}
