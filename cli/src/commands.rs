@@ -1,5 +1,6 @@
 //! The commands, each with its arguments and, where it has one of its own, its view.
 
+mod assess;
 mod audit;
 mod check_prov;
 mod compare;
@@ -26,6 +27,7 @@ use crate::shell::failure::{Result, Status};
 
 const AFTER_HELP: &str = "\
 Example:
+  prga assess log.csv --load cells.csv --html answer.html           saving, harm and a setting
   prga run energy --intents log.csv --load cells.csv -o day.prga    record a planner's day
   prga whatif day.prga --tau-commit 0.5                             the same inputs, a bolder gate
   prga show day.prga --html day.html                                a page to send
@@ -51,6 +53,7 @@ pub(crate) struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Assess(assess::Assess),
     Run(run::Run),
     Replay(replay::Replay),
     Whatif(whatif::WhatIf),
@@ -74,6 +77,7 @@ enum Command {
 impl Cli {
     pub(crate) fn execute(self) -> Result<Status> {
         match self.command {
+            Command::Assess(command) => command.execute(),
             Command::Run(command) => command.execute(),
             Command::Replay(command) => command.execute(),
             Command::Whatif(command) => command.execute(),

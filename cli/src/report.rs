@@ -1,5 +1,7 @@
 //! One document for both the terminal and the page, so that the two always agree.
 
+mod assumptions;
+mod atlas;
 pub(crate) mod figure;
 mod html;
 pub(crate) mod metrics;
@@ -7,12 +9,17 @@ pub(crate) mod numbers;
 pub(crate) mod presenter;
 pub(crate) mod runs;
 pub(crate) mod shape;
+pub(crate) mod slider;
 pub(crate) mod summary;
 mod text;
 
 use std::collections::BTreeSet;
 
+use prga_replay::Atlas;
+
+use self::atlas::Sheet;
 use self::figure::Figure;
+use self::slider::Slider;
 
 /// All its text is plain, and may be a user's. Each renderer makes it inert.
 #[derive(Debug, Default)]
@@ -31,10 +38,16 @@ enum Block {
     Text(String),
     List(Vec<String>),
     Table(Table),
+    /// Lines to be copied as they are.
+    Code(String),
     /// Only a page shows them.
     Figures(Vec<Figure>),
     /// Only the terminal shows it, since a page has the hashes at its end.
     Hashes(Table),
+    Slider(Slider),
+    Sheet(Box<Sheet>),
+    /// The terminal leaves them out.
+    OnPage(Vec<Block>),
 }
 
 #[derive(Debug)]
@@ -82,6 +95,34 @@ impl Report {
     /// Figures side by side. Those with nothing to show are left out.
     pub(crate) fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
         self.blocks.push(Block::Figures(figures.into_iter().filter(Figure::has_data).collect()));
+    }
+
+    pub(crate) fn code(&mut self, lines: &str) {
+        self.blocks.push(Block::Code(lines.to_owned()));
+    }
+
+    pub(crate) fn slider(&mut self, slider: Slider) {
+        self.blocks.push(Block::Slider(slider));
+    }
+
+    /// The map and the timelines of some named runs on one network. The first is shown first.
+    pub(crate) fn atlases(&mut self, runs: &[(&str, Atlas)]) {
+        let Some((_, first)) = runs.first() else { return };
+        self.blocks.push(Block::Sheet(Box::new(Sheet::new(first, runs))));
+        if !first.scenario.slices().is_empty() {
+            self.heading("Shares against demand");
+            self.figures(atlas::shares(runs));
+        }
+        self.heading("Where the harm and the saving are");
+        let (header, rows) = atlas::ledger(first, runs);
+        self.table(&header, rows);
+    }
+
+    /// Whatever `add` adds is for the page alone.
+    pub(crate) fn on_page(&mut self, add: impl FnOnce(&mut Self)) {
+        let mut page = Self::default();
+        add(&mut page);
+        self.blocks.push(Block::OnPage(page.blocks));
     }
 
     /// Hashes that the terminal shows too.

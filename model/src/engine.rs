@@ -208,6 +208,18 @@ impl Engine {
         }
     }
 
+    /// The same with no change in force, where settings last.
+    #[doc(hidden)]
+    pub fn untouched_fares(&self) -> &[Fare] {
+        self.lasting.as_ref().map_or(&[], |it| it.untouched_fares())
+    }
+
+    /// Each slice's minimum and maximum ratio in force, where settings last.
+    #[doc(hidden)]
+    pub fn ratios(&self) -> Vec<[f64; 2]> {
+        self.lasting.as_ref().map(|it| it.ratios()).unwrap_or_default()
+    }
+
     /// The time of the last input or event.
     pub fn now(&self) -> Time {
         self.order.now

@@ -61,6 +61,12 @@ impl Feed {
         Self { read_for: Some(load.scenario().clone()), load: Some(Arc::new(load)), ..self }
     }
 
+    /// The same load under the built-in planner.
+    #[doc(hidden)]
+    pub fn without_capture(self) -> Self {
+        Self { capture: None, ..self }
+    }
+
     /// How many epochs the capture spans, if there is one.
     pub fn capture_epochs(&self) -> Option<u64> {
         let clock = self.read_for.as_ref()?.clock();

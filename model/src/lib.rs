@@ -54,7 +54,7 @@ pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weig
 pub use {
     engine::check::RecordCheck,
     metrics::{EpochFigures, Epochs, dossier::Examiner},
-    network::{Fare, PowerFit},
+    network::{Fare, Hindsight, PowerFit},
     records::{
         spelling::{nearest, some_of},
         window::Window,

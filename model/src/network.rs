@@ -3,6 +3,7 @@
 
 mod cells;
 mod harm;
+mod hindsight;
 mod power;
 mod sectors;
 mod settings;
@@ -14,6 +15,7 @@ use prga_sim::Time;
 
 use self::cells::Cells;
 pub(crate) use self::harm::{Hit, Trial};
+pub use self::hindsight::Hindsight;
 pub use self::power::PowerFit;
 pub(crate) use self::settings::{Part, Setting};
 use self::slices::Slices;

@@ -305,6 +305,18 @@ impl Scenario {
         self.0.settings.bridge.carrier_mhz
     }
 
+    /// What is known of each cell, by its position in the directory.
+    #[doc(hidden)]
+    pub fn sites(&self) -> &[Site] {
+        &self.layout().sites
+    }
+
+    /// The cells of each sector. A cell with no site is a sector alone.
+    #[doc(hidden)]
+    pub fn sectors(&self) -> &[Vec<u32>] {
+        &self.layout().sectors
+    }
+
     /// `bridge.carrier_prbs`, if it is known.
     #[doc(hidden)]
     pub fn carrier_prbs(&self) -> Option<f64> {

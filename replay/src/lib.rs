@@ -20,7 +20,7 @@
 //! ```
 //!
 //! [`diff`], [`audit`] and [`story`] look into traces. A [`Study`] makes many runs at once, to
-//! compare systems, sweep keys or tune τ_commit.
+//! assess a planner, compare systems, sweep keys or tune τ_commit.
 
 mod inspect;
 pub mod paper;
@@ -41,8 +41,18 @@ pub use run::recover::recover;
 pub use run::replay::{Replayed, replay};
 pub use run::summary::{Summary, plain_time, summarize};
 pub use run::whatif::{Cause, Change, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif};
+pub use study::assess::{Assessment, Recommendation, Row, Rows, Tried, Verdict};
+pub use study::search::{Sensitivity, Setting};
 pub use study::tune::{Advice, Candidate, Goal, Objective, Tuning};
 pub use study::{
     Axis, Comparison, Contrast, Group, Lineup, Point, Seeds, Shard, Study, Sweep, UnsafeContrast,
     stats,
+};
+
+// For prga's other crates alone, and free to change in any release.
+#[doc(hidden)]
+pub use {
+    inspect::atlas::{Atlas, Tile, atlas},
+    inspect::story::Incident,
+    study::assess::grouped,
 };

@@ -1,8 +1,10 @@
 //! Many runs at once. The results never depend on the number of threads.
 
+pub(crate) mod assess;
 mod axis;
 mod compare;
 mod group;
+pub(crate) mod search;
 mod seeds;
 pub mod stats;
 mod store;

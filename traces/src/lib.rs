@@ -51,7 +51,7 @@ pub use {
     format::inert::{inert_cell, inert_json, inert_text},
     format::{Lockstep, Mismatch},
     import::clock::{Origin, read_instant},
-    import::load::{Periods, read_periods},
+    import::load::{Periods, is_of_slices, read_periods},
     import::table::check_sheets,
     import::text::{JsonLines, files_in, read_text},
     import::topology::{CellFacts, Tables, read_topology},

@@ -58,7 +58,7 @@ impl ScenarioOptions {
     }
 }
 
-fn is_preset(name: &Path) -> bool {
+pub(crate) fn is_preset(name: &Path) -> bool {
     name.to_string_lossy().parse::<Preset>().is_ok()
 }
 
@@ -95,6 +95,9 @@ pub(crate) struct RunOptions {
     pub(crate) epochs: Option<u64>,
     #[command(flatten)]
     pub(crate) files: FileOptions,
+    /// The files are a sample of ours, so how they were read is of no interest.
+    #[arg(skip)]
+    pub(crate) is_sample: bool,
 }
 
 impl RunOptions {
@@ -130,13 +133,23 @@ impl RunOptions {
         }
     }
 
+    /// As [`Self::setup`], under whichever of `energy` and `slicing` the files belong to.
+    pub(crate) fn setup_by_files(&self) -> Result<Setup> {
+        let presets = self.files.files(self.files.intents.first()).likely_presets();
+        let mut setups = presets.iter().map(|preset| self.setup(preset.to_string().as_ref()));
+        let likeliest = setups.next().unwrap_or_else(|| refuse("the files fit no preset"));
+        likeliest.or_else(|failure| setups.find(Result::is_ok).unwrap_or(Err(failure)))
+    }
+
     /// Reads the files, and says how they were understood.
     pub(crate) fn setup_with(&self, scenario: &Path, capture: Option<&PathBuf>) -> Result<Setup> {
         let mut setup = Setup::new(&self.settings.scenario(scenario)?);
         setup.system = self.settings.system();
         setup.seed = self.seed.unwrap_or(setup.seed);
         let (setup, remarks) = setup.with_files(&self.files.files(capture), self.epochs)?;
-        terminal::remarks(&remarks);
+        if !self.is_sample {
+            terminal::remarks(&remarks);
+        }
         Ok(setup)
     }
 

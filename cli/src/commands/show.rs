@@ -3,7 +3,7 @@ mod story;
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{account, profile, summarize};
+use prga_replay::{Subject, account, atlas, profile, summarize};
 use prga_traces::Trace;
 
 use crate::report::presenter::Presenter;
@@ -47,7 +47,9 @@ impl Show {
         } else {
             let (summary, header) = (summarize(&trace)?, trace.header()?);
             let profile = presenter.wants_page().then(|| profile(&trace)).transpose()?;
-            let shape = profile.as_ref().map(|profile| (profile, header.scenario()));
+            let atlas = presenter.wants_page().then(|| atlas(&Subject::recorded(&trace)?));
+            let atlas = atlas.transpose()?.flatten();
+            let shape = profile.as_ref().map(|profile| (profile, header.scenario(), atlas));
             presenter.present(&summary, &summary::report(&summary, shape))?;
         }
         Ok(Status::Done)

@@ -3,7 +3,7 @@ mod view;
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{WhatIfOptions, whatif};
+use prga_replay::{Subject, WhatIfOptions, atlas, whatif};
 use prga_traces::Trace;
 
 use super::options::ScenarioOptions;
@@ -63,7 +63,15 @@ impl WhatIf {
             .write(|out| whatif(&trace, &scenario, system, out, &options), |it| &it.after)?;
 
         let profile = presenter.wants_page().then(|| prga_replay::profile(&trace)).transpose()?;
-        let mut report = view::report(&answer, profile.as_ref());
+        let mut runs = Vec::new();
+        if presenter.wants_page() {
+            let before = Subject::recorded(&trace)?;
+            let after = before.with(system, &self.settings.changes()?)?;
+            for (name, subject) in [("after", after), ("before", before)] {
+                runs.extend(atlas(&subject)?.map(|atlas| (name, atlas)));
+            }
+        }
+        let mut report = view::report(&answer, profile.as_ref(), &runs);
         if let Some(path) = path.as_ref().filter(|path| path.is_file()) {
             report.text(format!("Recorded as `{}`", path.display()));
         }

@@ -1,6 +1,7 @@
 //! Figures as data, drawn to inline SVG only when a page is asked for.
 
 mod flow;
+mod glyph;
 mod plot;
 mod rows;
 
@@ -9,6 +10,7 @@ use plotters::prelude::*;
 use prga_traces::inert_text;
 
 pub(crate) use self::flow::Link;
+pub(crate) use self::glyph::Glyph;
 pub(crate) use self::plot::{Plot, Point, Series, Shape};
 pub(crate) use self::rows::{Row, Rows};
 use super::numbers::clipped;
@@ -91,16 +93,18 @@ impl Figure {
             Chart::Rows(rows) => (rows.height(), rows.legend()),
             Chart::Flow(_) => (HEIGHT, Vec::new()),
         };
-        let mut svg = String::new();
+        let (mut svg, mut stops) = (String::new(), Vec::new());
         {
             let area = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
             match &self.chart {
-                Chart::Plot(plot) => plot.draw(&area)?,
+                Chart::Plot(plot) => stops = plot.draw(&area)?,
                 Chart::Rows(rows) => rows.draw(&area)?,
                 Chart::Flow(links) => flow::draw(links, &area)?,
             }
             area.present()?;
         }
+        let rings = stops.iter().map(|(x, y)| format!(r#"<circle class="stop" cx="{x}" cy="{y}" r="14"/>"#));
+        svg.insert_str(svg.rfind("</svg>").unwrap_or_default(), &String::from_iter(rings));
         let key = |((name, symbol), RGBColor(red, green, blue)): ((&str, _), RGBColor)| Key {
             name: inert_text(name).into_owned(),
             colour: format!("#{red:02x}{green:02x}{blue:02x}"),
@@ -111,7 +115,7 @@ impl Figure {
             title: inert_text(&self.title).into_owned(),
             note: inert_text(&self.note).into_owned(),
             svg,
-            legend: shown.into_iter().zip(PALETTE).map(key).collect(),
+            legend: shown.into_iter().zip(PALETTE).filter(|((_, symbol), _)| !symbol.is_empty()).map(key).collect(),
         })
     }
 }

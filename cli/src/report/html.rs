@@ -3,29 +3,38 @@
 use askama::Template;
 use prga_traces::inert_text;
 
-use super::figure::Drawn;
+use super::atlas::Sheet;
+use super::figure::{Drawn, Figure};
+use super::slider::Slider;
 use super::{Block, Report, Table};
 use crate::shell::failure::Result;
 
 /// A longer table is for JSON or CSV, and would only make the page heavy.
 const MOST_ROWS: usize = 400;
+/// A longer one is folded away until it is asked for.
+const MOST_UNFOLDED: usize = 28;
 
 #[derive(Template)]
 #[template(path = "page.html")]
-struct Page {
+struct Page<'a> {
     title: String,
     answer: String,
-    parts: Vec<Part>,
+    parts: Vec<Part<'a>>,
     hashes: Vec<(String, String)>,
     command: String,
+    /// What lets the slider's script run, and no other. A page with no slider allows none.
+    nonce: Option<String>,
 }
 
-enum Part {
+enum Part<'a> {
     Heading(String),
     Text(String),
     List(Vec<String>),
     Table { header: Vec<Cell>, rows: Vec<Vec<Cell>>, left_out: usize },
     Figures(Vec<Drawn>),
+    Code(&'a str),
+    Slider(&'a Slider),
+    Sheet(&'a Sheet),
 }
 
 struct Cell {
@@ -37,7 +46,7 @@ fn plain(text: &str) -> String {
     inert_text(text).into_owned()
 }
 
-fn table(table: &Table) -> Part {
+fn table(table: &Table) -> Part<'_> {
     let numeric = Vec::from_iter((0..table.header.len()).map(|column| table.is_numeric(column)));
     let cells = |row: &Vec<String>| -> Vec<Cell> {
         let cell = |(text, is_numeric): (&String, &bool)| Cell {
@@ -68,29 +77,39 @@ fn command() -> String {
     plain(&Vec::from_iter(["prga".to_owned()].into_iter().chain(quoted)).join(" "))
 }
 
+fn drawn(figures: &[Figure]) -> Result<Part<'_>> {
+    Ok(Part::Figures(figures.iter().map(Figure::draw).collect::<Result<_>>()?))
+}
+
+fn add_parts<'a>(blocks: &'a [Block], parts: &mut Vec<Part<'a>>) -> Result<()> {
+    for block in blocks {
+        match block {
+            Block::Heading(text) => parts.push(Part::Heading(plain(text))),
+            Block::Text(text) => parts.push(Part::Text(plain(text))),
+            Block::List(items) => parts.push(Part::List(items.iter().map(|it| plain(it)).collect())),
+            Block::Table(rows) => parts.push(table(rows)),
+            Block::Figures(figures) => parts.push(drawn(figures)?),
+            Block::Code(lines) => parts.push(Part::Code(lines)),
+            Block::Slider(slider) => parts.extend([Part::Slider(slider), drawn(&slider.figures)?]),
+            Block::Sheet(sheet) => parts.push(Part::Sheet(sheet)),
+            Block::OnPage(blocks) => add_parts(blocks, parts)?,
+            Block::Hashes(_) => {}
+        }
+    }
+    Ok(())
+}
+
 impl Report {
     pub(crate) fn to_html(&self) -> Result<String> {
-        let part = |block: &Block| {
-            Ok(Some(match block {
-                Block::Heading(text) => Part::Heading(plain(text)),
-                Block::Text(text) => Part::Text(plain(text)),
-                Block::List(items) => Part::List(items.iter().map(|it| plain(it)).collect()),
-                Block::Table(rows) => table(rows),
-                Block::Figures(all) => {
-                    Part::Figures(all.iter().map(|it| it.draw()).collect::<Result<_>>()?)
-                }
-                Block::Hashes(_) => return Ok(None),
-            }))
-        };
+        let mut parts = Vec::new();
+        add_parts(&self.blocks, &mut parts)?;
+        // The hashes follow from the user's text, so that text cannot hold the nonce.
+        let nonce = || blake3::hash(format!("{:?}", self.hashes).as_bytes()).to_hex()[..32].to_owned();
         let page = Page {
             title: plain(&self.title),
             answer: plain(&self.answer),
-            parts: self
-                .blocks
-                .iter()
-                .map(part)
-                .filter_map(Result::transpose)
-                .collect::<Result<_>>()?,
+            nonce: parts.iter().any(|it| matches!(it, Part::Slider(_))).then(nonce),
+            parts,
             hashes: self.hashes.iter().map(|(name, hash)| (plain(name), hash.clone())).collect(),
             command: command(),
         };

@@ -1,16 +1,11 @@
 //! Numbers as people read them.
 
+pub(crate) use prga_replay::grouped as count;
 use prga_replay::stats::Spread;
 use serde_json::Value;
 
 /// Stands where there is nothing to divide by, or too little data.
 pub(crate) const NONE: &str = "–";
-
-pub(crate) fn count(number: u64) -> String {
-    let digits = number.to_string();
-    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
-    Vec::from_iter(groups).join(",")
-}
 
 /// Such as `1 intent` or `1,200 intents`.
 pub(crate) fn counted(number: u64, noun: &str) -> String {

@@ -1,7 +1,7 @@
 //! The figures of one run.
 
 use prga_model::records::GateReason;
-use prga_model::{Scenario, Time, UseCase};
+use prga_model::{Scenario, UseCase};
 use prga_replay::{Fates, Period, Profile, plain_time};
 use prga_traces::export::calendar_time;
 
@@ -58,17 +58,22 @@ pub(crate) fn risks(profile: &Profile, thresholds: &[(&str, f64)]) -> Figure {
         .noted("Intents that were rejected before their risk was worked out are not shown.")
 }
 
-pub(crate) fn over_time(profile: &Profile, scenario: &Scenario) -> Vec<Figure> {
-    let period_s = profile.period_epochs as f64 * scenario.clock().epoch_s.as_secs_f64();
-    let (unit, unit_s) = match period_s * profile.periods.len() as f64 {
+/// The width of one of some periods on an axis of time, and that axis's title.
+pub(super) fn time_axis(scenario: &Scenario, first_epoch: u64, period_epochs: u64, periods: usize) -> (f64, String) {
+    let period_s = period_epochs as f64 * scenario.clock().epoch_s.as_secs_f64();
+    let (unit, unit_s) = match period_s * periods as f64 {
         ..600.0 => ("seconds", 1.0),
         ..18_000.0 => ("minutes", 60.0),
         ..432_000.0 => ("hours", 3_600.0),
         _ => ("days", 86_400.0),
     };
-    let start =
-        calendar_time(scenario, Time::ZERO).map_or("the start".to_owned(), |it| plain_time(&it));
-    let (width, axis) = (period_s / unit_s, format!("time from {start} ({unit})"));
+    let start = calendar_time(scenario, scenario.clock().start_of(first_epoch));
+    let start = start.map_or("the start".to_owned(), |it| plain_time(&it));
+    (period_s / unit_s, format!("time from {start} ({unit})"))
+}
+
+pub(crate) fn over_time(profile: &Profile, scenario: &Scenario) -> Vec<Figure> {
+    let (width, axis) = time_axis(scenario, 0, profile.period_epochs, profile.periods.len());
     let periods = || profile.periods.iter().enumerate().map(|(at, it)| (at as f64 * width, it));
     let line = |name, read: fn(&Period) -> f64| {
         let points = periods().map(|(x, period)| Point::new(x + width / 2.0, read(period)));

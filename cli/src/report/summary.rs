@@ -1,27 +1,25 @@
 //! One run.
 
 use prga_model::Scenario;
-use prga_replay::{Profile, Summary, plain_time};
+use prga_replay::{Atlas, Profile, Summary, plain_time};
 use prga_traces::Sources;
 use serde_json::Value;
 
 use super::numbers::{brief, count, counted, fixed, minutes};
 use super::{Report, metrics, shape};
 
-pub(crate) fn report(summary: &Summary, shape: Option<(&Profile, &Scenario)>) -> Report {
+pub(crate) fn report(summary: &Summary, shape: Option<(&Profile, &Scenario, Option<Atlas>)>) -> Report {
     let mut report = Report::new(title(summary), answer(summary));
-    let span = summary.span.iter().map(|[from, until]| {
-        format!("The figures cover {} to {}.", plain_time(from), plain_time(until))
-    });
-    for sentence in sources(&summary.sources).into_iter().chain(span) {
+    for sentence in provenance(summary) {
         report.text(sentence);
     }
     report.caveats(&summary.caveats);
-    if let Some((profile, scenario)) = shape {
+    if let Some((profile, scenario, atlas)) = shape {
         let executor = scenario.executor();
         let marks = [("τ_commit", *executor.tau_commit), ("τ_reject", *executor.tau_reject)];
         report.figures([shape::flow(profile), shape::risks(profile, &marks)]);
         report.figures(shape::over_time(profile, scenario));
+        report.on_page(|page| page.atlases(atlas.map(|it| ("", it)).as_slice()));
     }
 
     let runs = [summary];
@@ -49,6 +47,14 @@ pub(crate) fn report(summary: &Summary, shape: Option<(&Profile, &Scenario)>) ->
         ("trajectory", &hashes.trajectory),
     ]);
     report
+}
+
+/// Where its inputs came from, and what time its figures cover.
+pub(crate) fn provenance(summary: &Summary) -> Vec<String> {
+    let span = summary.span.iter().map(|[from, until]| {
+        format!("The figures cover {} to {}.", plain_time(from), plain_time(until))
+    });
+    sources(&summary.sources).into_iter().chain(span).collect()
 }
 
 pub(crate) fn title(summary: &Summary) -> String {

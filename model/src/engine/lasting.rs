@@ -79,6 +79,14 @@ impl Lasting {
         self.survey.fares()
     }
 
+    pub(super) fn untouched_fares(&self) -> &[Fare] {
+        self.survey.untouched_fares()
+    }
+
+    pub(super) fn ratios(&self) -> Vec<[f64; 2]> {
+        self.settings.ratios()
+    }
+
     fn parts(&self, act: &Act) -> Vec<Part> {
         self.settings.parts(act).collect()
     }

@@ -64,6 +64,18 @@ impl Tally {
         self.intents.standing
     }
 
+    /// How many epochs count in the figures so far.
+    #[doc(hidden)]
+    pub fn counted_epochs(&self) -> u64 {
+        self.whole_epochs.epochs
+    }
+
+    /// The energy saved so far, in watts or relative units times epochs.
+    #[doc(hidden)]
+    pub fn energy_saved(&self) -> f64 {
+        self.whole_epochs.baseline_energy - self.whole_epochs.energy
+    }
+
     /// The counts by reason so far.
     pub fn reasons(&self) -> Reasons {
         self.intents.reasons()

@@ -180,6 +180,11 @@ impl Slices {
         self.slices.iter().map(|slice| fare(slice).judged(self.sla_limit)).collect()
     }
 
+    /// Each slice's minimum and maximum ratio in force.
+    pub(super) fn ratios(&self) -> Vec<[f64; 2]> {
+        self.slices.iter().map(|slice| [slice.present.min, slice.present.max]).collect()
+    }
+
     pub(super) fn busiest_with(&mut self, act: &Act, load: ScaledLoad<'_>) -> f64 {
         self.change(act, 1);
         self.admit(load);

@@ -367,4 +367,12 @@ impl LastingNetwork {
     pub(super) fn present(&mut self) -> (&mut Plant, u64) {
         (&mut self.plants[0], self.hash)
     }
+
+    /// Each slice's minimum and maximum ratio in force.
+    pub(crate) fn ratios(&self) -> Vec<[f64; 2]> {
+        match &self.plants[0] {
+            Plant::Cells(_) => Vec::new(),
+            Plant::Slices(slices) => slices.ratios(),
+        }
+    }
 }

@@ -109,6 +109,10 @@ impl Survey {
         &self.fares
     }
 
+    pub(crate) fn untouched_fares(&self) -> &[Fare] {
+        &self.untouched_fares
+    }
+
     pub(crate) fn in_breach(&self) -> Vec<u32> {
         (0..)
             .zip(&self.fares)

@@ -318,10 +318,13 @@ spelled! {
 }
 
 impl Weights {
-    pub(crate) const NAMES: [&str; 5] =
-        ["action", "staleness", "conflict", "contention", "headroom"];
+    /// The keys under `weights`.
+    #[doc(hidden)]
+    pub const NAMES: [&str; 5] = ["action", "staleness", "conflict", "contention", "headroom"];
 
-    pub(crate) fn in_order(&self) -> [f64; 5] {
+    /// In the order of [`Self::NAMES`].
+    #[doc(hidden)]
+    pub fn in_order(&self) -> [f64; 5] {
         [self.action, self.staleness, self.conflict, self.contention, self.headroom]
     }
 }

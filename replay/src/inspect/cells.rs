@@ -1,14 +1,14 @@
-//! Each cell's or slice's own history. A trace holds only the totals, so this runs it again.
+//! The export of each cell's or slice's readings.
 
 use std::io::{self, Write};
 
-use prga_model::records::{Boundary, Input, Output, Period, Share, Sink};
-use prga_model::{Engine, Epochs, Fare, Scenario, UseCase};
+use prga_model::records::Share;
+use prga_model::{Scenario, UseCase};
 use prga_traces::export::calendar_time;
 use prga_traces::{Trace, inert_cell};
 
-use crate::Error;
-use crate::run::recorded::read_inputs;
+use super::history::{self, Stretch};
+use crate::{Error, Subject};
 
 const COLUMNS: [&str; 9] =
     ["time", "cell", "load", "utilization", "asleep", "lost", "breach_min", "power", "start_s"];
@@ -24,18 +24,6 @@ struct Sums {
     power: f64,
 }
 
-/// Notes whether a boundary changed anything.
-struct Stirred(bool);
-
-impl Sink for Stirred {
-    fn input(&mut self, _: &Input) {}
-
-    fn output(&mut self, output: &Output) {
-        self.0 |= matches!(output, Output::Network(_))
-            || matches!(output, Output::Standing(it) if it.totals.is_some());
-    }
-}
-
 struct History<W: Write> {
     scenario: Scenario,
     table: csv::Writer<W>,
@@ -44,16 +32,17 @@ struct History<W: Write> {
     load: Vec<Share>,
     sums: Vec<Sums>,
     epochs: u64,
-    /// The fares in force, and for how many epochs they have not yet been added.
-    fares: Vec<Fare>,
-    unadded: u64,
 }
 
 impl<W: Write> History<W> {
-    fn add_fares(&mut self) {
-        let epochs = std::mem::take(&mut self.unadded);
+    fn add(&mut self, stretch: &Stretch) -> csv::Result<()> {
+        if stretch.reading != self.first_epoch || self.epochs == 0 {
+            self.end_reading()?;
+            (self.first_epoch, self.load) = (stretch.reading, stretch.load.clone());
+        }
+        let epochs = stretch.epochs;
         let weight = epochs as f64;
-        for (sums, fare) in self.sums.iter_mut().zip(&self.fares) {
+        for (sums, fare) in self.sums.iter_mut().zip(&stretch.fares) {
             sums.utilization += weight * fare.utilization;
             sums.asleep += epochs * u64::from(fare.is_asleep);
             sums.traffic += weight * fare.traffic;
@@ -62,10 +51,10 @@ impl<W: Write> History<W> {
             sums.power += weight * fare.power;
         }
         self.epochs += epochs;
+        Ok(())
     }
 
     fn end_reading(&mut self) -> csv::Result<()> {
-        self.add_fares();
         let (scenario, epochs) = (&self.scenario, std::mem::take(&mut self.epochs) as f64);
         let (clock, has_cells) = (scenario.clock(), scenario.use_case() == UseCase::EnergySaving);
         let start = clock.start_of(self.first_epoch.max(clock.first_counted_epoch()));
@@ -94,10 +83,8 @@ impl<W: Write> History<W> {
 /// Writes a CSV row for each cell or slice and each reading that counts in the figures. In the
 /// paper's network a reading is an epoch. A failure to write is an [`Error::Destination`].
 pub fn export_cells(trace: &Trace, out: impl Write) -> Result<(), Error> {
-    let reader = trace.reader()?;
-    let scenario = reader.header().scenario().clone();
-    let mut engine = Engine::new(&scenario, reader.header().system());
-    let mut sink = (Epochs::new(&scenario), Stirred(false));
+    let subject = Subject::recorded(trace)?;
+    let scenario = subject.scenario().clone();
     let mut history = History {
         sums: vec![Sums::default(); scenario.directory().names().len()],
         scenario,
@@ -105,28 +92,9 @@ pub fn export_cells(trace: &Trace, out: impl Write) -> Result<(), Error> {
         first_epoch: 0,
         load: Vec::new(),
         epochs: 0,
-        fares: Vec::new(),
-        unadded: 0,
     };
     history.table.write_record(COLUMNS).map_err(unwritten)?;
-    read_inputs(reader, &mut (), |batch, ()| {
-        for input in batch.drain(..) {
-            if let Some(epoch) = input.epoch() {
-                history.unadded += u64::from(sink.0.current().counts);
-                if !matches!(input, Input::Boundary(Boundary { begins: Period::Nothing, .. })) {
-                    history.end_reading().map_err(unwritten)?;
-                    (history.first_epoch, history.load) =
-                        (epoch, input.load().unwrap_or_default().to_vec());
-                }
-            }
-            engine.feed(&input, &mut sink)?;
-            if std::mem::take(&mut sink.1.0) {
-                history.add_fares();
-                history.fares = engine.fares();
-            }
-        }
-        Ok(true)
-    })?;
+    history::walk(&subject, (), |stretch| Ok(history.add(stretch).map_err(unwritten)?))?;
     history.end_reading().map_err(unwritten)?;
     Ok(history.table.flush()?)
 }

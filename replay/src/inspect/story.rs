@@ -1,5 +1,6 @@
 //! One intent, from its proposal to the truth about it.
 
+mod incident;
 mod truth;
 mod turning;
 
@@ -10,6 +11,7 @@ use prga_traces::export::calendar_time;
 use serde::Serialize;
 use serde_json::Value;
 
+pub use self::incident::Incident;
 pub use self::truth::Aftermath;
 pub use self::turning::Turning;
 use crate::Error;

@@ -1,6 +1,7 @@
 //! Putting a user's log, load and layout behind a run.
 
 mod log;
+mod preset;
 
 use std::path::{Path, PathBuf};
 

@@ -129,6 +129,13 @@ impl Subject {
         }
     }
 
+    pub(crate) fn sources(&self) -> Result<Sources, Error> {
+        Ok(match self {
+            Self::Setup(setup) => setup.sources.clone(),
+            Self::Recorded { trace, .. } => trace.verify()?.closing.sources,
+        })
+    }
+
     fn revision(&self) -> u32 {
         self.scenario().revision().min(prga_model::MODEL_REVISION)
     }
@@ -147,10 +154,21 @@ impl Subject {
         sink: &mut S,
         mut goes_on: impl FnMut(&mut S) -> Result<bool, Error>,
     ) -> Result<(bool, Sources), Error> {
+        self.watch(sink, |_, input, sink| {
+            Ok(input.epoch().is_none_or(|epoch| epoch == 0) || goes_on(sink)?)
+        })
+    }
+
+    /// The same, asking after every input, with the engine to look at.
+    pub(crate) fn watch<S: Sink>(
+        &self,
+        sink: &mut S,
+        mut goes_on: impl FnMut(&mut Engine, &Input, &mut S) -> Result<bool, Error>,
+    ) -> Result<(bool, Sources), Error> {
         let mut engine = Engine::new(&self.scenario().at_revision(self.revision()), self.system());
         let mut feed = |input: &Input| -> Result<bool, Error> {
             engine.feed(input, sink)?;
-            Ok(input.epoch().is_none_or(|epoch| epoch == 0) || goes_on(sink)?)
+            goes_on(&mut engine, input, sink)
         };
         let ending = match self {
             Self::Setup(setup) => {

@@ -1,11 +1,15 @@
 //! The paper's statistics. Every interval is at 95%, and is `None` where the data cannot bear one.
 
 mod bootstrap;
+mod bounds;
 mod rates;
 
 use serde::Serialize;
 
 pub use self::bootstrap::{LEAST_PAIRS, Paired, RESAMPLES, delta_of_deltas, paired};
+#[doc(hidden)]
+pub use self::bounds::unsafe_change;
+pub(crate) use self::bounds::{pooled, ratio_change};
 pub use self::rates::{Rate, agresti_caffo, clopper_pearson, fisher_exact};
 
 /// A figure over several runs.

@@ -21,12 +21,13 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use self::file::LoadFile;
 use self::gather::{Gathered, gather};
 pub use self::options::{Blank, LoadOptions, PeriodStamp, Repeats};
 pub use self::periods::{Periods, read_periods};
 use self::timeline::Timeline;
 use super::clock::Origin;
-use super::text::ReadError;
+use super::text::{ReadError, files_in};
 
 /// Load resampled to epochs.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,6 +95,13 @@ impl LoadRemarks {
             self.caveats.push(caveat);
         }
     }
+}
+
+/// Whether the first of some load files names slices, going by its columns and its first rows.
+pub fn is_of_slices(paths: &[PathBuf], options: &LoadOptions) -> bool {
+    let first = files_in(paths).ok().and_then(|files| files.into_iter().next());
+    let surveyed = LoadFile::survey_all(first.as_slice(), options, 1, &mut LoadRemarks::default());
+    surveyed.is_ok_and(|files| files.first().is_some_and(LoadFile::names_slices))
 }
 
 /// Reads long or wide tables of load and resamples them to epochs of `epoch_ns`. A path may be a

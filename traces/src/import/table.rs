@@ -46,7 +46,9 @@ pub(crate) type IsKnown<'a> = &'a dyn Fn(&str) -> bool;
 pub(crate) enum Shape {
     /// Text under a header, which people edit.
     Typed,
-    /// The same with no header, so its columns are named by number.
+    /// The same in a workbook, where a row ends at its last cell that is not empty.
+    Sheet,
+    /// Either with no header, so its columns are named by number.
     Unnamed,
     /// Records that a program wrote, each with the keys that it needs.
     Keyed,
@@ -128,7 +130,8 @@ impl Table {
             Self::new(name, Vec::new(), influx::Annotated::new(lines), Shape::Keyed)
         } else {
             let (rows, columns, found) = Delimited::open(lines, is_known)?;
-            let shape = if found.is_data { Shape::Unnamed } else { Shape::Typed };
+            let named = if source.is_sheet { Shape::Sheet } else { Shape::Typed };
+            let shape = if found.is_data { Shape::Unnamed } else { named };
             let table = Self::new(name, columns, rows, shape)?;
             Ok(Self { delimiter: found.delimiter, lines_above: found.index as u64, ..table })
         }

@@ -16,10 +16,10 @@ pub(crate) struct FileOptions {
     pub(crate) intents: Vec<PathBuf>,
     /// Measured load of the cells or slices, in files or folders
     #[arg(long, value_name = "FILE", num_args = 1..)]
-    pub(super) load: Vec<PathBuf>,
+    pub(crate) load: Vec<PathBuf>,
     /// Site and relation tables: where the cells are, and who takes whose traffic
     #[arg(long, value_name = "FILE", num_args = 1..)]
-    pub(super) topology: Vec<PathBuf>,
+    pub(crate) topology: Vec<PathBuf>,
     /// When the figures start, such as "2025-03-04 06:00" or 3600; earlier time is run as history
     #[arg(long, value_name = "TIME")]
     from: Option<String>,

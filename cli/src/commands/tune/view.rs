@@ -1,7 +1,7 @@
 //! The choice of a threshold.
 
 use prga_replay::stats::Spread;
-use prga_replay::{Candidate, Goal, Tuning};
+use prga_replay::{Advice, Candidate, Goal, Tuning};
 
 use crate::report::figure::{Chart, Figure, Plot, Point, Series, Shape};
 use crate::report::metrics::{BYTES, HARM, Metric, TTFSA, UNSAFE, YIELD};
@@ -31,16 +31,20 @@ pub(crate) fn report(tuning: &Tuning, subject: &str) -> Report {
     report.figures([0, 1, 2].map(|place| by_threshold(tuning, FIGURES[place])));
 
     report.heading(format!("Searched on {}", tuning.searched_on));
+    if let Some(fitted) = tuning.fitted {
+        report.text(format!("The fitted weights are {}.", fitted.named_weights(" ")));
+    }
     add_table(&mut report, tuning, &tuning.frontier);
     if !tuning.confirmation.is_empty() {
         report.heading(format!("Put to the test on {}", tuning.confirmed_on));
         add_table(&mut report, tuning, &tuning.confirmation);
     }
     report.text(
-        "Figures are pooled over the seeds or blocks. The bound is the most by which the unsafe rate \
-         exceeds the current one, in points, with 95% confidence. A threshold with the same \
+        "Figures are pooled over the seeds or days. The bound is the most by which the unsafe rate \
+         exceeds that with everything verified, in points, with 95% confidence. A threshold with the same \
          figures as the row above it is left out.",
     );
+    report.on_page(|page| page.assumptions(&tuning.sensitivity));
     report.hash("all runs' traces, hashed in order", &tuning.runs_hash);
     report
 }
@@ -48,13 +52,18 @@ pub(crate) fn report(tuning: &Tuning, subject: &str) -> Report {
 fn add_table(report: &mut Report, tuning: &Tuning, candidates: &[Candidate]) {
     let has_cost = matches!(tuning.goal, Goal::Objective(_));
     let mut header = vec!["τ_commit", "TTFSA (ms)", "bytes", "unsafe (%)", "yield (%)", "bound"];
-    header.extend(candidates.iter().any(|it| it.harm_min.is_some()).then_some(HARM.label));
+    let has_harm = candidates.iter().any(|it| it.harm_min.is_some());
+    let has_energy = candidates.iter().any(|it| it.network_energy_saving_pct.is_some());
+    header.push(if has_harm { "harm (min)" } else { "breach (min)" });
+    header.extend(has_energy.then_some("saved (%)"));
     header.extend(has_cost.then_some("cost").into_iter().chain([""]));
     let mut rows: Vec<Vec<String>> = Vec::new();
-    for candidate in candidates {
+    for (place, candidate) in candidates.iter().enumerate() {
         let threshold = candidate.tau_commit;
+        // With fitted weights, only the confirmation's first row has those in use.
+        let has_own_weights = tuning.fitted.is_none() || (place == 0 && candidates == tuning.confirmation);
         let remark = match candidate.non_inferior {
-            _ if threshold == tuning.current => "current",
+            _ if threshold == tuning.current && has_own_weights => "current",
             _ if Some(threshold) == tuning.recommended => "recommended",
             Some(false) if tuning.recommended.is_some() => "past the margin",
             _ if candidate.on_frontier => "on the frontier",
@@ -64,8 +73,9 @@ fn add_table(report: &mut Report, tuning: &Tuning, candidates: &[Candidate]) {
         let is_exact = padded.parse() == Ok(threshold);
         let mut row = vec![if is_exact { padded } else { threshold.to_string() }];
         row.extend(FIGURES.map(|(metric, read)| fixed(read(candidate).mean, metric.decimals)));
-        row.push(signed(candidate.unsafe_change.upper_bound, 2));
-        row.extend(candidate.harm_min.map(|harm| fixed(Some(harm), HARM.decimals)));
+        row.push(signed(candidate.unsafe_excess.upper_bound, 2));
+        row.push(fixed(candidate.harm_min.or(Some(candidate.breach_min)), HARM.decimals));
+        row.extend(has_energy.then(|| fixed(candidate.network_energy_saving_pct, 2)));
         row.extend(candidate.cost.map(|cost| fixed(cost.mean, 1)));
         let is_repeat = rows.last().is_some_and(|last| last[1..row.len()] == row[1..]);
         row.push(remark.to_owned());
@@ -85,8 +95,9 @@ fn plot(
 ) -> Chart {
     let points = tuning.frontier.iter().filter_map(|it| Point::of_spread(x(it)?, read(it)));
     let mut plot = Plot::new(x_axis, y.label, vec![Series::new(y.label, Shape::Line, points)]);
-    let recommended = tuning.recommended.filter(|threshold| *threshold != tuning.current);
-    for (name, threshold) in [("current", Some(tuning.current)), ("recommended", recommended)] {
+    let current = Some(tuning.current).filter(|_| tuning.fitted.is_none());
+    let recommended = tuning.recommended.filter(|_| tuning.advice == Advice::Change);
+    for (name, threshold) in [("current", current), ("recommended", recommended)] {
         let candidate = tuning.frontier.iter().find(|it| Some(it.tau_commit) == threshold);
         if let Some((candidate, place)) = candidate.zip(candidate.and_then(&x)) {
             plot = plot.marked(&format!("{name} {}", candidate.tau_commit), place);

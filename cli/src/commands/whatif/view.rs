@@ -1,12 +1,12 @@
 //! A run beside the same inputs under other settings.
 
-use prga_replay::{Cause, Change, Course, Profile, Summary, WhatIf};
+use prga_replay::{Atlas, Cause, Change, Course, Profile, Summary, WhatIf};
 
 use crate::report::figure::{Chart, Figure, Row, Rows};
 use crate::report::numbers::{NONE, brief, clipped, count, counted, fixed, minutes};
 use crate::report::{Report, metrics, shape, summary};
 
-pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>) -> Report {
+pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>, runs: &[(&str, Atlas)]) -> Report {
     let WhatIf { before, after, changed, .. } = whatif;
     let settings = whatif.settings.iter();
     let settings = settings.map(|it| format!("{} {} → {}", it.field, brief(&it.a), brief(&it.b)));
@@ -26,6 +26,8 @@ pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>) -> Report {
         report.figures([outcomes(whatif), risks]);
     }
     metrics::side_by_side(&mut report, ["before", "after"], [before, after]);
+
+    report.on_page(|page| page.atlases(runs));
 
     let moves = changed.moves.iter().map(|(route, intents)| [route.clone(), count(*intents)]);
     report.table(&["how intents moved", "intents"], moves);

@@ -80,12 +80,12 @@ fn labelled(label: Label, scenario: &Scenario) -> String {
 }
 
 /// The start of an epoch, as people read it.
-fn when(epoch: u64, scenario: &Scenario) -> String {
+pub(super) fn when(epoch: u64, scenario: &Scenario) -> String {
     let at = scenario.clock().start_of(epoch);
     calendar_time(scenario, at).map_or_else(|| format!("{at} s"), |time| crate::plain_time(&time))
 }
 
-fn harmed(harm: Harm, is_committed: bool, scenario: &Scenario) -> String {
+pub(super) fn harmed(harm: Harm, is_committed: bool, scenario: &Scenario) -> String {
     let (name, lost) =
         (scenario.directory().name(harm.worst_object), 100.0 * harm.shortfall.fraction());
     let worst = match harm.utilization.fraction() {
@@ -106,7 +106,7 @@ fn harmed(harm: Harm, is_committed: bool, scenario: &Scenario) -> String {
     )
 }
 
-fn ending(life: Life, is_committed: bool, scenario: &Scenario) -> String {
+pub(super) fn ending(life: Life, is_committed: bool, scenario: &Scenario) -> String {
     let successor = life.successor.unwrap_or_default();
     let cause = match life.ended_by {
         EndedBy::Failed if scenario.use_case() == UseCase::EnergySaving => {

@@ -141,6 +141,21 @@ impl<'a> LoadFile<'a> {
         })
     }
 
+    pub(super) fn names_slices(&self) -> bool {
+        let ids = self
+            .layout
+            .ids
+            .iter()
+            .filter_map(|id| if let Id::Column(it) = id { Some(*it) } else { None });
+        let rows = self.table().and_then(|mut table| table.sample()).unwrap_or_default();
+        let values = ids.clone().flat_map(|column| rows.iter().map(move |row| row.get(column)));
+        let columns =
+            ids.chain(self.layout.values.iter().copied()).map(|it| self.columns[it].as_str());
+        let mut names = columns.chain(values).chain([self.stem.as_str()]);
+        self.layout.is_of_slices
+            || names.any(|it| name::has_part(it, "slice snssai embb urllc mmtc"))
+    }
+
     pub(super) fn name(&self) -> &str {
         self.source.name()
     }

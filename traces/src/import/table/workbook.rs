@@ -43,7 +43,7 @@ pub(super) fn sheets(
         for name in all.into_iter().map(|it| it.name) {
             copy(workbook, &name, book, &mut text)?;
             let label = format!("{}, sheet {}", source.name(), quoted(&name));
-            sheets.extend(text.finish()?.map(|text| (name, Source::of_text(label, text))));
+            sheets.extend(text.finish()?.map(|text| (name, Source::of_sheet(label, text))));
         }
         Ok(sheets)
     })

@@ -22,6 +22,7 @@ pub(crate) struct Source {
     name: String,
     content: Content,
     code_page: Option<CodePage>,
+    pub(crate) is_sheet: bool,
 }
 
 enum Content {
@@ -45,11 +46,11 @@ impl Source {
             None if is_regular => Content::TextFile(path.to_owned()),
             None => Content::Text(held(&name, decode::narrow(input).map_err(failed)?)?),
         };
-        Ok(Self { name, content, code_page })
+        Ok(Self { name, content, code_page, is_sheet: false })
     }
 
-    pub(crate) fn of_text(name: String, text: Vec<u8>) -> Self {
-        Self { name, content: Content::Text(text.into()), code_page: None }
+    pub(crate) fn of_sheet(name: String, text: Vec<u8>) -> Self {
+        Self { name, content: Content::Text(text.into()), code_page: None, is_sheet: true }
     }
 
     pub(crate) fn name(&self) -> &str {

@@ -1,0 +1,110 @@
+mod sample;
+mod view;
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+use prga_replay::{Subject, atlas};
+
+use super::options::{RunOptions, is_preset, with_study};
+use crate::report::presenter::Presenter;
+use crate::shell::destination::{Recording, check_distinct};
+use crate::shell::failure::{Result, Status};
+use crate::shell::terminal;
+
+/// What a planner would have saved and broken, what the gate makes of that, and how to set it
+#[derive(Args, Debug)]
+#[command(after_help = "\
+Examples:
+  prga assess --html answer.html                a made-up week
+  prga assess --load cells.xlsx                 the usual threshold rule, on your load
+  prga assess planner.csv --load cells.csv --topology sites.csv --html answer.html
+
+It advises the setting that verifies the fewest intents while the harm stays within the budget and
+95% of the saving is kept. It searches on some days and confirms on others, which takes four days.")]
+#[command(group = ArgGroup::new("either_log").args(["log", "intents"]))]
+#[command(mut_group("LogOptions", for_either_log))]
+pub(crate) struct Assess {
+    /// A planner's log [default: none, so the built-in rule is assessed]
+    log: Option<PathBuf>,
+    /// A preset or a TOML file [default: energy or slicing, whichever the files are of]
+    #[arg(long, value_name = "SCENARIO")]
+    scenario: Option<PathBuf>,
+    /// The minutes of harm that you accept in a day [default: 10% above that with all verified]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    budget_min: Option<f64>,
+    /// Also write a page with the answer, a map and a timeline
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Also write the trace of the run under the gate as it is set
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Threads; the result is the same for any number [default: one a core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<usize>,
+    #[command(flatten)]
+    options: RunOptions,
+}
+
+/// The options of a log require `--intents` elsewhere.
+fn for_either_log(group: ArgGroup) -> ArgGroup {
+    ArgGroup::new(group.get_id()).args(group.get_args()).multiple(true).requires("either_log")
+}
+
+impl Assess {
+    pub(super) fn execute(mut self) -> Result<Status> {
+        self.options.files.intents.extend(self.log.take());
+        let is_customised = self.scenario.as_deref().is_some_and(|it| !is_preset(it))
+            || !self.options.settings.changes()?.is_empty();
+        let files = &mut self.options.files;
+        let given = [&files.intents, &files.load, &files.topology].into_iter().flatten().next();
+        let name = given.and_then(|it| it.file_name()).map(|it| it.display().to_string());
+        let sample = (given.is_none() && self.scenario.is_none()).then(sample::unpack).transpose()?;
+        if let Some(folder) = &sample {
+            [files.intents, files.load, files.topology] = sample::paths(folder).map(|it| vec![it]);
+            self.options.is_sample = true;
+            terminal::note("with no files this is a made-up week; `prga assess --help` shows how to give yours");
+        }
+
+        let (inputs, output) =
+            (self.options.inputs(&self.scenario.clone().unwrap_or_default()), self.output.as_deref());
+        check_distinct(output, self.html.as_deref())?;
+        let presenter = Presenter::with_files(self.json, self.html.as_deref(), None, &inputs)?;
+        let recording = output.map(|_| Recording::open(output, &inputs)).transpose()?;
+        let presenter = presenter.yielding_stdout(recording.as_ref().is_some_and(Recording::is_stdout));
+        let setup = match &self.scenario {
+            Some(scenario) => self.options.setup(scenario)?,
+            None => self.options.setup_by_files()?,
+        };
+
+        let (mut assessment, path) = with_study(self.jobs, |study| {
+            Ok(match recording {
+                Some(recording) => {
+                    recording.write(|out| study.assess(&setup, self.budget_min, out), |it| &it.summary)
+                }
+                None => Ok((study.assess(&setup, self.budget_min, std::io::sink())?, None)),
+            })
+        })??;
+        if sample.is_some() {
+            assessment.caveats.insert(0, sample::CAVEAT.to_owned());
+        }
+        let mut runs = Vec::new();
+        if presenter.wants_page() {
+            let subjects = [("with the gate", Subject::from(setup.clone())), ("with no gate", setup.ungated()?)];
+            for (name, subject) in subjects {
+                runs.extend(atlas(&subject)?.map(|atlas| (name, atlas)));
+            }
+        }
+        let name = name.or(sample.map(|_| "a made-up week".to_owned()));
+        let name = name.as_deref().unwrap_or(setup.scenario.name());
+        let mut report = view::report(&assessment, name, is_customised, &runs);
+        if let Some(path) = path.filter(|path| path.is_file()) {
+            report.text(format!("Recorded as `{}`", path.display()));
+        }
+        presenter.present(&assessment, &report)?;
+        Ok(Status::Done)
+    }
+}

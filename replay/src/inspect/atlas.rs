@@ -1,0 +1,157 @@
+//! Where and when a run's changes did harm and saved energy, small enough for a page.
+
+use prga_model::records::{Input, Outcome, Output, Sink};
+use prga_model::{Dossier, Dossiers, Scenario};
+
+use super::history::{self, Stretch};
+use super::story::Incident;
+use crate::{Error, Subject};
+
+const MOST_COLUMNS: u64 = 192;
+const MOST_INCIDENTS: usize = 60;
+
+/// One cell or slice in one column of time. Each is a sum over its epochs.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Tile {
+    /// Its offered load.
+    pub load: f32,
+    /// How many it slept through.
+    pub asleep: f32,
+    /// In how many it was in breach.
+    pub in_breach: f32,
+    /// In how many of those it would not have been with no change in force.
+    pub harmed: f32,
+}
+
+/// A run whose settings last, by place and time.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Atlas {
+    /// The network.
+    pub scenario: Scenario,
+    /// Where the first column starts, and how many epochs each spans.
+    pub first_epoch: u64,
+    /// A whole number of readings.
+    pub column_epochs: u64,
+    /// How many of each column's epochs count in the figures.
+    pub counted: Vec<u64>,
+    /// For each column, each cell's or slice's tile.
+    pub tiles: Vec<Vec<Tile>>,
+    /// For each column, each slice's minimum and maximum ratio, summed likewise.
+    pub ratios: Vec<Vec<[f64; 2]>>,
+    /// Each cell's or slice's minutes of harm.
+    pub harm_min: Vec<f64>,
+    /// Each cell's energy saved, and its energy with no change in force, in one unit.
+    pub energy: Vec<[f64; 2]>,
+    /// The unsafe commits that did the most harm, worst first.
+    pub incidents: Vec<Incident>,
+    /// How many there are in all.
+    pub unsafe_commits: u64,
+}
+
+/// Keeps the worst of the unsafe commits.
+#[derive(Default)]
+struct Worst {
+    dossiers: Dossiers,
+    kept: Vec<Dossier>,
+    count: u64,
+}
+
+impl Worst {
+    fn trim(&mut self) {
+        let epochs = |it: &Dossier| it.life.and_then(|life| life.harm).map(|harm| harm.epochs);
+        self.kept.sort_by_key(|it| (std::cmp::Reverse(epochs(it)), it.arrival.intent));
+        self.kept.truncate(MOST_INCIDENTS);
+    }
+}
+
+impl Sink for Worst {
+    fn input(&mut self, input: &Input) {
+        self.dossiers.input(input);
+    }
+
+    fn output(&mut self, output: &Output) {
+        let is_committed =
+            |it: &&Dossier| it.verdict().is_some_and(|it| it.outcome == Outcome::Commit);
+        let joined = self.dossiers.join(output).filter(is_committed);
+        if let (Output::Ended(life), Some(dossier)) = (output, joined)
+            && life.harm.is_some()
+        {
+            self.kept.push(dossier.clone());
+            self.count += 1;
+        }
+        if self.kept.len() > 2 * MOST_INCIDENTS {
+            self.trim();
+        }
+        self.dossiers.retire();
+    }
+}
+
+/// Runs a subject again to find out. None unless its settings last.
+pub fn atlas(subject: &Subject) -> Result<Option<Atlas>, Error> {
+    let (scenario, clock) = (subject.scenario(), subject.scenario().clock());
+    if !scenario.is_lasting() || subject.epochs() <= clock.first_counted_epoch() {
+        return Ok(None);
+    }
+    let (first_epoch, objects) = (clock.first_counted_epoch(), scenario.directory().names().len());
+    let (epochs, reading) = (subject.epochs() - first_epoch, clock.epochs_in(scenario.reading()));
+    let column_epochs = epochs.div_ceil(reading * MOST_COLUMNS) * reading;
+    let columns = epochs.div_ceil(column_epochs) as usize;
+    let mut atlas = Atlas {
+        scenario: scenario.clone(),
+        first_epoch,
+        column_epochs,
+        counted: vec![0; columns],
+        tiles: vec![vec![Tile::default(); objects]; columns],
+        ratios: vec![vec![[0.0; 2]; scenario.slices().len()]; columns],
+        harm_min: vec![0.0; objects],
+        energy: vec![[0.0; 2]; objects],
+        incidents: Vec::new(),
+        unsafe_commits: 0,
+    };
+    let mut worst = Worst::default();
+    history::walk(subject, &mut worst, |stretch| {
+        atlas.add(stretch);
+        Ok(())
+    })?;
+    worst.trim();
+    atlas.incidents =
+        worst.kept.iter().filter_map(|it| Incident::of(it, scenario, subject.system())).collect();
+    atlas.unsafe_commits = worst.count;
+    Ok(Some(atlas))
+}
+
+impl Atlas {
+    fn add(&mut self, stretch: &Stretch) {
+        let mut from = stretch.first_epoch - self.first_epoch;
+        let until = from + stretch.epochs;
+        while from < until {
+            let column = from / self.column_epochs;
+            let end = until.min((column + 1) * self.column_epochs);
+            self.add_to_column(column as usize, stretch, end - from);
+            from = end;
+        }
+    }
+
+    fn add_to_column(&mut self, column: usize, stretch: &Stretch, epochs: u64) {
+        let (weight, minutes) = (epochs as f64, self.scenario.clock().minutes(epochs));
+        let during = |is_so: bool| if is_so { weight as f32 } else { 0.0 };
+        self.counted[column] += epochs;
+        for (object, (fare, untouched)) in stretch.fares.iter().zip(&stretch.untouched).enumerate()
+        {
+            let (tile, is_harmed) =
+                (&mut self.tiles[column][object], fare.is_in_breach && !untouched.is_in_breach);
+            tile.load += (weight * stretch.load[object].fraction()) as f32;
+            tile.asleep += during(fare.is_asleep);
+            tile.in_breach += during(fare.is_in_breach);
+            tile.harmed += during(is_harmed);
+            self.harm_min[object] += if is_harmed { minutes } else { 0.0 };
+            self.energy[object][0] += weight * (untouched.power - fare.power);
+            self.energy[object][1] += weight * untouched.power;
+        }
+        for (sums, ratios) in self.ratios[column].iter_mut().zip(&stretch.ratios) {
+            *sums = [0, 1].map(|side| sums[side] + weight * ratios[side]);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What a planner would have saved and broken, with the gate and without, beside the usual rule.
+
+mod advice;
+mod answer;
+mod bar;
+mod row;
+mod rows;
+
+use serde::Serialize;
+
+use self::advice::Search;
+pub use self::advice::{Recommendation, Tried, Verdict};
+pub use self::answer::grouped;
+pub use self::row::Row;
+pub use self::rows::Rows;
+use super::search::{self, Sensitivity, Setting};
+use crate::run::error::refuse;
+use crate::{Error, Setup, Study, Subject, Summary};
+
+/// Thresholds are tried in steps of 1/20.
+const STEPS: u32 = 20;
+
+/// The answer to "what would this planner have done, and how should the gate be set?".
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Assessment {
+    /// What the planner does alone, what the gate makes of that, and what to do: a sentence each.
+    pub answer: [String; 3],
+    /// The same load under six regimes.
+    pub rows: Rows,
+    /// How to set the gate.
+    pub recommendation: Recommendation,
+    /// What each assumed figure does to that, low and high.
+    pub sensitivity: Vec<Sensitivity>,
+    /// Every setting that was tried, by weights and then by rising τ_commit.
+    pub searched: Vec<Tried>,
+    /// Each warning and assumption that bears on the answer.
+    pub caveats: Vec<String>,
+    /// The run under the gate as it is configured.
+    pub summary: Summary,
+}
+
+impl Study {
+    /// Assesses a planner on a network whose settings last, and writes the trace of the run under
+    /// the gate as it is configured. `budget_min` is the harm that is accepted for each day, and is
+    /// otherwise a tenth more than with everything verified.
+    pub fn assess(
+        &self,
+        setup: &Setup,
+        budget_min: Option<f64>,
+        mut trace: impl std::io::Write,
+    ) -> Result<Assessment, Error> {
+        if !setup.scenario.is_lasting() {
+            return refuse(
+                "harm and energy need settings that last; assess under `energy` or `slicing`, or use `prga tune`",
+            );
+        } else if let Some(budget) = budget_min.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
+            return refuse(format!(
+                "--budget-min is {budget}; give the minutes of harm that you accept in a day, 0 or more"
+            ));
+        }
+        let subject = Subject::from(setup.clone());
+        let thresholds = search::thresholds(&subject, STEPS)?;
+        let summary = subject.record(&mut trace, &self.stop)?;
+        let search = Search::new(self, &subject, &thresholds, budget_min)?;
+        let mut recommendation = search.recommend();
+        let sensitivity = search.try_assumptions(&recommendation, &setup.sources)?;
+        let mut caveats = summary.caveats.clone();
+        let rows = Rows::new(self, setup, &search, &recommendation, &mut caveats)?;
+        if let Some(sentence) = Sensitivity::summary(&sensitivity) {
+            recommendation.reason += &format!(" {sentence}");
+            caveats.push(sentence);
+        }
+        if setup.sources.capture.is_some() {
+            caveats.push("A log cannot show how its planner would have reacted to what this gate refused or undid.".to_owned());
+        }
+        if setup.sources.load.is_none() {
+            caveats.insert(0, "No load was given, so the load is made up: the scenario generates it.".to_owned());
+        }
+        let current = Setting::of(&setup.scenario);
+        let answer =
+            answer::sentences(&rows, &recommendation, current, setup.sources.capture.is_some());
+        Ok(Assessment {
+            answer,
+            rows,
+            recommendation,
+            sensitivity,
+            searched: search.tried(),
+            caveats,
+            summary,
+        })
+    }
+}
+
+impl Setup {
+    /// The same run with every proposal applied, and none undone.
+    #[doc(hidden)]
+    pub fn ungated(&self) -> Result<Subject, Error> {
+        Subject::from(self.clone())
+            .with(prga_model::System::C0Only, &[("executor.rollback", "false")])
+    }
+}

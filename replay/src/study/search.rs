@@ -1,0 +1,149 @@
+//! What `tune` and `assess` share: settings of the gate, the runs that try them, and the data that
+//! search and confirm.
+
+mod assumed;
+mod days;
+mod sample;
+
+use std::sync::atomic::Ordering;
+
+use prga_model::{Metrics, Scenario, Weights};
+use prga_traces::TraceWriter;
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+pub use self::assumed::Sensitivity;
+pub(crate) use self::assumed::{Variation, variations};
+use self::days::Days;
+pub(crate) use self::days::{Halves, LEAST_DAYS};
+pub(crate) use self::sample::Sample;
+use crate::run::error::refuse;
+use crate::{Error, Study, Subject};
+
+/// A τ_commit with the weights of the risk. In JSON its keys are those that `--set` takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Setting {
+    /// `executor.tau_commit`.
+    pub tau_commit: f64,
+    /// Those of the action, staleness, conflict, contention and headroom.
+    pub weights: [f64; 5],
+}
+
+impl Setting {
+    pub(crate) fn of(scenario: &Scenario) -> Self {
+        Self {
+            tau_commit: *scenario.executor().tau_commit,
+            weights: scenario.executor().weights.in_order(),
+        }
+    }
+
+    pub(crate) fn at(self, tau_commit: f64) -> Self {
+        Self { tau_commit, ..self }
+    }
+
+    /// Each scenario key with its value.
+    pub fn keys(&self) -> Vec<(String, f64)> {
+        let weights =
+            Weights::NAMES.iter().map(|name| format!("executor.weights.{name}")).zip(self.weights);
+        [("executor.tau_commit".to_owned(), self.tau_commit)].into_iter().chain(weights).collect()
+    }
+
+    /// Its weights, as in a sentence or a table of TOML.
+    pub fn named_weights(&self, between: &str) -> String {
+        let named = Weights::NAMES
+            .iter()
+            .zip(self.weights)
+            .map(|(name, weight)| format!("{name}{between}{weight}"));
+        Vec::from_iter(named).join(", ")
+    }
+
+    /// A scenario file that sets it on top of a preset.
+    pub fn to_toml(&self, preset: &str) -> String {
+        let (tau_commit, weights) = (self.tau_commit, self.named_weights(" = "));
+        format!(
+            "extends = \"{preset}\"\n\n[executor]\ntau_commit = {tau_commit}\nweights = {{ {weights} }}\n"
+        )
+    }
+
+    pub(crate) fn on(self, subject: &Subject) -> Result<Subject, Error> {
+        let changes =
+            Vec::from_iter(self.keys().into_iter().map(|(key, value)| (key, value.to_string())));
+        subject.with(subject.system(), &changes)
+    }
+}
+
+impl Serialize for Setting {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        self.keys().iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        map.end()
+    }
+}
+
+/// Thresholds from 0 to τ_reject in so many steps to the unit, with the current one among them.
+pub(crate) fn thresholds(subject: &Subject, steps: u32) -> Result<Vec<f64>, Error> {
+    if subject.system().is_control() {
+        return refuse(format!("{} never reads τ_commit; use `ours`", subject.system()));
+    }
+    let executor = subject.scenario().executor();
+    let grid = (0..=steps).map(|step| f64::from(step) / f64::from(steps));
+    let mut all =
+        Vec::from_iter(grid.filter(|it| *it <= *executor.tau_reject).chain([*executor.tau_commit]));
+    all.sort_by(f64::total_cmp);
+    all.dedup();
+    Ok(all)
+}
+
+/// What one run came to.
+#[derive(Clone, Debug)]
+pub(crate) struct Trial {
+    pub(crate) metrics: Metrics,
+    pub(crate) whole: Sample,
+    /// Each 24 hours from the start of the figures.
+    pub(crate) days: Vec<Sample>,
+    /// Of its trace, if that was asked for and the run was made.
+    pub(crate) hash: Option<String>,
+    /// Up to here, a higher τ_commit would have changed nothing.
+    next_risk: f64,
+}
+
+impl Study {
+    /// Makes one run. Only one that `is_hashed` is encoded, or kept.
+    pub(crate) fn trial(&self, subject: &Subject, is_hashed: bool) -> Result<Trial, Error> {
+        let goes_on =
+            || if self.stop.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(true) };
+        let mut days = Days::new(subject.scenario());
+        if !is_hashed {
+            subject.drive(&mut days, |_| goes_on())?;
+            return Ok(days.finish(None));
+        } else if self.keep.is_some() {
+            self.keep_one(subject)?;
+        }
+        let mut writer = TraceWriter::new(std::io::sink(), &subject.header())?;
+        let (partial, sources) = subject.drive(&mut (&mut writer, &mut days), |_| goes_on())?;
+        Ok(days.finish(Some(writer.finish(partial, &sources)?.1.hashes.trace)))
+    }
+
+    /// A trial of each of some rising thresholds. One that no intent's risk lies just below would
+    /// repeat the run before it, and is not made.
+    pub(crate) fn ladder(
+        &self,
+        subject: &Subject,
+        setting: Setting,
+        thresholds: &[f64],
+        is_hashed: bool,
+    ) -> Result<Vec<Trial>, Error> {
+        let mut trials: Vec<Trial> = Vec::new();
+        let goes_by_local_risk = subject.system() != prga_model::System::StInv;
+        for &threshold in thresholds {
+            trials.push(
+                match trials.last().filter(|last| goes_by_local_risk && threshold < last.next_risk)
+                {
+                    Some(last) => Trial { hash: None, ..last.clone() },
+                    None => self.trial(&setting.at(threshold).on(subject)?, is_hashed)?,
+                },
+            );
+        }
+        Ok(trials)
+    }
+}
