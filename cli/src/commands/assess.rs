@@ -62,19 +62,26 @@ impl Assess {
         let files = &mut self.options.files;
         let given = [&files.intents, &files.load, &files.topology].into_iter().flatten().next();
         let name = given.and_then(|it| it.file_name()).map(|it| it.display().to_string());
-        let sample = (given.is_none() && self.scenario.is_none()).then(sample::unpack).transpose()?;
+        let sample =
+            (given.is_none() && self.scenario.is_none()).then(sample::unpack).transpose()?;
         if let Some(folder) = &sample {
             [files.intents, files.load, files.topology] = sample::paths(folder).map(|it| vec![it]);
             self.options.is_sample = true;
-            terminal::note("with no files this is a made-up week; `prga assess --help` shows how to give yours");
+            terminal::note(
+                "with no files this is a made-up week; `prga assess --help` shows how \
+                 to give yours",
+            );
         }
 
-        let (inputs, output) =
-            (self.options.inputs(&self.scenario.clone().unwrap_or_default()), self.output.as_deref());
+        let (inputs, output) = (
+            self.options.inputs(&self.scenario.clone().unwrap_or_default()),
+            self.output.as_deref(),
+        );
         check_distinct(output, self.html.as_deref())?;
         let presenter = Presenter::with_files(self.json, self.html.as_deref(), None, &inputs)?;
         let recording = output.map(|_| Recording::open(output, &inputs)).transpose()?;
-        let presenter = presenter.yielding_stdout(recording.as_ref().is_some_and(Recording::is_stdout));
+        let presenter =
+            presenter.yielding_stdout(recording.as_ref().is_some_and(Recording::is_stdout));
         let setup = match &self.scenario {
             Some(scenario) => self.options.setup(scenario)?,
             None => self.options.setup_by_files()?,
@@ -82,9 +89,8 @@ impl Assess {
 
         let (mut assessment, path) = with_study(self.jobs, |study| {
             Ok(match recording {
-                Some(recording) => {
-                    recording.write(|out| study.assess(&setup, self.budget_min, out), |it| &it.summary)
-                }
+                Some(recording) => recording
+                    .write(|out| study.assess(&setup, self.budget_min, out), |it| &it.summary),
                 None => Ok((study.assess(&setup, self.budget_min, std::io::sink())?, None)),
             })
         })??;
@@ -93,7 +99,10 @@ impl Assess {
         }
         let mut runs = Vec::new();
         if presenter.wants_page() {
-            let subjects = [("with the gate", Subject::from(setup.clone())), ("with no gate", setup.ungated()?)];
+            let subjects = [
+                ("with the gate", Subject::from(setup.clone())),
+                ("with no gate", setup.ungated()?),
+            ];
             for (name, subject) in subjects {
                 runs.extend(atlas(&subject)?.map(|atlas| (name, atlas)));
             }

@@ -12,7 +12,10 @@ impl Report {
             return;
         }
         self.heading("What the advice rests on");
-        self.text("The search was made again with each assumed figure low and high. Harm and saving are those of the advised setting.");
+        self.text(
+            "The search was made again with each assumed figure low and high. Harm and saving \
+            are those of the advised setting.",
+        );
         let rows = tried.iter().map(|it| {
             [
                 it.figure.to_owned(),
@@ -23,7 +26,14 @@ impl Report {
                 if it.changes_advice { "yes" } else { "no" }.to_owned(),
             ]
         });
-        let header = ["assumed", "tried", "τ_commit picked", "harm (minutes)", "energy saved (%)", "changes the advice"];
+        let header = [
+            "assumed",
+            "tried",
+            "τ_commit picked",
+            "harm (minutes)",
+            "energy saved (%)",
+            "changes the advice",
+        ];
         self.table(&header, rows);
     }
 }

@@ -33,7 +33,10 @@ impl Sheet {
         let shown = shown(first, runs);
         Self {
             map: first.scenario.slices().is_empty().then(|| Map::new(&first.scenario, runs)),
-            timelines: runs.iter().map(|(name, atlas)| Timeline::new(name, atlas, &shown)).collect(),
+            timelines: runs
+                .iter()
+                .map(|(name, atlas)| Timeline::new(name, atlas, &shown))
+                .collect(),
         }
     }
 }
@@ -51,7 +54,11 @@ fn saving_pct([_, saved, baseline]: [f64; 3]) -> f64 {
 }
 
 /// Places from 0 to `count`, the most harmed first, by one run after another, and then by saving.
-fn worst_first(count: usize, runs: &[(&str, Atlas)], objects: impl Fn(usize) -> Vec<usize>) -> Vec<usize> {
+fn worst_first(
+    count: usize,
+    runs: &[(&str, Atlas)],
+    objects: impl Fn(usize) -> Vec<usize>,
+) -> Vec<usize> {
     let keys = Vec::from_iter((0..count).map(|place| {
         let all = Vec::from_iter(runs.iter().map(|(_, atlas)| sums(atlas, objects(place))));
         Vec::from_iter(all.iter().map(|it| it[0]).chain(all.iter().map(|it| it[1])))

@@ -103,7 +103,9 @@ impl Figure {
             }
             area.present()?;
         }
-        let rings = stops.iter().map(|(x, y)| format!(r#"<circle class="stop" cx="{x}" cy="{y}" r="14"/>"#));
+        let rings = stops
+            .iter()
+            .map(|(x, y)| format!(r#"<circle class="stop" cx="{x}" cy="{y}" r="14"/>"#));
         svg.insert_str(svg.rfind("</svg>").unwrap_or_default(), &String::from_iter(rings));
         let key = |((name, symbol), RGBColor(red, green, blue)): ((&str, _), RGBColor)| Key {
             name: inert_text(name).into_owned(),
@@ -115,7 +117,12 @@ impl Figure {
             title: inert_text(&self.title).into_owned(),
             note: inert_text(&self.note).into_owned(),
             svg,
-            legend: shown.into_iter().zip(PALETTE).filter(|((_, symbol), _)| !symbol.is_empty()).map(key).collect(),
+            legend: shown
+                .into_iter()
+                .zip(PALETTE)
+                .filter(|((_, symbol), _)| !symbol.is_empty())
+                .map(key)
+                .collect(),
         })
     }
 }

@@ -86,7 +86,9 @@ fn add_parts<'a>(blocks: &'a [Block], parts: &mut Vec<Part<'a>>) -> Result<()> {
         match block {
             Block::Heading(text) => parts.push(Part::Heading(plain(text))),
             Block::Text(text) => parts.push(Part::Text(plain(text))),
-            Block::List(items) => parts.push(Part::List(items.iter().map(|it| plain(it)).collect())),
+            Block::List(items) => {
+                parts.push(Part::List(items.iter().map(|it| plain(it)).collect()))
+            }
             Block::Table(rows) => parts.push(table(rows)),
             Block::Figures(figures) => parts.push(drawn(figures)?),
             Block::Code(lines) => parts.push(Part::Code(lines)),
@@ -104,7 +106,8 @@ impl Report {
         let mut parts = Vec::new();
         add_parts(&self.blocks, &mut parts)?;
         // The hashes follow from the user's text, so that text cannot hold the nonce.
-        let nonce = || blake3::hash(format!("{:?}", self.hashes).as_bytes()).to_hex()[..32].to_owned();
+        let nonce =
+            || blake3::hash(format!("{:?}", self.hashes).as_bytes()).to_hex()[..32].to_owned();
         let page = Page {
             title: plain(&self.title),
             answer: plain(&self.answer),

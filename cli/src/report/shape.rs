@@ -59,7 +59,12 @@ pub(crate) fn risks(profile: &Profile, thresholds: &[(&str, f64)]) -> Figure {
 }
 
 /// The width of one of some periods on an axis of time, and that axis's title.
-pub(super) fn time_axis(scenario: &Scenario, first_epoch: u64, period_epochs: u64, periods: usize) -> (f64, String) {
+pub(super) fn time_axis(
+    scenario: &Scenario,
+    first_epoch: u64,
+    period_epochs: u64,
+    periods: usize,
+) -> (f64, String) {
     let period_s = period_epochs as f64 * scenario.clock().epoch_s.as_secs_f64();
     let (unit, unit_s) = match period_s * periods as f64 {
         ..600.0 => ("seconds", 1.0),

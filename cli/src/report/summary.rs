@@ -8,7 +8,10 @@ use serde_json::Value;
 use super::numbers::{brief, count, counted, fixed, minutes};
 use super::{Report, metrics, shape};
 
-pub(crate) fn report(summary: &Summary, shape: Option<(&Profile, &Scenario, Option<Atlas>)>) -> Report {
+pub(crate) fn report(
+    summary: &Summary,
+    shape: Option<(&Profile, &Scenario, Option<Atlas>)>,
+) -> Report {
     let mut report = Report::new(title(summary), answer(summary));
     for sentence in provenance(summary) {
         report.text(sentence);

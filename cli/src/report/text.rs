@@ -26,10 +26,10 @@ impl Report {
                     Vec::from_iter(items.iter().map(item)).join("\n")
                 }
                 Block::Table(table) | Block::Hashes(table) => drawn(table),
-                Block::Code(lines) => {
-                    Vec::from_iter(lines.lines().map(inert_text)).join("\n")
+                Block::Code(lines) => Vec::from_iter(lines.lines().map(inert_text)).join("\n"),
+                Block::Figures(_) | Block::Slider(_) | Block::Sheet(_) | Block::OnPage(_) => {
+                    continue;
                 }
-                Block::Figures(_) | Block::Slider(_) | Block::Sheet(_) | Block::OnPage(_) => continue,
             };
             text += &format!("{gap}{body}\n");
             gap = if matches!(block, Block::Heading(_)) { "" } else { "\n" };

@@ -3,6 +3,7 @@
 
 mod advice;
 mod architecture;
+mod assess;
 mod bad_input;
 mod damage;
 mod golden;

@@ -6,9 +6,9 @@ fn each_page_stands_alone_and_ends_with_its_hashes_and_command() {
     sandbox.ok("run uc1-busy --intents planner.csv -o night.prga");
     sandbox.ok(&format!("run {MADE_UP_DAY} -o day.prga"));
     let commands = [
-        (5, "show day.prga"),
+        (7, "show day.prga"),
         (1, "show day.prga --intent 7"),
-        (2, "whatif day.prga --tau-commit 0"),
+        (5, "whatif day.prga --tau-commit 0"),
         (4, "show night.prga"),
         (1, "show night.prga --intent 5"),
         (2, "whatif night.prga --tau-commit 0.4"),
@@ -84,4 +84,40 @@ fn runs_with_nothing_to_plot_still_get_a_page() {
             assert!(!sandbox.text("page.html").contains("NaN"), "{arguments}");
         }
     }
+}
+
+#[test]
+fn a_page_of_ten_thousand_cells_shows_the_worst_and_sums_the_rest() {
+    let sandbox = Sandbox::new();
+    let name = |cell: u32| format!("{}-{cell}", "a long name".repeat(5));
+    let sites = (0..10_002).map(|cell| {
+        let (site, band) = (cell / 6, [800, 2100][cell as usize % 2]);
+        format!(
+            "{},s{site},{},{},{},{band}\n",
+            name(cell),
+            site % 41 * 500,
+            site / 41 * 500,
+            cell / 2 % 3 * 120
+        )
+    });
+    sandbox.write(
+        "sites.csv",
+        format!("cell,site,x,y,azimuth,frequency_mhz\n{}", String::from_iter(sites)),
+    );
+    let load = (0..3).flat_map(|at| {
+        (0..10_002)
+            .map(move |cell| format!("{},{},{}%\n", at * 900, name(cell), 10 + at * (cell % 40)))
+    });
+    sandbox.write("load.csv", format!("time,cell,load\n{}", String::from_iter(load)));
+    let summary = sandbox.json("run energy --load load.csv --topology sites.csv -o run.prga");
+    let harm = summary["metrics"]["harm_min"].as_f64().unwrap();
+    sandbox.ok("whatif run.prga --tau-commit 0 --html page.html");
+    let page = sandbox.text("page.html");
+    assert!(page.len() < 2_000_000, "{} bytes", page.len());
+    assert!(page.contains("The other 3,801 are dots") && page.contains("the other 9,942"));
+    let (_, ledger) = page.split_once("Where the harm and the saving are").unwrap();
+    let rows = ledger.lines().filter(|it| it.starts_with("<tr>")).take(61);
+    let before = rows
+        .map(|row| row.split(['<', '>']).filter_map(|it| it.parse::<f64>().ok()).nth(2).unwrap());
+    assert!(harm > 0.0 && before.sum::<f64>() == harm);
 }

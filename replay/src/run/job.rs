@@ -218,7 +218,8 @@ pub(crate) fn same_inputs(
     let differences = header.scenario().differences(scenario);
     match differences.iter().find(|(key, ..)| header.scenario().shapes_inputs(key)) {
         Some((key, ..)) => refuse(format!(
-            "`{key}` shapes a run's inputs, which a trace has fixed; use `prga run --set {key}=…` instead"
+            "`{key}` shapes a run's inputs, which a trace has fixed; use \
+             `prga run --set {key}=…` instead"
         )),
         None => Ok(header.with(scenario, system)),
     }

@@ -3,14 +3,15 @@
 mod advice;
 mod answer;
 mod bar;
+mod findings;
 mod row;
 mod rows;
 
 use serde::Serialize;
 
 use self::advice::Search;
-pub use self::advice::{Recommendation, Tried, Verdict};
 pub use self::answer::grouped;
+pub use self::findings::{Recommendation, Tried, Verdict};
 pub use self::row::Row;
 pub use self::rows::Rows;
 use super::search::{self, Sensitivity, Setting};
@@ -52,11 +53,13 @@ impl Study {
     ) -> Result<Assessment, Error> {
         if !setup.scenario.is_lasting() {
             return refuse(
-                "harm and energy need settings that last; assess under `energy` or `slicing`, or use `prga tune`",
+                "harm and energy need settings that last; assess under `energy` or \
+                 `slicing`, or use `prga tune`",
             );
         } else if let Some(budget) = budget_min.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
             return refuse(format!(
-                "--budget-min is {budget}; give the minutes of harm that you accept in a day, 0 or more"
+                "--budget-min is {budget}; give the minutes of harm that you accept in a \
+                 day, 0 or more"
             ));
         }
         let subject = Subject::from(setup.clone());
@@ -72,10 +75,17 @@ impl Study {
             caveats.push(sentence);
         }
         if setup.sources.capture.is_some() {
-            caveats.push("A log cannot show how its planner would have reacted to what this gate refused or undid.".to_owned());
+            caveats.push(
+                "A log cannot show how its planner would have reacted to what this gate \
+                refused or undid."
+                    .to_owned(),
+            );
         }
         if setup.sources.load.is_none() {
-            caveats.insert(0, "No load was given, so the load is made up: the scenario generates it.".to_owned());
+            caveats.insert(
+                0,
+                "No load was given, so the load is made up: the scenario generates it.".to_owned(),
+            );
         }
         let current = Setting::of(&setup.scenario);
         let answer =

@@ -61,7 +61,8 @@ impl Setting {
     pub fn to_toml(&self, preset: &str) -> String {
         let (tau_commit, weights) = (self.tau_commit, self.named_weights(" = "));
         format!(
-            "extends = \"{preset}\"\n\n[executor]\ntau_commit = {tau_commit}\nweights = {{ {weights} }}\n"
+            "extends = \"{preset}\"\n\n[executor]\ntau_commit = {tau_commit}\nweights = \
+             {{ {weights} }}\n"
         )
     }
 

@@ -7,9 +7,9 @@ mod rates;
 use serde::Serialize;
 
 pub use self::bootstrap::{LEAST_PAIRS, Paired, RESAMPLES, delta_of_deltas, paired};
+pub(crate) use self::bounds::pooled;
 #[doc(hidden)]
-pub use self::bounds::unsafe_change;
-pub(crate) use self::bounds::{pooled, ratio_change};
+pub use self::bounds::{ratio_change, unsafe_change};
 pub use self::rates::{Rate, agresti_caffo, clopper_pearson, fisher_exact};
 
 /// A figure over several runs.

@@ -22,7 +22,8 @@ use crate::{Error, Seeds, Study, Subject};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Goal {
-    /// The lowest TTFSA whose unsafe rate is within this many points of that with everything verified.
+    /// The lowest TTFSA whose unsafe rate is within this many points of that with everything
+    /// verified.
     MarginPp(f64),
     /// The lowest cost by the paper's objective.
     Objective(Objective),

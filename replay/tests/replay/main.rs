@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod audits;
+mod coverage;
 mod diffs;
 mod live;
 mod paper;

@@ -20,7 +20,8 @@ pub(super) fn unpack() -> Result<TempDir> {
         FILES.iter().try_for_each(|(name, text)| std::fs::write(folder.path().join(name), text))?;
         Ok(folder)
     });
-    unpacked.or_else(|error| refuse(format!("cannot write the sample to a temporary folder: {error}")))
+    unpacked
+        .or_else(|error| refuse(format!("cannot write the sample to a temporary folder: {error}")))
 }
 
 /// The log, the load and the sites.

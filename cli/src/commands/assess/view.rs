@@ -37,15 +37,17 @@ pub(super) fn report(
 ) -> Report {
     let Assessment { rows, recommendation: advised, summary: run, .. } = assessment;
     let mut report = Report::new(format!("Assessment of {name}"), assessment.answer.join(" "));
-    let has_figure = |column: &Column| [rows.proposed, rows.rule].iter().any(|it| column.1(it).is_some());
+    let has_figure =
+        |column: &Column| [rows.proposed, rows.rule].iter().any(|it| column.1(it).is_some());
     let columns = Vec::from_iter(COLUMNS.into_iter().filter(has_figure));
     let six = rows.named().into_iter().zip(MEANINGS).map(|((name, row), (meaning, _))| {
         [format!("{name} ({meaning})")].into_iter().chain(figures(row, &columns))
     });
     report.table(&header(&[""], &columns, &[]), six);
     report.text(
-        "Harm is the minutes, over all cells or slices, in which one loses too much traffic because of a change. \
-         The rule is the built-in threshold planner. Hindsight is the most that cells can save while each sector carries all its own traffic.",
+        "Harm is the minutes, over all cells or slices, in which one loses too much traffic \
+         because of a change. The rule is the built-in threshold planner. Hindsight is the most \
+         that cells can save while each sector carries all its own traffic.",
     );
     report.caveats(&assessment.caveats);
 
@@ -53,21 +55,31 @@ pub(super) fn report(
     report.text(&advised.reason);
     if advised.advice != Verdict::OverBudget {
         report.text(match is_customised {
-            true => "To use it, put this `[executor]` table in a scenario file with your other settings:",
-            false => "To use it, save this as `gate.toml`, and run `prga run gate.toml` with the same files:",
+            true => {
+                "To use it, put this `[executor]` table in a scenario file with your \
+                other settings:"
+            }
+            false => {
+                "To use it, save this as `gate.toml`, and run `prga run gate.toml` with the \
+                same files:"
+            }
         });
         report.code(&advised.toml);
     }
     report.on_page(|page| {
         page.heading("What τ_commit does");
-        page.text("The gate commits an intent at once if its risk is at most τ_commit, and otherwise asks verifiers, which takes time.");
+        page.text(
+            "The gate commits an intent at once if its risk is at most τ_commit, and \
+            otherwise asks verifiers, which takes time.",
+        );
         page.slider(slider(assessment, &columns));
         page.atlases(runs);
         page.assumptions(&assessment.sensitivity);
         page.heading("Every setting that was tried");
-        let tried = assessment.searched.iter().map(|it| {
-            [it.settings.named_weights(" ")].into_iter().chain(stop(it, &columns))
-        });
+        let tried = assessment
+            .searched
+            .iter()
+            .map(|it| [it.settings.named_weights(" ")].into_iter().chain(stop(it, &columns)));
         page.table(&header(&["weights", "τ_commit"], &columns, &[WORKS]), tried);
     });
     let sources = summary::provenance(run);
@@ -101,7 +113,8 @@ fn stop(tried: &Tried, columns: &[Column]) -> Vec<String> {
 fn slider(assessment: &Assessment, columns: &[Column]) -> Slider {
     let (searched, advised) = (&assessment.searched, assessment.recommendation.settings);
     let ladders = searched.chunk_by(|a, b| a.settings.weights == b.settings.weights).enumerate();
-    let ladders = ladders.filter(|(place, it)| *place == 0 || it[0].settings.weights == advised.weights);
+    let ladders =
+        ladders.filter(|(place, it)| *place == 0 || it[0].settings.weights == advised.weights);
     let ladders = Vec::from_iter(ladders.map(|(_, ladder)| ladder));
     let stops = ladders.concat();
     let names = ladders.iter().zip(["In use", "Advised"]);
@@ -109,7 +122,9 @@ fn slider(assessment: &Assessment, columns: &[Column]) -> Slider {
     let has_cells = assessment.rows.hindsight.is_some();
     let title = if has_cells { "Energy saved against harm" } else { "Traffic served against harm" };
     Slider {
-        ladders: names.map(|(it, name)| format!("{name}: {}", it[0].settings.named_weights(" "))).collect(),
+        ladders: names
+            .map(|(it, name)| format!("{name}: {}", it[0].settings.named_weights(" ")))
+            .collect(),
         header: header(&["τ_commit"], columns, &[WORKS]),
         start: stops.iter().position(|it| it.settings == advised).unwrap_or_default(),
         stops: stops.iter().map(|it| stop(it, columns)).collect(),
@@ -126,12 +141,17 @@ fn scatter(assessment: &Assessment, stops: &[Tried], is_near: bool) -> Chart {
     let point = |row: &Row| Some(Point::new(row.harm_min, read(row)?));
     let searched = assessment.searched.iter().filter_map(|it| point(&it.row));
     let mut series = vec![Series::new("searched", Shape::Points(Glyph::Dot), searched)];
-    series.extend(assessment.rows.named().into_iter().zip(MEANINGS).map(|((name, row), (_, glyph))| {
-        let is_shown = !is_near || ["gate", "verified", "recommended"].contains(&name);
-        Series::new(name, Shape::Points(glyph), row.as_ref().filter(|_| is_shown).and_then(point))
-    }));
+    series.extend(assessment.rows.named().into_iter().zip(MEANINGS).map(
+        |((name, row), (_, glyph))| {
+            let is_shown = !is_near || ["gate", "verified", "recommended"].contains(&name);
+            Series::new(
+                name,
+                Shape::Points(glyph),
+                row.as_ref().filter(|_| is_shown).and_then(point),
+            )
+        },
+    ));
     let mut plot = Plot::new("harm (minutes)", gain, series);
     plot.stops = stops.iter().filter_map(|it| point(&it.row)).collect();
     Chart::Plot(plot)
 }
-

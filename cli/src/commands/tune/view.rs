@@ -40,9 +40,9 @@ pub(crate) fn report(tuning: &Tuning, subject: &str) -> Report {
         add_table(&mut report, tuning, &tuning.confirmation);
     }
     report.text(
-        "Figures are pooled over the seeds or days. The bound is the most by which the unsafe rate \
-         exceeds that with everything verified, in points, with 95% confidence. A threshold with the same \
-         figures as the row above it is left out.",
+        "Figures are pooled over the seeds or days. The bound is the most by which the unsafe \
+         rate exceeds that with everything verified, in points, with 95% confidence. A threshold \
+         with the same figures as the row above it is left out.",
     );
     report.on_page(|page| page.assumptions(&tuning.sensitivity));
     report.hash("all runs' traces, hashed in order", &tuning.runs_hash);
@@ -61,10 +61,13 @@ fn add_table(report: &mut Report, tuning: &Tuning, candidates: &[Candidate]) {
     for (place, candidate) in candidates.iter().enumerate() {
         let threshold = candidate.tau_commit;
         // With fitted weights, only the confirmation's first row has those in use.
-        let has_own_weights = tuning.fitted.is_none() || (place == 0 && candidates == tuning.confirmation);
+        let has_own_weights =
+            tuning.fitted.is_none() || (place == 0 && candidates == tuning.confirmation);
         let remark = match candidate.non_inferior {
             _ if threshold == tuning.current && has_own_weights => "current",
-            _ if Some(threshold) == tuning.recommended => "recommended",
+            _ if Some(threshold) == tuning.recommended && tuning.advice == Advice::Change => {
+                "recommended"
+            }
             Some(false) if tuning.recommended.is_some() => "past the margin",
             _ if candidate.on_frontier => "on the frontier",
             _ => "",

@@ -18,7 +18,9 @@ pub(super) fn ticks(scenario: &Scenario, from: Time, until: Time) -> Vec<(f64, S
     let first = from_s.ceil() as i64;
     let first = first + (-zero_s - first).rem_euclid(step.min(DAY_S));
     let seconds = (first..=until_s as i64).step_by(step as usize);
-    seconds.map(|at| ((at as f64 - from_s) / (until_s - from_s), name(scenario, at, step))).collect()
+    seconds
+        .map(|at| ((at as f64 - from_s) / (until_s - from_s), name(scenario, at, step)))
+        .collect()
 }
 
 fn name(scenario: &Scenario, at_s: i64, step_s: i64) -> String {
@@ -36,7 +38,9 @@ fn name(scenario: &Scenario, at_s: i64, step_s: i64) -> String {
 /// Such as `From 2026-03-02 00:00 to 2026-03-09 00:00`.
 pub(super) fn span(scenario: &Scenario, from: Time, until: Time) -> String {
     match [from, until].map(|at| calendar_time(scenario, at)) {
-        [Some(from), Some(until)] => format!("From {} to {}", plain_time(&from), plain_time(&until)),
+        [Some(from), Some(until)] => {
+            format!("From {} to {}", plain_time(&from), plain_time(&until))
+        }
         _ => "Time counts from the start of the run".to_owned(),
     }
 }

@@ -6,7 +6,10 @@ use super::{saving_pct, shown, sums};
 use crate::report::numbers::fixed;
 
 /// A header, and a row for each cell or slice that the timeline has.
-pub(in crate::report) fn ledger(first: &Atlas, runs: &[(&str, Atlas)]) -> (Vec<String>, Vec<Vec<String>>) {
+pub(in crate::report) fn ledger(
+    first: &Atlas,
+    runs: &[(&str, Atlas)],
+) -> (Vec<String>, Vec<Vec<String>>) {
     let has_cells = first.scenario.slices().is_empty();
     let mut header = vec![if has_cells { "cell" } else { "slice" }.to_owned()];
     for (run, _) in runs {

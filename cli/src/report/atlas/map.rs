@@ -49,9 +49,16 @@ pub(in crate::report) struct Wedge {
 
 impl Layer {
     /// `limits` are the most that each shade stands for.
-    fn new(name: String, scale: &'static str, unit: &str, values: &[f64], limits: [f64; SHADES]) -> Self {
+    fn new(
+        name: String,
+        scale: &'static str,
+        unit: &str,
+        values: &[f64],
+        limits: [f64; SHADES],
+    ) -> Self {
         let keys = limits.iter().map(|limit| format!("up to {limit}{unit}"));
-        let shade = |value: &f64| usize::from(*value > 1e-9) + limits.partition_point(|it| it < value);
+        let shade =
+            |value: &f64| usize::from(*value > 1e-9) + limits.partition_point(|it| it < value);
         Self {
             name,
             scale,
@@ -92,19 +99,28 @@ impl Map {
 
         // The worst are drawn last, so that nothing covers them.
         let wedges = drawn.iter().rev().map(|&sector| {
-            let names = Vec::from_iter(sectors[sector].iter().take(6).map(|&it| label(scenario.directory().name(it))));
+            let names = Vec::from_iter(
+                sectors[sector].iter().take(6).map(|&it| label(scenario.directory().name(it))),
+            );
             let figures = runs.iter().zip(&all).map(|((run, _), sums)| describe(run, sums[sector]));
-            let classes = layers.iter().enumerate().map(|(place, it)| format!("m{place}-{}", it.shades[sector]));
+            let classes = layers
+                .iter()
+                .enumerate()
+                .map(|(place, it)| format!("m{place}-{}", it.shades[sector]));
             Wedge {
                 path: wedge(&places.sectors[sector], places.radius),
                 classes: Vec::from_iter(classes).join(" "),
                 title: format!("{}: {}", names.join(", "), Vec::from_iter(figures).join("; ")),
             }
         });
-        let dots = BTreeSet::from_iter(rest.iter().map(|&it| (places.sectors[it].x as i32, places.sectors[it].y as i32)));
+        let dots = BTreeSet::from_iter(
+            rest.iter().map(|&it| (places.sectors[it].x as i32, places.sectors[it].y as i32)),
+        );
         let mut note = places.note.to_owned();
         if !rest.is_empty() {
-            let figures = runs.iter().map(|(run, atlas)| describe(run, sums(atlas, rest.iter().flat_map(|&it| cells(it)))));
+            let figures = runs.iter().map(|(run, atlas)| {
+                describe(run, sums(atlas, rest.iter().flat_map(|&it| cells(it))))
+            });
             note += &format!(
                 " Only the worst {} sectors are drawn. The other {} are dots, with {}.",
                 count(drawn.len() as u64),
@@ -119,7 +135,12 @@ impl Map {
             wedges: wedges.collect(),
             layers,
             others: dots.iter().map(|(x, y)| format!("M{x} {y}h1")).collect(),
-            names: named.iter().map(|(x, y, name)| (x.round(), (y + places.radius + 13.0).round(), clipped(&label(name), room))).collect(),
+            names: named
+                .iter()
+                .map(|(x, y, name)| {
+                    (x.round(), (y + places.radius + 13.0).round(), clipped(&label(name), room))
+                })
+                .collect(),
             note,
         }
     }
@@ -127,7 +148,11 @@ impl Map {
 
 /// Harm and saving in each run. Runs share a scale, so that their colours can be compared.
 fn layers(runs: &[(&str, Atlas)], all: &[Vec<[f64; 3]>]) -> Vec<Layer> {
-    let of_kind = |what: &str, scale: &'static str, unit: &str, read: fn([f64; 3]) -> f64, limits: fn(f64) -> [f64; SHADES]| {
+    let of_kind = |what: &str,
+                   scale: &'static str,
+                   unit: &str,
+                   read: fn([f64; 3]) -> f64,
+                   limits: fn(f64) -> [f64; SHADES]| {
         let most = all.iter().flatten().map(|it| read(*it)).fold(0.0, f64::max);
         Vec::from_iter(runs.iter().zip(all).map(|((run, _), sums)| {
             let values = Vec::from_iter(sums.iter().map(|it| read(*it)));
@@ -140,7 +165,10 @@ fn layers(runs: &[(&str, Atlas)], all: &[Vec<[f64; 3]>]) -> Vec<Layer> {
 }
 
 fn describe(run: &str, sums: [f64; 3]) -> String {
-    titled(&format!("{} of harm and {}% saved", minutes(sums[0]), fixed(Some(saving_pct(sums)), 1)), run)
+    titled(
+        &format!("{} of harm and {}% saved", minutes(sums[0]), fixed(Some(saving_pct(sums)), 1)),
+        run,
+    )
 }
 
 #[expect(clippy::disallowed_methods, reason = "a drawing reaches no record")]

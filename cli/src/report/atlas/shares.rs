@@ -17,10 +17,13 @@ pub(in crate::report) fn shares(runs: &[(&str, Atlas)]) -> Vec<Figure> {
 
 fn figure(atlas: &Atlas, slice: usize, run: &str) -> Figure {
     let scenario = &atlas.scenario;
-    let (width, axis) = time_axis(scenario, atlas.first_epoch, atlas.column_epochs, atlas.counted.len());
+    let (width, axis) =
+        time_axis(scenario, atlas.first_epoch, atlas.column_epochs, atlas.counted.len());
     let line = |name: &str, sum: &dyn Fn(usize) -> f64| {
         let columns = atlas.counted.iter().enumerate().filter(|(_, epochs)| **epochs > 0);
-        let point = |(at, epochs): (usize, &u64)| Point::new((at as f64 + 0.5) * width, 100.0 * sum(at) / *epochs as f64);
+        let point = |(at, epochs): (usize, &u64)| {
+            Point::new((at as f64 + 0.5) * width, 100.0 * sum(at) / *epochs as f64)
+        };
         Series::new(name, Shape::Line, columns.map(point))
     };
     let lines = vec![

@@ -78,7 +78,8 @@ impl Layer {
 impl Timeline {
     pub(super) fn new(run: &str, atlas: &Atlas, shown: &[(String, Vec<usize>)]) -> Self {
         let (scenario, clock) = (&atlas.scenario, atlas.scenario.clock());
-        let (epochs, has_cells) = (atlas.counted.iter().sum::<u64>().max(1), scenario.slices().is_empty());
+        let (epochs, has_cells) =
+            (atlas.counted.iter().sum::<u64>().max(1), scenario.slices().is_empty());
         let [from, until] = [0, epochs].map(|it| clock.start_of(atlas.first_epoch + it));
         let x = |epoch: u64| LEFT + WIDTH * epoch.min(epochs) as f64 / epochs as f64;
         let top = |row: usize| TOP + ROW * row as f64;
@@ -88,26 +89,46 @@ impl Timeline {
             for (layer, Strips(strips)) in strips(atlas, objects, x) {
                 let ((_, below, height), path) = (layer.look(), paths.entry(layer).or_default());
                 for [from, until] in strips {
-                    _ = write!(path, "M{from:.1} {}H{until:.1}v{height}H{from:.1}z", top(row) + below);
+                    _ = write!(
+                        path,
+                        "M{from:.1} {}H{until:.1}v{height}H{from:.1}z",
+                        top(row) + below
+                    );
                 }
             }
         }
         let stories = atlas.incidents.iter().map(|incident| {
-            let row = shown.iter().position(|(_, objects)| objects[..] == [incident.harm.worst_object as usize]);
+            let row = shown
+                .iter()
+                .position(|(_, objects)| objects[..] == [incident.harm.worst_object as usize]);
             let at = x(first_hurt(incident, atlas));
-            story(incident, atlas, at.round(), top(row.unwrap_or(shown.len() - 1)) + ROW / 2.0 - 0.5)
+            story(
+                incident,
+                atlas,
+                at.round(),
+                top(row.unwrap_or(shown.len() - 1)) + ROW / 2.0 - 0.5,
+            )
         });
         let incidents = match (atlas.unsafe_commits, atlas.incidents.len() as u64) {
             (0, _) => "No commit was unsafe.".to_owned(),
-            (all, kept) if all == kept => format!("{} did harm. Choose a ring for its story.", counted(all, "commit")),
-            (all, kept) => format!("{} commits did harm, and the worst {kept} have a ring. Choose one for its story.", count(all)),
+            (all, kept) if all == kept => {
+                format!("{} did harm. Choose a ring for its story.", counted(all, "commit"))
+            }
+            (all, kept) => format!(
+                "{} commits did harm, and the worst {kept} have a ring. Choose one for its story.",
+                count(all)
+            ),
         };
         let ticks = axis::ticks(scenario, from, until).into_iter();
         Self {
             title: titled(if has_cells { "Cells over time" } else { "Slices over time" }, run),
             note: format!("{}. {incidents}", axis::span(scenario, from, until)),
             height: top(shown.len()) + 4.0,
-            rows: shown.iter().enumerate().map(|(row, (name, _))| (top(row) + ROW - 5.0, tail(name), name.clone())).collect(),
+            rows: shown
+                .iter()
+                .enumerate()
+                .map(|(row, (name, _))| (top(row) + ROW - 5.0, tail(name), name.clone()))
+                .collect(),
             ticks: ticks.map(|(along, name)| ((LEFT + WIDTH * along).round(), name)).collect(),
             layers: paths.into_iter().map(|(layer, path)| (layer.look().0, path)).collect(),
             stories: stories.collect(),
@@ -125,11 +146,14 @@ fn tail(name: &str) -> String {
 /// A row of several cells shows their mean. Sleep and breach fill their share of a column.
 fn strips(atlas: &Atlas, objects: &[usize], x: impl Fn(u64) -> f64) -> BTreeMap<Layer, Strips> {
     let mut layers: BTreeMap<Layer, Strips> = BTreeMap::new();
-    for (column, (tiles, &epochs)) in atlas.tiles.iter().zip(&atlas.counted).enumerate().filter(|(_, it)| *it.1 > 0) {
+    for (column, (tiles, &epochs)) in
+        atlas.tiles.iter().zip(&atlas.counted).enumerate().filter(|(_, it)| *it.1 > 0)
+    {
         let first = column as u64 * atlas.column_epochs;
         let (from, until) = (x(first), x(first + epochs));
         let share_in = |tiles: &[Tile], read: fn(&Tile) -> f32| {
-            objects.iter().map(|&it| f64::from(read(&tiles[it]))).sum::<f64>() / (epochs as f64 * objects.len() as f64)
+            objects.iter().map(|&it| f64::from(read(&tiles[it]))).sum::<f64>()
+                / (epochs as f64 * objects.len() as f64)
         };
         let shade = (share_in(tiles, |it| it.load) * (SHADES + 1) as f64) as usize;
         layers.entry(Layer::Load(shade.min(SHADES))).or_default().add(from, until);
@@ -142,8 +166,11 @@ fn strips(atlas: &Atlas, objects: &[usize], x: impl Fn(u64) -> f64) -> BTreeMap<
             let width = share_in(tiles, read) * (until - from);
             if width > 0.0 {
                 // A part of a column joins the side on which it goes on.
-                let beside = |at: Option<usize>| at.and_then(|at| atlas.tiles.get(at)).map_or(0.0, |it| share_in(it, read));
-                let (width, is_late) = (width.max(least), beside(Some(column + 1)) > beside(column.checked_sub(1)));
+                let beside = |at: Option<usize>| {
+                    at.and_then(|at| atlas.tiles.get(at)).map_or(0.0, |it| share_in(it, read))
+                };
+                let (width, is_late) =
+                    (width.max(least), beside(Some(column + 1)) > beside(column.checked_sub(1)));
                 let start = if is_late { (until - width).max(from) } else { from };
                 layers.entry(layer).or_default().add(start, start + width);
             }
@@ -155,9 +182,13 @@ fn strips(atlas: &Atlas, objects: &[usize], x: impl Fn(u64) -> f64) -> BTreeMap<
 /// When the cell or slice that an incident hurt most was first harmed, in epochs of the figures.
 fn first_hurt(incident: &Incident, atlas: &Atlas) -> u64 {
     let harm = incident.harm;
-    let [from, until] = [harm.from_epoch, harm.until_epoch].map(|it| it.saturating_sub(atlas.first_epoch));
+    let [from, until] =
+        [harm.from_epoch, harm.until_epoch].map(|it| it.saturating_sub(atlas.first_epoch));
     let is_harmed = |column: &u64| {
-        atlas.tiles.get(*column as usize).is_some_and(|it| it[harm.worst_object as usize].harmed > 0.0)
+        atlas
+            .tiles
+            .get(*column as usize)
+            .is_some_and(|it| it[harm.worst_object as usize].harmed > 0.0)
     };
     let column = (from / atlas.column_epochs..until.div_ceil(atlas.column_epochs)).find(is_harmed);
     column.map_or(from, |it| from.max(it * atlas.column_epochs))
@@ -168,7 +199,11 @@ fn story(incident: &Incident, atlas: &Atlas, x: f64, y: f64) -> Story {
     let harm = minutes(atlas.scenario.clock().minutes(incident.harm.epochs));
     Story {
         intent: incident.intent,
-        title: format!("Intent {}, {}: {harm} of harm", incident.intent, super::label(&incident.title)),
+        title: format!(
+            "Intent {}, {}: {harm} of harm",
+            incident.intent,
+            super::label(&incident.title)
+        ),
         x,
         y,
         parts: [

@@ -103,7 +103,13 @@ impl Series {
 
 impl Plot {
     pub(crate) fn new(x_axis: &str, y_axis: &str, series: Vec<Series>) -> Self {
-        Self { x_axis: x_axis.to_owned(), y_axis: y_axis.to_owned(), series, marks: Vec::new(), stops: Vec::new() }
+        Self {
+            x_axis: x_axis.to_owned(),
+            y_axis: y_axis.to_owned(),
+            series,
+            marks: Vec::new(),
+            stops: Vec::new(),
+        }
     }
 
     pub(crate) fn marked(mut self, name: &str, x: f64) -> Self {

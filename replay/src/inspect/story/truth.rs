@@ -70,8 +70,9 @@ pub(super) fn tell(dossier: &Dossier, verdict: Verdict, scenario: &Scenario) -> 
 fn labelled(label: Label, scenario: &Scenario) -> String {
     let whose = if scenario.use_case() == UseCase::EnergySaving { "the affected" } else { "its" };
     format!(
-        "With the action, on the next epoch's true load and without the earlier changes that end by \
-         then, the worst {} is {} at {:.1}% utilization, and {:.1}% of {whose} traffic goes unserved.",
+        "With the action, on the next epoch's true load and without the earlier changes that end \
+         by then, the worst {} is {} at {:.1}% utilization, and {:.1}% of {whose} traffic goes \
+         unserved.",
         scenario.use_case().object_noun(),
         scenario.directory().name(label.worst_object),
         100.0 * label.utilization.fraction(),
@@ -91,7 +92,8 @@ pub(super) fn harmed(harm: Harm, is_committed: bool, scenario: &Scenario) -> Str
     let worst = match harm.utilization.fraction() {
         utilization if utilization > 1.0 => {
             format!(
-                "it overloaded {name}, which reached {:.0}% utilization and lost {lost:.1}% of its traffic",
+                "it overloaded {name}, which reached {:.0}% utilization and lost \
+                 {lost:.1}% of its traffic",
                 100.0 * utilization
             )
         }

@@ -2,9 +2,9 @@
 
 use prga_model::UseCase;
 use prga_traces::Sources;
-use serde::Serialize;
 
 use super::bar::{Bar, tenths};
+use super::findings::{Recommendation, Tried, Verdict};
 use super::row::Row;
 use crate::study::search::{self, Halves, LEAST_DAYS, Sensitivity, Setting, Trial};
 use crate::{Error, Study, Subject};
@@ -21,58 +21,6 @@ const WEIGHTS: [[f64; 5]; 5] = [
 const ADDED_HEADROOM: f64 = 0.3;
 /// Settings whose verifications differ by less than this share of all are as good as each other.
 const WORTH_A_CHANGE: f64 = 0.05;
-
-/// What to do with the gate's setting.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Another is better.
-    Change,
-    /// It works, and no change is worth making.
-    Keep,
-    /// No setting meets the budget.
-    OverBudget,
-}
-
-/// How to set the gate.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Recommendation {
-    /// What to do.
-    pub advice: Verdict,
-    /// τ_commit and each weight, changed or not.
-    pub settings: Setting,
-    /// The same as a scenario file.
-    pub toml: String,
-    /// Whether it held on days that were not searched.
-    pub confirmed: bool,
-    /// Why, in a few sentences.
-    pub reason: String,
-    /// The harm that was accepted, for each day of the search.
-    pub budget_min: f64,
-    /// The days that chose, counted from 1.
-    pub searched_days: Vec<usize>,
-    /// The days that it was put to the test on.
-    pub tested_days: Vec<usize>,
-    /// How many whole days with intents there are.
-    pub whole_days: usize,
-    /// How many it takes to confirm advice.
-    pub days_needed: usize,
-}
-
-/// One setting of the search.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Tried {
-    /// Which.
-    pub settings: Setting,
-    /// Its figures on the whole load.
-    #[serde(flatten)]
-    pub row: Row,
-    /// Whether it met the budget and kept the saving on the days that were searched.
-    pub works: bool,
-}
 
 pub(super) struct Search<'a> {
     study: &'a Study,
@@ -151,7 +99,8 @@ impl<'a> Search<'a> {
     }
 
     /// The rung of a ladder that verifies the least, among those well inside what works: it and its
-    /// neighbours meet the bar. Of equal rungs it is the middle one. Failing that, a lone one will do.
+    /// neighbours meet the bar. Of equal rungs it is the middle one. Failing that, a lone one will
+    /// do.
     fn best_rung(bar: &Bar<'_>, ladder: &[Trial]) -> Option<(usize, bool)> {
         let works = Vec::from_iter(ladder.iter().map(|it| bar.is_met_by(it)));
         let is_inside = |rung: usize| {
@@ -210,7 +159,8 @@ impl<'a> Search<'a> {
             }
             Some(_) => {
                 let reason = format!(
-                    "On {searched}, no other setting that works gains enough to be worth a change. The present one {}.",
+                    "On {searched}, no other setting that works gains enough to be worth \
+                     a change. The present one {}.",
                     bar.describe(own)
                 );
                 (Verdict::Keep, self.current, reason)
@@ -243,8 +193,9 @@ impl<'a> Search<'a> {
             self.ladders.iter().flat_map(|(_, ladder)| ladder).filter(|it| bar.keeps_the_gain(it));
         let least = bar.daily(all.map(|it| bar.sums(it).harm_min).fold(f64::INFINITY, f64::min));
         format!(
-            "No setting meets the budget of {} minutes of harm a day without giving up the planner's gain. The least harm is {} \
-             minutes a day, so the rest lies with the planner or the verifiers. `--budget-min {}` gives advice.",
+            "No setting meets the budget of {} minutes of harm a day without giving up the \
+             planner's gain. The least harm is {} minutes a day, so the rest lies with the \
+             planner or the verifiers. `--budget-min {}` gives advice.",
             tenths(bar.daily(bar.budget_min)),
             tenths(least),
             least.ceil()
@@ -260,7 +211,8 @@ impl<'a> Search<'a> {
         advised.reason += &if self.halves.confirm.is_empty() {
             let whole = self.halves.whole_days;
             format!(
-                " It is unconfirmed: searching on some days and confirming on others takes {LEAST_DAYS} whole days with intents, and there {}.",
+                " It is unconfirmed: searching on some days and confirming on others \
+                 takes {LEAST_DAYS} whole days with intents, and there {}.",
                 if whole == 1 { "is 1".to_owned() } else { format!("are {whole}") }
             )
         } else if advised.confirmed {
@@ -277,11 +229,22 @@ impl<'a> Search<'a> {
                 " It does not hold on {days}, which were not searched: there it {}.",
                 bar.describe(trial)
             );
-            failed + &careful.map_or(" No lower τ_commit does either, so the advice is unconfirmed.".to_owned(), |(_, &tau_commit)| {
-                advised.settings = advised.settings.at(tau_commit);
-                advised.advice = if advised.settings == self.current { Verdict::Keep } else { Verdict::Change };
-                format!(" A τ_commit of {tau_commit} holds on all days and is advised instead, but no unseen day is left to confirm it.")
-            })
+            failed
+                + &careful.map_or(
+                    " No lower τ_commit does either, so the advice is unconfirmed.".to_owned(),
+                    |(_, &tau_commit)| {
+                        advised.settings = advised.settings.at(tau_commit);
+                        advised.advice = if advised.settings == self.current {
+                            Verdict::Keep
+                        } else {
+                            Verdict::Change
+                        };
+                        format!(
+                            " A τ_commit of {tau_commit} holds on all days and is advised instead, \
+                    but no unseen day is left to confirm it."
+                        )
+                    },
+                )
         };
     }
 

@@ -1,7 +1,7 @@
 //! An assessment in three sentences.
 
-use super::advice::{Recommendation, Verdict};
 use super::bar::{percent, tenths};
+use super::findings::{Recommendation, Verdict};
 use super::row::Row;
 use super::rows::Rows;
 use crate::study::search::Setting;
@@ -97,13 +97,15 @@ pub(super) fn sentences(
     };
     let advice = match (advised.advice, rows.recommended) {
         (Verdict::Change, Some(row)) => format!(
-            "Set τ_commit to {tau_commit}{}: it then {} and verifies {}% of its changes, {sureness}.",
+            "Set τ_commit to {tau_commit}{}: it then {} and verifies {}% of its changes, \
+             {sureness}.",
             if weights == current.weights { "" } else { " with the weights below" },
             outcome(row, false),
             percent(row.verified_pct),
         ),
         (Verdict::OverBudget, _) => format!(
-            "No setting of the gate keeps the harm within {} minutes a day: with every change verified it still does {}.",
+            "No setting of the gate keeps the harm within {} minutes a day: with every \
+             change verified it still does {}.",
             tenths(advised.budget_min),
             harm(rows.verified)
         ),

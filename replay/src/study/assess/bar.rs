@@ -4,7 +4,8 @@ use crate::study::search::{Sample, Trial};
 
 /// The default budget, as a multiple of the harm with everything verified.
 const USUAL_BUDGET: f64 = 1.1;
-/// A setting may lose this share of the saving with everything verified, or for slices of the commits.
+/// A setting may lose this share of the saving with everything verified, or for slices of the
+/// commits.
 const LOSS_ALLOWED: f64 = 0.05;
 const DAY_MIN: f64 = 1_440.0;
 const ROUNDING: f64 = 1e-9;

@@ -4,7 +4,8 @@ use prga_model::records::{Input, Output, Sink};
 use prga_model::{Epochs, Hindsight, Scenario, UseCase};
 use serde::Serialize;
 
-use super::advice::{Recommendation, Search, Verdict};
+use super::advice::Search;
+use super::findings::{Recommendation, Verdict};
 use super::row::Row;
 use crate::{Error, Setup, Study, Subject};
 
@@ -92,7 +93,11 @@ fn hindsight(subject: &Subject, caveats: &mut Vec<String>) -> Result<Row, Error>
     let scenario: &Scenario = subject.scenario();
     let (hindsight, epochs) = (Hindsight::new(scenario), Epochs::new(scenario));
     if !hindsight.is_exact() {
-        caveats.push("In a sector of more than 12 cells, hindsight sleeps the idlest first, and a better choice may save more.".to_owned());
+        caveats.push(
+            "In a sector of more than 12 cells, hindsight sleeps the idlest first, and a \
+            better choice may save more."
+                .to_owned(),
+        );
     }
     let mut looking = Looking { hindsight, epochs, reading: [0.0; 4], sums: [0.0; 4] };
     subject.drive(&mut looking, |_| Ok(true))?;

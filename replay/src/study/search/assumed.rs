@@ -78,7 +78,11 @@ pub(crate) fn variations(subject: &Subject, sources: &Sources) -> (Vec<Variation
         }
     }
     let untried = (!fixed.is_empty()).then(|| {
-        format!("A trace has fixed these assumed figures, so the advice was not tried with others: {}. Give the scenario and its files to try them.", fixed.join(", "))
+        format!(
+            "A trace has fixed these assumed figures, so the advice was not tried with \
+            others: {}. Give the scenario and its files to try them.",
+            fixed.join(", ")
+        )
     });
     (variations, untried)
 }
@@ -115,7 +119,8 @@ fn assumed(
         }
         all.push(("sleep share", "network.radio.sleep_share", [json!(0.3), json!(0.85)]));
     }
-    // Where settings last the age comes from the readings, and a C0 capture or a live planner has its own.
+    // Where settings last the age comes from the readings, and a C0 capture or a live planner has
+    // its own.
     let supplies_age = |capture: &Value| {
         capture["supplied"].as_array().is_some_and(|it| it.contains(&json!("state_epoch")))
     };

@@ -17,7 +17,7 @@ pub(crate) fn pooled(samples: &[[f64; 2]]) -> Vec<Option<f64>> {
 }
 
 /// Student's interval and bound for one pooled ratio less another. Each sample is a part and a whole.
-pub(crate) fn ratio_change(own: &[[f64; 2]], reference: &[[f64; 2]]) -> Paired {
+pub fn ratio_change(own: &[[f64; 2]], reference: &[[f64; 2]]) -> Paired {
     let (own, reference) = (pooled(own), pooled(reference));
     let spread =
         Spread::of(own.iter().zip(&reference).map(|(own, other)| Some((*own)? - (*other)?)));
@@ -38,8 +38,9 @@ pub(crate) fn ratio_change(own: &[[f64; 2]], reference: &[[f64; 2]]) -> Paired {
 /// How one setting's unsafe rate differs from another's on the same inputs, in points. Each sample
 /// is its unsafe commits and its commits.
 ///
-/// A few samples may show little spread by chance, or no extra harm at all. So each bound is at
-/// least as far out as the exact one for a Poisson count of the commits in which the two differ.
+/// Harm comes in bursts, so a few samples that miss one show both too low a rate and too little
+/// spread. Student's bound is therefore moved out by the reach of the exact one for a Poisson count
+/// of the commits in which the two differ. The larger of the two alone holds as little as 88%.
 pub fn unsafe_change(own: &[[f64; 2]], reference: &[[f64; 2]]) -> Paired {
     let in_points = |samples: &[[f64; 2]]| {
         Vec::from_iter(samples.iter().map(|[part, whole]| [100.0 * part, *whole]))
@@ -53,11 +54,7 @@ pub fn unsafe_change(own: &[[f64; 2]], reference: &[[f64; 2]]) -> Paired {
             .map_or(f64::INFINITY, |it| it.inverse_cdf(level) / 2.0);
         100.0 * (most - differing) / commits
     };
-    if let Some(seen) = change.difference {
-        change.upper_bound = change.upper_bound.map(|bound| bound.max(seen + reach(0.95)));
-        change.interval = change
-            .interval
-            .map(|[low, high]| [low.min(seen - reach(0.975)), high.max(seen + reach(0.975))]);
-    }
+    change.upper_bound = change.upper_bound.map(|bound| bound + reach(0.95));
+    change.interval = change.interval.map(|[low, high]| [low - reach(0.975), high + reach(0.975)]);
     change
 }

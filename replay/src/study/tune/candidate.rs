@@ -46,7 +46,8 @@ pub struct Candidate {
     pub cost_change: Option<Paired>,
     /// Whether the bound on that excess is within the margin, if that is the goal.
     pub non_inferior: Option<bool>,
-    /// Whether it is shown to be better than the current setting by the goal, and by enough to matter.
+    /// Whether it is shown to be better than the current setting by the goal, and by enough to
+    /// matter.
     pub qualifies: bool,
     /// Whether no other threshold is at least as good on TTFSA, bytes, unsafe rate and yield, and
     /// better on one.
@@ -166,8 +167,9 @@ impl Candidate {
         let mean = |spread: Spread| spread.mean.unwrap_or_default();
         let [old, new] = [before, self];
         let mut text = format!(
-            "TTFSA goes from {:.0} to {:.0} ms, yield from {:.1}% to {:.1}%, and the unsafe rate from {:.2}% to {:.2}%, \
-             which with 95% confidence is at most {:.2} points above that with everything verified. {} goes from {:.0} to {:.0} minutes",
+            "TTFSA goes from {:.0} to {:.0} ms, yield from {:.1}% to {:.1}%, and the unsafe rate \
+             from {:.2}% to {:.2}%, which with 95% confidence is at most {:.2} points above that \
+             with everything verified. {} goes from {:.0} to {:.0} minutes",
             mean(old.ttfsa_ms),
             mean(new.ttfsa_ms),
             mean(old.yield_pct),

@@ -12,6 +12,8 @@ use crate::{Error, Seeds, Study, Subject};
 const STEPS: u32 = 50;
 /// Seeds only repeat a capture's intents, and fewer than this say too little of their planner.
 const LEAST_CAPTURED: f64 = 100.0;
+/// With fewer in a half, simulation shows the bounds to hold too seldom, whatever the margin.
+const LEAST_COMMITS: u64 = 400;
 /// A pick that moves by one step may have moved by luck.
 const LEAST_MOVE: f64 = 1.5 / STEPS as f64;
 
@@ -74,7 +76,10 @@ impl<'a> Tuner<'a> {
             runs_hash: String::new(),
         };
         if let Some(lack) = lack {
-            tuning.reason = format!("Too little data to tell: {lack}");
+            tuning.reason = format!(
+                "Too little data to tell: {lack}{}",
+                self.hint(&tuning).unwrap_or_default()
+            );
         } else {
             let is_fitted = weights != self.current;
             let shortlist = Vec::from_iter(
@@ -109,35 +114,57 @@ impl<'a> Tuner<'a> {
     }
 
     fn lack_of_data(&self, current: &[Sample], is_captured: bool) -> Option<String> {
-        let needed =
-            commits_needed(if let Goal::MarginPp(margin_pp) = self.goal { margin_pp } else { 1.0 });
-        let (whole, days, [data, _]) =
-            (current.iter().copied().sum::<Sample>(), self.split.whole_days(), self.split.names());
+        let margin_pp = if let Goal::MarginPp(margin_pp) = self.goal { margin_pp } else { 1.0 };
+        let needed = commits_needed(margin_pp).max(LEAST_COMMITS);
+        let (days, [searched, confirmed]) = (self.split.whole_days(), self.split.names());
+        let searched_commits = current.iter().map(|it| it.commits).sum();
+        let (commits, data) = match self.split.commits_to_confirm {
+            Some(fewer) if fewer < searched_commits => (fewer, confirmed),
+            _ => (searched_commits, searched),
+        };
         let usable = current
             .first()
             .filter(|_| days.is_none())
             .map_or(f64::MAX, |run| run.intents - run.malformed);
         Some(match days {
             Some(days @ ..LEAST_DAYS) => format!(
-                "searching on some days and confirming on others takes {LEAST_DAYS} whole days with intents, and the run \
-                 has {days}. Record a longer one. With a scenario and only one of --intents and --load, seeds add evidence too."
+                "searching on some days and confirming on others takes {LEAST_DAYS} whole days \
+                 with intents, and the run has {days}. Record a longer one. With a scenario and \
+                 only one of --intents and --load, seeds add evidence too."
             ),
             _ if is_captured && usable < LEAST_CAPTURED => format!(
-                "judging a planner takes {LEAST_CAPTURED} intents, and the capture has {usable} that the gate can judge. Record a longer one."
+                "judging a planner takes {LEAST_CAPTURED} intents, and the capture has \
+                 {usable} that the gate can judge. Record a longer one."
             ),
-            _ if whole.commits == 0.0 => {
+            _ if commits == 0.0 => {
                 format!("nothing is committed on {data}. `prga run` shows why.")
             }
             None if current.len() < LEAST_PAIRS => {
                 format!("an interval takes {LEAST_PAIRS} seeds. Give more with --seeds.")
             }
-            _ if whole.commits < needed as f64 => format!(
-                "{data} gave {} commits, where telling unsafe rates apart takes {needed}. {}, or widen the margin.",
-                whole.commits,
-                if days.is_some() { "Record a longer run" } else { "Give more seeds" }
+            _ if commits < needed as f64 => format!(
+                "{data} gave {commits} commits, where telling unsafe rates apart takes \
+                 {needed}. {}{}.",
+                if days.is_some() { "Record a longer run" } else { "Give more seeds" },
+                if commits >= LEAST_COMMITS as f64 { ", or widen the margin" } else { "" }
             ),
             _ => return None,
         })
+    }
+
+    /// What a run with enough commits but too few days points to.
+    fn hint(&self, tuning: &Tuning) -> Option<String> {
+        let Goal::MarginPp(margin_pp) = self.goal else { return None };
+        self.split.whole_days().filter(|days| *days < LEAST_DAYS)?;
+        let within = tuning.frontier.iter().take_while(|it| {
+            it.commits >= commits_needed(margin_pp)
+                && it.unsafe_excess.difference <= Some(margin_pp)
+        });
+        let fastest = within.min_by(|a, b| a.price().total_cmp(&b.price()))?.tau_commit;
+        Some(format!(
+            " In this run alone, {fastest} is the fastest τ_commit within the margin, but \
+             that is unconfirmed."
+        ))
     }
 
     /// The thresholds to confirm, in rising order, each faster than the one before. None of them
@@ -200,7 +227,8 @@ impl<'a> Tuner<'a> {
                     ),
                     true if choice.qualifies => format!("Move τ_commit from {old} to {new}"),
                     true => format!(
-                        "Tighten τ_commit from {old} to {new}, since at {old} the unsafe rate is {:.2} points above that with everything verified",
+                        "Tighten τ_commit from {old} to {new}, since at {old} the unsafe \
+                         rate is {:.2} points above that with everything verified",
                         excess(&current)
                     ),
                 };
@@ -219,8 +247,10 @@ impl<'a> Tuner<'a> {
             choice => {
                 let why = match choice {
                     _ if current.non_inferior == Some(false) => format!(
-                        "no faster one is shown to be within {margin_pp} points of the unsafe rate with everything verified. \
-                         Nor is it shown to be itself, at {:+.2} points on {data}, but it is not clearly past that either",
+                        "no faster one is shown to be within {margin_pp} points of the unsafe \
+                         rate with everything verified. The present one is {:+.2} points from \
+                         that rate on {data}, which is neither surely within the margin nor \
+                         clearly past it",
                         excess(&current)
                     ),
                     Some(choice) if choice.price() < current.price() => format!(
@@ -235,7 +265,8 @@ impl<'a> Tuner<'a> {
                         "no other is shown to be cheaper by the objective".to_owned()
                     }
                     _ => format!(
-                        "no faster one is shown to be within {margin_pp} points of the unsafe rate with everything verified"
+                        "no faster one is shown to be within {margin_pp} points of the \
+                         unsafe rate with everything verified"
                     ),
                 };
                 (Advice::Keep, self.current, format!("Keep τ_commit {old}: {why}."))

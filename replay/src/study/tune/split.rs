@@ -19,6 +19,8 @@ pub(super) struct Split<'a> {
     study: &'a Study,
     pub(super) subject: Subject,
     data: Data,
+    /// If the halves are days, which need not be alike.
+    pub(super) commits_to_confirm: Option<f64>,
     hasher: blake3::Hasher,
 }
 
@@ -28,11 +30,15 @@ impl<'a> Split<'a> {
         let varies = matches!(subject, Subject::Setup(setup)
             if setup.sources.capture.is_none() || setup.sources.load.is_none());
         let subject = subject.seeded(seeds[0]);
-        let data = match varies {
-            true => Data::Seeds([seeds.clone(), seeds.fresh()]),
-            false => Data::Days(Halves::new(&study.trial(&subject, false)?.days)),
+        let (data, commits_to_confirm) = if varies {
+            (Data::Seeds([seeds.clone(), seeds.fresh()]), None)
+        } else {
+            let trial = study.trial(&subject, false)?;
+            let halves = Halves::new(&trial.days);
+            let commits = trial.on(&halves.confirm).map(|it| it.commits).sum();
+            (Data::Days(halves), Some(commits))
         };
-        Ok(Self { study, subject, data, hasher: blake3::Hasher::new() })
+        Ok(Self { study, subject, data, commits_to_confirm, hasher: blake3::Hasher::new() })
     }
 
     pub(super) fn names(&self) -> [String; 2] {

@@ -61,7 +61,9 @@ fn sites(scenario: &Scenario) -> Vec<Site> {
 /// The whole words with which all of some names begin, or else the first name.
 fn shared_words(names: &[&str]) -> String {
     let mut ends = names[0].char_indices().filter(|(at, c)| *at > 0 && !c.is_alphanumeric());
-    let is_shared = |(at, c): &(usize, char)| names.len() > 1 && names.iter().all(|it| it.starts_with(&names[0][..at + c.len_utf8()]));
+    let is_shared = |(at, c): &(usize, char)| {
+        names.len() > 1 && names.iter().all(|it| it.starts_with(&names[0][..at + c.len_utf8()]))
+    };
     ends.rfind(is_shared).map_or(names[0], |(at, _)| &names[0][..at]).to_owned()
 }
 
@@ -72,16 +74,24 @@ fn to_scale(sites: &mut [Site]) -> (f64, f64) {
         return (0.0, f64::INFINITY);
     }
     let [[west, east], [south, north]] = [0, 1].map(|side| {
-        points.iter().fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it[side]), high.max(it[side])])
+        points
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it[side]), high.max(it[side])])
     });
-    let scale = ((WIDTH - 2.0 * MARGIN) / (east - west)).min((MOST_HEIGHT - 2.0 * MARGIN) / (north - south));
+    let scale = ((WIDTH - 2.0 * MARGIN) / (east - west))
+        .min((MOST_HEIGHT - 2.0 * MARGIN) / (north - south));
     let scale = if scale.is_finite() { scale } else { 0.0 };
     for point in &mut points {
-        **point = [WIDTH / 2.0 + (point[0] - west / 2.0 - east / 2.0) * scale, MARGIN + (north - point[1]) * scale];
+        **point = [
+            WIDTH / 2.0 + (point[0] - west / 2.0 - east / 2.0) * scale,
+            MARGIN + (north - point[1]) * scale,
+        ];
     }
     let sampled = points.iter().step_by(points.len().div_ceil(SAMPLED_SITES));
     let mut nearest = Vec::from_iter(sampled.map(|own| {
-        let squares = points.iter().map(|it| (it[0] - own[0]) * (it[0] - own[0]) + (it[1] - own[1]) * (it[1] - own[1]));
+        let squares = points
+            .iter()
+            .map(|it| (it[0] - own[0]) * (it[0] - own[0]) + (it[1] - own[1]) * (it[1] - own[1]));
         squares.filter(|it| *it > 0.0).fold(f64::INFINITY, f64::min).sqrt()
     }));
     nearest.sort_by(f64::total_cmp);
@@ -97,15 +107,23 @@ impl Places {
         let pitch = WIDTH / across;
         let note = match unplaced {
             0 => "Each wedge is a sector, and north is up.",
-            all if all == sites.len() => "The sites have no positions, so they stand in a grid; `--topology` gives them. Each wedge or disc is a sector.",
-            _ => "Each wedge is a sector, and north is up. Sites with no position stand in a grid below.",
+            all if all == sites.len() => {
+                "The sites have no positions, so they stand in a grid; `--topology` gives \
+                 them. Each wedge or disc is a sector."
+            }
+            _ => {
+                "Each wedge is a sector, and north is up. Sites with no position stand in \
+                 a grid below."
+            }
         };
         let radius = (0.45 * spacing).min(if unplaced > 0 { 0.36 * pitch } else { MOST_RADIUS });
         let mut places = Self {
             sectors: vec![Place::default(); scenario.sectors().len()],
             sites: Vec::new(),
             radius: radius.clamp(LEAST_RADIUS, MOST_RADIUS),
-            height: top + (unplaced as f64 / across).ceil() * pitch + if unplaced > 0 { 8.0 } else { 0.0 },
+            height: top
+                + (unplaced as f64 / across).ceil() * pitch
+                + if unplaced > 0 { 8.0 } else { 0.0 },
             note,
         };
         let mut slots = (0..).map(|slot| {
@@ -117,7 +135,8 @@ impl Places {
             let even = 360.0 / sectors.len() as f64;
             for (place, (sector, azimuth)) in sectors.into_iter().enumerate() {
                 let width = if azimuth.is_some() { 0.8 * even.min(120.0) } else { even };
-                places.sectors[sector] = Place { x, y, azimuth: azimuth.unwrap_or(even * place as f64), width };
+                places.sectors[sector] =
+                    Place { x, y, azimuth: azimuth.unwrap_or(even * place as f64), width };
             }
             places.sites.push((x, y, name));
         }
