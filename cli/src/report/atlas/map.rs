@@ -76,7 +76,7 @@ fn round_numbers() -> Vec<f64> {
 /// Each about five times the last, since the harm with no gate can dwarf that with one.
 fn widening(most: f64) -> [f64; SHADES] {
     let round = round_numbers();
-    let top = round.partition_point(|it| *it < most).clamp(2 * SHADES, round.len() - 1);
+    let top = round.partition_point(|it| *it < most).clamp(3 * SHADES, round.len() - 1);
     std::array::from_fn(|shade| round[top - 2 * (SHADES - 1 - shade)])
 }
 

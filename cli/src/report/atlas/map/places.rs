@@ -8,8 +8,8 @@ use prga_model::Scenario;
 const WIDTH: f64 = 600.0;
 const MOST_HEIGHT: f64 = 460.0;
 const MOST_RADIUS: f64 = 42.0;
-const LEAST_RADIUS: f64 = 2.5;
-const MARGIN: f64 = MOST_RADIUS + 20.0;
+const LEAST_RADIUS: f64 = 4.0;
+const MARGIN: f64 = MOST_RADIUS + 18.0;
 /// The distance to the nearest site is taken from so many of them.
 const SAMPLED_SITES: usize = 200;
 
