@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use prga_replay::{Subject, atlas};
+use prga_traces::Trace;
 
-use super::options::{RunOptions, is_preset, with_study};
+use super::options::{RunOptions, is_preset, is_scenario, with_study};
 use crate::report::presenter::Presenter;
 use crate::shell::destination::{Recording, check_distinct};
-use crate::shell::failure::{Result, Status};
+use crate::shell::failure::{Result, Status, refuse};
 use crate::shell::terminal;
 
 /// What a planner would have saved and broken, what the gate makes of that, and how to set it
@@ -56,6 +57,17 @@ fn for_either_log(group: ArgGroup) -> ArgGroup {
 
 impl Assess {
     pub(super) fn execute(mut self) -> Result<Status> {
+        // `run` takes its scenario with no flag, so people will do the same here.
+        self.scenario = (self.scenario.take())
+            .or_else(|| self.log.take_if(|it| is_scenario(it)))
+            .or_else(|| self.options.trailing_scenario());
+        if let Some(trace) = self.log.as_ref().filter(|it| it.is_file() && Trace::is_at(it)) {
+            return refuse(format!(
+                "{}: this is a trace; give the log and the load that it was made from, or \
+                 try `prga whatif`",
+                trace.display()
+            ));
+        }
         self.options.files.intents.extend(self.log.take());
         let is_customised = self.scenario.as_deref().is_some_and(|it| !is_preset(it))
             || !self.options.settings.changes()?.is_empty();

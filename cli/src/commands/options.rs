@@ -62,6 +62,10 @@ pub(crate) fn is_preset(name: &Path) -> bool {
     name.to_string_lossy().parse::<Preset>().is_ok()
 }
 
+pub(crate) fn is_scenario(name: &Path) -> bool {
+    is_preset(name) || name.extension().is_some_and(|it| it == "toml")
+}
+
 /// A preset's name wins over a file's, so that a folder's contents cannot change what `uc1` means.
 pub(crate) fn read_scenario(name: &Path) -> Result<Scenario> {
     let is_bare_word = name.extension().is_none() && name.components().count() <= 1;
@@ -103,12 +107,14 @@ pub(crate) struct RunOptions {
 impl RunOptions {
     /// `--load` and `--topology` take every word up to the next flag, so the scenario may be a last
     /// one.
+    pub(crate) fn trailing_scenario(&mut self) -> Option<PathBuf> {
+        let FileOptions { load, topology, .. } = &mut self.files;
+        load.pop_if(|it| is_scenario(it)).or_else(|| topology.pop_if(|it| is_scenario(it)))
+    }
+
     pub(crate) fn scenario_name(&mut self, given: Option<PathBuf>) -> PathBuf {
-        let is_scenario =
-            |last: &mut PathBuf| is_preset(last) || last.extension().is_some_and(|it| it == "toml");
-        let FileOptions { intents, load, topology, .. } = &mut self.files;
-        let named =
-            given.or_else(|| load.pop_if(is_scenario)).or_else(|| topology.pop_if(is_scenario));
+        let named = given.or_else(|| self.trailing_scenario());
+        let FileOptions { intents, load, topology, .. } = &self.files;
         if named.is_none() && [intents, load, topology].iter().any(|files| !files.is_empty()) {
             terminal::note(
                 "with no scenario this is `uc1`, the paper's benchmark, where a change lasts one \

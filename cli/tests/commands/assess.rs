@@ -100,7 +100,8 @@ fn the_files_choose_between_cells_and_slices() {
     for (arguments, scenario) in [
         ("--load slices.csv", "slicing"),
         ("shares.csv", "slicing"),
-        ("--load day/load.csv", "energy"),
+        ("slicing --epochs 20", "slicing"),
+        ("--load day/load.csv energy", "energy"),
         ("own.csv --action nap=sleep", "energy"),
     ] {
         let assessment = sandbox.json(&format!("assess {arguments}"));
@@ -114,6 +115,7 @@ fn the_files_choose_between_cells_and_slices() {
 fn what_cannot_be_assessed_is_refused_and_nothing_is_replaced() {
     let sandbox = Sandbox::new();
     sandbox.write("kept", "before");
+    sandbox.ok("run --epochs 1 -o run.prga");
     for (arguments, words) in [
         ("--scenario uc1", "settings that last"),
         ("--budget-min -1", "0 or more"),
@@ -121,6 +123,7 @@ fn what_cannot_be_assessed_is_refused_and_nothing_is_replaced() {
         ("--system c0-only", "never reads"),
         ("day/planner.csv --intents day/planner.csv", "cannot be used with"),
         ("nowhere.csv", "nowhere.csv"),
+        ("run.prga", "this is a trace"),
         ("--html kept", "two outputs"),
     ] {
         sandbox.exits(2, &format!("assess {arguments} -o kept")).says(words);

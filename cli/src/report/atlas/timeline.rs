@@ -17,6 +17,8 @@ const ROW: f64 = 18.0;
 /// A short breach in a long run must still show.
 const LEAST_MARK: f64 = 2.0;
 
+type Read = fn(&Tile) -> f32;
+
 #[derive(Debug)]
 pub(in crate::report) struct Timeline {
     pub(in crate::report) title: String,
@@ -151,13 +153,13 @@ fn strips(atlas: &Atlas, objects: &[usize], x: impl Fn(u64) -> f64) -> BTreeMap<
     {
         let first = column as u64 * atlas.column_epochs;
         let (from, until) = (x(first), x(first + epochs));
-        let share_in = |tiles: &[Tile], read: fn(&Tile) -> f32| {
+        let share_in = |tiles: &[Tile], read: Read| {
             objects.iter().map(|&it| f64::from(read(&tiles[it]))).sum::<f64>()
                 / (epochs as f64 * objects.len() as f64)
         };
         let shade = (share_in(tiles, |it| it.load) * (SHADES + 1) as f64) as usize;
         layers.entry(Layer::Load(shade.min(SHADES))).or_default().add(from, until);
-        let marks: [(Layer, fn(&Tile) -> f32, f64); 3] = [
+        let marks: [(Layer, Read, f64); 3] = [
             (Layer::Asleep, |it| it.asleep, 0.0),
             (Layer::InBreach, |it| it.in_breach - it.harmed, LEAST_MARK),
             (Layer::Harmed, |it| it.harmed, LEAST_MARK),
