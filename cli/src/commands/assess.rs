@@ -85,6 +85,10 @@ impl Assess {
             );
         }
 
+        let setup = match &self.scenario {
+            Some(scenario) => self.options.setup(scenario)?,
+            None => self.options.setup_by_files()?,
+        };
         let (inputs, output) = (
             self.options.inputs(&self.scenario.clone().unwrap_or_default()),
             self.output.as_deref(),
@@ -94,10 +98,6 @@ impl Assess {
         let recording = output.map(|_| Recording::open(output, &inputs)).transpose()?;
         let presenter =
             presenter.yielding_stdout(recording.as_ref().is_some_and(Recording::is_stdout));
-        let setup = match &self.scenario {
-            Some(scenario) => self.options.setup(scenario)?,
-            None => self.options.setup_by_files()?,
-        };
 
         let (mut assessment, path) = with_study(self.jobs, |study| {
             Ok(match recording {
