@@ -91,6 +91,17 @@ fn the_budget_decides_the_advice() {
 }
 
 #[test]
+fn a_pick_that_fails_on_other_days_is_tightened_and_not_confirmed() {
+    let assessment = Sandbox::new().json("assess --from '2026-03-03 00:00' --budget-min 125");
+    let advised = &assessment["recommendation"];
+    assert_eq!(advised["confirmed"], false);
+    assert!(says(&advised["reason"], "It does not hold on days 2, 4 and 6"));
+    assert!(says(&advised["reason"], "is advised instead"));
+    assert!(assessment["rows"]["recommended"]["harm_min"].as_f64().unwrap() <= 6.0 * 125.0);
+    assert_caveat(&assessment, "it changes with the coverage loss");
+}
+
+#[test]
 fn the_files_choose_between_cells_and_slices() {
     let sandbox = Sandbox::new();
     let rows = (0..24).map(|hour| format!("2026-03-02 {hour:02}:00,{}%,10%,5%\n", 20 + 2 * hour));

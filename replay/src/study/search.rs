@@ -49,6 +49,7 @@ impl Setting {
     }
 
     /// Its weights, as in a sentence or a table of TOML.
+    #[doc(hidden)]
     pub fn named_weights(&self, between: &str) -> String {
         let named = Weights::NAMES
             .iter()
@@ -58,7 +59,7 @@ impl Setting {
     }
 
     /// A scenario file that sets it on top of a preset.
-    pub fn to_toml(&self, preset: &str) -> String {
+    pub(crate) fn to_toml(self, preset: &str) -> String {
         let (tau_commit, weights) = (self.tau_commit, self.named_weights(" = "));
         format!(
             "extends = \"{preset}\"\n\n[executor]\ntau_commit = {tau_commit}\nweights = \

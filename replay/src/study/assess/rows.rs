@@ -53,6 +53,7 @@ impl Rows {
     }
 
     /// Each with its JSON key.
+    #[doc(hidden)]
     pub fn named(&self) -> [(&'static str, Option<Row>); 6] {
         [
             ("proposed", Some(self.proposed)),
