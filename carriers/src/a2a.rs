@@ -2,21 +2,19 @@
 
 mod card;
 mod guard;
-mod handler;
+mod proto_json;
+mod rpc;
 mod tasks;
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
 
-use a2a_server::WELL_KNOWN_AGENT_CARD_PATH;
-use a2a_server::jsonrpc::jsonrpc_router;
 use axum::http::{HeaderMap, header};
-use axum::routing::get;
-use axum::{Json, middleware};
+use axum::routing::{get, post};
+use axum::{Json, Router, middleware};
 use prga_replay::Live;
 
 use self::guard::Guard;
-use self::handler::Handler;
 use self::tasks::Tasks;
 use crate::ServeError;
 use crate::serving::{Host, Shared};
@@ -73,8 +71,9 @@ impl A2aServer {
             Json(card::agent_card(&scenario, host.unwrap_or_default(), needs_token))
         };
         let tasks = Shared::new(Tasks::new(live));
-        let routes = jsonrpc_router(Arc::new(Handler(tasks.clone())))
-            .route(WELL_KNOWN_AGENT_CARD_PATH, get(card))
+        let routes = Router::new()
+            .route("/", post(rpc::answer).with_state(tasks.clone()))
+            .route(card::PATH, get(card))
             .layer(middleware::from_fn(card::confirm_extension))
             .layer(middleware::from_fn_with_state(Arc::new(self.guard), guard::screen));
         self.host.run(async {

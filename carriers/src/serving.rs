@@ -2,9 +2,9 @@
 
 use std::io;
 use std::net::{IpAddr, SocketAddr};
+use std::pin::Pin;
 use std::sync::{Arc, Mutex};
 
-use futures::future::BoxFuture;
 use tokio::runtime::{Builder, Runtime};
 
 /// Why a server could not start or go on.
@@ -59,10 +59,12 @@ impl<T> Shared<T> {
     }
 }
 
+type Stop = Pin<Box<dyn Future<Output = ()> + Send>>;
+
 /// A runtime that listens for the signals to stop from the moment it is made.
 pub(crate) struct Host {
     runtime: Runtime,
-    stop: BoxFuture<'static, ()>,
+    stop: Stop,
 }
 
 impl Host {
@@ -92,7 +94,7 @@ impl Host {
 }
 
 #[cfg(unix)]
-fn stop_signal() -> io::Result<BoxFuture<'static, ()>> {
+fn stop_signal() -> io::Result<Stop> {
     use tokio::signal::unix::{SignalKind, signal};
 
     let mut interrupt = signal(SignalKind::interrupt())?;
@@ -106,7 +108,7 @@ fn stop_signal() -> io::Result<BoxFuture<'static, ()>> {
 }
 
 #[cfg(windows)]
-fn stop_signal() -> io::Result<BoxFuture<'static, ()>> {
+fn stop_signal() -> io::Result<Stop> {
     let mut interrupt = tokio::signal::windows::ctrl_c()?;
     Ok(Box::pin(async move {
         interrupt.recv().await;

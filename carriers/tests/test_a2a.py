@@ -183,3 +183,42 @@ def test_a_server_that_cannot_start_writes_nothing(tmp_path):
     with a2a_server("uc1") as url:
         taken = url.rsplit(":", 1)[1]
         assert "in use" in prga("serve", "a2a", "uc1", "--port", taken, status=2).stderr
+
+
+def call(url, method, params, version="1.0"):
+    request = {"jsonrpc": "2.0", "id": "a", "method": method, "params": params}
+    headers = {"A2A-Version": version} if version else {}
+    return httpx.post(url, json=request, headers=headers, trust_env=False).json()
+
+
+def test_every_spelling_that_protobuf_allows_is_read():
+    with a2a_server("uc1", *NO_FAULTS) as url:
+        data = {"skill": "advance", "epochs": 2.0}
+        message = {"message_id": "m", "role": 1, "task_id": "", "context_id": None}
+        parts = [{"text": ""}, {"data": data, "media_type": "application/json"}]
+        sent = call(url, "SendMessage", {"message": message | {"parts": parts}})
+        intent = sent["result"]["message"]["parts"][0]["data"]["example_intent"]
+        call(url, "SendMessage", {"message": {"messageId": "n", "parts": [{"data": intent}]}})
+        for status, count in [(3, 1), (7, 0)]:
+            page = call(url, "ListTasks", {"page_size": "7", "status": status})["result"]
+            assert (page["pageSize"], page["totalSize"]) == (7, count)
+    assert prga_json("show", TRACE)["epochs"] == 2
+
+
+def test_a_request_that_cannot_be_served_gets_its_own_code():
+    with a2a_server("uc1") as url:
+        for method, params, version, code in [
+            ("ListTasks", None, None, -32009),
+            ("ListTasks", None, "2.0", -32009),
+            ("", None, "1.0", -32600),
+            ("Sleep", None, "1.0", -32601),
+            ("SendMessage", [], "1.0", -32602),
+            ("GetTaskPushNotificationConfig", None, "1.0", -32003),
+            ("SubscribeToTask", None, "1.0", -32004),
+        ]:
+            answer = call(url, method, params, version)
+            assert (answer["id"], answer["error"]["code"]) == ("a", code)
+        assert "result" in call(f"{url}/?A2A-Version=1.0", "ListTasks", None, None)
+        for body, code in [("{", -32700), ("[]", -32600)]:
+            answer = httpx.post(url, content=body, trust_env=False).json()
+            assert (answer["id"], answer["error"]["code"]) == (None, code)

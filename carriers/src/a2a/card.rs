@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::planner::{self, Tool};
 
+pub(super) const PATH: &str = "/.well-known/agent-card.json";
 pub(super) const EXTENSION: &str = "urn:prga:wireless-supervisory-control-v1";
 const EXTENSIONS_HEADER: &str = "a2a-extensions";
 

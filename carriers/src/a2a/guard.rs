@@ -4,7 +4,6 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use a2a_server::WELL_KNOWN_AGENT_CARD_PATH;
 use axum::body::{Body, to_bytes};
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
@@ -12,7 +11,7 @@ use axum::http::{HeaderMap, HeaderName, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::A2aOptions;
+use super::{A2aOptions, card};
 use crate::{REQUEST_BYTES, ServeError};
 
 const SHORTEST_TOKEN: usize = 16;
@@ -88,7 +87,7 @@ pub(super) async fn screen(
         return (StatusCode::FORBIDDEN, "the Origin is not this server\n").into_response();
     }
     // The card is how a client learns that it needs a token.
-    if head.uri.path() != WELL_KNOWN_AGENT_CARD_PATH && !guard.has_token(&head.headers) {
+    if head.uri.path() != card::PATH && !guard.has_token(&head.headers) {
         let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
         return (StatusCode::UNAUTHORIZED, challenge, "the bearer token is missing or wrong\n")
             .into_response();

@@ -6,7 +6,6 @@ use a2a::{
     A2AError, Artifact, ListTasksRequest, ListTasksResponse, Message, Part, PartContent, Role,
     SendMessageResponse, Task, TaskState, TaskStatus, error_code,
 };
-use a2a_server::pagination::resolve_page_size;
 use prga_model::records::Outcome;
 use prga_replay::Live;
 use serde_json::{Map, Value, json};
@@ -18,6 +17,8 @@ const TASK_PREFIX: &str = "intent-";
 /// For a message that names no context.
 const DEFAULT_CONTEXT: &str = "run";
 const ID_BYTES: usize = 256;
+const USUAL_PAGE: i32 = 50;
+const LARGEST_PAGE: i32 = 100;
 
 pub(super) struct Tasks {
     pub(super) live: Live,
@@ -125,8 +126,9 @@ impl Tasks {
         });
         let matching = Vec::from_iter(matching.map(|(intent, _)| *intent));
         let mut rest = matching.iter().skip_while(|intent| **intent > newest);
-        let page_size = resolve_page_size(request.page_size);
-        let tasks = rest.by_ref().take(page_size).map(|intent| {
+        let page_size =
+            request.page_size.filter(|it| *it > 0).unwrap_or(USUAL_PAGE).min(LARGEST_PAGE);
+        let tasks = rest.by_ref().take(page_size as usize).map(|intent| {
             let mut task = self.task_of(*intent)?;
             task.artifacts.take_if(|_| request.include_artifacts != Some(true));
             Ok(task)
@@ -134,7 +136,7 @@ impl Tasks {
         Ok(ListTasksResponse {
             tasks: tasks.collect::<Result<_, A2AError>>()?,
             next_page_token: rest.next().map(|intent| task_id(*intent)).unwrap_or_default(),
-            page_size: page_size as i32,
+            page_size,
             total_size: matching.len() as i32,
         })
     }
