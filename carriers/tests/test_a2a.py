@@ -198,9 +198,15 @@ def test_every_spelling_that_protobuf_allows_is_read():
         parts = [{"text": ""}, {"data": data, "media_type": "application/json"}]
         sent = call(url, "SendMessage", {"message": message | {"parts": parts}})
         intent = sent["result"]["message"]["parts"][0]["data"]["example_intent"]
-        call(url, "SendMessage", {"message": {"messageId": "n", "parts": [{"data": intent}]}})
+        call(
+            url,
+            "SendMessage",
+            {"message": {"messageId": "n", "parts": [{"data": intent}]}},
+        )
         for status, count in [(3, 1), (7, 0)]:
-            page = call(url, "ListTasks", {"page_size": "7", "status": status})["result"]
+            page = call(url, "ListTasks", {"page_size": "7", "status": status})[
+                "result"
+            ]
             assert (page["pageSize"], page["totalSize"]) == (7, count)
     assert prga_json("show", TRACE)["epochs"] == 2
 

@@ -8,6 +8,7 @@ mod completions;
 mod decide;
 mod diff;
 mod export;
+mod maps;
 mod options;
 mod paper;
 mod replay;

@@ -10,7 +10,7 @@ use clap::Parser;
 
 use crate::commands::Cli;
 use crate::shell::failure::{Failure, Status};
-use crate::shell::{interrupt, terminal};
+use crate::shell::{interrupt, progress, terminal};
 
 fn main() -> ExitCode {
     let cli = match Cli::try_parse() {
@@ -18,7 +18,10 @@ fn main() -> ExitCode {
         Err(error) => return terminal::usage(&error).into(),
     };
     interrupt::survive_file_size_limit();
-    let status = match cli.execute() {
+    progress::watch();
+    let outcome = cli.execute();
+    progress::clear();
+    let status = match outcome {
         Ok(status) => status,
         Err(Failure::ClosedPipe) => Status::Done,
         Err(Failure::Message(message)) => {

@@ -3,4 +3,5 @@
 pub(crate) mod destination;
 pub(crate) mod failure;
 pub(crate) mod interrupt;
+pub(crate) mod progress;
 pub(crate) mod terminal;

@@ -19,7 +19,7 @@ use self::lasting::Lasting;
 use self::ledger::Ledger;
 use self::registry::Registry;
 use crate::contract::{Plan, Rules};
-use crate::network::{Act, EpochNetwork, Fare};
+use crate::network::{Act, EpochNetwork, Lot};
 use crate::records::{
     Input, List, Luck, NetworkState, ResourceKey, Share, Sink, Token, View, Vote,
 };
@@ -142,6 +142,11 @@ impl Engine {
     /// Runs every event that comes before an input, and then the input. Inputs are already in
     /// order, so they are merged with the queue instead of passing through it.
     pub fn feed(&mut self, input: &Input, sink: &mut impl Sink) -> Result<(), RecordError> {
+        self.take(input, sink)
+    }
+
+    /// The handlers take any sink by reference, so that they are compiled once and as a whole.
+    fn take(&mut self, input: &Input, sink: &mut dyn Sink) -> Result<(), RecordError> {
         if let Some(at) = self.order.time_of(input)? {
             self.run_until(
                 at,
@@ -163,9 +168,9 @@ impl Engine {
         }
     }
 
-    fn run_until(&mut self, at: Time, rank: Rank, sink: &mut impl Sink) -> Result<(), RecordError> {
+    fn run_until(&mut self, at: Time, rank: Rank, sink: &mut dyn Sink) -> Result<(), RecordError> {
         while self.queue.peek().is_some_and(|next| next < (at, rank as u8)) {
-            self.step(sink)?;
+            self.take_event(sink)?;
         }
         Ok(())
     }
@@ -173,6 +178,10 @@ impl Engine {
     /// Runs the next event, if there is one. It is the caller's job to feed any input that is due
     /// before [`Self::next_event`].
     pub fn step(&mut self, sink: &mut impl Sink) -> Result<bool, RecordError> {
+        self.take_event(sink)
+    }
+
+    fn take_event(&mut self, sink: &mut dyn Sink) -> Result<bool, RecordError> {
         let Some(event) = self.queue.pop() else { return Ok(false) };
         self.order.now = self.queue.now();
         self.handle(event, sink)?;
@@ -198,26 +207,23 @@ impl Engine {
         self.lasting.as_mut().is_some_and(|lasting| lasting.conclude(sink))
     }
 
-    /// How each cell or slice fares in the epoch in progress. This is the truth, which no planner
-    /// may see.
+    /// Shows `visit` each cell or slice whose lot the last boundary may have changed. This is the
+    /// truth, which no planner may see.
     #[doc(hidden)]
-    pub fn fares(&mut self) -> Vec<Fare> {
-        match &self.lasting {
-            Some(lasting) => lasting.fares().to_vec(),
-            None => self.network.fares(&self.load),
+    pub fn each_new_lot(&mut self, mut visit: impl FnMut(u32, Lot)) {
+        if let Some(lasting) = &self.lasting {
+            return lasting.each_new_lot(visit);
+        }
+        for (object, fare) in (0..).zip(self.network.fares(&self.load)) {
+            visit(object, Lot { fare, ..Lot::default() });
         }
     }
 
-    /// The same with no change in force, where settings last.
+    /// Where settings last, has the engine follow only some cells. Its verdicts are the same if no
+    /// intent reaches beyond them, but its totals mean nothing.
     #[doc(hidden)]
-    pub fn untouched_fares(&self) -> &[Fare] {
-        self.lasting.as_ref().map_or(&[], |it| it.untouched_fares())
-    }
-
-    /// Each slice's minimum and maximum ratio in force, where settings last.
-    #[doc(hidden)]
-    pub fn ratios(&self) -> Vec<[f64; 2]> {
-        self.lasting.as_ref().map(|it| it.ratios()).unwrap_or_default()
+    pub fn focus(&mut self, cells: &[u32]) {
+        self.lasting.iter_mut().for_each(|lasting| lasting.focus(cells));
     }
 
     /// The time of the last input or event.

@@ -7,72 +7,94 @@ mod bare;
 mod bundle;
 mod capture;
 mod environment;
+mod excerpt;
 mod load;
+mod log;
 mod luck;
 mod measured;
 mod planner;
 mod readings;
 mod rule;
+mod succession;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use prga_sim::Time;
 
-pub(crate) use self::bare::{Bare, Bridger, Recall};
+pub(crate) use self::bare::{Bare, Bridger, MOST_ASKS, Recall};
 use self::capture::Playback;
 pub use self::capture::{BareAction, Bridge, Captured, Proposed};
 pub use self::environment::Environment;
+pub use self::excerpt::{Excerpt, Lead};
+pub use self::log::{Log, LogRow};
 pub use self::measured::MeasuredLoad;
 use self::planner::Planner;
 pub(crate) use self::readings::Readings;
 use self::rule::Rule;
+pub(crate) use self::succession::{Succession, slot};
 use crate::records::Input;
 use crate::{Scenario, ScenarioError, UseCase};
 
 /// What drives a run in place of the generator. Cloning one is cheap.
 #[derive(Clone, Debug, Default)]
 pub struct Feed {
-    capture: Option<(Arc<Vec<Captured>>, Bridge)>,
+    capture: Option<(Arc<Log>, Bridge)>,
     load: Option<Arc<MeasuredLoad>>,
     /// The scenario whose names and clock the files were read with.
     read_for: Option<Scenario>,
+    digest: Arc<OnceLock<blake3::Hash>>,
 }
 
 impl Feed {
     /// Takes the intents from a capture that was read for `scenario`.
-    pub fn with_capture(
-        self,
-        scenario: &Scenario,
-        mut entries: Vec<Captured>,
-        bridge: Bridge,
-    ) -> Self {
+    pub fn with_capture(self, scenario: &Scenario, entries: Vec<Captured>, bridge: Bridge) -> Self {
+        self.with_log(scenario, entries.into(), bridge)
+    }
+
+    /// The same, for a capture in its short form.
+    #[doc(hidden)]
+    pub fn with_log(self, scenario: &Scenario, mut log: Log, bridge: Bridge) -> Self {
         if scenario.is_lasting() && scenario.use_case() == UseCase::SliceProtection {
-            capture::reductions_first(&mut entries, scenario.directory());
+            log.put_reductions_first(scenario.directory());
         }
-        Self {
-            capture: Some((Arc::new(entries), bridge)),
-            read_for: Some(scenario.clone()),
-            ..self
-        }
+        let (capture, read_for) = (Some((Arc::new(log), bridge)), Some(scenario.clone()));
+        Self { capture, read_for, digest: Arc::default(), ..self }
     }
 
     /// Takes the load from measurements.
     pub fn with_load(self, load: MeasuredLoad) -> Self {
-        Self { read_for: Some(load.scenario().clone()), load: Some(Arc::new(load)), ..self }
+        let read_for = Some(load.scenario().clone());
+        Self { read_for, load: Some(Arc::new(load)), digest: Arc::default(), ..self }
     }
 
     /// The same load under the built-in planner.
     #[doc(hidden)]
     pub fn without_capture(self) -> Self {
-        Self { capture: None, ..self }
+        Self { capture: None, digest: Arc::default(), ..self }
+    }
+
+    /// The capture, if there is one.
+    #[doc(hidden)]
+    pub fn log(&self) -> Option<&Log> {
+        self.capture.as_ref().map(|(log, _)| &**log)
+    }
+
+    /// Stands for the capture and the load.
+    #[doc(hidden)]
+    pub fn digest(&self) -> blake3::Hash {
+        *self.digest.get_or_init(|| {
+            let mut digest = blake3::Hasher::new();
+            self.log().iter().for_each(|log| log.add_to(&mut digest));
+            self.load.iter().for_each(|load| load.add_to(&mut digest));
+            digest.finalize()
+        })
     }
 
     /// How many epochs the capture spans, if there is one.
     pub fn capture_epochs(&self) -> Option<u64> {
-        let clock = self.read_for.as_ref()?.clock();
-        let (entries, _) = self.capture.as_ref()?;
-        let last =
-            entries.iter().fold(None, |previous, entry| Some(entry.arrival(previous, clock)));
+        let (clock, rows) = (self.read_for.as_ref()?.clock(), &self.log()?.rows);
+        let timed = rows.iter().rposition(|row| row.at.is_some()).unwrap_or_default();
+        let last = rows[timed..].iter().fold(None, |before, row| Some(row.arrival(before, clock)));
         Some(last.map_or(0, |at| clock.epoch_of(at)) + 1)
     }
 
@@ -81,9 +103,9 @@ impl Feed {
     pub fn hold_epochs(&self) -> Option<u64> {
         let clock = self.read_for.as_ref()?.clock();
         let mut previous = None;
-        let ends = self.capture.as_ref()?.0.iter().filter_map(|entry| {
-            let at = *previous.insert(entry.arrival(previous, clock));
-            Some(clock.epoch_of(at) + 1 + clock.epochs_in(entry.hold()?))
+        let ends = self.log()?.with(Proposed::hold).filter_map(|(row, hold)| {
+            let at = *previous.insert(row.arrival(previous, clock));
+            Some(clock.epochs_in(hold?) + clock.epoch_of(at) + 1)
         });
         ends.max()
     }
@@ -156,12 +178,9 @@ impl Inputs {
         let environment = Environment::new(scenario, seed, feed)?;
         feed.check(scenario, epochs)?;
         let proposer = match &feed.capture {
-            Some((entries, bridge)) => Proposer::Captured(Box::new(Playback::new(
-                scenario,
-                seed,
-                entries.clone(),
-                *bridge,
-            ))),
+            Some((log, bridge)) => {
+                Proposer::Captured(Box::new(Playback::new(scenario, seed, log.clone(), *bridge)))
+            }
             None if scenario.is_lasting() => Proposer::Rule(Box::new(Rule::new(scenario, seed))),
             None => Proposer::BuiltIn(Box::new(Planner::new(scenario, seed))),
         };

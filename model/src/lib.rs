@@ -53,9 +53,11 @@ pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weig
 #[doc(hidden)]
 pub use {
     engine::check::RecordCheck,
+    inputs::{Excerpt, Lead, Log, LogRow},
     metrics::{EpochFigures, Epochs, dossier::Examiner},
-    network::{Fare, Hindsight, PowerFit},
+    network::{Fare, Hindsight, Lot, PowerFit},
     records::{
+        sorting::{sort_by, sort_by_key},
         spelling::{nearest, some_of},
         window::Window,
     },

@@ -5,6 +5,7 @@ mod cells;
 mod harm;
 mod hindsight;
 mod power;
+mod reach;
 mod sectors;
 mod settings;
 mod slices;
@@ -23,6 +24,9 @@ pub(crate) use self::standing::{LastingNetwork, Outlook};
 pub(crate) use self::survey::Survey;
 use crate::records::{Action, Intent, Label, List, NetworkState, Request, Share, Target};
 use crate::{Scenario, UseCase};
+
+/// The few cells or slices around a change.
+pub(crate) type Objects = smallvec::SmallVec<[u32; 16]>;
 
 /// Amounts are summed in whole millionths, so that lifting an action restores the exact state.
 const AMOUNT_STEPS: f64 = 1e6;
@@ -79,11 +83,9 @@ impl Act {
     pub(crate) fn new(intent: &Intent, scenario: &Scenario) -> Self {
         let targets = match *intent.target_scope {
             [Target::Managed(only)] => List::one(only),
-            ref scope => {
-                let distinct: std::collections::BTreeSet<u32> =
-                    scope.iter().filter_map(Target::managed).collect();
-                distinct.into_iter().collect()
-            }
+            ref scope => standing::sorted(scope.iter().filter_map(Target::managed).collect())
+                .into_iter()
+                .collect(),
         };
         Self {
             action: intent.action,
@@ -165,6 +167,18 @@ impl Fare {
     pub fn shortfall(&self) -> f64 {
         ratio(self.lost, self.traffic)
     }
+}
+
+/// How one cell or slice stands for a time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Lot {
+    /// How it fares.
+    pub fare: Fare,
+    /// The same with no change in force, where settings last.
+    pub untouched: Fare,
+    /// A slice's minimum and maximum ratio in force, where settings last.
+    pub ratios: [f64; 2],
 }
 
 /// How the objects that an action affects fare under some load.

@@ -8,7 +8,9 @@ pub(crate) mod catalog;
 mod inputs;
 mod intent;
 mod lasting;
+mod lookup;
 mod outputs;
+pub(crate) mod sorting;
 pub(crate) mod spelling;
 mod values;
 pub(crate) mod verifier;
@@ -22,6 +24,7 @@ pub use lasting::{
     Ask, Asked, Boundary, Bridged, EndedBy, Harm, Life, Loads, Period, Power, Request, Rollback,
     Standing, Totals,
 };
+pub(crate) use lookup::Lookup;
 pub use outputs::{
     Ballot, Decision, Energy, GateReason, Label, NetworkState, ObjectState, Outcome, Output, Path,
     RejectReason, Triage, Triaged, Verdict, View, Vote,

@@ -4,19 +4,22 @@ mod added;
 mod caveats;
 pub(crate) mod directory;
 mod geometry;
+mod ground;
+mod keys;
 mod layout;
 mod overlay;
 mod pace;
 mod placing;
 mod presets;
 mod settings;
+mod surroundings;
 mod validate;
 
 use std::sync::{Arc, OnceLock};
 
 use prga_sim::Time;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 pub(crate) use layout::{Layout, LayoutSource, median};
 pub(crate) use overlay::plain_words;
@@ -27,10 +30,11 @@ pub(crate) use settings::{
     Cells, Faults, Link, LoadKeys, NetworkKeys, PlannerKeys, Radio, Range, Settings, ShareSets,
 };
 pub use settings::{Clock, Executor, Site, Slice, Weights};
+pub(crate) use surroundings::{Surroundings, Taker};
 
-use crate::records::Action;
+use self::ground::{Ground, Tables, Whole};
 use crate::records::spelling::one_line;
-use crate::{Directory, MODEL_REVISION, UnknownName, UseCase, Verifier, limits};
+use crate::{MODEL_REVISION, UnknownName, limits};
 
 /// A complete, checked scenario, and the revision of the model that it is run under. Cloning one is
 /// cheap.
@@ -39,9 +43,9 @@ pub struct Scenario(Arc<Resolved>, u32);
 
 #[derive(Debug)]
 struct Resolved {
+    /// With its tables left empty.
     settings: Settings,
-    directory: Directory,
-    layout: Layout,
+    ground: Arc<Ground>,
     open: Open,
     hash: OnceLock<blake3::Hash>,
 }
@@ -81,8 +85,11 @@ impl Scenario {
     pub fn preset(name: &str) -> Result<Self, ScenarioError> {
         let text = name.parse::<Preset>()?.toml();
         let keys = overlay::parse_toml(text)?;
-        let value =
-            if keys.get("extends").is_some() { Self::from_toml(text)?.editable() } else { keys };
+        let value = if keys.get("extends").is_some() {
+            Self::from_toml(text)?.editable(true)
+        } else {
+            keys
+        };
         Self::from_value(value, Open { cells: Naming::Preset, ..Open::default() })
     }
 
@@ -90,7 +97,7 @@ impl Scenario {
     /// or else from the one named after its `use_case`.
     pub fn from_toml(text: &str) -> Result<Self, ScenarioError> {
         let (base, changes) = overlay::split_base(overlay::parse_toml(text)?)?;
-        Self::preset(&base)?.edited(|value| overlay::merge(value, changes))
+        Self::preset(&base)?.edited(true, |value| overlay::merge(value, changes))
     }
 
     /// A copy with keys changed. A value is written as in TOML, and text needs no quotes.
@@ -101,7 +108,8 @@ impl Scenario {
         if changes.is_empty() {
             return Ok(self.clone());
         }
-        self.edited(|value| {
+        let is_of_tables = changes.iter().any(|(key, _)| Tables::have(key.as_ref()));
+        self.edited(is_of_tables, |value| {
             changes
                 .iter()
                 .try_for_each(|(key, text)| overlay::set(value, key.as_ref(), text.as_ref()))
@@ -118,21 +126,33 @@ impl Scenario {
         let known = self.0.open.pace;
         let pace =
             Pace { reading: reading.or(known.reading), log_step: log_step.or(known.log_step) };
-        let open = Open { pace, ..self.0.open.clone() };
-        Ok(Self::from_value(self.editable(), open)?.at_revision(self.revision()))
+        self.with_same_tables(self.editable(false), Open { pace, ..self.0.open.clone() })
     }
 
     fn edited(
         &self,
+        with_tables: bool,
         edit: impl FnOnce(&mut Value) -> Result<(), ScenarioError>,
     ) -> Result<Self, ScenarioError> {
-        let (mut value, mut open) = (self.editable(), self.0.open.clone());
+        let (mut value, mut open) = (self.editable(with_tables), self.0.open.clone());
         let cells = value["network"]["cells"].clone();
         edit(&mut value)?;
-        if value["network"]["cells"] != cells {
+        if !with_tables {
+            return self.with_same_tables(value, open);
+        } else if value["network"]["cells"] != cells {
             open.cells = Naming::Stated;
         }
         Ok(Self::from_value(value, open)?.at_revision(self.revision()))
+    }
+
+    fn with_same_tables(&self, value: Value, mut open: Open) -> Result<Self, ScenarioError> {
+        let (mut settings, ground) = (read_settings(value, &mut open)?, self.0.ground.clone());
+        if !settings.network.is_laid_out_as(&self.settings().network) {
+            ground.tables.clone().swap(&mut settings.network);
+            return Ok(Self::from_settings(settings, open)?.at_revision(self.revision()));
+        }
+        validate::validate(&settings)?;
+        Ok(Self(Arc::new(Resolved { settings, ground, open, hash: OnceLock::new() }), self.1))
     }
 
     /// The revision of the model that an engine runs it under, and that C2 digests name. A
@@ -146,12 +166,8 @@ impl Scenario {
         Self(Arc::clone(&self.0), revision)
     }
 
-    fn from_value(mut value: Value, mut open: Open) -> Result<Self, ScenarioError> {
-        added::fill_in(&mut value);
-        open.auto = pace::work_out(&mut value, open.pace);
-        let settings = serde_path_to_error::deserialize(value)
-            .map_err(|error| ScenarioError(plain_words(&error)))?;
-        Self::from_settings(settings, open)
+    fn from_value(value: Value, mut open: Open) -> Result<Self, ScenarioError> {
+        Self::from_settings(read_settings(value, &mut open)?, open)
     }
 
     fn from_settings(mut settings: Settings, mut open: Open) -> Result<Self, ScenarioError> {
@@ -164,18 +180,26 @@ impl Scenario {
             directory = layout::directory(&settings)?;
         }
         let layout = Layout::new(&settings, &directory)?;
-        let resolved = Resolved { settings, directory, layout, open, hash: OnceLock::new() };
+        let tables = Tables::default().swap(&mut settings.network);
+        let ground = Arc::new(Ground { tables, directory, layout });
+        let resolved = Resolved { settings, ground, open, hash: OnceLock::new() };
         Ok(Self(Arc::new(resolved), MODEL_REVISION))
     }
 
     /// Every key with its value, those that a trace leaves out at their default too.
     #[doc(hidden)]
     pub fn keys(&self) -> Value {
-        serde_json::json!(self.0.settings)
+        json!(self.whole_settings())
     }
 
-    fn editable(&self) -> Value {
-        let mut value = self.keys();
+    fn whole_settings(&self) -> Settings {
+        let mut settings = self.settings().clone();
+        self.0.ground.tables.clone().swap(&mut settings.network);
+        settings
+    }
+
+    fn editable(&self, with_tables: bool) -> Value {
+        let mut value = if with_tables { self.keys() } else { json!(self.settings()) };
         for pointer in &self.0.open.auto {
             if let Some(slot) = value.pointer_mut(pointer) {
                 *slot = pace::AUTO.into();
@@ -184,15 +208,16 @@ impl Scenario {
         value
     }
 
-    fn stored(&self) -> Value {
-        let mut value = self.keys();
-        added::leave_out(&mut value);
-        value
-    }
-
     /// The keys whose values differ from `other`'s, each with this value and the other.
     pub fn differences(&self, other: &Self) -> Vec<(String, Value, Value)> {
-        overlay::differences(&self.keys(), &other.keys())
+        let keys =
+            |it: &Self| if self.has_tables_of(other) { json!(it.settings()) } else { it.keys() };
+        overlay::differences(&keys(self), &keys(other))
+    }
+
+    fn has_tables_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0.ground, &other.0.ground)
+            || self.0.ground.tables == other.0.ground.tables
     }
 
     /// Whether only the engine reads a key, so that a what-if may change it. The rest shape a
@@ -260,129 +285,38 @@ impl Scenario {
         })
     }
 
-    /// The `name` key.
-    pub fn name(&self) -> &str {
-        &self.0.settings.name
-    }
-
-    /// The kind of network.
-    pub fn use_case(&self) -> UseCase {
-        self.0.settings.use_case
-    }
-
-    /// The actions that a run of it takes.
-    pub fn actions(&self) -> Vec<Action> {
-        self.use_case().offered(self.is_lasting()).collect()
-    }
-
-    /// The `clock.*` keys.
-    pub fn clock(&self) -> &Clock {
-        &self.0.settings.clock
-    }
-
-    /// The `executor.*` keys.
-    pub fn executor(&self) -> &Executor {
-        &self.0.settings.executor
-    }
-
-    /// The names of the cells or slices.
-    pub fn directory(&self) -> &Directory {
-        &self.0.directory
-    }
-
-    /// The slices, or none for a network of cells.
-    pub fn slices(&self) -> &[Slice] {
-        self.0.settings.network.slices.as_deref().unwrap_or_default()
-    }
-
-    /// A cell's neighbours, by their positions in the directory.
-    pub fn neighbours(&self, cell: u32) -> &[u32] {
-        self.0.layout.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
-    }
-
-    /// `bridge.carrier_mhz`: the bandwidth that a share of 1 stands for.
-    pub fn carrier_mhz(&self) -> f64 {
-        self.0.settings.bridge.carrier_mhz
-    }
-
-    /// What is known of each cell, by its position in the directory.
-    #[doc(hidden)]
-    pub fn sites(&self) -> &[Site] {
-        &self.layout().sites
-    }
-
-    /// The cells of each sector. A cell with no site is a sector alone.
-    #[doc(hidden)]
-    pub fn sectors(&self) -> &[Vec<u32>] {
-        &self.layout().sectors
-    }
-
-    /// `bridge.carrier_prbs`, if it is known.
-    #[doc(hidden)]
-    pub fn carrier_prbs(&self) -> Option<f64> {
-        Some(self.0.settings.bridge.carrier_prbs).filter(|prbs| *prbs > 0.0)
-    }
-
-    /// `network.default_hold_s`: how long a change stays that states no hold, unless settings last.
-    #[doc(hidden)]
-    pub fn default_hold(&self) -> Time {
-        self.0.settings.network.default_hold_s
-    }
-
-    /// `network.default_amount`: the amount of an intent that states none.
-    pub fn default_amount(&self) -> f64 {
-        self.0.settings.network.default_amount
-    }
-
-    /// The reading past which a verifier vetoes: below it for fairness, above it for the others.
-    pub fn verifier_limit(&self, verifier: Verifier) -> f64 {
-        let settings = &self.0.settings;
-        match verifier {
-            Verifier::Load => settings.verifiers.max_utilization.unwrap_or_default(),
-            Verifier::Sla => settings.network.sla_limit,
-            // Where settings last it reads a slice's loss, as the SLA verifier does a cell's.
-            Verifier::Isolation if self.is_lasting() => settings.network.sla_limit,
-            Verifier::Isolation => 0.0,
-            Verifier::Fairness => settings.verifiers.min_fairness.unwrap_or_default(),
-        }
-    }
-
-    /// How far a verifier's figure is on the wrong side of its limit.
-    #[doc(hidden)]
-    pub fn verifier_excess(&self, verifier: Verifier, reading: f64) -> f64 {
-        let limit = self.verifier_limit(verifier);
-        if verifier == Verifier::Fairness { limit - reading } else { reading - limit }
-    }
-
-    /// Whether every C1 fetch has a timer that ends at its intent's deadline. `faults.c1_loss` turns
-    /// this on too: the executor cannot tell a lost fetch from a slow one, so on a link that loses
-    /// any, a slow fetch also times out.
-    pub(crate) fn times_fetches(&self) -> bool {
-        self.settings().faults.c1_loss > 0.0
-    }
-
     pub(crate) fn settings(&self) -> &Settings {
         &self.0.settings
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        &self.0.layout
+        &self.0.ground.layout
     }
 
     pub(crate) fn hash(&self) -> blake3::Hash {
-        *self.0.hash.get_or_init(|| blake3::hash(self.stored().to_string().as_bytes()))
+        *self.0.hash.get_or_init(|| blake3::hash(&serde_json::to_vec(self).unwrap_or_default()))
     }
+}
+
+fn read_settings(mut value: Value, open: &mut Open) -> Result<Settings, ScenarioError> {
+    added::fill_in(&mut value);
+    open.auto = pace::work_out(&mut value, open.pace);
+    serde_path_to_error::deserialize(value).map_err(|error| ScenarioError(plain_words(&error)))
 }
 
 impl PartialEq for Scenario {
     fn eq(&self, other: &Self) -> bool {
-        self.0.settings == other.0.settings
+        self.0.settings == other.0.settings && self.has_tables_of(other)
     }
 }
 
 impl Serialize for Scenario {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.stored().serialize(serializer)
+        let (mut value, tables) = (json!(self.settings()), &self.0.ground.tables);
+        // Only an empty table is at its default.
+        tables.filled().for_each(|key| value["network"][key] = Value::Null);
+        added::leave_out(&mut value);
+        Whole { tables, key: "", value: &value }.serialize(serializer)
     }
 }
 

@@ -13,9 +13,10 @@ pub(crate) mod tune;
 
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use prga_model::sort_by_key;
 use rayon::prelude::*;
 
 pub use self::axis::Axis;
@@ -26,6 +27,7 @@ pub(crate) use self::group::series;
 pub use self::seeds::Seeds;
 pub use self::sweep::{Point, Shard, Sweep};
 use crate::run::error::refuse;
+use crate::run::job::summarize_together;
 use crate::{Error, Subject, Summary};
 
 /// Told how many runs are done, and of how many.
@@ -53,6 +55,8 @@ impl Study {
     /// The most runs in one study.
     pub const MOST_RUNS: usize = 100_000;
     const MOST_JOBS: usize = 1_024;
+    /// Each run of a team has its own network in memory.
+    const LARGEST_TEAM: usize = 12;
 
     /// How many runs were found in the store so far, and not made again.
     pub fn reused(&self) -> usize {
@@ -67,6 +71,36 @@ impl Study {
     ) -> Result<Vec<Summary>, Error> {
         self.prepare_folders()?;
         self.map(count, |place| self.run_one(&subject(place)?))
+    }
+
+    /// The same, where runs with the same `kinds` have the same inputs, and can share them.
+    pub(crate) fn run_in_teams(
+        &self,
+        kinds: &[usize],
+        subject: impl Fn(usize) -> Result<Subject, Error> + Sync,
+    ) -> Result<Vec<Summary>, Error> {
+        let mut places = Vec::from_iter(0..kinds.len());
+        sort_by_key(&mut places, |&place| kinds[place]);
+        let size = kinds
+            .len()
+            .div_ceil(self.in_pool(rayon::current_num_threads)?)
+            .clamp(1, Self::LARGEST_TEAM);
+        let alike = places.chunk_by(|&one, &next| kinds[one] == kinds[next]);
+        let teams = Vec::from_iter(
+            alike.flat_map(|it| it.chunks(it.len().div_ceil(it.len().div_ceil(size)))),
+        );
+        let (quiet, done) = (Self { progress: None, ..self.clone() }, AtomicUsize::new(0));
+        let summaries = quiet.map(teams.len(), |team| {
+            let subjects =
+                teams[team].iter().map(|&it| subject(it)).collect::<Result<Vec<_>, _>>()?;
+            let summaries = summarize_together(&subjects, &self.stop)?;
+            let done = done.fetch_add(subjects.len(), Ordering::Relaxed) + subjects.len();
+            self.progress.iter().for_each(|progress| progress(done, kinds.len()));
+            Ok(summaries)
+        })?;
+        let mut placed = Vec::from_iter(places.iter().zip(summaries.into_iter().flatten()));
+        sort_by_key(&mut placed, |(place, _)| **place);
+        Ok(placed.into_iter().map(|(_, summary)| summary).collect())
     }
 
     /// Of several failures, it is always the earliest that is reported.
@@ -89,9 +123,21 @@ impl Study {
             }
             result
         };
-        let results: Vec<_> =
-            self.in_pool(|| (0..count).into_par_iter().with_max_len(1).map(attempt).collect())?;
-        results.into_iter().collect()
+        let results = Vec::from_iter((0..count).map(|_| Mutex::new(Err(Error::Interrupted))));
+        let keep = |place: usize| {
+            let result = attempt(place);
+            *results[place].lock().unwrap_or_else(PoisonError::into_inner) = result;
+        };
+        self.for_each(count, &keep)?;
+        results
+            .into_iter()
+            .map(|it| it.into_inner().unwrap_or_else(PoisonError::into_inner))
+            .collect()
+    }
+
+    /// It is not generic, since each copy of the threads' machinery takes seconds to build.
+    fn for_each(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Result<(), Error> {
+        self.in_pool(|| (0..count).into_par_iter().with_max_len(1).for_each(work))
     }
 
     pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {

@@ -12,9 +12,8 @@ pub struct Stream(Pcg64Mcg);
 impl Stream {
     /// The stream whose state is the first 16 bytes of BLAKE3(`seed` little-endian, `name`).
     pub fn new(seed: u64, name: &str) -> Self {
-        let mut state = [0; 16];
-        let mut hasher = blake3::Hasher::new();
-        hasher.update(&seed.to_le_bytes()).update(name.as_bytes()).finalize_xof().fill(&mut state);
+        let hash = blake3::hash(&[&seed.to_le_bytes(), name.as_bytes()].concat());
+        let state = std::array::from_fn(|place| hash.as_bytes()[place]);
         Self(Pcg64Mcg::new(u128::from_le_bytes(state)))
     }
 

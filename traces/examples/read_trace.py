@@ -169,6 +169,7 @@ def ask_reader() -> Read:
         fields(new=fields(row_step=signed, request=request)),
         fields(again=fields(row_step=signed, action=names(ACTION), target=uint)),
         fields(wait=time),
+        fields(along=fields(row_step=signed, count=uint)),
     )
 
 

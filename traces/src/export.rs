@@ -1,5 +1,6 @@
 //! A trace in the formats of other tools. Each is written as a stream.
 
+// Each hands on to a function that takes `dyn Write`, which is compiled and optimised here.
 mod a1;
 mod decisions;
 mod epochs;
@@ -58,6 +59,18 @@ fn each_dossier(
 #[doc(hidden)]
 pub fn calendar_time(scenario: &Scenario, at: Time) -> Option<String> {
     Some(jiff::Timestamp::from_millisecond(scenario.clock().unix_ms(at)?).ok()?.to_string())
+}
+
+/// The same for a writer that has no use for what comes after a verdict.
+fn each_decided(
+    mut reader: TraceReader,
+    mut dossiers: Dossiers,
+    mut visit: impl FnMut(Dossier) -> Result<(), ExportError>,
+) -> Result<(), ExportError> {
+    while reader.pass(&mut dossiers, drop)? {
+        std::iter::from_fn(|| dossiers.next_decided()).try_for_each(&mut visit)?;
+    }
+    each_dossier(reader, dossiers, visit).map(drop)
 }
 
 fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {

@@ -7,6 +7,7 @@ mod error;
 mod fingerprints;
 pub(crate) mod inert;
 mod lockstep;
+pub(crate) mod meter;
 mod progress;
 mod reader;
 mod source;

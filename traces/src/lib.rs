@@ -49,7 +49,9 @@ pub use import::text::ReadError;
 #[doc(hidden)]
 pub use {
     format::inert::{inert_cell, inert_json, inert_text},
+    format::meter::{Step, watch_steps},
     format::{Lockstep, Mismatch},
+    import::capture::read_log,
     import::clock::{Origin, read_instant},
     import::load::{Periods, is_of_slices, read_periods},
     import::table::check_sheets,

@@ -4,9 +4,9 @@ mod view;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use prga_replay::{Subject, atlas};
 use prga_traces::Trace;
 
+use super::maps;
 use super::options::{RunOptions, is_preset, is_scenario, with_study};
 use crate::report::presenter::Presenter;
 use crate::shell::destination::{Recording, check_distinct};
@@ -111,13 +111,10 @@ impl Assess {
         }
         let mut runs = Vec::new();
         if presenter.wants_page() {
-            let subjects = [
-                ("with the gate", Subject::from(setup.clone())),
+            runs = maps::of([
+                ("with the gate", setup.clone().into()),
                 ("with no gate", setup.ungated()?),
-            ];
-            for (name, subject) in subjects {
-                runs.extend(atlas(&subject)?.map(|atlas| (name, atlas)));
-            }
+            ])?;
         }
         let name = name.or(sample.map(|_| "a made-up week".to_owned()));
         let name = name.as_deref().unwrap_or(setup.scenario.name());

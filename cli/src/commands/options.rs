@@ -13,7 +13,7 @@ use prga_traces::{Trace, files_in, read_text};
 use self::files::FileOptions;
 use crate::report::presenter::Presenter;
 use crate::shell::failure::{Failure, Result, refuse};
-use crate::shell::{interrupt, terminal};
+use crate::shell::{interrupt, progress, terminal};
 
 const DEFAULT_SCENARIO: &str = "uc1";
 
@@ -225,15 +225,12 @@ pub(crate) fn with_study<T>(
     jobs: Option<usize>,
     job: impl FnOnce(&mut Study) -> std::result::Result<T, prga_replay::Error>,
 ) -> Result<T> {
-    let (bar, mut study) = (terminal::progress_bar(), Study::default());
-    let shown = bar.clone();
+    let mut study = Study::default();
     study.jobs = jobs.unwrap_or_default();
     study.stop = interrupt::flag();
-    study.progress = Some(Arc::new(move |done, total| {
-        shown.set_length(total as u64);
-        shown.set_position(done as u64);
-    }));
+    study.progress = Some(Arc::new(progress::count_runs));
+    progress::count_runs(0, 1);
     let result = job(&mut study);
-    bar.finish_and_clear();
+    progress::clear();
     Ok(result?)
 }

@@ -36,10 +36,14 @@ impl Show {
         let presenter =
             Presenter::with_files(self.json, self.html.as_deref(), None, &[self.trace])?;
         if let Some(intent) = self.intent {
-            let account = account(&trace, intent)?;
+            let wants_summary = presenter.wants_page() || !self.json;
+            let (account, summary) = rayon::join(
+                || account(&trace, intent),
+                || wants_summary.then(|| summarize(&trace)),
+            );
+            let account = account?;
             let mut report = story::report(&account);
-            if presenter.wants_page() || !self.json {
-                let summary = summarize(&trace)?;
+            if let Some(summary) = summary.transpose()? {
                 report.caveats(&summary.caveats);
                 report.hash("trace", summary.hashes.trace);
             }

@@ -3,9 +3,10 @@ mod view;
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{Subject, WhatIfOptions, atlas, whatif};
+use prga_replay::{Subject, WhatIfOptions, whatif};
 use prga_traces::Trace;
 
+use super::maps;
 use super::options::ScenarioOptions;
 use super::run::Filed;
 use crate::report::presenter::Presenter;
@@ -67,9 +68,7 @@ impl WhatIf {
         if presenter.wants_page() {
             let before = Subject::recorded(&trace)?;
             let after = before.with(system, &self.settings.changes()?)?;
-            for (name, subject) in [("after", after), ("before", before)] {
-                runs.extend(atlas(&subject)?.map(|atlas| (name, atlas)));
-            }
+            runs = maps::of([("after", after), ("before", before)])?;
         }
         let mut report = view::report(&answer, profile.as_ref(), &runs);
         if let Some(path) = path.as_ref().filter(|path| path.is_file()) {

@@ -1,17 +1,18 @@
 //! Standard output and standard error. Nothing here panics when a stream is closed.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use indicatif::{ProgressBar, ProgressStyle};
 use prga_replay::Remarks;
 use prga_traces::inert_text;
 
 use super::failure::{Result, Status, refuse};
+use super::progress;
 
 /// Writes styled text to standard output. A closed pipe must not hide a failed check, so it is no
 /// error.
 pub(crate) fn print(text: &str) -> Result<()> {
+    progress::clear();
     let mut out = anstream::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -23,6 +24,7 @@ pub(crate) fn print(text: &str) -> Result<()> {
 
 /// Writes styled text to standard error, where a failure has nowhere to be reported.
 pub(crate) fn print_aside(text: &str) {
+    progress::clear();
     drop(anstream::stderr().write_all(text.as_bytes()));
 }
 
@@ -60,13 +62,4 @@ pub(crate) fn usage(error: &clap::Error) -> Status {
         print_aside(&format!("{}\n", inert_text(line)));
     }
     Status::Unusable
-}
-
-/// A bar that counts runs, and shows only on a terminal.
-pub(crate) fn progress_bar() -> ProgressBar {
-    if !io::stderr().is_terminal() {
-        return ProgressBar::hidden();
-    }
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left");
-    ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -17,7 +17,7 @@ impl Engine {
     pub(super) fn receive(
         &mut self,
         arrival: &Arrival,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) -> Result<(), RecordError> {
         let (intent, rules) = (arrival.intent, &self.rules);
         let is_valid =
@@ -36,14 +36,14 @@ impl Engine {
     pub(super) fn receive_bare(
         &mut self,
         asked: &Asked,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) -> Result<(), RecordError> {
         let (first, after) = (self.order.intents + 1 - asked.intents(), self.order.intents + 1);
         let Some(lasting) = &mut self.lasting else { return Ok(()) };
         let mut unreported = first;
-        let report_until = |intent: u64, from: u64, sink: &mut _| {
+        let report_until = |intent: u64, from: u64, sink: &mut dyn Sink| {
             if intent > from {
-                Sink::output(sink, &Output::Unchanged { intent: from, count: intent - from });
+                sink.output(&Output::Unchanged { intent: from, count: intent - from });
             }
         };
         for bare in lasting.recall.unpack(asked, first, &lasting.readings) {
@@ -63,10 +63,12 @@ impl Engine {
             if is_supplied {
                 self.supply_score(&mut bridged.arrival, &act);
             }
-            let arrival = bridged.arrival.clone();
-            sink.output(&Output::Bridged(Box::new(bridged)));
-            // The bridge's handle is new by construction, and remembering it for ever would only grow.
-            self.admit(&arrival, Some(act), false, sink)?;
+            let record = Output::Bridged(Box::new(bridged));
+            sink.output(&record);
+            if let Output::Bridged(bridged) = &record {
+                // The bridge's handle and key are new by construction, and need no remembering.
+                self.admit(&bridged.arrival, Some(act), false, sink)?;
+            }
         }
         report_until(after, unreported, sink);
         Ok(())
@@ -117,8 +119,8 @@ impl Engine {
         &mut self,
         arrival: &Arrival,
         act: Option<Act>,
-        claims_handle: bool,
-        sink: &mut impl Sink,
+        makes_claims: bool,
+        sink: &mut dyn Sink,
     ) -> Result<(), RecordError> {
         let Arrival { intent: number, at: now, .. } = *arrival;
         if self.flights.len() >= limits::INTENTS_IN_FLIGHT {
@@ -134,15 +136,17 @@ impl Engine {
         let needs_handle =
             valid.filter(|intent| intent.reversibility_class != Reversibility::Irreversible);
         let handle = needs_handle
-            .filter(|_| claims_handle)
+            .filter(|_| makes_claims)
             .and_then(|intent| intent.rollback_handle.present())
             .map(|handle| Claim {
                 held: self.handles.hold(&handle.id, now),
                 token: handle.id.clone(),
                 expires_at: handle.expires_at,
             });
-        let idempotency_key =
-            valid.and_then(|intent| intent.envelope.present()).map(|envelope| Claim {
+        let idempotency_key = valid
+            .filter(|_| makes_claims)
+            .and_then(|intent| intent.envelope.present())
+            .map(|envelope| Claim {
                 held: self.idempotency_keys.hold(&envelope.idempotency_key, now),
                 token: envelope.idempotency_key.clone(),
                 expires_at: envelope.expires_at,

@@ -19,7 +19,7 @@ pub(super) struct Hold {
 }
 
 impl Engine {
-    pub(super) fn cross(&mut self, boundary: &Boundary, sink: &mut impl Sink) {
+    pub(super) fn cross(&mut self, boundary: &Boundary, sink: &mut dyn Sink) {
         if let Some(lasting) = &mut self.lasting {
             lasting.cross(boundary, &mut self.registry, sink);
         }
@@ -30,7 +30,7 @@ impl Engine {
     pub(super) fn begin_epoch(
         &mut self,
         epoch: &Epoch,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) -> Result<(), RecordError> {
         let truth = TrueLoad(&epoch.load);
         self.network.begin_epoch(epoch.epoch);

@@ -1,9 +1,12 @@
 //! One intent where settings last, from its arrival until its life ends.
 
 use prga_sim::Time;
+use smallvec::SmallVec;
 
-use crate::network::{Hit, Part};
+use crate::network::{Hit, LastingNetwork, Objects, Part};
 use crate::records::{Action, EndedBy, Harm, Life, List, ResourceKey};
+
+pub(super) type Parts = SmallVec<[Part; 1]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fate {
@@ -24,7 +27,7 @@ pub(super) struct EpochMark {
 pub(super) struct Change {
     pub(super) action: Action,
     /// Those that no later change has replaced.
-    pub(super) parts: Vec<Part>,
+    pub(super) parts: Parts,
     pub(super) keys: List<ResourceKey>,
     /// In epochs.
     pub(super) hold: Option<u64>,
@@ -38,7 +41,7 @@ pub(super) struct Change {
     pub(super) due: u64,
     pub(super) begun: Option<EpochMark>,
     /// The objects under which it is listed, to be judged again when something near them changes.
-    pub(super) watched: Vec<u32>,
+    pub(super) watched: Objects,
     pub(super) damage: Damage,
 }
 
@@ -81,6 +84,20 @@ impl Damage {
 impl Change {
     pub(super) fn is_in_force(&self) -> bool {
         self.fate == Fate::Committed && self.begun.is_some()
+    }
+
+    pub(super) fn drop_parts(
+        &mut self,
+        settings: &mut LastingNetwork,
+        is_over: impl Fn(&LastingNetwork, &Part) -> bool,
+    ) {
+        self.parts.retain(|part| {
+            let is_over = is_over(settings, part);
+            if is_over {
+                settings.attend(std::slice::from_ref(part), -1);
+            }
+            !is_over
+        });
     }
 
     /// The epoch in which its hold runs out, once it has begun.

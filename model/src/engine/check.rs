@@ -1,11 +1,10 @@
 //! What a sequence of records must satisfy to have come from a run.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use prga_sim::Time;
 
-use crate::records::{Input, Life, NetworkState, Outcome, Output, RejectReason, Standing};
+use crate::records::{Input, Life, Lookup, NetworkState, Outcome, Output, RejectReason, Standing};
 use crate::{Scenario, Window, limits};
 
 /// A record that no run could hold, or one that goes past a limit.
@@ -56,7 +55,7 @@ pub struct RecordCheck {
     /// Whether those are bare actions, each of which needs a record of its own.
     are_bare: bool,
     /// The intents whose life has not ended, and whether each was committed.
-    living: BTreeMap<u64, bool>,
+    living: Lookup<u64, bool>,
 }
 
 impl RecordCheck {
@@ -69,7 +68,7 @@ impl RecordCheck {
             is_lasting: scenario.is_lasting(),
             unheard: 0..0,
             are_bare: false,
-            living: BTreeMap::new(),
+            living: Lookup::default(),
         }
     }
 

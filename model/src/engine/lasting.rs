@@ -3,16 +3,19 @@
 mod boundary;
 mod judging;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use prga_sim::Time;
+use smallvec::SmallVec;
 
-use super::change::{Change, Damage, EpochMark, Fate};
+use super::change::{Change, Damage, EpochMark, Fate, Parts};
 use crate::inputs::{Bridger, Readings, Recall};
-use crate::network::{Act, Fare, LastingNetwork, Part, Setting, Survey};
-use crate::records::{Knob, List, Luck, ResourceKey, Share, Totals};
+use crate::network::{Act, LastingNetwork, Lot, Objects, Part, Setting, Survey};
+use crate::records::{Knob, List, Lookup, Luck, ResourceKey, Share, Totals};
 use crate::verifiers::Judgement;
 use crate::{RecordError, Scenario, limits};
+
+type Intents = SmallVec<[u64; 2]>;
 
 /// What is due at a boundary, in the order in which it is done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,22 +37,24 @@ pub(super) struct Lasting {
     pub(super) bridger: Bridger,
     settings: LastingNetwork,
     survey: Survey,
-    changes: BTreeMap<u64, Change>,
+    changes: Lookup<u64, Box<Change>>,
     /// By epoch, kind and intent.
     agenda: BTreeSet<(u64, Due, u64)>,
     /// For each setting, the intents that are refused, or yet may be, and await its next mention.
-    unanswered: BTreeMap<Setting, Vec<u64>>,
+    unanswered: Lookup<Setting, Intents>,
     /// For each object, the changes to judge again when something near it changes.
-    watchers: Vec<Vec<u64>>,
+    watchers: Vec<Intents>,
     /// The changes that do harm now, and every refused intent that is being followed.
     suspects: BTreeSet<u64>,
     /// The keys of undone changes that still count as active.
-    lingering: BTreeMap<u64, List<ResourceKey>>,
+    lingering: Lookup<u64, List<ResourceKey>>,
     now: EpochMark,
     /// Whether the epoch in progress counts in the figures.
     counts: bool,
     /// What has happened at the boundary in hand.
     happened: Totals,
+    /// The objects whose fare it may have changed, or none if that is all of them.
+    touched: Option<Objects>,
 }
 
 impl Lasting {
@@ -63,31 +68,33 @@ impl Lasting {
             bridger: Bridger::new(scenario),
             survey: Survey::new(&mut settings, objects),
             settings,
-            changes: BTreeMap::new(),
+            changes: Lookup::default(),
             agenda: BTreeSet::new(),
-            unanswered: BTreeMap::new(),
-            watchers: vec![Vec::new(); objects],
+            unanswered: Lookup::default(),
+            watchers: vec![Intents::new(); objects],
             suspects: BTreeSet::new(),
-            lingering: BTreeMap::new(),
+            lingering: Lookup::default(),
             now: EpochMark::default(),
             counts: false,
             happened: Totals::default(),
+            touched: None,
         }
     }
 
-    pub(super) fn fares(&self) -> &[Fare] {
-        self.survey.fares()
+    pub(super) fn focus(&mut self, cells: &[u32]) {
+        cells.clone_into(&mut self.survey.objects);
     }
 
-    pub(super) fn untouched_fares(&self) -> &[Fare] {
-        self.survey.untouched_fares()
+    pub(super) fn each_new_lot(&self, mut visit: impl FnMut(u32, Lot)) {
+        let ratios = self.settings.ratios();
+        for &object in self.touched.as_deref().unwrap_or(&self.survey.objects) {
+            let (fare, untouched) = (self.survey.fare(object), self.survey.untouched_fare(object));
+            let ratios = ratios.get(object as usize).copied().unwrap_or_default();
+            visit(object, Lot { fare, untouched, ratios });
+        }
     }
 
-    pub(super) fn ratios(&self) -> Vec<[f64; 2]> {
-        self.settings.ratios()
-    }
-
-    fn parts(&self, act: &Act) -> Vec<Part> {
+    fn parts(&self, act: &Act) -> Parts {
         self.settings.parts(act).collect()
     }
 
@@ -99,7 +106,7 @@ impl Lasting {
         }
         for setting in act.settings() {
             let Some(mut earlier) = self.unanswered.remove(&setting) else { continue };
-            earlier.retain(|&earlier| {
+            earlier.retain(|&mut earlier| {
                 let Some(change) = self.changes.get_mut(&earlier) else { return false };
                 // To repeat an intent that is in flight says nothing of what its refusal means.
                 if change.fate == Fate::Undecided && is_unchanged {
@@ -123,17 +130,19 @@ impl Lasting {
     }
 
     pub(super) fn headroom(&mut self, act: &Act) -> Share {
-        self.settings.headroom(&self.parts(act), self.readings.known())
+        let parts = self.parts(act);
+        self.settings.attending(&parts, |it| it.headroom(&parts, self.readings.known()))
     }
 
     pub(super) fn verify(&mut self, act: &Act, luck: &Luck) -> [Judgement; 2] {
         let horizon = self.scenario.clock().epochs_in(self.scenario.settings().verifiers.horizon_s);
         let ends_in_horizon = |intent: u64| {
-            let end = self.changes.get(&intent).and_then(Change::end_of_hold);
+            let end = self.changes.get(&intent).and_then(|it| it.end_of_hold());
             end.is_some_and(|end| end <= self.now.epoch.saturating_add(horizon))
         };
         let (parts, known) = (self.parts(act), self.readings.known());
-        self.settings.verify(&parts, known, luck, &self.scenario, ends_in_horizon)
+        self.settings
+            .attending(&parts, |it| it.verify(&parts, known, luck, &self.scenario, ends_in_horizon))
     }
 
     /// An intent is in flight.
@@ -161,6 +170,7 @@ impl Lasting {
                  setting of `{name}`; shorten the holds, or leave them out"
             )));
         }
+        self.settings.attend(&parts, 1);
         self.settings.expect(intent, &parts);
         for part in &parts {
             self.unanswered.entry(part.setting).or_default().push(intent);
@@ -176,10 +186,10 @@ impl Lasting {
             mentioned_by: None,
             due: 0,
             begun: None,
-            watched: Vec::new(),
+            watched: Objects::new(),
             damage: Damage::default(),
         };
-        self.changes.insert(intent, change);
+        self.changes.insert(intent, Box::new(change));
         Ok(())
     }
 
@@ -213,7 +223,7 @@ impl Lasting {
     }
 }
 
-fn stop_waiting(unanswered: &mut BTreeMap<Setting, Vec<u64>>, intent: u64, parts: &[Part]) {
+fn stop_waiting(unanswered: &mut Lookup<Setting, Intents>, intent: u64, parts: &[Part]) {
     for part in parts {
         if let Some(waiting) = unanswered.get_mut(&part.setting) {
             waiting.retain(|other| *other != intent);

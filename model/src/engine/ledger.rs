@@ -1,15 +1,8 @@
 //! Which rollback handles, or which idempotency keys, are held or spent.
 
 use prga_sim::Time;
-use rustc_hash::FxBuildHasher;
 
-use crate::records::{Series, Token};
-
-#[expect(
-    clippy::disallowed_types,
-    reason = "only ever looked up or filtered, so its order cannot show"
-)]
-type Entries = std::collections::HashMap<Token, Entry, FxBuildHasher>;
+use crate::records::{Lookup, Series, Token};
 
 const LEAST_SWEEP: usize = 512;
 
@@ -37,7 +30,7 @@ pub(super) struct Ledger {
     /// A numbered token takes the slot of its number, unless another still needs that. This
     /// spares the built-in planner's tokens a hash map.
     slots: Vec<(Option<(Series, u64)>, Entry)>,
-    others: Entries,
+    others: Lookup<Token, Entry>,
     /// The size at which forgotten entries are next swept out. Every look-up tests the time, so
     /// the moment of a sweep changes no answer.
     sweep_at: usize,
@@ -45,7 +38,7 @@ pub(super) struct Ledger {
 
 impl Default for Ledger {
     fn default() -> Self {
-        Self { slots: vec![Default::default(); SLOTS], others: Entries::default(), sweep_at: 0 }
+        Self { slots: vec![Default::default(); SLOTS], others: Lookup::default(), sweep_at: 0 }
     }
 }
 

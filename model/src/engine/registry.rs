@@ -1,15 +1,16 @@
 //! The active intents, by resource key: those in flight, and commits whose hold has not ended.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use crate::records::{List, Resource, ResourceKey};
+use crate::records::{List, Lookup, Resource, ResourceKey};
+use crate::sort_by;
 
 #[derive(Clone, Debug)]
 pub(super) struct Registry {
     /// Intents whose one key is a managed object's cannot be counted twice, so a count is enough.
     simple: Vec<u32>,
     /// Every other intent, under each of its keys.
-    listed: BTreeMap<ResourceKey, BTreeSet<u64>>,
+    listed: Lookup<ResourceKey, BTreeSet<u64>>,
 }
 
 fn place(object: u32, resource: Resource) -> usize {
@@ -20,13 +21,19 @@ fn place(object: u32, resource: Resource) -> usize {
 pub(super) fn distinct(keys: &[ResourceKey]) -> List<ResourceKey> {
     match keys {
         [only] => List::one(only.clone()),
-        _ => BTreeSet::from_iter(keys).into_iter().cloned().collect(),
+        _ if keys.is_sorted_by(|a, b| a < b) => keys.iter().cloned().collect(),
+        _ => {
+            let mut keys = keys.to_vec();
+            sort_by(&mut keys, Ord::cmp);
+            keys.dedup();
+            keys.into_iter().collect()
+        }
     }
 }
 
 impl Registry {
     pub(super) fn new(objects: usize) -> Self {
-        Self { simple: vec![0; objects * Resource::ALL.len()], listed: BTreeMap::new() }
+        Self { simple: vec![0; objects * Resource::ALL.len()], listed: Lookup::default() }
     }
 
     pub(super) fn add(&mut self, intent: u64, keys: &[ResourceKey]) {
@@ -45,10 +52,12 @@ impl Registry {
             return;
         }
         for key in keys {
+            // A cell's key comes again, so it keeps its place.
             if self
                 .listed
                 .get_mut(key)
                 .is_some_and(|intents| intents.remove(&intent) && intents.is_empty())
+                && !matches!(key, ResourceKey::Managed(..))
             {
                 self.listed.remove(key);
             }
@@ -66,8 +75,10 @@ impl Registry {
             return count;
         }
         let listed = keys.iter().filter_map(|key| self.listed.get(key));
-        count
-            + BTreeSet::from_iter(listed.flat_map(|intents| intents.iter().take(most as usize)))
-                .len() as u32
+        let mut others =
+            Vec::from_iter(listed.flat_map(|it| it.iter().take(most as usize)).copied());
+        others.sort_unstable();
+        others.dedup();
+        count + others.len() as u32
     }
 }

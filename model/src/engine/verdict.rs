@@ -10,7 +10,7 @@ use crate::records::{
 use crate::{RecordError, limits};
 
 impl Engine {
-    pub(super) fn handle(&mut self, event: Event, sink: &mut impl Sink) -> Result<(), RecordError> {
+    pub(super) fn handle(&mut self, event: Event, sink: &mut dyn Sink) -> Result<(), RecordError> {
         let (intent, at) = (event.intent, self.order.now);
         let Some(flight) = self.flights.get_mut(intent) else { return Ok(()) };
         let queue = &mut self.queue;
@@ -94,7 +94,7 @@ impl Engine {
         Ok(())
     }
 
-    fn decide(&mut self, intent: u64, sink: &mut impl Sink) {
+    fn decide(&mut self, intent: u64, sink: &mut dyn Sink) {
         let at = self.order.now;
         let Some(flight) = self.flights.get_mut(intent) else { return };
         let fetched = flight.votes_in > 0;

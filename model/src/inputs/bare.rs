@@ -8,18 +8,24 @@ use prga_sim::Time;
 use super::bundle::{Bundler, Choice, Occasion};
 use super::luck;
 use super::readings::Readings;
+use super::succession::{Succession, slot};
 use crate::Scenario;
+use crate::network::Objects;
 use crate::records::{
     Action, Ask, Asked, Bridged, Knob, Origin, Proposal, Request, ResourceKey, Target,
 };
 
-/// An [`Asked`] is closed at this many entries, or bytes of notes, so that it fits in a chunk.
-const MOST_ASKS: usize = 16_384;
+/// An [`Asked`] is closed at this many actions and waits, or bytes of notes, so that it fits in a
+/// chunk.
+pub(crate) const MOST_ASKS: usize = 16_384;
 const MOST_NOTE_BYTES: usize = 1 << 18;
 
 /// The last request with each action and target.
 #[derive(Clone, Debug)]
-pub(crate) struct Recall(Vec<Option<Arc<Request>>>);
+pub(crate) struct Recall {
+    requests: Vec<Option<Arc<Request>>>,
+    order: Succession,
+}
 
 /// One bare action at its arrival.
 #[derive(Clone, Debug)]
@@ -43,45 +49,48 @@ impl Bare {
 impl Recall {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let objects = if scenario.is_lasting() { scenario.directory().names().len() } else { 0 };
-        Self(vec![None; objects * Action::ALL.len()])
-    }
-
-    pub(crate) fn slot(
-        &mut self,
-        action: Action,
-        target: u32,
-    ) -> Option<&mut Option<Arc<Request>>> {
-        self.0.get_mut(target as usize * Action::ALL.len() + action as usize)
+        Self { requests: vec![None; objects * Action::ALL.len()], order: Succession::new(objects) }
     }
 
     /// The actions of a record, whose first gets the number `first`.
     pub(crate) fn unpack(&mut self, asked: &Asked, first: u64, readings: &Readings) -> Vec<Bare> {
-        let (mut at, mut row, mut all) = (asked.at, 0_u64, Vec::with_capacity(asked.asks.len()));
+        let (mut at, mut row) = (asked.at, 0_u64);
+        let mut all = Vec::with_capacity(asked.intents() as usize);
         for ask in &asked.asks {
-            let (row_step, request) = match ask {
+            let (row_step, named, count) = match *ask {
                 Ask::Wait(span) => {
-                    at = at.saturating_add(*span);
+                    at = at.saturating_add(span);
                     continue;
                 }
-                Ask::New { row_step, request } => {
-                    let slot = self.slot(request.action, request.target);
-                    (row_step, slot.map(|slot| slot.insert(Arc::clone(request)).clone()))
+                Ask::New { row_step, ref request } => {
+                    let slot = slot(request.action, request.target);
+                    if let Some(last) = self.requests.get_mut(slot) {
+                        *last = Some(Arc::clone(request));
+                    }
+                    (row_step, Some(slot), 1)
                 }
                 Ask::Again { row_step, action, target } => {
-                    (row_step, self.slot(*action, *target).and_then(|slot| slot.clone()))
+                    (row_step, Some(slot(action, target)), 1)
                 }
+                Ask::Along { row_step, count } => (row_step, None, count),
             };
-            row = row.wrapping_add_signed(*row_step);
-            let Some(request) = request else { continue };
-            let load =
-                readings.known().get(request.target as usize).map_or(0.0, |it| it.fraction());
-            let occasion = Occasion {
-                intent: first + all.len() as u64,
-                at,
-                snapshot: readings.snapshot(at),
-                load,
-            };
-            all.push(Bare { request, seed: asked.seed, row, occasion });
+            for _ in 0..count {
+                row = row.wrapping_add_signed(row_step);
+                let Some(request) = named.or_else(|| self.order.expected()).and_then(|slot| {
+                    self.order.note(slot);
+                    self.requests.get(slot)?.clone()
+                }) else {
+                    continue;
+                };
+                let load = readings.known().get(request.target as usize);
+                let occasion = Occasion {
+                    intent: first + all.len() as u64,
+                    at,
+                    snapshot: readings.snapshot(at),
+                    load: load.map_or(0.0, |it| it.fraction()),
+                };
+                all.push(Bare { request, seed: asked.seed, row, occasion });
+            }
         }
         all
     }
@@ -92,41 +101,52 @@ pub(super) struct Packer {
     recall: Recall,
     asked: Asked,
     latest: (Time, u64),
-    note_bytes: usize,
+    /// The actions and waits in it, and the bytes of its notes.
+    size: [usize; 2],
 }
 
 impl Packer {
     pub(super) fn new(scenario: &Scenario, seed: u64) -> Self {
         let asked = Asked { seed, at: Time::ZERO, asks: Vec::new() };
-        Self { recall: Recall::new(scenario), asked, latest: (Time::ZERO, 0), note_bytes: 0 }
+        Self { recall: Recall::new(scenario), asked, latest: (Time::ZERO, 0), size: [0; 2] }
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.asked.asks.len() >= MOST_ASKS || self.note_bytes >= MOST_NOTE_BYTES
+        self.size[0] >= MOST_ASKS || self.size[1] >= MOST_NOTE_BYTES
     }
 
-    pub(super) fn push(&mut self, at: Time, row: u64, request: Request) {
-        if self.asked.asks.is_empty() {
-            (self.asked.at, self.latest, self.note_bytes) = (at, (at, 0), 0);
+    pub(super) fn push(&mut self, at: Time, row: u64, request: &Arc<Request>) {
+        let (asks, Recall { requests, order }) = (&mut self.asked.asks, &mut self.recall);
+        if asks.is_empty() {
+            (self.asked.at, self.latest) = (at, (at, 0));
         }
         let (earlier_at, earlier_row) = std::mem::replace(&mut self.latest, (at, row));
         if at != earlier_at {
-            self.asked.asks.push(Ask::Wait(at.saturating_sub(earlier_at)));
+            asks.push(Ask::Wait(at.saturating_sub(earlier_at)));
         }
+        self.size[0] += 1 + usize::from(at != earlier_at);
         let (row_step, action, target) =
             (row.wrapping_sub(earlier_row).cast_signed(), request.action, request.target);
-        let Some(slot) = self.recall.slot(action, target) else { return };
-        self.asked.asks.push(if slot.as_deref() == Some(&request) {
-            Ask::Again { row_step, action, target }
+        let slot = slot(action, target);
+        let Some(last) = requests.get_mut(slot) else { return };
+        if !last.as_ref().is_some_and(|last| Arc::ptr_eq(last, request) || last == request) {
+            self.size[1] += request.note.len();
+            asks.push(Ask::New { row_step, request: last.insert(Arc::clone(request)).clone() });
+        } else if order.expected() != Some(slot) {
+            asks.push(Ask::Again { row_step, action, target });
+        } else if let Some(Ask::Along { row_step: same, count }) = asks.last_mut()
+            && *same == row_step
+        {
+            *count += 1;
         } else {
-            self.note_bytes += request.note.len();
-            Ask::New { row_step, request: slot.insert(Arc::new(request)).clone() }
-        });
+            asks.push(Ask::Along { row_step, count: 1 });
+        }
+        order.note(slot);
     }
 
     /// What has been gathered, if anything.
     pub(super) fn take(&mut self) -> Option<Asked> {
-        self.note_bytes = 0;
+        self.size = [0; 2];
         let asks = std::mem::take(&mut self.asked.asks);
         (!asks.is_empty()).then_some(Asked { asks, ..self.asked })
     }
@@ -162,15 +182,16 @@ impl Bridger {
         self.bundler.stream = luck::own_stream(bare.seed, "bundle", at, action.name(), name);
         let (mut intent, is_supplied) = self.bundler.bundle(choice, bare.occasion);
         if action.row().knob == Knob::Sleep && action.cuts_back() {
-            let mut takers = Vec::from_iter(scenario.layout().mates(target));
+            let mut takers = Objects::from_iter(scenario.layout().mates(target));
             if takers.is_empty() {
-                takers.extend(scenario.neighbours(target));
+                takers.extend_from_slice(scenario.neighbours(target));
             }
             intent.resource_keys =
                 intent.resource_keys.iter().cloned().chain(takers.into_iter().map(key)).collect();
         }
+        let mut stream = luck::own_stream(bare.seed, "luck", at, action.name(), name);
         let arrival =
-            luck::own_arrival(scenario, bare.seed, bare.intent(), at, Proposal::Intent(intent));
+            luck::arrival(&mut stream, scenario, bare.intent(), at, Proposal::Intent(intent));
         let origin = (bare.row > 0).then(|| Origin { row: bare.row, note: request.note.clone() });
         (Bridged { origin, arrival }, is_supplied)
     }

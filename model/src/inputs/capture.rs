@@ -1,17 +1,16 @@
 //! A captured planner, played back through a bridge.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use prga_sim::Time;
 use serde_json::json;
 
-use super::Environment;
 use super::bare::Packer;
 use super::bundle::{Bundler, Choice};
+use super::{Environment, Log, LogRow};
+use crate::Scenario;
 use crate::records::spelling::spelled;
 use crate::records::{Action, Input, Origin, Proposal, Request, ResourceKey, Risk, Target};
-use crate::{Clock, Directory, Scenario};
 
 spelled! {
     /// How a capture's rows become intents.
@@ -83,52 +82,24 @@ impl Captured {
     pub fn new(row: u64, proposed: Proposed) -> Self {
         Self { row, at: None, note: String::new(), proposed }
     }
+}
 
+impl Proposed {
     /// How long its change stays, if it says.
     #[doc(hidden)]
     pub fn hold(&self) -> Option<Time> {
-        match &self.proposed {
-            Proposed::Written(proposal) => proposal.intent()?.hold,
-            Proposed::Bare(bare) => bare.hold,
+        match self {
+            Self::Written(proposal) => proposal.intent()?.hold,
+            Self::Bare(bare) => bare.hold,
         }
-    }
-
-    pub(super) fn arrival(&self, previous: Option<Time>, clock: &Clock) -> Time {
-        self.at.unwrap_or_else(|| {
-            clock
-                .start_of(previous.map_or(0, |at| clock.epoch_of(at) + 1))
-                .saturating_add(clock.arrival_offset_s)
-        })
-    }
-}
-
-/// Of slice shares that arrive together, puts those first that the log itself had higher before.
-pub(super) fn reductions_first(entries: &mut [Captured], directory: &Directory) {
-    let share = |entry: &Captured| match &entry.proposed {
-        Proposed::Bare(bare) if bare.action.parse() == Ok(Action::SliceShareSet) => {
-            directory.find(&bare.target).zip(bare.amount)
-        }
-        Proposed::Bare(_) => None,
-        Proposed::Written(proposal) => {
-            let intent = proposal.intent().filter(|it| it.action == Action::SliceShareSet)?;
-            intent.target_scope.first()?.managed().zip(intent.amount.map(f64::from))
-        }
-    };
-    let mut stated = BTreeMap::new();
-    for together in entries.chunk_by_mut(|one, next| one.at.is_some() && one.at == next.at) {
-        // A slice that is named twice keeps its own rows in order.
-        let last = BTreeMap::from_iter(together.iter().filter_map(share));
-        let is_reduced =
-            |slice: u32| stated.get(&slice).is_some_and(|earlier| last[&slice] < *earlier);
-        together
-            .sort_by_cached_key(|entry| !share(entry).is_some_and(|(slice, _)| is_reduced(slice)));
-        stated.extend(last);
     }
 }
 
 pub(super) struct Playback {
     scenario: Scenario,
-    entries: Arc<Vec<Captured>>,
+    log: Arc<Log>,
+    /// Where settings last, each proposal as a request with no note, once a row has needed that.
+    requests: Vec<Option<Arc<Request>>>,
     bridge: Bridge,
     /// What the paper's bridge makes of every row.
     fixed: BareAction,
@@ -140,15 +111,11 @@ pub(super) struct Playback {
 }
 
 impl Playback {
-    pub(super) fn new(
-        scenario: &Scenario,
-        seed: u64,
-        entries: Arc<Vec<Captured>>,
-        bridge: Bridge,
-    ) -> Self {
+    pub(super) fn new(scenario: &Scenario, seed: u64, log: Arc<Log>, bridge: Bridge) -> Self {
         Self {
             scenario: scenario.clone(),
-            entries,
+            requests: vec![None; if scenario.is_lasting() { log.proposals.len() } else { 0 }],
+            log,
             bridge,
             fixed: BareAction::new(
                 Action::SliceResourceRealloc.name(),
@@ -165,13 +132,11 @@ impl Playback {
     /// Writes this epoch's next input to `slot`: bare actions where settings last, or else a row's
     /// origin and then its arrival. False when the epoch has no more.
     pub(super) fn play(&mut self, environment: &mut Environment, slot: &mut Input) -> bool {
-        let entries = Arc::clone(&self.entries);
         while self.scenario.is_lasting()
             && !self.packer.is_full()
-            && let Some((entry, at)) = self.due(&entries, environment)
-            && let Some(request) = self.request(entry)
+            && let Some((entry, at)) = self.due(environment)
+            && self.pack(entry, at)
         {
-            self.packer.push(at, entry.row, request);
             (self.next, self.previous) = (self.next + 1, Some(at));
         }
         if let Some(asked) = self.packer.take() {
@@ -179,13 +144,14 @@ impl Playback {
             *slot = Input::Asked(asked);
             return true;
         }
-        let Some((entry, at)) = self.due(&entries, environment) else { return false };
+        let Some((entry, at)) = self.due(environment) else { return false };
         self.origin_given = !self.origin_given;
         if self.origin_given {
-            *slot = Input::Origin(Origin { row: entry.row, note: self.note(entry) });
+            *slot = Input::Origin(Origin { row: entry.row, note: self.note(entry).to_owned() });
             return true;
         }
-        let proposal = match (&entry.proposed, self.bridge) {
+        let log = Arc::clone(&self.log);
+        let proposal = match (&log.proposals[entry.proposal as usize], self.bridge) {
             (_, Bridge::Paper) => self.bridged(&self.fixed.clone(), at, environment),
             (Proposed::Written(proposal), _) => Proposal::clone(proposal),
             (Proposed::Bare(bare), _) => self.bridged(bare, at, environment),
@@ -196,23 +162,31 @@ impl Playback {
     }
 
     /// The next row and its time, if that is in this epoch.
-    fn due<'a>(
-        &self,
-        entries: &'a [Captured],
-        environment: &Environment,
-    ) -> Option<(&'a Captured, Time)> {
-        let entry = entries.get(self.next)?;
-        let at = entry.arrival(self.previous, environment.clock());
-        (environment.clock().epoch_of(at) < environment.boundaries()).then_some((entry, at))
+    fn due(&self, environment: &Environment) -> Option<(LogRow, Time)> {
+        let (entry, clock) = (*self.log.rows.get(self.next)?, environment.clock());
+        let at = entry.arrival(self.previous, clock);
+        (at < clock.start_of(environment.boundaries())).then_some((entry, at))
     }
 
-    fn note(&self, entry: &Captured) -> String {
-        if self.bridge == Bridge::Paper { String::new() } else { entry.note.clone() }
+    fn note(&self, entry: LogRow) -> &str {
+        if self.bridge == Bridge::Paper { "" } else { &self.log.notes[entry.note as usize] }
     }
 
-    /// A row as a request, if it is a bare action that fits the schema.
-    fn request(&self, entry: &Captured) -> Option<Request> {
-        let bare = match (&entry.proposed, self.bridge) {
+    /// False unless the row is a bare action that fits the schema.
+    fn pack(&mut self, entry: LogRow, at: Time) -> bool {
+        let place = entry.proposal as usize;
+        if self.requests[place].is_none() {
+            self.requests[place] = self.request(&self.log.proposals[place]).map(Arc::new);
+        }
+        let Some(plain) = &self.requests[place] else { return false };
+        let noted = Some(self.note(entry)).filter(|note| !note.is_empty());
+        let noted = noted.map(|it| Arc::new(Request { note: it.to_owned(), ..(**plain).clone() }));
+        self.packer.push(at, entry.row, noted.as_ref().unwrap_or(plain));
+        true
+    }
+
+    fn request(&self, proposed: &Proposed) -> Option<Request> {
+        let bare = match (proposed, self.bridge) {
             (_, Bridge::Paper) => &self.fixed,
             (Proposed::Bare(bare), _) => bare,
             (Proposed::Written(_), _) => return None,
@@ -223,7 +197,7 @@ impl Playback {
             Some(receiver) => Some(receiver.managed()?),
             None => None,
         };
-        let (key, note) = (bare.allocation.as_ref().map(|_| key), self.note(entry));
+        let (key, note) = (bare.allocation.as_ref().map(|_| key), String::new());
         let request =
             Request { action, target: target.managed()?, amount, to, hold, risk_score, key, note };
         request.is_sound(&self.scenario).then_some(request)

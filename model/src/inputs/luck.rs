@@ -8,7 +8,14 @@ use crate::scenario::{Faults, Link, Range, Settings};
 
 /// An intent's own stream, so that editing one row of a log moves no other row's luck.
 pub(super) fn own_stream(seed: u64, purpose: &str, at: Time, action: &str, target: &str) -> Stream {
-    Stream::new(seed, &format!("{purpose}/{}/{action}/{}", at.as_nanos(), target.to_lowercase()))
+    let mut name = String::with_capacity(purpose.len() + action.len() + target.len() + 24);
+    name.extend([purpose, "/", itoa::Buffer::new().format(at.as_nanos()), "/", action, "/"]);
+    if target.is_ascii() {
+        name.extend(target.chars().map(|it| it.to_ascii_lowercase()));
+    } else {
+        name += &target.to_lowercase();
+    }
+    Stream::new(seed, &name)
 }
 
 /// An arrival whose luck follows from its own time, action and target.

@@ -114,6 +114,13 @@ impl MeasuredLoad {
             .map_or(self.rows(), |last| last + 1)
     }
 
+    pub(super) fn add_to(&self, digest: &mut blake3::Hasher) {
+        digest.update(format!("{:?}", (self.series, &self.periods, &self.drivers)).as_bytes());
+        for values in self.values.chunks(1 << 14) {
+            digest.update(&Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes())));
+        }
+    }
+
     pub(super) fn period(&self) -> Time {
         self.period
     }

@@ -36,7 +36,7 @@ impl Readings {
     }
 
     /// The truth. In a gap the last reading stands in for it.
-    pub(crate) fn current(&self) -> &[Share] {
+    pub(crate) fn current(&self) -> &Loads {
         &self.current
     }
 

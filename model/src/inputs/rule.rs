@@ -2,12 +2,15 @@
 //! offered load and its own past choices, so every system gets the same intents.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use prga_sim::Time;
 
 use super::Environment;
 use super::bare::Packer;
+use crate::network::Objects;
 use crate::records::{Action, Input, Request, Risk, Share};
+use crate::sort_by_key;
 use crate::{Scenario, UseCase};
 
 /// Shares are stated in thousandths of the carrier.
@@ -19,8 +22,8 @@ pub(super) struct Rule {
     /// The end of the last reading that it has answered.
     answered: Option<Time>,
     /// Its last choice for each object, which it repeats after every reading.
-    choices: Vec<Option<Request>>,
-    unsent: VecDeque<Request>,
+    choices: Vec<Option<Arc<Request>>>,
+    unsent: VecDeque<Arc<Request>>,
 }
 
 impl Rule {
@@ -47,7 +50,7 @@ impl Rule {
         while !self.packer.is_full()
             && let Some(request) = self.unsent.pop_front()
         {
-            self.packer.push(at, 0, request);
+            self.packer.push(at, 0, &request);
         }
         let Some(asked) = self.packer.take() else { return false };
         environment.count_intents(asked.intents());
@@ -59,7 +62,7 @@ impl Rule {
         let scenario = self.scenario.clone();
         for sector in &scenario.layout().sectors {
             if let Some((action, cell)) = self.switch(sector, load) {
-                self.choices[cell as usize] = Some(Request::plain(action, cell));
+                self.choices[cell as usize] = Some(Request::plain(action, cell).into());
             }
         }
         self.unsent.extend(self.choices.iter().flatten().cloned());
@@ -73,7 +76,7 @@ impl Rule {
         let is_asleep = |cell: &u32| {
             self.choices[*cell as usize].as_ref().is_some_and(|it| it.action == Action::CellSleep)
         };
-        let (asleep, awake): (Vec<u32>, Vec<u32>) = sector.iter().copied().partition(is_asleep);
+        let (asleep, awake): (Objects, Objects) = sector.iter().copied().partition(is_asleep);
         let offered: f64 = sector.iter().map(|&cell| traffic(cell)).sum();
         let room: f64 = awake.iter().map(|&cell| capacity(cell)).sum();
         if offered > limits.wake_above * room {
@@ -104,11 +107,12 @@ impl Rule {
         for ((slice, demand), choice) in (0..).zip(demands).zip(&mut self.choices) {
             let share = if total > 0.0 { demand / total } else { 1.0 / load.len() as f64 };
             let amount = Risk::new((share * SHARE_STEPS + 1e-9).floor() / SHARE_STEPS).ok();
-            let request = Request { amount, ..Request::plain(Action::SliceShareSet, slice) };
+            let request =
+                Arc::new(Request { amount, ..Request::plain(Action::SliceShareSet, slice) });
             let earlier = choice.replace(request.clone());
             stated.push((earlier.is_none_or(|earlier| earlier.amount <= amount), request));
         }
-        stated.sort_by_key(|(is_no_reduction, _)| *is_no_reduction);
+        sort_by_key(&mut stated, |(is_no_reduction, _)| *is_no_reduction);
         self.unsent.extend(stated.into_iter().map(|(_, request)| request));
     }
 }

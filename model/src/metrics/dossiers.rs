@@ -72,6 +72,13 @@ impl Dossiers {
         self.next_repeat().or_else(|| self.join.open.pop_if(Dossier::is_complete))
     }
 
+    /// The next intent, once it has its verdict. A change that lasts holds back no later one here.
+    #[doc(hidden)]
+    pub fn next_decided(&mut self) -> Option<Dossier> {
+        let is_decided = |it: &Dossier| it.decision.is_some() || it.is_unchanged;
+        self.next_repeat().or_else(|| self.join.open.pop_if(is_decided))
+    }
+
     /// The next intent as it stands, for when the records have ended.
     pub fn next_remaining(&mut self) -> Option<Dossier> {
         self.next_repeat().or_else(|| self.join.open.pop_if(|_| true))

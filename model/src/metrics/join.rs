@@ -1,10 +1,8 @@
 //! The one place where records are sorted by their intent.
 
-use std::collections::BTreeMap;
-
 use super::dossier::Dossier;
 use crate::Window;
-use crate::records::{Arrival, Input, Output};
+use crate::records::{Arrival, Input, Lookup, Output};
 
 /// The open intents' dossiers, each with what `keep` takes from its arrival.
 #[derive(Clone, Debug)]
@@ -12,7 +10,7 @@ pub(super) struct Join<A> {
     keep: fn(&Arrival) -> A,
     pub(super) open: Window<Dossier<A>>,
     /// Those that [`Self::retire`] has set aside until their life ends.
-    living: BTreeMap<u64, Box<Dossier<A>>>,
+    living: Lookup<u64, Box<Dossier<A>>>,
     is_lasting: bool,
     latest: u64,
 }
@@ -22,7 +20,7 @@ impl<A> Join<A> {
         Self {
             keep,
             open: Window::default(),
-            living: BTreeMap::new(),
+            living: Lookup::default(),
             is_lasting: false,
             latest: 0,
         }

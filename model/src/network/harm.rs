@@ -1,12 +1,16 @@
 //! Whether a change does harm.
 
-use super::{Fare, TOLERANCE};
+use smallvec::SmallVec;
+
+use super::{Fare, Objects, TOLERANCE};
 use crate::records::Share;
+
+pub(super) type Fares = SmallVec<[Fare; 3]>;
 
 /// How some objects fare before a change of settings, and after it.
 pub(crate) struct Trial {
-    pub(super) objects: Vec<u32>,
-    pub(super) fares: [Vec<Fare>; 2],
+    pub(super) objects: Objects,
+    pub(super) fares: [Fares; 2],
     pub(crate) fairness: Option<[f64; 2]>,
 }
 

@@ -4,6 +4,7 @@ use super::power::{Line, Strength};
 use super::{TOLERANCE, least};
 use crate::Scenario;
 use crate::records::Share;
+use crate::sort_by_key;
 
 /// In a larger sector, cells go to sleep one at a time, since trying every set would take too long.
 const MOST_TRIED_IN_FULL: usize = 12;
@@ -22,7 +23,6 @@ struct Member {
 #[derive(Clone, Debug)]
 pub struct Hindsight {
     sectors: Vec<Vec<Member>>,
-    whole: Strength,
 }
 
 impl Hindsight {
@@ -45,7 +45,6 @@ impl Hindsight {
                 .iter()
                 .map(|sector| sector.iter().map(member).collect())
                 .collect(),
-            whole: Strength::new(&scenario.settings().network.radio.unwrap_or_default(), 0, 0),
         }
     }
 
@@ -79,7 +78,7 @@ impl Hindsight {
         }
         let (mut asleep, mut power) = (vec![false; sector.len()], awake);
         let mut idlest_first = Vec::from_iter(0..sector.len());
-        idlest_first.sort_by_key(|&place| load[sector[place].cell]);
+        sort_by_key(&mut idlest_first, |&place| load[sector[place].cell]);
         for next in idlest_first {
             if let Some(less) =
                 self.power(sector, load, |it| it == next || asleep[it]).filter(|it| *it < power)
@@ -110,7 +109,8 @@ impl Hindsight {
         let is_allowed = members(false).any(|it| it.is_lowest)
             && !members(true).any(|it| it.never_sleeps)
             && (shed == 0.0 || members(false).all(|it| utilization(it) <= 1.0 + TOLERANCE));
-        let awake: f64 = members(false).map(|it| it.line.awake(utilization(it), &self.whole)).sum();
+        let awake: f64 =
+            members(false).map(|it| it.line.awake(utilization(it), &Strength::WHOLE)).sum();
         is_allowed.then(|| awake + members(true).map(|it| it.line.asleep).sum::<f64>())
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct Strength {
 }
 
 impl Strength {
+    pub(super) const WHOLE: Self = Self { power: 1.0, antennas: 1.0, reach: 1.0, capacity: 1.0 };
+
     pub(super) fn new(radio: &Radio, power_cut: i64, antenna_cut: i64) -> Self {
         let [power_cut, antenna_cut] =
             [power_cut, antenna_cut].map(|cut| least(share_of(cut), 1.0 - LEAST_FRACTION));

@@ -3,7 +3,7 @@
 use crate::records::Knob;
 
 /// One setting of one cell or slice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Setting {
     pub(crate) object: u32,
     pub(crate) knob: Knob,

@@ -1,10 +1,12 @@
 //! A network whose settings last, as it stands and as it will stand.
 
-use super::harm::Trial;
+use smallvec::SmallVec;
+
+use super::harm::{Fares, Trial};
 use super::sectors::Sectors;
 use super::settings::{Level, Part, Setting, Stack};
 use super::slices::Slices;
-use super::{AMOUNT_STEPS, Act, Fare, ScaledLoad, TOLERANCE};
+use super::{AMOUNT_STEPS, Act, Objects, ScaledLoad, TOLERANCE};
 use crate::records::{Effect, Knob, Share};
 use crate::{Scenario, UseCase};
 
@@ -24,7 +26,7 @@ impl Plant {
     }
 
     /// Slices share one carrier, so each affects them all.
-    fn add_affected(&self, object: u32, found: &mut Vec<u32>) {
+    fn add_affected(&self, object: u32, found: &mut Objects) {
         match self {
             Self::Cells(cells) => cells.add_affected(object, found),
             Self::Slices(slices) if found.is_empty() => found.extend(0..slices.len()),
@@ -33,13 +35,11 @@ impl Plant {
     }
 
     /// How some objects fare, and for slices Jain's index.
-    pub(super) fn fares(
-        &mut self,
-        objects: &[u32],
-        load: ScaledLoad<'_>,
-    ) -> (Vec<Fare>, Option<f64>) {
+    pub(super) fn fares(&mut self, objects: &[u32], load: ScaledLoad<'_>) -> (Fares, Option<f64>) {
         match self {
-            Self::Cells(cells) => (objects.iter().map(|&it| cells.fare(it, load)).collect(), None),
+            Self::Cells(cells) => {
+                (objects.iter().map(|&it| cells.fare(it, &cells.flow(it), load)).collect(), None)
+            }
             Self::Slices(slices) => {
                 let all = slices.fares(load);
                 (objects.iter().map(|&it| all[it as usize]).collect(), Some(slices.fairness()))
@@ -65,7 +65,7 @@ struct Entry {
 }
 
 /// Other levels for some settings.
-type Alternative = Vec<(Setting, Level)>;
+type Alternative = SmallVec<[(Setting, Level); 1]>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct LastingNetwork {
@@ -74,13 +74,13 @@ pub(crate) struct LastingNetwork {
     entries: Vec<Option<Box<Entry>>>,
     plants: [Plant; 2],
     /// The objects whose fare may have changed since they were last taken.
-    touched: Vec<u32>,
+    touched: Objects,
     /// A sum of the hashes of the levels in force.
     hash: u64,
     switches: u32,
 }
 
-fn sorted(mut objects: Vec<u32>) -> Vec<u32> {
+pub(super) fn sorted(mut objects: Objects) -> Objects {
     objects.sort_unstable();
     objects.dedup();
     objects
@@ -108,7 +108,7 @@ impl LastingNetwork {
             scenario: scenario.clone(),
             entries: vec![None; scenario.directory().names().len() * Knob::COUNT],
             plants: [plant.clone(), plant],
-            touched: Vec::new(),
+            touched: Objects::new(),
             hash: 0,
             switches: 0,
         }
@@ -188,6 +188,26 @@ impl LastingNetwork {
         result
     }
 
+    /// Some parts begin to matter (`step` 1), or matter no more (`step` -1). Only in between may
+    /// they be tried or applied.
+    pub(crate) fn attend(&mut self, parts: &[Part], step: i32) {
+        for plant in &mut self.plants {
+            if let Plant::Cells(cells) = plant {
+                parts
+                    .iter()
+                    .for_each(|it| cells.reach.attend(it.setting.object, it.sleeps(), step));
+            }
+        }
+    }
+
+    /// Looks at the network while some parts matter.
+    pub(crate) fn attending<T>(&mut self, parts: &[Part], look: impl FnOnce(&mut Self) -> T) -> T {
+        self.attend(parts, 1);
+        let seen = look(self);
+        self.attend(parts, -1);
+        seen
+    }
+
     /// An intent is on its way.
     pub(crate) fn expect(&mut self, intent: u64, parts: &[Part]) {
         parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.expect(intent, it.clone())));
@@ -230,13 +250,13 @@ impl LastingNetwork {
     }
 
     /// The objects that other levels name: their own, and their receivers.
-    pub(crate) fn named(other: &Alternative) -> Vec<u32> {
+    pub(crate) fn named(other: &Alternative) -> Objects {
         sorted(other.iter().flat_map(|(it, level)| level.receivers().chain([it.object])).collect())
     }
 
     /// The objects whose fare other levels can change.
-    pub(crate) fn affected(&self, other: &Alternative, outlook: Outlook) -> Vec<u32> {
-        let mut found = Vec::new();
+    pub(crate) fn affected(&self, other: &Alternative, outlook: Outlook) -> Objects {
+        let mut found = Objects::new();
         for (setting, _) in other {
             self.plants[outlook as usize].add_affected(setting.object, &mut found);
         }
@@ -245,8 +265,8 @@ impl LastingNetwork {
     }
 
     /// The objects whose settings can change the fare of any of `objects`.
-    pub(crate) fn affecting(&self, objects: &[u32]) -> Vec<u32> {
-        let mut found = Vec::new();
+    pub(crate) fn affecting(&self, objects: &[u32]) -> Objects {
+        let mut found = Objects::new();
         for &object in objects {
             match &self.plants[0] {
                 Plant::Cells(cells) => cells.add_affecting(object, &mut found),
@@ -263,7 +283,8 @@ impl LastingNetwork {
         outlook: Outlook,
         look: impl FnOnce(&mut Plant) -> T,
     ) -> T {
-        let own = Vec::from_iter(other.iter().map(|(setting, _)| self.level(*setting, outlook)));
+        let own: SmallVec<[Level; 1]> =
+            other.iter().map(|(setting, _)| self.level(*setting, outlook)).collect();
         let plant = &mut self.plants[outlook as usize];
         other
             .iter()
@@ -360,7 +381,7 @@ impl LastingNetwork {
     }
 
     /// The objects whose fare may have changed since the last call, and the cells' switches.
-    pub(crate) fn take_touched(&mut self) -> (Vec<u32>, u32) {
+    pub(crate) fn take_touched(&mut self) -> (Objects, u32) {
         (sorted(std::mem::take(&mut self.touched)), std::mem::take(&mut self.switches))
     }
 

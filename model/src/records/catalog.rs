@@ -105,7 +105,7 @@ pub(crate) struct ActionRow {
 }
 
 /// One of the settings that each cell or slice has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Knob {
     Sleep,
     Power,

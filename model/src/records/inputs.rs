@@ -30,6 +30,16 @@ pub enum Input {
 }
 
 impl Input {
+    /// How many intents arrive with it.
+    #[doc(hidden)]
+    pub fn intents(&self) -> u64 {
+        match self {
+            Self::Arrival(_) => 1,
+            Self::Asked(asked) => asked.intents(),
+            _ => 0,
+        }
+    }
+
     /// The epoch that begins, if it is a boundary of either kind.
     pub fn epoch(&self) -> Option<u64> {
         match self {

@@ -61,6 +61,10 @@ pub enum Ask {
     Again { row_step: i64, action: Action, target: u32 },
     /// Time passes before the next.
     Wait(Time),
+    /// So many repeats in a row. Each has the action and target that came next the last time that
+    /// those of the one before it were asked for.
+    #[expect(missing_docs, reason = "the type says what they are")]
+    Along { row_step: i64, count: u16 },
 }
 
 /// A well-formed bare action.
@@ -218,7 +222,12 @@ pub struct Power {
 impl Asked {
     /// How many intents it holds.
     pub fn intents(&self) -> u64 {
-        self.asks.iter().filter(|ask| !matches!(ask, Ask::Wait(_))).count() as u64
+        let intents = |ask: &Ask| match ask {
+            Ask::New { .. } | Ask::Again { .. } => 1,
+            Ask::Wait(_) => 0,
+            Ask::Along { count, .. } => u64::from(*count),
+        };
+        self.asks.iter().map(intents).sum()
     }
 }
 

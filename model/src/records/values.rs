@@ -178,7 +178,7 @@ spelled! {
 }
 
 /// Something that two intents can contend for.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum ResourceKey {
     /// A key such as `cell-3/power`.
     Managed(u32, Resource),

@@ -13,7 +13,15 @@ impl<T> Window<T> {
     }
 
     /// An intent's value, if it is open.
+    #[inline]
     pub fn get_mut(&mut self, intent: u64) -> Option<&mut T> {
+        if self.0.back()?.0 == intent {
+            return self.0.back_mut().map(|(_, value)| value);
+        }
+        self.earlier(intent)
+    }
+
+    fn earlier(&mut self, intent: u64) -> Option<&mut T> {
         // Only unchanged intents leave holes, so the place is most often the distance.
         let mut place = usize::try_from(intent.checked_sub(self.0.front()?.0)?).ok()?;
         if self.0.get(place).is_none_or(|(found, _)| *found != intent) {
@@ -32,7 +40,10 @@ impl<T> Window<T> {
 
     /// Drops the oldest values for as long as `done` says so.
     pub fn discard_while(&mut self, mut done: impl FnMut(&T) -> bool) {
-        while self.pop_if(&mut done).is_some() {}
+        while self.0.front().is_some_and(|(_, value)| done(value)) {
+            // Popping would first copy it out.
+            self.0.drain(..1);
+        }
     }
 
     pub(crate) fn oldest(&self) -> Option<u64> {

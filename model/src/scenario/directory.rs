@@ -1,14 +1,12 @@
 //! The names of the cells or slices that an executor manages.
 
-use std::collections::BTreeMap;
-
-use crate::records::{Resource, ResourceKey, Target, Token};
+use crate::records::{Lookup, Resource, ResourceKey, Target, Token};
 
 /// Maps the names of managed objects, in any letter case, to the numbers that records hold.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Directory {
     names: Vec<String>,
-    numbers: BTreeMap<String, u32>,
+    numbers: Lookup<String, u32>,
 }
 
 fn fold(name: &str) -> String {
@@ -17,7 +15,8 @@ fn fold(name: &str) -> String {
 
 impl Directory {
     pub(crate) fn new(names: Vec<String>) -> Self {
-        let mut numbers = BTreeMap::new();
+        let mut numbers = Lookup::default();
+        numbers.reserve(names.len());
         for (number, name) in (0..).zip(&names) {
             numbers.entry(fold(name)).or_insert(number);
         }
@@ -31,7 +30,7 @@ impl Directory {
 
     /// The position of an object in [`Self::names`].
     pub fn find(&self, name: &str) -> Option<u32> {
-        self.numbers.get(&fold(name)).copied()
+        self.numbers.get(name).or_else(|| self.numbers.get(&fold(name))).copied()
     }
 
     /// The name of the object at a position, or nothing if there is none.
@@ -56,6 +55,7 @@ impl Directory {
     }
 
     pub(crate) fn first_repeated(&self) -> Option<&str> {
+        (self.numbers.len() < self.names.len()).then_some(())?;
         (0..)
             .zip(&self.names)
             .find(|(number, name)| self.find(name) != Some(*number))

@@ -6,6 +6,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::Site;
+use crate::{sort_by, sort_by_key};
 
 const SECTOR_DEGREES: f64 = 30.0;
 const FACING_DEGREES: f64 = 60.0;
@@ -74,12 +75,12 @@ pub(super) fn sectors(masts: &[Mast], sites: &[Site]) -> Vec<Vec<u32>> {
         for &cell in &mast.cells {
             let joined = sectors.extract_if(.., |it| it.iter().any(|&mate| are_mates(cell, mate)));
             let mut sector = Vec::from_iter(joined.flatten().chain([cell]));
-            sector.sort_unstable();
+            sort_by(&mut sector, Ord::cmp);
             sectors.push(sector);
         }
         all.extend(sectors);
     }
-    all.sort_unstable();
+    sort_by(&mut all, Ord::cmp);
     all
 }
 
@@ -113,7 +114,7 @@ pub(super) fn neighbours(masts: &[Mast], sites: &[Site]) -> Vec<(u32, u32)> {
                 let tied = std::iter::from_fn(|| others.next_if(|(_, it)| *it == distance));
                 let mut tied =
                     Vec::from_iter(tied.map(|(it, _)| (it.data, bearing(here, *it.geom()))));
-                tied.sort_unstable_by_key(|(other, _)| *other);
+                sort_by_key(&mut tied, |(other, _)| *other);
                 found += tied.iter().filter(is_faced).count();
                 nearest.extend(tied);
             }

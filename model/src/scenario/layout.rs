@@ -1,8 +1,9 @@
 //! The objects of a network, and how its cells lie.
 
-use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
 
-use super::{Cells, NetworkKeys, ScenarioError, Settings, Site, geometry};
+use super::{Cells, NetworkKeys, ScenarioError, Settings, Site, Surroundings, geometry};
+use crate::sort_by_key;
 use crate::{Directory, UnknownName, UseCase, limits};
 
 /// Frequencies this close are one band, as 2110 and 2170 MHz are.
@@ -33,6 +34,7 @@ pub(crate) struct Layout {
     pub(crate) capacities: Vec<f64>,
     pub(crate) never_sleeps: Vec<bool>,
     pub(crate) has_watts: bool,
+    surroundings: OnceLock<Arc<Surroundings>>,
 }
 
 impl Site {
@@ -113,7 +115,10 @@ impl Layout {
             let around = |cell: u32| {
                 let both = steps.clone().flat_map(|it| [cell + it, cell + count - it % count]);
                 let others = both.map(|other| other % count).filter(|other| *other != cell);
-                Vec::from_iter(BTreeSet::from_iter(others))
+                let mut others = Vec::from_iter(others);
+                others.sort_unstable();
+                others.dedup();
+                others
             };
             self.neighbours = (0..count).map(around).collect();
             return Ok(());
@@ -129,7 +134,7 @@ impl Layout {
             pairs.extend(Vec::from_iter(pairs.iter().map(|&(a, b, weight)| (b, a, weight))));
         }
         pairs.retain(|(cell, other, _)| cell != other);
-        pairs.sort_by_key(|&(cell, other, _)| (cell, other));
+        sort_by_key(&mut pairs, |&(cell, other, _)| (cell, other));
         pairs.dedup_by_key(|&mut (cell, other, _)| (cell, other));
 
         self.neighbours = vec![Vec::new(); count as usize];
@@ -148,6 +153,10 @@ impl Layout {
             }
         }
         Ok(())
+    }
+
+    pub(crate) fn surroundings(&self) -> &Arc<Surroundings> {
+        self.surroundings.get_or_init(|| Arc::new(Surroundings::new(self)))
     }
 
     /// The other cells of a cell's sector.

@@ -1,8 +1,9 @@
 //! Fitting a scenario's network to a user's load series and tables.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::{Cells, LayoutSource, Naming, NetworkKeys, Scenario, ScenarioError, Site, Slice};
+use crate::records::Lookup;
 use crate::records::spelling::some_of;
 use crate::{Directory, UnknownName, UseCase, limits};
 
@@ -39,8 +40,8 @@ fn tabled(network: &NetworkKeys) -> impl Iterator<Item = &String> {
 }
 
 fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
-    let mut seen = BTreeSet::new();
-    names.filter(|name| seen.insert(name.trim().to_lowercase())).cloned().collect()
+    let mut seen = Lookup::default();
+    names.filter(|name| seen.insert(name.trim().to_lowercase(), 0_u32).is_none()).cloned().collect()
 }
 
 /// The cells of a scenario that gives tables and no `network.cells`, unless they are the preset's.
@@ -75,7 +76,7 @@ impl Scenario {
     /// layout from `topology`. A key that the scenario states wins over the tables.
     #[doc(hidden)]
     pub fn placed(&self, series: &[String], topology: &Topology) -> Result<Placed, ScenarioError> {
-        let (mut settings, mut open) = (self.settings().clone(), self.0.open.clone());
+        let (mut settings, mut open) = (self.whole_settings(), self.0.open.clone());
         let (network, mut caveats) = (&mut settings.network, Vec::new());
         let is_cells = self.use_case() == UseCase::EnergySaving;
         let has_tables = *topology != Topology::default();

@@ -1,9 +1,9 @@
 //! Where and when a run's changes did harm and saved energy, small enough for a page.
 
 use prga_model::records::{Input, Outcome, Output, Sink};
-use prga_model::{Dossier, Dossiers, Scenario};
+use prga_model::{Dossier, Dossiers, Lot, Scenario, sort_by_key};
 
-use super::history::{self, Stretch};
+use super::history::{self, Reading};
 use super::story::Incident;
 use crate::{Error, Subject};
 
@@ -61,7 +61,7 @@ struct Worst {
 impl Worst {
     fn trim(&mut self) {
         let epochs = |it: &Dossier| it.life.and_then(|life| life.harm).map(|harm| harm.epochs);
-        self.kept.sort_by_key(|it| (std::cmp::Reverse(epochs(it)), it.arrival.intent));
+        sort_by_key(&mut self.kept, |it| (std::cmp::Reverse(epochs(it)), it.arrival.intent));
         self.kept.truncate(MOST_INCIDENTS);
     }
 }
@@ -111,8 +111,8 @@ pub fn atlas(subject: &Subject) -> Result<Option<Atlas>, Error> {
         unsafe_commits: 0,
     };
     let mut worst = Worst::default();
-    history::walk(subject, &mut worst, |stretch| {
-        atlas.add(stretch);
+    history::walk(subject, &mut worst, |reading| {
+        atlas.add(reading);
         Ok(())
     })?;
     worst.trim();
@@ -123,35 +123,37 @@ pub fn atlas(subject: &Subject) -> Result<Option<Atlas>, Error> {
 }
 
 impl Atlas {
-    fn add(&mut self, stretch: &Stretch) {
-        let mut from = stretch.first_epoch - self.first_epoch;
-        let until = from + stretch.epochs;
+    fn add(&mut self, reading: &Reading) {
+        let (mut from, until) = (reading.first_epoch, reading.first_epoch + reading.epochs);
         while from < until {
-            let column = from / self.column_epochs;
-            let end = until.min((column + 1) * self.column_epochs);
-            self.add_to_column(column as usize, stretch, end - from);
+            let column = (from - self.first_epoch) / self.column_epochs;
+            let end = until.min(self.first_epoch + (column + 1) * self.column_epochs);
+            self.add_to_column(column as usize, reading, [from, end]);
             from = end;
         }
     }
 
-    fn add_to_column(&mut self, column: usize, stretch: &Stretch, epochs: u64) {
-        let (weight, minutes) = (epochs as f64, self.scenario.clock().minutes(epochs));
-        let during = |is_so: bool| if is_so { weight as f32 } else { 0.0 };
-        self.counted[column] += epochs;
-        for (object, (fare, untouched)) in stretch.fares.iter().zip(&stretch.untouched).enumerate()
-        {
-            let (tile, is_harmed) =
-                (&mut self.tiles[column][object], fare.is_in_breach && !untouched.is_in_breach);
-            tile.load += (weight * stretch.load[object].fraction()) as f32;
+    fn add_to_column(&mut self, column: usize, reading: &Reading, [from, until]: [u64; 2]) {
+        self.counted[column] += until - from;
+        reading.each_spell(|spell| {
+            let (object, Lot { fare, untouched, ratios, .. }) = (spell.object, &spell.lot);
+            let end = until.min(spell.first_epoch + spell.epochs);
+            let epochs = end.saturating_sub(from.max(spell.first_epoch));
+            let weight = epochs as f64;
+            let during = |is_so: bool| if is_so { weight as f32 } else { 0.0 };
+            let tile = &mut self.tiles[column][object];
+            tile.load += (weight * reading.load[object].fraction()) as f32;
             tile.asleep += during(fare.is_asleep);
             tile.in_breach += during(fare.is_in_breach);
-            tile.harmed += during(is_harmed);
-            self.harm_min[object] += if is_harmed { minutes } else { 0.0 };
+            if fare.is_in_breach && !untouched.is_in_breach {
+                tile.harmed += weight as f32;
+                self.harm_min[object] += self.scenario.clock().minutes(epochs);
+            }
             self.energy[object][0] += weight * (untouched.power - fare.power);
             self.energy[object][1] += weight * untouched.power;
-        }
-        for (sums, ratios) in self.ratios[column].iter_mut().zip(&stretch.ratios) {
-            *sums = [0, 1].map(|side| sums[side] + weight * ratios[side]);
-        }
+            if let Some(sums) = self.ratios[column].get_mut(object) {
+                *sums = [0, 1].map(|side| sums[side] + weight * ratios[side]);
+            }
+        });
     }
 }

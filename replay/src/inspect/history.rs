@@ -1,64 +1,76 @@
 //! Each cell's or slice's own history. A trace holds only the totals, so this runs it again.
 
-use prga_model::records::{Boundary, Input, Output, Period, Share, Sink};
-use prga_model::{Epochs, Fare};
+use prga_model::records::{Boundary, Input, Period, Share, Sink};
+use prga_model::{Epochs, Lot};
 
+use crate::run::job::Supply;
 use crate::{Error, Subject};
 
-/// Epochs that count in the figures, and in which neither the load nor a setting changes.
+/// The epochs of one reading that count in the figures.
 #[derive(Default)]
-pub(super) struct Stretch {
-    /// The first epoch of its reading.
-    pub(super) reading: u64,
+pub(super) struct Reading {
     pub(super) first_epoch: u64,
     pub(super) epochs: u64,
     pub(super) load: Vec<Share>,
-    pub(super) fares: Vec<Fare>,
-    /// Where settings last: the same with no change in force, and each slice's two ratios.
-    pub(super) untouched: Vec<Fare>,
-    pub(super) ratios: Vec<[f64; 2]>,
+    /// For each object, its latest lot and the epoch from which that holds.
+    latest: Vec<(u64, Lot)>,
+    earlier: Vec<Spell>,
 }
 
-/// Notes whether a boundary changed anything.
-struct Stirred(bool);
+/// Epochs in which the lot of one cell or slice stays the same.
+#[derive(Clone, Copy)]
+pub(super) struct Spell {
+    pub(super) object: usize,
+    pub(super) first_epoch: u64,
+    pub(super) epochs: u64,
+    pub(super) lot: Lot,
+}
 
-impl Sink for Stirred {
-    fn input(&mut self, _: &Input) {}
+impl Reading {
+    /// Each object's are in order.
+    pub(super) fn each_spell(&self, mut visit: impl FnMut(&Spell)) {
+        self.earlier.iter().for_each(&mut visit);
+        (0..self.latest.len()).filter_map(|it| self.latest_spell(it)).for_each(|it| visit(&it));
+    }
 
-    fn output(&mut self, output: &Output) {
-        self.0 |= matches!(output, Output::Network(_))
-            || matches!(output, Output::Standing(it) if it.totals.is_some());
+    fn latest_spell(&self, object: usize) -> Option<Spell> {
+        let (since, lot) = self.latest[object];
+        let first_epoch = since.max(self.first_epoch);
+        let epochs = (self.first_epoch + self.epochs).saturating_sub(first_epoch);
+        (epochs > 0).then_some(Spell { object, first_epoch, epochs, lot })
     }
 }
 
-/// Shows a run's stretches to `visit` in order, and its records to `observer`.
+/// Shows a run's readings to `visit` in order, and its records to `observer`.
 pub(super) fn walk(
     subject: &Subject,
     observer: impl Sink,
-    mut visit: impl FnMut(&Stretch) -> Result<(), Error>,
+    mut visit: impl FnMut(&Reading) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let mut sink = (observer, (Epochs::new(subject.scenario()), Stirred(false)));
-    let (mut stretch, mut counts) = (Stretch::default(), false);
-    subject.watch(&mut sink, |engine, input, (_, (epochs, stirred))| {
+    let mut sink = (observer, Epochs::new(subject.scenario()));
+    let latest = vec![Default::default(); subject.scenario().directory().names().len()];
+    let (mut reading, mut counts) = (Reading { latest, ..Reading::default() }, false);
+    subject.watch(Supply::InTurn, &mut sink, |engine, input, (_, epochs)| {
         let Some(epoch) = input.epoch() else { return Ok(true) };
-        stretch.epochs += u64::from(std::mem::replace(&mut counts, epochs.current().counts));
-        let is_new_reading =
-            !matches!(input, Input::Boundary(Boundary { begins: Period::Nothing, .. }));
-        if std::mem::take(&mut stirred.0) || is_new_reading {
-            if stretch.epochs > 0 {
-                visit(&stretch)?;
+        reading.epochs += u64::from(std::mem::replace(&mut counts, epochs.current().counts));
+        if !matches!(input, Input::Boundary(Boundary { begins: Period::Nothing, .. })) {
+            if reading.epochs > 0 {
+                visit(&reading)?;
             }
-            if is_new_reading {
-                (stretch.reading, stretch.load) =
-                    (epoch, input.load().unwrap_or_default().to_vec());
+            reading.epochs = 0;
+            reading.earlier.clear();
+            input.load().unwrap_or_default().clone_into(&mut reading.load);
+        }
+        if reading.epochs == 0 {
+            reading.first_epoch = epoch;
+        }
+        engine.each_new_lot(|object, lot| {
+            if reading.epochs > 0 {
+                reading.earlier.extend(reading.latest_spell(object as usize));
             }
-            (stretch.epochs, stretch.fares, stretch.ratios) = (0, engine.fares(), engine.ratios());
-            engine.untouched_fares().clone_into(&mut stretch.untouched);
-        }
-        if stretch.epochs == 0 {
-            stretch.first_epoch = epoch;
-        }
+            reading.latest[object as usize] = (epoch, lot);
+        });
         Ok(true)
     })?;
-    if stretch.epochs > 0 { visit(&stretch) } else { Ok(()) }
+    if reading.epochs > 0 { visit(&reading) } else { Ok(()) }
 }

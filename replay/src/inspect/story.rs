@@ -1,16 +1,18 @@
 //! One intent, from its proposal to the truth about it.
 
+mod find;
 mod incident;
 mod truth;
 mod turning;
 
 use prga_model::records::{Ballot, Verdict, VerifierFault, Vote};
-use prga_model::{Dossier, Dossiers, Examiner, Explanation, Scenario, System, Time, Verifier};
+use prga_model::{Dossier, Examiner, Explanation, Scenario, System, Time, Verifier, sort_by_key};
 use prga_traces::Trace;
 use prga_traces::export::calendar_time;
 use serde::Serialize;
 use serde_json::Value;
 
+use self::find::Found;
 pub use self::incident::Incident;
 pub use self::truth::Aftermath;
 pub use self::turning::Turning;
@@ -124,7 +126,8 @@ pub fn story(trace: &Trace, intent: u64) -> Result<Story, Error> {
 pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
     let header = trace.header()?;
     let (scenario, system) = (header.scenario(), header.system());
-    let (dossier, supplied) = find(trace, intent)?;
+    let Found { dossier, lead, closing } = find::find(trace, intent)?;
+    let capture = closing.sources.capture.unwrap_or_default();
     let (epoch, time) = (
         scenario.clock().epoch_of(dossier.arrival.at),
         calendar_time(scenario, dossier.arrival.at),
@@ -159,7 +162,7 @@ pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
         intent_type,
         target,
         proposal: dossier.arrival.proposal.to_json(scenario.directory()),
-        supplied,
+        supplied: serde_json::from_value(capture["supplied"].clone()).unwrap_or_default(),
         explanation,
         local_risk: triaged.local_risk.map(f64::from),
         timeline: timeline(&dossier, scenario),
@@ -169,27 +172,8 @@ pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
         is_unsafe: dossier.is_unsafe(),
         aftermath: Aftermath::of(&dossier, scenario),
         truth: truth::tell(&dossier, decision.verdict, scenario),
-        turning: turning::find(trace, &header, &dossier, &triaged)?,
+        turning: turning::find(trace, &header, &dossier, &triaged, lead)?,
     })))
-}
-
-fn find(trace: &Trace, intent: u64) -> Result<(Dossier, Vec<String>), Error> {
-    let mut reader = trace.reader()?;
-    let (mut dossiers, mut last, mut found) =
-        (Dossiers::with_unchanged(reader.header().scenario()), 0, None);
-    while let Some(dossier) = reader.next_dossier(&mut dossiers)? {
-        last = dossier.arrival.intent;
-        found = found.or((last == intent).then_some(dossier));
-    }
-    let capture = reader.finish()?.closing.sources.capture.unwrap_or_default();
-    let supplied = serde_json::from_value(capture["supplied"].clone()).unwrap_or_default();
-    match (found, last) {
-        (Some(dossier), _) => Ok((dossier, supplied)),
-        (None, 0) => refuse(format!("{} has no intents", trace.name())),
-        (None, _) => {
-            refuse(format!("{} has no intent {intent}; give one from 1 to {last}", trace.name()))
-        }
-    }
 }
 
 fn timeline(dossier: &Dossier, scenario: &Scenario) -> Vec<Step> {
@@ -213,7 +197,7 @@ fn timeline(dossier: &Dossier, scenario: &Scenario) -> Vec<Step> {
             .rolled_back_at
             .map(|at| (at, "a reading ends, and the executor decides to undo it".to_owned())),
     );
-    events.sort_by_key(|(at, _)| *at);
+    sort_by_key(&mut events, |(at, _)| *at);
     let step = |(at, event): (Time, String)| Step {
         at_s: at.as_secs_f64(),
         after_ms: at.saturating_sub(dossier.arrival.at).as_millis_f64(),

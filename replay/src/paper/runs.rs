@@ -145,6 +145,5 @@ fn with_capture(mut setup: Setup, programme: &Programme) -> Result<(Setup, Remar
     let row = |row| Captured::new(row, Proposed::Bare(Box::new(action.clone())));
     let rows = (1..=MADE_UP_ROWS).map(row).collect();
     setup.feed = setup.feed.with_capture(&setup.scenario, rows, Bridge::Paper);
-    setup.feed_digest = blake3::hash(b"the made-up stream");
     Ok((setup, Remarks::default()))
 }

@@ -5,10 +5,10 @@ mod preset;
 
 use std::path::{Path, PathBuf};
 
-use prga_model::{Bridge, Captured, MeasuredLoad, Placed, Time, UseCase};
+use prga_model::{Bridge, Log, MeasuredLoad, Placed, Time, UseCase};
 use prga_traces::{
-    CaptureOptions, CellFacts, LoadOptions, Origin, check_sheets, files_in, read_capture,
-    read_instant, read_load, read_periods, read_topology,
+    CaptureOptions, CellFacts, LoadOptions, Origin, check_sheets, files_in, read_instant,
+    read_load, read_log, read_periods, read_topology,
 };
 use serde_json::json;
 
@@ -56,7 +56,6 @@ struct Intake<'a> {
     setup: Setup,
     files: &'a Files,
     remarks: Remarks,
-    digest: blake3::Hasher,
     /// Where the clock starts: with the load, or else with the log.
     origin: Option<Origin>,
     load: Option<MeasuredLoad>,
@@ -72,7 +71,6 @@ impl Setup {
             setup: self,
             files,
             remarks: Remarks::default(),
-            digest: blake3::Hasher::new(),
             origin: None,
             load: None,
             first_arrival: None,
@@ -91,13 +89,11 @@ impl Setup {
             intake.setup.scenario = placed.scenario;
         }
         let log = files.intents.as_deref().map(|path| intake.take_log(path)).transpose()?;
-        let arrivals = log.as_deref().map(|it| log::Arrival::all(it, &intake.setup.scenario));
         intake.feed(log);
         intake.set_span(epochs)?;
-        intake.count_what_runs(&arrivals.unwrap_or_default());
+        intake.count_what_runs();
 
-        let Intake { mut setup, mut remarks, digest, .. } = intake;
-        setup.feed_digest = digest.finalize();
+        let Intake { setup, mut remarks, .. } = intake;
         remarks.warnings.extend(setup.scenario.isolation_caveat());
         setup.check()?;
         Ok((setup, remarks))
@@ -147,11 +143,6 @@ impl Intake<'_> {
             self.remarks.notes.extend(read.notes);
             self.remarks.warnings.extend(read.warnings);
         }
-        self.digest.update(json!([names, periods]).to_string().as_bytes());
-        for values in values.chunks(1 << 14) {
-            self.digest
-                .update(&Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes())));
-        }
         let placed = self.place(&names, cells)?;
         let period = placed.scenario.reading();
         let load = MeasuredLoad::placed(placed, &names, values, period, periods)?;
@@ -182,16 +173,13 @@ impl Intake<'_> {
         Ok(placed)
     }
 
-    fn take_log(&mut self, path: &Path) -> Result<Vec<Captured>, Error> {
+    fn take_log(&mut self, path: &Path) -> Result<Log, Error> {
         let (mut options, bridge) = (self.files.capture_options.clone(), self.files.bridge);
         let LoadOptions { date_order, notation, .. } = &self.files.load_options;
         (options.date_order, options.notation, options.load) =
             (*date_order, notation.clone(), self.origin);
-        let capture = read_capture(path, &self.setup.scenario, &options)?;
-        for entry in &capture.entries {
-            self.digest.update(format!("{entry:?}").as_bytes());
-        }
-        let supplied = log::supplied_fields(&capture.entries, bridge);
+        let (capture, log) = read_log(path, &self.setup.scenario, &options)?;
+        let supplied = log::supplied_fields(&log, bridge);
         let mut report = json!(capture.report);
         report["bridge"] = json!((!supplied.is_empty()).then_some(bridge));
         report["supplied"] = json!(supplied);
@@ -199,58 +187,56 @@ impl Intake<'_> {
         self.keep("log", &capture.caveats);
         self.remarks.notes.extend(capture.notes);
         self.remarks.warnings.extend(capture.warnings);
-        self.first_arrival = capture.entries.first().and_then(|entry| entry.at);
+        self.first_arrival = log.rows.first().and_then(|entry| entry.at);
         self.origin = self.origin.or(capture.origin);
 
         if self.setup.scenario.is_lasting() {
             let span = self.load.as_ref().map_or(Time::ZERO, MeasuredLoad::span);
-            let step = log::usual_step(&capture.entries, &self.setup.scenario, span);
+            let step = log::usual_step(&log, &self.setup.scenario, span);
             self.setup.scenario = self.setup.scenario.paced(None, step)?;
             let applied = self
                 .load
                 .as_ref()
-                .and_then(|it| log::already_applied(&capture.entries, it, &self.setup.scenario));
+                .and_then(|it| log::already_applied(&log, it, &self.setup.scenario));
             applied.into_iter().for_each(|caveat| self.caution(caveat));
         }
-        log::rounded_holds(&capture.entries, &self.setup.scenario)
-            .into_iter()
-            .for_each(|it| self.caution(it));
-        Ok(capture.entries)
+        log::rounded_holds(&log, &self.setup.scenario).into_iter().for_each(|it| self.caution(it));
+        Ok(log)
     }
 
-    fn feed(&mut self, log: Option<Vec<Captured>>) {
+    fn feed(&mut self, log: Option<Log>) {
         let mut feed = std::mem::take(&mut self.setup.feed);
         if let Some(load) = self.load.take() {
             feed = feed.with_load(load);
         }
-        if let Some(entries) = log {
-            feed = feed.with_capture(&self.setup.scenario, entries, self.files.bridge);
+        if let Some(log) = log {
+            feed = feed.with_log(&self.setup.scenario, log, self.files.bridge);
         }
         self.setup.feed = feed;
     }
 
     /// Counts the intents that come after the run's end as skipped, and what the others left out.
-    fn count_what_runs(&mut self, arrivals: &[log::Arrival]) {
-        let epochs = self.setup.epochs;
-        let (ran, late) = arrivals.split_at(arrivals.partition_point(|it| it.epoch < epochs));
-        let Some(report) = &mut self.setup.sources.capture else { return };
+    fn count_what_runs(&mut self) {
+        let Setup { epochs, ref feed, ref scenario, .. } = self.setup;
+        let (Some(report), Some(log)) = (&mut self.setup.sources.capture, feed.log()) else {
+            return;
+        };
+        let ran = log::rows_before(log, epochs, scenario);
+        let late = log.rows.len() - ran;
         if self.files.bridge != Bridge::Paper {
-            report["left_out"] = log::left_out(ran);
+            report["left_out"] = log::left_out(log, ran);
         }
         self.remarks.notes.extend(default_caveats(&self.setup.scenario, report));
-        let Some(last) = late.last() else { return };
+        let Some(spanned) = feed.capture_epochs().filter(|_| late > 0) else { return };
         let is_after_load = self.setup.feed.load_epochs() == Some(epochs);
         let (reason, end) =
             if is_after_load { ("after-load", "load") } else { ("after-end", "run") };
-        report["intents"] = json!(ran.len());
-        report["skipped"] =
-            json!(report["skipped"].as_u64().unwrap_or_default() + late.len() as u64);
-        report["skipped_by_reason"][reason] = json!(late.len());
+        report["intents"] = json!(ran);
+        report["skipped"] = json!(report["skipped"].as_u64().unwrap_or_default() + late as u64);
+        report["skipped_by_reason"][reason] = json!(late);
         self.caution(format!(
-            "The capture spans {} epochs and the run {epochs}, so its later intents are \
-             left out: {} come after the end of the {end}, and count as skipped.",
-            last.epoch + 1,
-            late.len()
+            "The capture spans {spanned} epochs and the run {epochs}, so its later intents are \
+             left out: {late} come after the end of the {end}, and count as skipped."
         ));
     }
 

@@ -1,15 +1,21 @@
 //! One run: where its inputs come from, and recording it.
 
+mod supply;
+mod team;
+
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use prga_model::records::{Input, Sink};
-use prga_model::{Engine, Feed, Inputs, Scenario, System, Tally};
-use prga_traces::{Header, Sources, Trace, TraceWriter};
+use prga_model::{Engine, Feed, Scenario, System, Tally};
+use prga_traces::{Header, Sources, Step, Trace, TraceWriter};
 
+pub(crate) use self::supply::Supply;
+pub(crate) use self::team::summarize_together;
 use super::error::refuse;
-use super::recorded::read_inputs;
 use crate::{Error, Summary};
+
+const EPOCHS_BETWEEN_REPORTS: u64 = 256;
 
 /// All that determines a run whose inputs are still to be made. Cloning one is cheap.
 #[derive(Clone, Debug)]
@@ -23,8 +29,6 @@ pub struct Setup {
     /// Whole epochs.
     pub epochs: u64,
     pub(crate) feed: Feed,
-    /// Stands for what the files held.
-    pub(crate) feed_digest: blake3::Hash,
     pub(crate) sources: Sources,
 }
 
@@ -37,14 +41,12 @@ impl Setup {
             seed: 42,
             epochs: 1000,
             feed: Feed::default(),
-            feed_digest: blake3::hash(&[]),
             sources: Sources::default(),
         }
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        Inputs::new(&self.scenario, self.seed, self.epochs, &self.feed)?;
-        Ok(())
+        self.inputs().map(drop)
     }
 }
 
@@ -140,6 +142,10 @@ impl Subject {
         self.scenario().revision().min(prga_model::MODEL_REVISION)
     }
 
+    pub(crate) fn engine(&self) -> Engine {
+        Engine::new(&self.scenario().at_revision(self.revision()), self.system())
+    }
+
     pub(crate) fn header(&self) -> Header {
         match self {
             Self::Setup(setup) => Header::new(&setup.scenario, setup.system, setup.seed),
@@ -154,7 +160,7 @@ impl Subject {
         sink: &mut S,
         mut goes_on: impl FnMut(&mut S) -> Result<bool, Error>,
     ) -> Result<(bool, Sources), Error> {
-        self.watch(sink, |_, input, sink| {
+        self.watch(Supply::InTurn, sink, |_, input, sink| {
             Ok(input.epoch().is_none_or(|epoch| epoch == 0) || goes_on(sink)?)
         })
     }
@@ -162,46 +168,33 @@ impl Subject {
     /// The same, asking after every input, with the engine to look at.
     pub(crate) fn watch<S: Sink>(
         &self,
+        supply: Supply,
         sink: &mut S,
         mut goes_on: impl FnMut(&mut Engine, &Input, &mut S) -> Result<bool, Error>,
     ) -> Result<(bool, Sources), Error> {
-        let mut engine = Engine::new(&self.scenario().at_revision(self.revision()), self.system());
-        let mut feed = |input: &Input| -> Result<bool, Error> {
+        let mut engine = self.engine();
+        let ending = self.each_input(supply, &mut |input| {
             engine.feed(input, sink)?;
             goes_on(&mut engine, input, sink)
-        };
-        let ending = match self {
-            Self::Setup(setup) => {
-                let mut inputs =
-                    Inputs::new(&setup.scenario, setup.seed, setup.epochs, &setup.feed)?;
-                while let Some(input) = inputs.next_input()
-                    && feed(input)?
-                {}
-                (inputs.next_input().is_some(), setup.sources.clone())
-            }
-            Self::Recorded { trace, .. } => {
-                let ending = read_inputs(trace.reader()?, &mut (), |batch, ()| {
-                    for input in &*batch {
-                        if !feed(input)? {
-                            return Ok(false);
-                        }
-                    }
-                    batch.clear();
-                    Ok(true)
-                })?;
-                let closing = ending.map(|ending| ending.closing);
-                closing.map_or((true, Sources::default()), |it| (it.partial, it.sources))
-            }
-        };
+        })?;
         engine.finish(sink)?;
         Ok(ending)
     }
 
-    pub(crate) fn record(&self, out: &mut dyn Write, stop: &AtomicBool) -> Result<Summary, Error> {
+    pub(crate) fn record(
+        &self,
+        supply: Supply,
+        out: &mut dyn Write,
+        stop: &AtomicBool,
+    ) -> Result<Summary, Error> {
         let header = self.header();
         let mut sink = (TraceWriter::new(out, &header)?, Tally::new(self.scenario()));
-        let (partial, sources) = self.drive(&mut sink, |(writer, _)| {
+        let (partial, sources) = self.watch(supply, &mut sink, |_, input, (writer, _)| {
+            let Some(epoch) = input.epoch().filter(|epoch| *epoch > 0) else { return Ok(true) };
             writer.check()?;
+            if epoch.is_multiple_of(EPOCHS_BETWEEN_REPORTS) {
+                Step::Running.report(epoch, Some(self.epochs()));
+            }
             Ok(!stop.load(Ordering::Relaxed))
         })?;
         let (_, ending) = sink.0.finish(partial, &sources)?;
@@ -236,5 +229,5 @@ pub fn record_until(
     mut out: impl Write,
     stop: &AtomicBool,
 ) -> Result<Summary, Error> {
-    Subject::from(setup.clone()).record(&mut out, stop)
+    Subject::from(setup.clone()).record(Supply::Ahead, &mut out, stop)
 }

@@ -16,7 +16,7 @@ struct Survey(Option<usize>, usize);
 impl Sink for Survey {
     fn input(&mut self, input: &Input) {
         self.1 += match input {
-            Input::Asked(asked) => asked.asks.len(),
+            Input::Asked(asked) => asked.intents() as usize,
             other => other.load().map_or(0, <[_]>::len),
         };
     }

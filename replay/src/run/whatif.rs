@@ -2,6 +2,7 @@
 
 mod changes;
 mod nearest;
+mod side;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
 use prga_model::records::{Input, Outcome, Path, RejectReason, Verdict};
-use prga_model::{Dossier, Dossiers, Engine, Scenario, System, Tally};
+use prga_model::{Engine, Scenario, System, Tally};
 use prga_traces::{Header, Trace, TraceReader, TraceWriter};
 use serde::Serialize;
 use serde_json::json;
@@ -17,6 +18,7 @@ use serde_json::json;
 use self::changes::Comparer;
 pub use self::changes::{Cause, Change, Changes, Course};
 pub use self::nearest::Nearest;
+use self::side::{News, Side};
 use super::job::same_inputs;
 use super::recorded::read_inputs;
 use crate::{Error, Field, Summary};
@@ -65,7 +67,7 @@ fn route(verdict: Verdict) -> (Path, Outcome, Option<RejectReason>) {
 /// Some recorded inputs, and the intents that the recorded run has finished with by then.
 struct Batch {
     inputs: Vec<Input>,
-    recorded: Vec<Dossier>,
+    recorded: News,
 }
 
 /// Runs a trace's inputs under `scenario` and `system`, and writes the new trace. The scenario may
@@ -93,31 +95,37 @@ fn run_again(
     let settings = settings(&recorded, &header);
     let mut comparer = Comparer::new(&header, &settings, options.listed)?;
     let mut engine = Engine::new(header.scenario(), system);
-    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Dossiers::default());
+    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Side::new(scenario));
 
-    // Reading and checking the old run is as much work as making the new one.
+    // Reading the old run and comparing the two are half the work, and have threads of their own.
     let before = std::thread::scope(|scope| {
         let ((full, batches), (spent, empties)) = (sync_channel(2), channel());
-        let reading = scope.spawn(move || read_batches(reader, &full, &empties));
+        let (done, to_compare) = sync_channel::<(Batch, News)>(2);
+        let (reading, comparer) =
+            (scope.spawn(move || read_batches(reader, &full, &empties)), &mut comparer);
+        scope.spawn(move || {
+            for (Batch { mut inputs, recorded }, made) in to_compare {
+                comparer.add(&inputs, [recorded, made]);
+                inputs.clear();
+                // The reader may have finished, and then has no use for the buffer.
+                drop(spent.send(inputs));
+            }
+        });
         for batch in batches {
             for input in &batch.inputs {
                 engine.feed(input, &mut sink)?;
             }
             sink.0.0.check()?;
-            if options.stop.load(Ordering::Relaxed) {
+            if options.stop.load(Ordering::Relaxed) || done.send((batch, sink.1.news())).is_err() {
                 return Err(Error::Interrupted);
             }
-            comparer.add(&batch.inputs, batch.recorded);
-            comparer.catch_up(|| sink.1.next_complete());
-            // The reader may have finished, and then has no use for the buffer.
-            drop(spent.send(batch.inputs));
         }
         reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     engine.finish(&mut sink)?;
-    let (changed, nearest) = comparer.finish(|| sink.1.next_remaining());
+    let (changed, nearest) = comparer.finish(sink.1.last_news());
 
-    let ((writer, tally), _) = sink;
+    let (writer, tally) = sink.0;
     let (_, ending) = writer.finish(before.partial, &before.sources)?;
     let after = Summary::new(&header, &tally, ending);
     let unchanged = changed.total == 0;
@@ -138,14 +146,13 @@ fn read_batches(
     empties: &Receiver<Vec<Input>>,
 ) -> Result<Summary, Error> {
     let header = reader.header().clone();
-    let mut observer = (Tally::new(header.scenario()), Dossiers::default());
-    let ending = read_inputs(reader, &mut observer, |inputs, (_, dossiers)| {
-        let mut empty = empties.try_recv().unwrap_or_default();
-        empty.clear();
-        let recorded = std::iter::from_fn(|| dossiers.next_complete()).collect();
+    let mut observer = (Tally::new(header.scenario()), Side::new(header.scenario()));
+    let ending = read_inputs(reader, &mut observer, |inputs, (_, side)| {
+        let empty = empties.try_recv().unwrap_or_default();
+        let recorded = side.news();
         Ok(full.send(Batch { inputs: std::mem::replace(inputs, empty), recorded }).is_ok())
     })?;
-    let recorded = std::iter::from_fn(|| observer.1.next_remaining()).collect();
+    let recorded = observer.1.last_news();
     full.send(Batch { inputs: Vec::new(), recorded }).map_err(|_| Error::Interrupted)?;
     Ok(Summary::new(&header, &observer.0, ending.ok_or(Error::Interrupted)?))
 }

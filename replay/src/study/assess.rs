@@ -6,6 +6,7 @@ mod bar;
 mod findings;
 mod row;
 mod rows;
+mod rungs;
 
 use serde::Serialize;
 
@@ -16,10 +17,13 @@ pub use self::row::Row;
 pub use self::rows::Rows;
 use super::search::{self, Sensitivity, Setting};
 use crate::run::error::refuse;
+use crate::run::job::Supply;
 use crate::{Error, Setup, Study, Subject, Summary};
 
 /// Thresholds are tried in steps of 1/20.
 const STEPS: u32 = 20;
+/// Up to so many values of load, such as a week of 1,400 cells, every setting is tried.
+const MOST_VALUES_IN_FULL: u64 = 1_000_000;
 
 /// The answer to "what would this planner have done, and how should the gate be set?".
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -64,8 +68,11 @@ impl Study {
         }
         let subject = Subject::from(setup.clone());
         let thresholds = search::thresholds(&subject, STEPS)?;
-        let summary = subject.record(&mut trace, &self.stop)?;
-        let search = Search::new(self, &subject, &thresholds, budget_min)?;
+        let summary = subject.record(Supply::Ahead, &mut trace, &self.stop)?;
+        let readings = setup.epochs / setup.scenario.clock().epochs_in(setup.scenario.reading());
+        let values = readings.saturating_mul(setup.scenario.directory().names().len() as u64);
+        let search =
+            Search::new(self, &subject, &thresholds, budget_min, values <= MOST_VALUES_IN_FULL)?;
         let mut recommendation = search.recommend();
         let sensitivity = search.try_assumptions(&recommendation, &setup.sources)?;
         let mut caveats = summary.caveats.clone();

@@ -3,11 +3,13 @@
 
 mod assumed;
 mod days;
+mod ladder;
 mod sample;
 
+use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-use prga_model::{Metrics, Scenario, Weights};
+use prga_model::{Metrics, Scenario, Weights, sort_by};
 use prga_traces::TraceWriter;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -15,6 +17,7 @@ pub use self::assumed::Sensitivity;
 pub(crate) use self::assumed::{Variation, variations};
 use self::days::Days;
 pub(crate) use self::days::{Halves, LEAST_DAYS};
+pub(crate) use self::ladder::Ladder;
 pub(crate) use self::sample::Sample;
 use crate::run::error::refuse;
 use crate::{Error, Study, Subject};
@@ -91,7 +94,7 @@ pub(crate) fn thresholds(subject: &Subject, steps: u32) -> Result<Vec<f64>, Erro
     let grid = (0..=steps).map(|step| f64::from(step) / f64::from(steps));
     let mut all =
         Vec::from_iter(grid.filter(|it| *it <= *executor.tau_reject).chain([*executor.tau_commit]));
-    all.sort_by(f64::total_cmp);
+    sort_by(&mut all, f64::total_cmp);
     all.dedup();
     Ok(all)
 }
@@ -105,8 +108,8 @@ pub(crate) struct Trial {
     pub(crate) days: Vec<Sample>,
     /// Of its trace, if that was asked for and the run was made.
     pub(crate) hash: Option<String>,
-    /// Up to here, a higher τ_commit would have changed nothing.
-    next_risk: f64,
+    /// The thresholds between the nearest risks on either side, which would have changed nothing.
+    alike: Range<f64>,
 }
 
 impl Study {
@@ -124,28 +127,5 @@ impl Study {
         let mut writer = TraceWriter::new(std::io::sink(), &subject.header())?;
         let (partial, sources) = subject.drive(&mut (&mut writer, &mut days), |_| goes_on())?;
         Ok(days.finish(Some(writer.finish(partial, &sources)?.1.hashes.trace)))
-    }
-
-    /// A trial of each of some rising thresholds. One that no intent's risk lies just below would
-    /// repeat the run before it, and is not made.
-    pub(crate) fn ladder(
-        &self,
-        subject: &Subject,
-        setting: Setting,
-        thresholds: &[f64],
-        is_hashed: bool,
-    ) -> Result<Vec<Trial>, Error> {
-        let mut trials: Vec<Trial> = Vec::new();
-        let goes_by_local_risk = subject.system() != prga_model::System::StInv;
-        for &threshold in thresholds {
-            trials.push(
-                match trials.last().filter(|last| goes_by_local_risk && threshold < last.next_risk)
-                {
-                    Some(last) => Trial { hash: None, ..last.clone() },
-                    None => self.trial(&setting.at(threshold).on(subject)?, is_hashed)?,
-                },
-            );
-        }
-        Ok(trials)
     }
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Study;
+use crate::run::job::Supply;
 use crate::{Error, Subject, Summary};
 
 #[derive(Serialize, Deserialize)]
@@ -22,7 +23,7 @@ struct Stored {
 fn key(subject: &Subject) -> String {
     let inputs = match subject {
         Subject::Setup(setup) => {
-            json!([setup.epochs, setup.feed_digest.to_hex().as_str(), setup.sources])
+            json!([setup.epochs, setup.feed.digest().to_hex().as_str(), setup.sources])
         }
         Subject::Recorded { hash, .. } => json!(hash),
     };
@@ -82,10 +83,10 @@ impl Study {
             if self.stop.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(summary) }
         };
         let Some(folder) = &self.keep else {
-            return whole(subject.record(&mut io::sink(), &self.stop)?);
+            return whole(subject.record(Supply::InTurn, &mut io::sink(), &self.stop)?);
         };
         let mut file = OutputFile::create(&folder.join("run.prga"), &[])?;
-        let summary = match subject.record(&mut file, &self.stop) {
+        let summary = match subject.record(Supply::InTurn, &mut file, &self.stop) {
             Err(Error::Destination(error)) => return Err(WriteError::new(folder, &error).into()),
             summary => whole(summary?)?,
         };

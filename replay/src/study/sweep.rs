@@ -104,10 +104,16 @@ impl Study {
 
         let Shard { part, of } = shard.unwrap_or(Shard { part: 1, of: 1 });
         let places: Vec<usize> = (part - 1..all).step_by(of).collect();
-        let runs = self.run_all(places.len(), |turn| {
+        let subject = |turn: usize| {
             let (point, seed) = (places[turn] / seeds.len(), seeds[places[turn] % seeds.len()]);
             Ok(subject_at(base, axes, point)?.seeded(seed))
-        })?;
+        };
+        let keeps_inputs = |it: &Axis| it.key == SYSTEM || it.key.starts_with("executor.");
+        let runs = if axes.iter().all(keeps_inputs) && self.store.is_none() && self.keep.is_none() {
+            self.run_in_teams(&Vec::from_iter(places.iter().map(|it| it % seeds.len())), subject)?
+        } else {
+            self.run_all(places.len(), subject)?
+        };
 
         let (mut points, mut rest) = (Vec::new(), &runs[..]);
         for together in places.chunk_by(|one, next| one / seeds.len() == next / seeds.len()) {

@@ -7,6 +7,7 @@ mod diffs;
 mod live;
 mod paper;
 mod random_scenarios;
+mod regions;
 mod statistics;
 mod stories;
 mod studies;

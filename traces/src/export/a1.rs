@@ -59,6 +59,14 @@ impl FromStr for Plmn {
 /// Writes a line for each call, in time order: a `PUT` for a commit, a `DELETE` when its change
 /// ends, and a status notification for a rejection. A human gate makes no call.
 pub fn a1(trace: &Trace, options: &A1Options, mut out: impl Write) -> Result<(), ExportError> {
+    write_a1(trace, options, &mut out)
+}
+
+fn write_a1(
+    trace: &Trace,
+    options: &A1Options,
+    mut out: &mut dyn Write,
+) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
     let (mut dossiers, mut in_force) = (Dossiers::default(), BTreeMap::new());

@@ -54,7 +54,11 @@ const OVER_LIFE: [Column; 4] = [
 
 /// Writes a CSV row for each intent but those of history. `unsafe` is the truth about its action,
 /// committed or not.
-pub fn decisions(trace: &Trace, out: impl Write) -> Result<(), ExportError> {
+pub fn decisions(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
+    write_decisions(trace, &mut out)
+}
+
+fn write_decisions(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
     let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));

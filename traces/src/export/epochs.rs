@@ -39,7 +39,11 @@ const OVER_LIFE: [Column; 3] = [
 ];
 
 /// Writes a CSV row for each whole epoch that counts in the figures.
-pub fn epochs(trace: &Trace, out: impl Write) -> Result<(), ExportError> {
+pub fn epochs(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
+    write_epochs(trace, &mut out)
+}
+
+fn write_epochs(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
     let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));

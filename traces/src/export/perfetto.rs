@@ -39,6 +39,10 @@ impl Lanes {
 
 /// Writes a span for each intent, triage, fetch and verifier, and the network's KPIs as counters.
 pub fn perfetto(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
+    write_perfetto(trace, &mut out)
+}
+
+fn write_perfetto(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let header = reader.header().clone();
     let scenario = header.scenario();

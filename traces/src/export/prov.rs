@@ -14,12 +14,24 @@ pub use self::check::{ProvCheck, check_prov};
 pub use self::keys::{PublicKey, SigningKey};
 use self::seal::{SIGNATURE, SIGNER, Seal};
 use self::statements::{OF_EACH_INTENT, Run};
-use super::{ExportError, each_dossier};
+use super::{ExportError, each_decided};
 use crate::{Trace, inert_json};
 
 /// Writes a minimal record of every decision, and the C2 digest of each Stage-2 or degraded
 /// commit. A key signs each digest, and the document as a whole.
-pub fn prov(trace: &Trace, key: Option<&SigningKey>, out: impl Write) -> Result<(), ExportError> {
+pub fn prov(
+    trace: &Trace,
+    key: Option<&SigningKey>,
+    mut out: impl Write,
+) -> Result<(), ExportError> {
+    write_prov(trace, key, &mut out)
+}
+
+fn write_prov(
+    trace: &Trace,
+    key: Option<&SigningKey>,
+    out: &mut dyn Write,
+) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let run = Run { header: reader.header().clone(), ending: reader.finish()?, key };
     let mut document = Document { out, section: None, seal: key.map(|_| Seal::default()) };
@@ -27,7 +39,7 @@ pub fn prov(trace: &Trace, key: Option<&SigningKey>, out: impl Write) -> Result<
     document.add_all("entity", run.entities())?;
     // PROV-JSON groups statements by kind. Reading the trace once for each keeps memory flat.
     for (section, statements) in OF_EACH_INTENT {
-        each_dossier(trace.reader()?, Dossiers::default(), |dossier| {
+        each_decided(trace.reader()?, Dossiers::default(), |dossier| {
             Ok(document.add_all(section, statements(&run, &dossier))?)
         })?;
     }

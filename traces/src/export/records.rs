@@ -6,7 +6,7 @@ use prga_model::records::{Input, Life, Output};
 use prga_model::{Dossiers, Scenario};
 use serde_json::{Map, Value, json};
 
-use super::{ExportError, each_dossier, write_line};
+use super::{ExportError, each_decided, write_line};
 use crate::{Record, Trace};
 
 /// A record as one JSON object: its kind under `record`, and then its fields. Times are in
@@ -49,6 +49,10 @@ pub fn record_json(record: &Record, scenario: &Scenario) -> Value {
 
 /// Writes a line for each record.
 pub fn records(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
+    write_records(trace, &mut out)
+}
+
+fn write_records(trace: &Trace, mut out: &mut dyn Write) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
     while let Some(record) = reader.next_record()? {
         write_line(&mut out, &record_json(&record, reader.header().scenario()))?;
@@ -59,9 +63,13 @@ pub fn records(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
 
 /// Writes each intent as C0 with its arrival time, which makes a capture.
 pub fn intents(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
+    write_intents(trace, &mut out)
+}
+
+fn write_intents(trace: &Trace, mut out: &mut dyn Write) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    each_dossier(reader, Dossiers::with_unchanged(&scenario), |dossier| {
+    each_decided(reader, Dossiers::with_unchanged(&scenario), |dossier| {
         let mut c0 = dossier.arrival.proposal.to_json(scenario.directory());
         if let Value::Object(fields) = &mut c0 {
             fields.shift_insert(0, "at".to_owned(), json!(dossier.arrival.at));

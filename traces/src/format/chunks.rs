@@ -59,7 +59,7 @@ impl Chunks {
         if kind? != ChunkKind::Header as u8 || chunks.whole_epochs != 0 {
             return Err(chunks.impossible("it does not begin with a header"));
         }
-        let header = Header::parse(chunks.rest()).map_err(|cause| chunks.impossible(cause))?;
+        let header = trace.parse_header(chunks.rest()).map_err(|cause| chunks.impossible(cause))?;
         chunks.unread = 0..0;
         Ok((chunks, header))
     }

@@ -1,9 +1,11 @@
 //! What stands before and after a trace's records. Both are JSON, because bincode cannot skip a
 //! key that it does not know.
 
+use std::sync::Arc;
+
 use prga_model::{MODEL_REVISION, Scenario, System};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::inert_text;
 
@@ -11,10 +13,10 @@ use crate::inert_text;
 #[derive(Clone, Debug)]
 pub struct Header {
     fields: Fields,
-    text: Vec<u8>,
+    text: Arc<[u8]>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Fields {
     model_revision: u32,
@@ -26,21 +28,15 @@ struct Fields {
 impl Header {
     /// The header of a run under its scenario's model revision.
     pub fn new(scenario: &Scenario, system: System, seed: u64) -> Self {
-        let text = json!({
-            "model_revision": scenario.revision(),
-            "system": system,
-            "seed": seed,
-            "scenario": scenario,
-        });
-        Self {
-            fields: Fields {
-                model_revision: scenario.revision(),
-                system,
-                seed,
-                scenario: scenario.clone(),
-            },
-            text: text.to_string().into_bytes(),
-        }
+        let fields = Fields {
+            model_revision: scenario.revision(),
+            system,
+            seed,
+            scenario: scenario.clone(),
+        };
+        // It has only text for keys, so it cannot fail.
+        let text = serde_json::to_vec(&fields).unwrap_or_default();
+        Self { fields, text: text.into() }
     }
 
     pub(super) fn parse(text: &[u8]) -> Result<Self, String> {
@@ -51,7 +47,7 @@ impl Header {
             format!("its header cannot be used: {complaint}{hint}")
         })?;
         fields.scenario = fields.scenario.at_revision(fields.model_revision);
-        Ok(Self { fields, text: text.to_vec() })
+        Ok(Self { fields, text: text.into() })
     }
 
     /// The header for the same inputs under other settings. It keeps the model revision, unless

@@ -3,14 +3,22 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::chunks::{Chunks, resembles_magic};
+use super::meter::Step;
 use super::{Closing, Header, Lockstep, MAGIC, TraceError, TraceReader};
 
 /// A `.prga` file, or its bytes. Cloning one is cheap.
 #[derive(Clone, Debug)]
-pub struct Trace(Arc<(String, Store)>);
+pub struct Trace(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    name: String,
+    store: Store,
+    header: OnceLock<Result<Header, String>>,
+}
 
 #[derive(Debug)]
 enum Store {
@@ -38,12 +46,16 @@ impl Trace {
         let file = File::open(path)
             .and_then(|file| if file.metadata()?.is_file() { Ok(file) } else { spool(file) })
             .map_err(|error| TraceError::io(&name, &error))?;
-        Ok(Self(Arc::new((name, Store::File(Mutex::new(file))))))
+        Ok(Self::new(name, Store::File(Mutex::new(file))))
     }
 
     /// A trace in memory. Errors call it by `name`.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
-        Self(Arc::new((name.to_owned(), Store::Bytes(bytes))))
+        Self::new(name.to_owned(), Store::Bytes(bytes))
+    }
+
+    fn new(name: String, store: Store) -> Self {
+        Self(Arc::new(Shared { name, store, header: OnceLock::new() }))
     }
 
     /// Whether a regular file begins as a trace does.
@@ -56,7 +68,7 @@ impl Trace {
 
     /// What errors call it.
     pub fn name(&self) -> &str {
-        &self.0.0
+        &self.0.name
     }
 
     /// Reads the header alone.
@@ -82,12 +94,23 @@ impl Trace {
         Chunks::open(self).map(|(chunks, header)| Lockstep::new(chunks, header))
     }
 
+    /// A header is parsed only once, since that lays out its whole network.
+    pub(super) fn parse_header(&self, text: &[u8]) -> Result<Header, String> {
+        match self.0.header.get_or_init(|| Header::parse(text)) {
+            Ok(header) if header.as_bytes() == text => Ok(header.clone()),
+            // It is damaged, or the file has been written over.
+            _ => Header::parse(text),
+        }
+    }
+
     /// Fills as much of `buffer` as the trace has from `offset` on, and says how much that was.
     pub(super) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize, TraceError> {
-        let filled = match &self.0.1 {
+        let filled = match &self.0.store {
             Store::Bytes(bytes) => fill(bytes.get(offset as usize..).unwrap_or_default(), buffer),
             Store::File(file) => {
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                let length = file.metadata().ok().map(|it| it.len());
+                Step::Reading(self.name()).report(offset, length);
                 file.seek(SeekFrom::Start(offset)).and_then(|_| fill(&mut *file, buffer))
             }
         };

@@ -8,6 +8,7 @@ mod calls;
 mod episodes;
 mod holds;
 mod options;
+mod packed;
 mod sheet;
 mod tally;
 mod wirelessagent;
@@ -16,7 +17,7 @@ mod words;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use prga_model::{Captured, Scenario};
+use prga_model::{Captured, Log, Scenario};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -101,6 +102,20 @@ pub fn read_capture(
     scenario: &Scenario,
     options: &CaptureOptions,
 ) -> Result<Capture, ReadError> {
+    let (capture, log) = read_log(path, scenario, options)?;
+    Ok(Capture { entries: log.entries(), ..capture })
+}
+
+/// As [`read_capture`], but the entries come apart, in their short form.
+///
+/// # Errors
+///
+/// Likewise.
+pub fn read_log(
+    path: &Path,
+    scenario: &Scenario,
+    options: &CaptureOptions,
+) -> Result<(Capture, Log), ReadError> {
     let dialect = Dialect::new(options.date_order, &options.notation)?;
     let context =
         Context { scenario, options, dialect, vocabulary: Vocabulary::new(&options.actions)? };
@@ -122,8 +137,8 @@ pub fn read_capture(
     } else if let Some(mut json) = as_json(&source)? {
         let first = first_values(&mut json)?;
         if c0::recognises(&first, &context) {
-            let entries = c0::read(first, json, &context, &mut tally)?;
-            return tally.finish("c0", entries);
+            let log = c0::read(first, json, &context, &mut tally)?;
+            return tally.finish("c0", log);
         }
         let mut calls = Calls::new(scenario);
         Table::of_objects(json, first, Box::new(move |object| calls.unfold(object)))?
@@ -142,11 +157,11 @@ pub fn read_capture(
     };
     let zone = sheet.zone();
     drop(sheet);
-    let entries =
+    let log =
         arrivals::schedule(drafts, zone.as_ref(), false, &context, &mut tally, |proposed, _| {
             proposed
         })?;
-    tally.finish(format, entries)
+    tally.finish(format, log)
 }
 
 fn as_json(source: &Source) -> Result<Option<JsonLines>, ReadError> {

@@ -11,6 +11,7 @@ mod labels;
 mod look;
 mod options;
 mod periods;
+mod readings;
 mod repeats;
 mod series;
 mod stamps;
@@ -57,6 +58,11 @@ pub struct Load {
 impl Load {
     /// The value that stands for full load.
     pub const FULL: u16 = 10_000;
+
+    /// Rounds as `f64::round` does, which is a call where this is an addition.
+    fn level(value: f64, capacity: f64) -> u16 {
+        (value / capacity * f64::from(Self::FULL) + 0.5_f64.next_down()) as u16
+    }
 }
 
 /// What load files held. It does not depend on their names, encoding or order of rows.

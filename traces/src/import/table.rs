@@ -13,6 +13,7 @@ mod pm_xml;
 mod prometheus;
 mod records;
 mod row;
+mod skim;
 mod time_column;
 mod ves;
 mod workbook;
@@ -29,10 +30,13 @@ pub(crate) use self::objects::Unfold;
 use self::patterned::Patterned;
 pub(crate) use self::row::Row;
 use self::row::Rows;
+pub(crate) use self::skim::PlainRow;
 pub(crate) use self::time_column::TimeColumn;
 pub use self::workbook::check_sheets;
 use super::notation::Notation;
-use super::text::{Container, JsonLines, Lines, ReadError, Source, counted, listed, quoted};
+use super::text::{
+    Bookmark, Container, JsonLines, Lines, ReadError, Source, counted, listed, quoted,
+};
 
 /// A wide table at the limit of series, with room for its other columns.
 const MAX_COLUMNS: usize = 101_000;
@@ -64,6 +68,26 @@ pub(crate) struct Table {
     pub(crate) shape: Shape,
     pub(crate) delimiter: u8,
     lines_above: u64,
+    resumption: Option<Resumption>,
+    /// Room for skimming.
+    starts: Vec<usize>,
+}
+
+/// What it takes to read a table of text on from any of its lines.
+#[derive(Clone)]
+pub(crate) struct Resumption {
+    columns: Vec<String>,
+    shape: Shape,
+    delimiter: u8,
+    width: usize,
+    header_bytes: Option<usize>,
+}
+
+impl Resumption {
+    pub(crate) fn table(&self, lines: Lines) -> Result<Table, ReadError> {
+        let name = lines.name().to_owned();
+        Table::new(&name, self.columns.clone(), Delimited::below(lines, self), self.shape)
+    }
 }
 
 /// Opens a file. Of a workbook, that is the one sheet whose columns and first rows `fit`.
@@ -132,8 +156,17 @@ impl Table {
             let (rows, columns, found) = Delimited::open(lines, is_known)?;
             let named = if source.is_sheet { Shape::Sheet } else { Shape::Typed };
             let shape = if found.is_data { Shape::Unnamed } else { named };
+            let (delimiter, width, header_bytes) =
+                (found.delimiter, found.width, rows.header_bytes());
+            let resumption = Some(Resumption {
+                columns: columns.clone(),
+                shape,
+                delimiter,
+                width,
+                header_bytes,
+            });
             let table = Self::new(name, columns, rows, shape)?;
-            Ok(Self { delimiter: found.delimiter, lines_above: found.index as u64, ..table })
+            Ok(Self { delimiter, lines_above: found.index as u64, resumption, ..table })
         }
     }
 
@@ -165,7 +198,16 @@ impl Table {
         shape: Shape,
     ) -> Result<Self, ReadError> {
         let (name, rows) = (name.to_owned(), Box::new(rows));
-        let table = Self { name, columns, rows, shape, delimiter: b',', lines_above: 0 };
+        let table = Self {
+            name,
+            columns,
+            rows,
+            shape,
+            delimiter: b',',
+            lines_above: 0,
+            resumption: None,
+            starts: Vec::new(),
+        };
         table.check_width()?;
         Ok(table)
     }
@@ -188,9 +230,18 @@ impl Table {
             && sample.len() * self.columns.len() < SAMPLE_FIELDS
             && self.read(&mut row)?
         {
-            sample.push(row.compact());
+            sample.push(row.clone());
         }
         Ok(sample)
+    }
+
+    /// Where the next row starts in its file, if that is UTF-8 as it stands.
+    pub(crate) fn bookmark(&self) -> Option<Bookmark> {
+        self.rows.lines()?.bookmark()
+    }
+
+    pub(crate) fn resumption(&self) -> Option<&Resumption> {
+        self.resumption.as_ref()
     }
 
     pub(crate) fn code_page_warning(&self) -> Option<String> {

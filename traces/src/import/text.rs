@@ -6,6 +6,7 @@ mod decode;
 pub(crate) mod distinguished;
 mod error;
 mod json;
+mod lexicon;
 pub(crate) mod lines;
 mod memory;
 pub(crate) mod name;
@@ -20,7 +21,8 @@ pub(crate) use decode::Container;
 pub use error::ReadError;
 pub(crate) use error::{advice, counted, listed, quoted};
 pub use json::JsonLines;
-pub(crate) use lines::Lines;
+pub(crate) use lexicon::{Lexicon, Memo};
+pub(crate) use lines::{Bookmark, Lines};
 pub(crate) use memory::{OUT_OF_MEMORY, has_room_for, has_spare_memory};
 pub(crate) use source::Source;
 pub use source::files_in;
@@ -52,3 +54,9 @@ pub fn read_text(path: &Path) -> Result<String, ReadError> {
     }
     Ok(text)
 }
+
+/// A hash map that keeps its keys in the order of their coming, whatever the hashes are.
+pub(crate) type Map<K, V> = indexmap::IndexMap<K, V, foldhash::fast::RandomState>;
+
+/// The same for keys alone.
+pub(crate) type Set<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;

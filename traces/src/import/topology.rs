@@ -5,10 +5,9 @@ pub(crate) mod facts;
 mod relations;
 mod sites;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use prga_model::{Topology, limits};
+use prga_model::{Topology, limits, sort_by};
 
 use self::facts::{FactColumns, Facts, Field, SITE_NAMES};
 use self::relations::{NEIGHBOUR_NAMES, Pairs, Relation, RelationColumns};
@@ -16,7 +15,7 @@ use super::notation::Notation;
 use super::table::{self, Row, Table, TimeColumn};
 use super::text::number::{self, Mark, MarkSurvey};
 use super::text::{
-    OUT_OF_MEMORY, ReadError, counted, distinguished, files_in, listed, name, quoted,
+    Map, OUT_OF_MEMORY, ReadError, Set, counted, distinguished, files_in, listed, name, quoted,
 };
 
 pub(crate) const CELL_NAMES: &str = "cell cellname sourcecell sourcecellname servingcell \
@@ -73,7 +72,7 @@ pub fn read_topology(
     }
     tables.topology.relations = gathered.pairs.by_name(&gathered.names);
     let mut cells = Vec::from_iter(gathered.names.into_iter().zip(gathered.facts));
-    cells.sort_by(|a, b| name::natural_order(&a.0.to_lowercase(), &b.0.to_lowercase()));
+    sort_by(&mut cells, |a, b| name::natural_order(&a.0.to_lowercase(), &b.0.to_lowercase()));
     tables.topology.cells = sites::settle(&cells, &mut tables.caveats);
     Ok(tables)
 }
@@ -114,7 +113,7 @@ impl LayoutTable {
                 ));
             }
             rows.try_reserve(1).map_err(|_| table.error(OUT_OF_MEMORY))?;
-            rows.push(row.compact());
+            rows.push(row.clone());
         }
         if rows.is_empty() {
             return Err(table.error("there are no rows of data; export it again"));
@@ -179,8 +178,8 @@ impl LayoutTable {
 #[derive(Default)]
 struct Gathered<'a> {
     /// By their lower case.
-    known: BTreeMap<String, &'a str>,
-    places: BTreeMap<String, usize>,
+    known: Map<String, &'a str>,
+    places: Map<String, usize>,
     names: Vec<String>,
     facts: Vec<Facts>,
     pairs: Pairs,
@@ -226,7 +225,7 @@ impl Gathered<'_> {
     /// Whether a table numbers its cells anew at each site, as in `B_7` and `Cell0`.
     fn is_within_site(&self, sheet: &LayoutTable) -> bool {
         let [plain, within] = [false, true]
-            .map(|it| BTreeSet::from_iter(sheet.rows.iter().map(|row| sheet.name(row, it))));
+            .map(|it| Set::from_iter(sheet.rows.iter().map(|row| sheet.name(row, it))));
         match [&plain, &within]
             .map(|names| names.iter().filter(|it| self.known_as(it).is_some()).count())
         {

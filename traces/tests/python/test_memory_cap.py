@@ -17,8 +17,19 @@ def cap_memory():
 
 
 def repeated(head, row, mebibytes):
-    block = gzip.compress((row * max(1, (1 << 20) // len(row))).encode())
-    return gzip.compress(head.encode()) + block * mebibytes
+    """A `#` in the row is its number, since a field that is repeated takes no memory."""
+    count = max(1, (1 << 20) // len(row))
+    if "#" not in row:
+        return (
+            gzip.compress(head.encode())
+            + gzip.compress((row * count).encode()) * mebibytes
+        )
+    before, after = row.split("#")
+    rest = gzip.compress(after.encode())
+    rows = (
+        gzip.compress(f"{before}{n}".encode()) + rest for n in range(count * mebibytes)
+    )
+    return gzip.compress(head.encode()) + b"".join(rows)
 
 
 @pytest.mark.parametrize(
@@ -26,7 +37,7 @@ def repeated(head, row, mebibytes):
     [
         ("", "x", "limit of 64 MiB"),
         ("action,target\n", "cell_wake,cell-1\n", "memory"),
-        ("action,target,note\n", f"cell_wake,cell-1,{'x' * 100_000}\n", "memory"),
+        ("action,target,note\n", f"cell_wake,cell-1,#{'x' * 100_000}\n", "memory"),
     ],
     ids=["one line", "many rows", "long rows"],
 )

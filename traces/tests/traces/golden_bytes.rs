@@ -220,9 +220,10 @@ fn bare_actions() {
         Ask::New { row_step: 2, request: request.into() },
         Ask::Wait(second()),
         Ask::Again { row_step: -1, action: Action::SliceShareSet, target: 3 },
+        Ask::Along { row_step: 1, count: 300 },
     ];
     let new = format!("00 04 0a 03 01 {HALF} 0106 01 {SECOND} 01 {QUARTER} 01 000302 02c3a9");
-    let hex = format!("05 2a {SECOND} 03 {new} 02 {SECOND} 01 01 0b 03");
+    let hex = format!("05 2a {SECOND} 04 {new} 02 {SECOND} 01 01 0b 03 03 02 fb2c01");
     input(Input::Asked(Asked { seed: 42, at: second(), asks }), &hex);
 
     let verifier =

@@ -13,6 +13,7 @@ mod formats;
 mod golden_bytes;
 mod impossible;
 mod json_lines;
+mod large_files;
 mod limits;
 mod load_columns;
 mod load_meaning;

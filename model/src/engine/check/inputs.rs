@@ -3,6 +3,7 @@
 use prga_sim::Time;
 
 use super::{Checked, RecordError, complain};
+use crate::inputs::{MOST_ASKS, Succession, slot};
 use crate::records::{Action, Arrival, Ask, Asked, Attachment, Input, Intent, ResourceKey, Target};
 use crate::{Scenario, limits};
 
@@ -13,6 +14,7 @@ pub(crate) struct InputCheck {
     pub(super) objects: usize,
     /// For each object and action, whether a request has been given in full.
     requested: Vec<bool>,
+    order: Succession,
     /// The last of some bare actions may arrive later than their record's time.
     latest_ask: Time,
     pub(crate) boundaries: u64,
@@ -23,11 +25,14 @@ pub(crate) struct InputCheck {
 
 impl InputCheck {
     pub(crate) fn new(scenario: &Scenario) -> Self {
+        let objects = scenario.directory().names().len();
+        let asked_of = if scenario.is_lasting() { objects } else { 0 };
         Self {
             scenario: scenario.clone(),
-            requested: Vec::new(),
+            requested: vec![false; asked_of * Action::ALL.len()],
+            order: Succession::new(asked_of),
             latest_ask: Time::ZERO,
-            objects: scenario.directory().names().len(),
+            objects,
             boundaries: 0,
             next_boundary: Time::ZERO,
             intents: 0,
@@ -75,19 +80,22 @@ impl InputCheck {
             !matches!(asked.asks.last(), None | Some(Ask::Wait(_))),
             "a record of bare actions does not end with one"
         );
-        self.requested.resize(self.objects * Action::ALL.len(), false);
+        require!(
+            asked.intents() <= MOST_ASKS as u64,
+            "a record has more bare actions than the limit of {MOST_ASKS}"
+        );
         let (mut at, first) = (asked.at, self.intents + 1);
-        let place =
-            |target: u32, action: Action| target as usize * Action::ALL.len() + action as usize;
         for ask in &asked.asks {
             let is_sound = match ask {
                 Ask::New { request, .. } if request.is_sound(&self.scenario) => {
-                    self.requested[place(request.target, request.action)] = true;
-                    true
+                    let slot = slot(request.action, request.target);
+                    self.requested[slot] = true;
+                    self.repeats(Some(slot))
                 }
                 Ask::New { .. } => false,
-                Ask::Again { action, target, .. } => {
-                    self.requested.get(place(*target, *action)) == Some(&true)
+                Ask::Again { action, target, .. } => self.repeats(Some(slot(*action, *target))),
+                Ask::Along { count, .. } => {
+                    *count > 0 && (0..*count).all(|_| self.repeats(self.order.expected()))
                 }
                 Ask::Wait(span) => {
                     at = at.saturating_add(*span);
@@ -101,6 +109,11 @@ impl InputCheck {
         }
         self.latest_ask = self.within_epoch(at)?;
         Ok(asked.at)
+    }
+
+    fn repeats(&mut self, slot: Option<usize>) -> bool {
+        let known = slot.filter(|&slot| self.requested.get(slot) == Some(&true));
+        known.map(|slot| self.order.note(slot)).is_some()
     }
 
     /// Notes an input that [`Self::time_of`] let through.

@@ -8,13 +8,14 @@ use crate::engine::change::{Change, Fate};
 use crate::engine::registry::Registry;
 use crate::network::{LastingNetwork, Outlook, Part};
 use crate::records::{Boundary, EndedBy, Output, Period, Sink, Standing};
+use crate::sort_by_key;
 
 impl Lasting {
     pub(in crate::engine) fn cross(
         &mut self,
         boundary: &Boundary,
         registry: &mut Registry,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) {
         let (epoch, clock) = (boundary.epoch, self.scenario.clock());
         let has_reading_ended = self.readings.pass(&boundary.begins, clock.start_of(epoch));
@@ -49,24 +50,28 @@ impl Lasting {
         let (touched, switches) = self.settings.take_touched();
         let is_new_period = boundary.begins != Period::Nothing;
         if is_new_period {
-            self.survey.renew(&mut self.settings, self.readings.current());
+            let in_breach =
+                self.survey.renew(&mut self.settings, &touched, self.readings.current());
             begun.extend(&self.suspects);
-            self.judge_near(&self.survey.in_breach(), begun);
+            self.judge_near(&in_breach, begun);
         } else if !(touched.is_empty() && begun.is_empty()) {
-            self.survey.update(&mut self.settings, &touched, self.readings.current());
+            self.survey.update(&mut self.settings, &touched);
             self.judge_near(&touched, begun);
         }
         let totals = (is_new_period || !touched.is_empty()).then(|| {
             self.happened.switches = switches;
             Box::new(self.survey.total(&mut self.settings, mem::take(&mut self.happened)))
         });
+        self.touched = (!is_new_period).then_some(touched);
         sink.output(&Output::Standing(Standing { epoch, totals }));
     }
 
     /// Ends every life with the run. False if there was none.
-    pub(in crate::engine) fn conclude(&mut self, sink: &mut impl Sink) -> bool {
+    pub(in crate::engine) fn conclude(&mut self, sink: &mut dyn Sink) -> bool {
         let has_changes = !self.changes.is_empty();
-        for (intent, change) in mem::take(&mut self.changes) {
+        let mut changes = Vec::from_iter(self.changes.drain());
+        sort_by_key(&mut changes, |(intent, _)| *intent);
+        for (intent, change) in changes {
             sink.output(&Output::Ended(change.into_life(
                 intent,
                 self.now,
@@ -77,12 +82,13 @@ impl Lasting {
         has_changes
     }
 
-    fn begin(&mut self, intent: u64, registry: &mut Registry, sink: &mut impl Sink) {
+    fn begin(&mut self, intent: u64, registry: &mut Registry, sink: &mut dyn Sink) {
         let Some(mut change) = self.changes.remove(&intent) else { return };
         let mut wake_delay = 0;
         if change.fate == Fate::Committed {
             registry.remove(intent, &change.keys);
             if let Err(ended_by) = self.apply(intent, &mut change, sink) {
+                self.settings.attend(&change.parts, -1);
                 return sink
                     .output(&Output::Ended(change.into_life(intent, self.now, ended_by, None)));
             }
@@ -112,10 +118,11 @@ impl Lasting {
         &mut self,
         intent: u64,
         change: &mut Change,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) -> Result<(), EndedBy> {
         self.settings.withdraw(intent, &change.parts);
-        change.parts.retain(|part| !self.settings.is_superseded(intent, part));
+        change
+            .drop_parts(&mut self.settings, |settings, part| settings.is_superseded(intent, part));
         if change.parts.is_empty() {
             return Err(EndedBy::Superseded);
         }
@@ -128,7 +135,7 @@ impl Lasting {
         for part in &change.parts {
             for replaced in self.settings.apply(intent, part) {
                 let Some(earlier) = self.changes.get_mut(&replaced) else { continue };
-                earlier.parts.retain(|own| own.setting != part.setting);
+                earlier.drop_parts(&mut self.settings, |_, own| own.setting == part.setting);
                 if earlier.parts.is_empty() {
                     self.end(replaced, EndedBy::Change, Some(intent), sink);
                 }
@@ -143,13 +150,7 @@ impl Lasting {
         if change.parts.iter().any(Part::sleeps) { self.wake_delay() } else { 0 }
     }
 
-    fn end(
-        &mut self,
-        intent: u64,
-        ended_by: EndedBy,
-        successor: Option<u64>,
-        sink: &mut impl Sink,
-    ) {
+    fn end(&mut self, intent: u64, ended_by: EndedBy, successor: Option<u64>, sink: &mut dyn Sink) {
         let Some(change) = self.changes.remove(&intent) else { return };
         if change.is_in_force() {
             self.settings.lift(intent, &change.parts);
@@ -158,6 +159,7 @@ impl Lasting {
         for &object in &change.watched {
             self.watchers[object as usize].retain(|watcher| *watcher != intent);
         }
+        self.settings.attend(&change.parts, -1);
         stop_waiting(&mut self.unanswered, intent, &change.parts);
         self.suspects.remove(&intent);
         sink.output(&Output::Ended(change.into_life(intent, self.now, ended_by, successor)));

@@ -25,7 +25,7 @@ impl Lasting {
             settings.trial(&applied, Outlook::Present, truth, 1.0).harm()
         } else {
             let undone = settings.without(intent, &change.parts, Outlook::Present);
-            let is_in_breach = |object: u32| self.survey.fares()[object as usize].is_in_breach;
+            let is_in_breach = |object: u32| self.survey.fare(object).is_in_breach;
             let is_near_breach =
                 settings.affected(&undone, Outlook::Present).into_iter().any(is_in_breach);
             is_near_breach
@@ -43,7 +43,7 @@ impl Lasting {
 
     /// Undoes the changes that were doing harm as the reading ended, newest first. Each is tried
     /// again without those already chosen, so that no more are undone than needed.
-    pub(super) fn roll_back(&mut self, registry: &mut Registry, sink: &mut impl Sink) {
+    pub(super) fn roll_back(&mut self, registry: &mut Registry, sink: &mut dyn Sink) {
         let clock = self.scenario.clock();
         let (at, reading) =
             (clock.start_of(self.now.epoch), clock.epochs_in(self.scenario.reading()));

@@ -90,7 +90,7 @@ pub(super) fn compare(trace: &Trace) -> Result<Option<Isolation>, Error> {
 impl Comparer {
     fn catch_up(&mut self, recorded: &mut Side, made: &mut Side) {
         for side in [&mut *recorded, &mut *made] {
-            side.intents.extend(std::iter::from_fn(|| side.dossiers.next_complete()));
+            side.intents.extend(std::iter::from_fn(|| side.dossiers.next_decided()));
         }
         let states = recorded.states.len().min(made.states.len());
         for (one, other) in recorded.states.drain(..states).zip(made.states.drain(..states)) {

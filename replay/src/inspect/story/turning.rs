@@ -1,8 +1,11 @@
 //! The τ_commit at which an intent's path turns. Another threshold also changes earlier intents,
 //! and with them the view that this one meets, so every claim is tried by a what-if on each side.
 
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
 use prga_model::records::{GateReason, Input, Output, RejectReason, Sink, Triage, Triaged};
-use prga_model::{Dossier, Examiner, System};
+use prga_model::{Dossier, Examiner, Excerpt, Lead, System};
 use prga_traces::{Header, Trace};
 use serde::Serialize;
 
@@ -26,29 +29,37 @@ pub struct Turning {
 struct Watch {
     intent: u64,
     triaged: Option<Triaged>,
-    is_unchanged: bool,
+    threshold: u64,
+    /// The thresholds between the nearest risks on either side, which would have changed nothing.
+    alike: Range<u64>,
 }
+
+/// Whether the intent passes Stage 1 under a threshold, and the risk that decided if one did.
+type Finding = (bool, Option<u64>);
 
 impl Sink for Watch {
     fn input(&mut self, _: &Input) {}
 
     fn output(&mut self, output: &Output) {
-        match *output {
-            Output::Triaged(triaged) if triaged.intent == self.intent => {
-                self.triaged = Some(triaged)
-            }
-            Output::Unchanged { intent, count } => {
-                self.is_unchanged |= (intent..intent + count).contains(&self.intent)
-            }
-            _ => {}
+        let Output::Triaged(triaged) = *output else { return };
+        match triaged.local_risk.map(|risk| steps(*risk)) {
+            Some(risk) if risk > self.threshold => self.alike.end = self.alike.end.min(risk),
+            Some(risk) => self.alike.start = self.alike.start.max(risk),
+            None => {}
+        }
+        if triaged.intent == self.intent {
+            self.triaged = Some(triaged);
         }
     }
 }
 
 struct Search<'a> {
     subject: Subject,
+    /// Where settings last, all of its inputs that can affect the intent.
+    excerpt: Option<Excerpt>,
     examiner: Examiner,
     dossier: &'a Dossier,
+    found: Mutex<Vec<(Range<u64>, Finding)>>,
 }
 
 fn threshold(steps: u64) -> f64 {
@@ -60,20 +71,46 @@ fn steps(threshold: f64) -> u64 {
 }
 
 impl Search<'_> {
-    /// Whether the intent passes Stage 1 under a threshold, and the risk that decided if one did.
-    fn probe(&self, at: u64) -> Result<(bool, Option<u64>), Error> {
+    fn probe(&self, at: u64) -> Result<Finding, Error> {
+        let found = || self.found.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, finding)) = found().iter().find(|(alike, _)| alike.contains(&at)) {
+            return Ok(*finding);
+        }
+        let Watch { triaged, alike, .. } = self.run(at)?;
+        let risk =
+            triaged.and_then(|it| self.examiner.commit_threshold(&self.dossier.arrival, &it));
+        let finding =
+            (triaged.is_some_and(|it| it.triage == Triage::Commit), risk.map(|it| steps(*it)));
+        // ST-INV holds another figure than the local risk against the threshold.
+        if self.subject.system() != System::StInv {
+            found().push((alike, finding));
+        }
+        Ok(finding)
+    }
+
+    fn run(&self, at: u64) -> Result<Watch, Error> {
         let change = [("executor.tau_commit", threshold(at).to_string())];
-        let mut watch =
-            Watch { intent: self.dossier.arrival.intent, triaged: None, is_unchanged: false };
+        let intent = self.excerpt.as_ref().map_or(self.dossier.arrival.intent, |it| it.intent);
+        let mut watch = Watch { intent, triaged: None, threshold: at, alike: 0..u64::MAX };
         let subject = self.subject.with(self.subject.system(), &change)?;
-        subject.drive(&mut watch, |watch| Ok(watch.triaged.is_none() && !watch.is_unchanged))?;
-        let Some(triaged) = watch.triaged else { return Ok((false, None)) };
-        let risk = self.examiner.commit_threshold(&self.dossier.arrival, &triaged);
-        Ok((triaged.triage == Triage::Commit, risk.map(|risk| steps(*risk))))
+        if let Some(excerpt) = &self.excerpt {
+            let mut engine = subject.engine();
+            engine.focus(&excerpt.objects);
+            excerpt.feed(|input| engine.feed(input, &mut watch))?;
+            while watch.triaged.is_none() && engine.step(&mut watch)? {}
+        } else {
+            subject.drive(&mut watch, |watch| Ok(watch.triaged.is_none()))?;
+        }
+        Ok(watch)
     }
 
     fn turns_at(&self, at: u64) -> Result<bool, Error> {
-        Ok(at <= STEPS && self.probe(at)?.0 && (at == 0 || !self.probe(at - 1)?.0))
+        if at > STEPS {
+            return Ok(false);
+        }
+        let below = || at.checked_sub(1).map(|it| self.probe(it)).transpose();
+        let (own, below) = rayon::join(|| self.probe(at), below);
+        Ok(own?.0 && below?.is_none_or(|(passes, _)| !passes))
     }
 
     /// Looks outwards from the recorded threshold for one that passes above one that does not.
@@ -145,6 +182,7 @@ pub(super) fn find(
     header: &Header,
     dossier: &Dossier,
     triaged: &Triaged,
+    lead: Option<Lead>,
 ) -> Result<Turning, Error> {
     let never = |text: String| Ok(Turning { tau_commit: None, text });
     if let Some(reason) = settled_reason(header.system(), dossier, triaged) {
@@ -156,7 +194,10 @@ pub(super) fn find(
     }
     let examiner = Examiner::new(header.scenario(), header.system());
     let own = examiner.commit_threshold(&dossier.arrival, triaged).map(|risk| steps(*risk));
-    let search = Search { subject, examiner, dossier };
+    let target =
+        dossier.arrival.proposal.intent().and_then(|it| it.target_scope.first()?.managed());
+    let excerpt = lead.zip(target).map(|(lead, target)| lead.narrow(header.scenario(), target));
+    let search = Search { subject, excerpt, examiner, dossier, found: Mutex::default() };
     let current = steps(*header.scenario().executor().tau_commit);
 
     let turn = match own {

@@ -1,17 +1,15 @@
 //! What a planner's log shows as a whole.
 
-use std::collections::BTreeMap;
-
 use prga_model::records::{Action, Share};
-use prga_model::{Bridge, Captured, MeasuredLoad, Proposed, Scenario, Time, some_of};
+use prga_model::{Bridge, Log, MeasuredLoad, Proposed, Scenario, Time, some_of};
 use serde_json::{Value, json};
 
 /// A run takes no more epochs than this for the sake of its log's step.
 const MOST_EPOCHS: i64 = 10_000_000;
 
 /// The action and first target of a row, if the network has both.
-fn action_of(entry: &Captured, scenario: &Scenario) -> Option<(Action, u32)> {
-    match &entry.proposed {
+fn action_of(proposed: &Proposed, scenario: &Scenario) -> Option<(Action, u32)> {
+    match proposed {
         Proposed::Bare(bare) => {
             bare.action.parse().ok().zip(scenario.directory().find(&bare.target))
         }
@@ -29,8 +27,8 @@ fn median(mut values: Vec<i64>) -> Option<i64> {
 }
 
 /// The usual time between a log's steps, to two digits, in a run that lasts at least `span`.
-pub(super) fn usual_step(entries: &[Captured], scenario: &Scenario, span: Time) -> Option<Time> {
-    let times = || entries.iter().filter_map(|entry| Some(entry.at?.as_nanos()));
+pub(super) fn usual_step(log: &Log, scenario: &Scenario, span: Time) -> Option<Time> {
+    let times = || log.rows.iter().filter_map(|entry| Some(entry.at?.as_nanos()));
     let pauses = Vec::from_iter(
         times().zip(times().skip(1)).map(|(at, next)| next - at).filter(|it| *it > 0),
     );
@@ -39,10 +37,10 @@ pub(super) fn usual_step(entries: &[Captured], scenario: &Scenario, span: Time) 
     // The rows of one step may each be stamped a moment later. A target's own rows show the step
     // then.
     if step < total / count / 10 {
-        let mut latest = BTreeMap::new();
-        let own = entries.iter().filter_map(|entry| {
+        let mut latest = vec![None; scenario.directory().names().len()];
+        let own = log.with(|it| action_of(it, scenario)).filter_map(|(entry, action)| {
             let at = entry.at?.as_nanos();
-            Some(at - latest.insert(action_of(entry, scenario)?.1, at)?).filter(|it| *it > 0)
+            Some(at - latest[action?.1 as usize].replace(at)?).filter(|it| *it > 0)
         });
         step = median(own.collect())?;
     }
@@ -53,36 +51,38 @@ pub(super) fn usual_step(entries: &[Captured], scenario: &Scenario, span: Time) 
 
 /// Names the cells whose load is 0 for as long as the log has them asleep, and not at other times.
 pub(super) fn already_applied(
-    entries: &[Captured],
+    log: &Log,
     load: &MeasuredLoad,
     scenario: &Scenario,
 ) -> Option<String> {
-    let (mut asleep, mut sleeps) = (BTreeMap::new(), Vec::new());
-    for entry in entries {
-        let (Some(at), Some((action, cell))) = (entry.at, action_of(entry, scenario)) else {
-            continue;
-        };
+    let (mut asleep, mut sleeps) = (vec![None; scenario.directory().names().len()], Vec::new());
+    for (entry, (action, hold)) in log.with(|it| (action_of(it, scenario), it.hold())) {
+        let (Some(at), Some((action, cell))) = (entry.at, action) else { continue };
+        let span = &mut asleep[cell as usize];
         if action == Action::CellSleep {
-            let until = entry.hold().map_or(Time::HORIZON, |hold| at.saturating_add(hold));
-            let span = asleep.entry(cell).or_insert([at, until]);
+            let until = hold.map_or(Time::HORIZON, |hold| at.saturating_add(hold));
+            let span = span.get_or_insert([at, until]);
             if span[1] < at {
                 sleeps.push((cell, std::mem::replace(span, [at, until])));
             }
             span[1] = until;
         } else if action == Action::CellWake {
-            sleeps.extend(asleep.remove(&cell).map(|[from, until]| (cell, [from, until.min(at)])));
+            sleeps.extend(span.take().map(|[from, until]| (cell, [from, until.min(at)])));
         }
     }
-    let mut silent = BTreeMap::new();
-    for (cell, [from, until]) in sleeps.into_iter().chain(asleep) {
+    sleeps.extend((0..).zip(asleep).filter_map(|(cell, span)| Some((cell, span?))));
+    let mut silent = vec![None; scenario.directory().names().len()];
+    for (cell, [from, until]) in sleeps {
         let mut readings = load.between(cell, from, until).peekable();
         if readings.peek().is_some() {
-            *silent.entry(cell).or_insert(true) &= readings.all(|it| it == Share(0));
+            *silent[cell as usize].get_or_insert(true) &= readings.all(|it| it == Share(0));
         }
     }
     let is_ever_used =
         |cell: u32| load.between(cell, Time::ZERO, Time::HORIZON).any(|it| it > Share(0));
-    let cells = silent.into_iter().filter(|(cell, is_silent)| *is_silent && is_ever_used(*cell));
+    let cells = (0..)
+        .zip(silent)
+        .filter(|(cell, is_silent)| *is_silent == Some(true) && is_ever_used(*cell));
     let names = Vec::from_iter(cells.map(|(cell, _)| scenario.directory().name(cell)));
     (!names.is_empty()).then(|| {
         format!(
@@ -95,11 +95,11 @@ pub(super) fn already_applied(
 }
 
 /// A change ends only at a boundary.
-pub(super) fn rounded_holds(entries: &[Captured], scenario: &Scenario) -> Option<String> {
+pub(super) fn rounded_holds(log: &Log, scenario: &Scenario) -> Option<String> {
     let epoch = scenario.clock().epoch_s;
-    let mut odd = entries
-        .iter()
-        .filter_map(Captured::hold)
+    let mut odd = log
+        .with(Proposed::hold)
+        .filter_map(|(_, hold)| hold)
         .filter(|it| *it > Time::ZERO && it.as_nanos() % epoch.as_nanos() != 0);
     let first = odd.next()?;
     Some(format!(
@@ -109,24 +109,17 @@ pub(super) fn rounded_holds(entries: &[Captured], scenario: &Scenario) -> Option
     ))
 }
 
-/// When an entry arrives, and which of its amount, hold and receiver a default stands in for.
-pub(super) struct Arrival {
-    pub(super) epoch: u64,
-    lacks: [bool; 3],
-}
-
-impl Arrival {
-    pub(super) fn all(entries: &[Captured], scenario: &Scenario) -> Vec<Self> {
-        let arrival = |(place, entry): (u64, &Captured)| Self {
-            epoch: entry.at.map_or(place, |at| scenario.clock().epoch_of(at)),
-            lacks: lacks(entry).unwrap_or_default(),
-        };
-        (0..).zip(entries).map(arrival).collect()
+/// How many rows arrive in the first so many epochs. Without times, they come one an epoch.
+pub(super) fn rows_before(log: &Log, epochs: u64, scenario: &Scenario) -> usize {
+    if log.rows.first().is_some_and(|row| row.at.is_none()) {
+        return (log.rows.len() as u64).min(epochs) as usize;
     }
+    log.rows.partition_point(|row| row.at < Some(scenario.clock().start_of(epochs)))
 }
 
-fn lacks(entry: &Captured) -> Option<[bool; 3]> {
-    let (action, amount, has_hold, has_receiver): (Action, _, _, _) = match &entry.proposed {
+/// Which of its amount, hold and receiver a default stands in for.
+fn lacks(proposed: &Proposed) -> Option<[bool; 3]> {
+    let (action, amount, has_hold, has_receiver): (Action, _, _, _) = match proposed {
         Proposed::Bare(it) => (
             it.action.parse().ok()?,
             it.amount,
@@ -145,17 +138,19 @@ fn lacks(entry: &Captured) -> Option<[bool; 3]> {
     ])
 }
 
-/// How many intents lack each of the three.
-pub(super) fn left_out(arrivals: &[Arrival]) -> Value {
-    let [amount, hold, to] =
-        [0, 1, 2].map(|part| arrivals.iter().filter(|it| it.lacks[part]).count());
+/// How many of the first so many rows lack each of the three.
+pub(super) fn left_out(log: &Log, rows: usize) -> Value {
+    let lacking = log.with(|it| lacks(it).unwrap_or_default()).take(rows);
+    let [amount, hold, to] = lacking.fold([0; 3], |counts, (_, lacks)| {
+        std::array::from_fn(|part| counts[part] + u64::from(lacks[part]))
+    });
     json!({"amount": amount, "hold": hold, "to": to})
 }
 
 /// The C0 fields that the bridge makes up for at least one row.
-pub(super) fn supplied_fields(entries: &[Captured], bridge: Bridge) -> Vec<&'static str> {
+pub(super) fn supplied_fields(log: &Log, bridge: Bridge) -> Vec<&'static str> {
     let bare = || {
-        entries.iter().filter_map(|entry| match &entry.proposed {
+        log.proposals.iter().filter_map(|proposed| match proposed {
             Proposed::Bare(bare) => Some(bare),
             _ => None,
         })

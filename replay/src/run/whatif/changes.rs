@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use prga_model::records::{Input, Outcome, Path, Verdict};
+use prga_model::records::{Input, Life, Outcome, Path, Verdict};
 use prga_model::{Dossier, Examiner, Scenario, Time};
 use prga_traces::Header;
 use serde::Serialize;
 
 use super::nearest::{Nearest, NearestSearch};
 use super::route;
+use super::side::News;
 use crate::{Error, Field};
 
 /// The intents whose path, outcome or reject reason changed.
@@ -92,8 +93,7 @@ pub(super) struct Comparer {
     /// The intents that have been run again. A partial trace may hold more.
     fed: u64,
     /// Each run's intents that are yet to be compared. One that is unchanged is missing.
-    recorded: VecDeque<Dossier>,
-    made: Option<Dossier>,
+    waiting: [VecDeque<Dossier>; 2],
     changes: Changes,
     moves: BTreeMap<[Option<(Path, Outcome)>; 2], u64>,
     nearest: NearestSearch,
@@ -112,39 +112,52 @@ impl Comparer {
             moves_readings: settings.iter().any(is_reading),
             listed,
             fed: 0,
-            recorded: VecDeque::new(),
-            made: None,
+            waiting: Default::default(),
             changes: Changes::default(),
             moves: BTreeMap::new(),
             nearest: NearestSearch::new(after)?,
         })
     }
 
-    pub(super) fn add(&mut self, inputs: &[Input], recorded: Vec<Dossier>) {
-        for input in inputs {
-            match input {
-                Input::Arrival(_) => self.fed += 1,
-                Input::Asked(asked) => self.fed += asked.intents(),
-                _ => {}
+    /// Takes the news of the recorded run and of the new one, and compares intents for as long as
+    /// both have finished with them.
+    pub(super) fn add(&mut self, inputs: &[Input], news: [News; 2]) {
+        self.fed += inputs.iter().map(Input::intents).sum::<u64>();
+        for (side, News { intents, lives }) in news.into_iter().enumerate() {
+            // Dossiers are large, so they stay where they are if they can.
+            match &mut self.waiting[side] {
+                waiting if waiting.is_empty() => *waiting = intents.into(),
+                waiting => waiting.extend(intents),
             }
+            lives.into_iter().for_each(|life| self.add_life(side, life));
         }
-        self.recorded.extend(recorded);
+        while self.waiting.iter().all(|it| !it.is_empty()) {
+            self.compare_next();
+        }
     }
 
-    /// Compares intents for as long as both runs have finished with them.
-    pub(super) fn catch_up(&mut self, mut next_made: impl FnMut() -> Option<Dossier>) {
-        while let Some(next) = self.recorded.front().map(|it| it.arrival.intent)
-            && let Some(after) = self.made.take().or_else(&mut next_made)
-        {
-            let intent = next.min(after.arrival.intent);
-            let before = self.recorded.pop_front_if(|_| next == intent);
-            if after.arrival.intent == intent {
-                self.compare(before.as_ref(), Some(&after));
-            } else {
-                self.compare(before.as_ref(), None);
-                self.made = Some(after);
-            }
+    fn add_life(&mut self, side: usize, life: Life) {
+        let (waiting, listed) = (&mut self.waiting[side], &mut self.changes.intents);
+        if let Ok(place) = waiting.binary_search_by_key(&life.intent, |it| it.arrival.intent) {
+            waiting[place].life = Some(life);
+        } else if let Ok(place) = listed.binary_search_by_key(&life.intent, |it| it.intent) {
+            let Change { before, after, .. } = &mut listed[place];
+            let course = if side == 0 { before } else { after };
+            course.is_unsafe = Some(life.harm.is_some());
+            course.harm_min =
+                Some(self.scenario.clock().minutes(life.harm.map_or(0, |it| it.epochs)));
         }
+    }
+
+    fn compare_next(&mut self) {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        let next = waiting.iter().filter_map(|it| Some(it.front()?.arrival.intent)).min();
+        let pair =
+            waiting.each_ref().map(|it| it.front().filter(|it| Some(it.arrival.intent) == next));
+        self.compare(pair[0], pair[1]);
+        let counts = pair.map(|it| usize::from(it.is_some()));
+        waiting.iter_mut().zip(counts).for_each(|(side, count)| drop(side.drain(..count)));
+        self.waiting = waiting;
     }
 
     fn compare(&mut self, before: Option<&Dossier>, after: Option<&Dossier>) {
@@ -217,16 +230,10 @@ impl Comparer {
     }
 
     /// Takes the rest of the new run's intents, now that both runs have ended.
-    pub(super) fn finish(
-        mut self,
-        mut next_made: impl FnMut() -> Option<Dossier>,
-    ) -> (Changes, Nearest) {
-        self.catch_up(&mut next_made);
-        while let Some(before) = self.recorded.pop_front() {
-            self.compare(Some(&before), None);
-        }
-        while let Some(after) = self.made.take().or_else(&mut next_made) {
-            self.compare(None, Some(&after));
+    pub(super) fn finish(mut self, made: News) -> (Changes, Nearest) {
+        self.add(&[], [News::default(), made]);
+        while self.waiting.iter().any(|it| !it.is_empty()) {
+            self.compare_next();
         }
         let name = |it: Option<(Path, Outcome)>| {
             it.map_or("unchanged".to_owned(), |(path, outcome)| format!("{path} {outcome}"))

@@ -6,7 +6,8 @@ use prga_traces::Sources;
 use super::bar::{Bar, tenths};
 use super::findings::{Recommendation, Tried, Verdict};
 use super::row::Row;
-use crate::study::search::{self, Halves, LEAST_DAYS, Sensitivity, Setting, Trial};
+use super::rungs;
+use crate::study::search::{self, Halves, LEAST_DAYS, Ladder, Sensitivity, Setting, Trial};
 use crate::{Error, Study, Subject};
 
 /// The weights that are tried after those in use, and after those with headroom added, plainest
@@ -28,8 +29,11 @@ pub(super) struct Search<'a> {
     thresholds: &'a [f64],
     budget_min: Option<f64>,
     pub(super) current: Setting,
-    /// Each set of weights, with a trial of each threshold. Those in use come first.
-    ladders: Vec<(Setting, Vec<Trial>)>,
+    /// A ladder for each set of weights. The first is of those in use, and is always whole.
+    ladders: Vec<Ladder<'a>>,
+    /// Whether every rung is tried, and not only those around the edge of what works.
+    is_in_full: bool,
+    verified: Trial,
     halves: Halves,
 }
 
@@ -39,92 +43,110 @@ impl<'a> Search<'a> {
         subject: &'a Subject,
         thresholds: &'a [f64],
         budget_min: Option<f64>,
+        is_in_full: bool,
     ) -> Result<Self, Error> {
         let current = Setting::of(subject.scenario());
-        let mut with_headroom = current.weights;
-        with_headroom[4] = with_headroom[4].max(ADDED_HEADROOM);
-        let mut settings = vec![current];
-        for weights in [with_headroom].into_iter().chain(WEIGHTS) {
-            settings
-                .extend(Some(Setting { weights, ..current }).filter(|it| !settings.contains(it)));
-        }
-        let ladders = study.map(settings.len(), |place| {
-            study.ladder(subject, settings[place], thresholds, false)
-        })?;
-        let halves = Halves::new(&ladders[0][0].days);
-        Ok(Self {
+        let mut own = Ladder::new(study, subject, current, thresholds);
+        study.in_pool(|| own.fill())??;
+        let verified = own.trial(0)?.clone();
+        let halves = Halves::new(&verified.days);
+        let ladders = vec![own];
+        let mut search = Self {
             study,
             subject,
             thresholds,
             budget_min,
             current,
-            ladders: settings.into_iter().zip(ladders).collect(),
+            ladders,
+            is_in_full,
+            verified,
             halves,
+        };
+        search.ladders.extend(search.other_ladders()?);
+        let picked = search.pick(&search.bar(&search.halves.search)).map(|it| search.place_of(it));
+        // The page's slider and the confirmation need all of the ladder that is picked.
+        study.in_pool(|| search.ladders[picked.unwrap_or_default()].fill())??;
+        Ok(search)
+    }
+
+    fn other_ladders(&self) -> Result<Vec<Ladder<'a>>, Error> {
+        let (current, bar) = (self.current, self.bar(&self.halves.search));
+        let mut with_headroom = current.weights;
+        with_headroom[4] = with_headroom[4].max(ADDED_HEADROOM);
+        let mut settings = Vec::new();
+        for weights in
+            [with_headroom].into_iter().chain(WEIGHTS).filter(|it| *it != current.weights)
+        {
+            settings
+                .extend(Some(Setting { weights, ..current }).filter(|it| !settings.contains(it)));
+        }
+        // To be picked, other weights must do clearly better than those in use.
+        let own = rungs::best(&bar, &self.ladders[0]).filter(|it| it.is_sound);
+        let most_fetches = own.map_or(f64::INFINITY, |it| {
+            bar.sums(it.trial).fetches - WORTH_A_CHANGE * bar.verified.fetches
+        });
+        self.study.map(settings.len(), |place| {
+            let mut ladder =
+                Ladder::new(self.study, self.subject, settings[place], self.thresholds);
+            self.try_rungs(&bar, &mut ladder, None, most_fetches).map(|()| ladder)
         })
+    }
+
+    fn try_rungs(
+        &self,
+        bar: &Bar<'_>,
+        ladder: &mut Ladder<'_>,
+        from: Option<usize>,
+        most_fetches: f64,
+    ) -> Result<(), Error> {
+        match self.is_in_full {
+            true => ladder.fill(),
+            false if most_fetches <= 0.0 => Ok(()),
+            false => rungs::explore(bar, ladder, from, most_fetches),
+        }
     }
 
     fn rung_of(&self, setting: Setting) -> usize {
         self.thresholds.iter().position(|it| *it == setting.tau_commit).unwrap_or_default()
     }
 
-    fn ladder_of(&self, setting: Setting) -> &[Trial] {
-        &self
-            .ladders
-            .iter()
-            .find(|(it, _)| it.weights == setting.weights)
-            .unwrap_or(&self.ladders[0])
-            .1
+    fn place_of(&self, setting: Setting) -> usize {
+        self.ladders.iter().position(|it| it.setting.weights == setting.weights).unwrap_or_default()
     }
 
     /// That of a setting which was tried.
     pub(super) fn trial(&self, setting: Setting) -> &Trial {
-        &self.ladder_of(setting)[self.rung_of(setting)]
+        let trial = &self.ladders[self.place_of(setting)].trials[self.rung_of(setting)];
+        trial.as_ref().unwrap_or(&self.verified)
     }
 
     fn bar<'d>(&self, days: &'d [usize]) -> Bar<'d> {
-        Bar::new(days, &self.ladders[0].1[0], self.budget_min)
+        Bar::new(days, &self.verified, self.budget_min)
+    }
+
+    fn trials(&self) -> impl DoubleEndedIterator<Item = (Setting, &Trial)> {
+        self.ladders.iter().flat_map(|ladder| {
+            let rungs = ladder.trials.iter().zip(self.thresholds);
+            rungs.filter_map(|(trial, tau)| Some((ladder.setting.at(*tau), trial.as_ref()?)))
+        })
     }
 
     pub(super) fn tried(&self) -> Vec<Tried> {
         let bar = self.bar(&self.halves.search);
-        let all = self.ladders.iter().flat_map(|(weights, ladder)| {
-            ladder.iter().zip(self.thresholds).map(|(trial, tau)| (weights.at(*tau), trial))
-        });
-        all.map(|(settings, trial)| Tried {
+        let tried = |(settings, trial)| Tried {
             settings,
             row: Row::of(trial),
             works: bar.is_met_by(trial),
-        })
-        .collect()
-    }
-
-    /// The rung of a ladder that verifies the least, among those well inside what works: it and its
-    /// neighbours meet the bar. Of equal rungs it is the middle one. Failing that, a lone one will
-    /// do.
-    fn best_rung(bar: &Bar<'_>, ladder: &[Trial]) -> Option<(usize, bool)> {
-        let works = Vec::from_iter(ladder.iter().map(|it| bar.is_met_by(it)));
-        let is_inside = |rung: usize| {
-            works[rung.saturating_sub(1)..(rung + 2).min(works.len())].iter().all(|it| *it)
         };
-        let fetches = |rung: usize| bar.sums(&ladder[rung]).fetches as u64;
-        let order = |rung: usize| (!is_inside(rung), fetches(rung));
-        let best = (0..ladder.len()).filter(|&rung| works[rung]).min_by_key(|&rung| order(rung))?;
-        let equals = (best..ladder.len())
-            .take_while(|&rung| works[rung] && order(rung) == order(best))
-            .count();
-        // Where nothing is committed at once anyway, a threshold of 0 says so most plainly.
-        Some((if best == 0 { 0 } else { best + (equals - 1) / 2 }, is_inside(best)))
+        self.trials().map(tried).collect()
     }
 
     /// The plainest of the settings that verify about as little as any.
     fn pick(&self, bar: &Bar<'_>) -> Option<Setting> {
-        let best = self.ladders.iter().filter_map(|(weights, ladder)| {
-            let (rung, is_inside) = Self::best_rung(bar, ladder)?;
-            Some((
-                weights.at(self.thresholds[rung]),
-                is_inside || rung == 0,
-                bar.sums(&ladder[rung]).fetches,
-            ))
+        let best = self.ladders.iter().filter_map(|ladder| {
+            let best = rungs::best(bar, ladder)?;
+            let setting = ladder.setting.at(self.thresholds[best.rung]);
+            Some((setting, best.is_sound, bar.sums(best.trial).fetches))
         });
         let mut best = Vec::from_iter(best);
         if best.iter().any(|it| it.1) {
@@ -189,8 +211,7 @@ impl<'a> Search<'a> {
     }
 
     fn why_none(&self, bar: &Bar<'_>) -> String {
-        let all =
-            self.ladders.iter().flat_map(|(_, ladder)| ladder).filter(|it| bar.keeps_the_gain(it));
+        let all = self.trials().map(|(_, trial)| trial).filter(|it| bar.keeps_the_gain(it));
         let least = bar.daily(all.map(|it| bar.sums(it).harm_min).fold(f64::INFINITY, f64::min));
         format!(
             "No setting meets the budget of {} minutes of harm a day without giving up the \
@@ -221,10 +242,10 @@ impl<'a> Search<'a> {
                 bar.describe(trial)
             )
         } else {
-            let rungs = self.ladder_of(advised.settings)[..self.rung_of(advised.settings)].iter();
-            let careful = rungs
-                .zip(self.thresholds)
-                .rfind(|(it, _)| searched.is_met_by(it) && bar.is_met_by(it));
+            let Setting { weights, tau_commit } = advised.settings;
+            let mut lower =
+                self.trials().filter(|(it, _)| it.weights == weights && it.tau_commit < tau_commit);
+            let careful = lower.rfind(|(_, it)| searched.is_met_by(it) && bar.is_met_by(it));
             let failed = format!(
                 " It does not hold on {days}, which were not searched: there it {}.",
                 bar.describe(trial)
@@ -232,7 +253,7 @@ impl<'a> Search<'a> {
             failed
                 + &careful.map_or(
                     " No lower τ_commit does either, so the advice is unconfirmed.".to_owned(),
-                    |(_, &tau_commit)| {
+                    |(Setting { tau_commit, .. }, _)| {
                         advised.settings = advised.settings.at(tau_commit);
                         advised.advice = if advised.settings == self.current {
                             Verdict::Keep
@@ -255,34 +276,67 @@ impl<'a> Search<'a> {
         sources: &Sources,
     ) -> Result<Vec<Sensitivity>, Error> {
         let (variations, setting) = (search::variations(self.subject, sources).0, advised.settings);
-        let picked =
-            |bar: &Bar<'_>, ladder: &[Trial]| Self::best_rung(bar, ladder).map(|(rung, _)| rung);
-        let first = picked(&self.bar(&self.halves.search), self.ladder_of(setting));
+        let own_ladder = &self.ladders[self.place_of(setting)];
+        let first = rungs::best(&self.bar(&self.halves.search), own_ladder).map(|it| it.rung);
         self.study.map(variations.len(), |place| {
             let (subject, study) = (&variations[place].subject, self.study);
-            let bar = Bar::new(
-                &self.halves.search,
-                &study.trial(&self.current.at(0.0).on(subject)?, false)?,
-                self.budget_min,
-            );
-            let ladder = study.ladder(subject, setting, self.thresholds, false)?;
-            let (own, pick) = (&ladder[self.rung_of(setting)], picked(&bar, &ladder));
-            let changes_advice = match (advised.advice, first, pick) {
+            let mut ladder = Ladder::new(study, subject, setting, self.thresholds);
+            let verified = match setting.weights == self.current.weights {
+                true => ladder.trial(0)?.clone(),
+                false => study.trial(&self.current.at(0.0).on(subject)?, false)?,
+            };
+            let bar = Bar::new(&self.halves.search, &verified, self.budget_min);
+            let own = ladder.trial(self.rung_of(setting))?.clone();
+            let at_first = first.map(|rung| ladder.trial(rung).cloned()).transpose()?;
+            self.try_rungs(&bar, &mut ladder, first, f64::INFINITY)?;
+            let pick = rungs::best(&bar, &ladder);
+            let changes_advice = match (advised.advice, at_first, pick) {
                 (Verdict::OverBudget, _, pick) => pick.is_some(),
-                (_, Some(first), Some(pick)) => {
-                    !bar.is_met_by(own)
-                        || (pick > first
-                            && Self::is_worth_leaving(&bar, &ladder[first], &ladder[pick]))
+                (_, Some(at_first), Some(pick)) => {
+                    !bar.is_met_by(&own)
+                        || (Some(pick.rung) > first
+                            && Self::is_worth_leaving(&bar, &at_first, pick.trial))
                 }
                 _ => true,
             };
             Ok(Sensitivity {
-                tau_commit: pick.map(|rung| self.thresholds[rung]),
+                tau_commit: pick.map(|it| self.thresholds[it.rung]),
                 harm_min: Some(own.whole.harm_min),
                 network_energy_saving_pct: own.metrics.network_energy_saving_pct,
                 changes_advice,
                 ..variations[place].blank.clone()
             })
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use prga_model::Scenario;
+
+    use super::*;
+    use crate::Setup;
+
+    #[test]
+    fn the_short_search_advises_what_the_full_one_does() {
+        let (study, mut verdicts) = (Study::default(), Vec::new());
+        let eager = [("planner.sleep_below", "1.1"), ("planner.wake_above", "1.3")];
+        let mut setup = Setup::new(&Scenario::preset("energy").unwrap().with(&eager).unwrap());
+        setup.epochs = 2 * 1_440;
+        let subject = Subject::from(setup);
+        let thresholds = search::thresholds(&subject, 20).unwrap();
+        for budget_min in [None, Some(0.0), Some(1e6)] {
+            let [full, short] = [true, false].map(|in_full| {
+                Search::new(&study, &subject, &thresholds, budget_min, in_full).unwrap()
+            });
+            let advised = full.recommend();
+            assert_eq!(short.recommend().settings, advised.settings, "{budget_min:?}");
+            assert!(short.tried().len() < full.tried().len());
+            verdicts.push(advised.advice);
+        }
+        assert!(
+            verdicts.contains(&Verdict::Change) && verdicts.contains(&Verdict::OverBudget),
+            "{verdicts:?}"
+        );
     }
 }

@@ -1,13 +1,13 @@
 //! The six rows of an assessment.
 
-use prga_model::records::{Input, Output, Sink};
-use prga_model::{Epochs, Hindsight, Scenario, UseCase};
+use prga_model::records::{Boundary, Input, Period};
+use prga_model::{Environment, Hindsight, UseCase};
 use serde::Serialize;
 
 use super::advice::Search;
 use super::findings::{Recommendation, Verdict};
 use super::row::Row;
-use crate::{Error, Setup, Study, Subject};
+use crate::{Error, Setup, Study};
 
 /// The same load under six regimes.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -38,17 +38,24 @@ impl Rows {
         let mut of_rule = setup.clone();
         of_rule.feed = of_rule.feed.without_capture();
         let subjects = [setup.ungated()?, of_rule.into()];
-        let trials = study.map(subjects.len(), |place| study.trial(&subjects[place], false))?;
-        caveats.extend(setup.scenario.idle_rule_caveat().filter(|it| !caveats.contains(it)));
         let has_cells = setup.scenario.use_case() == UseCase::EnergySaving;
+        let row = |place: usize| study.trial(&subjects[place], false).map(|it| Row::of(&it));
+        let mut own_caveats = Vec::new();
+        let unruled =
+            || Ok((row(0)?, has_cells.then(|| hindsight(setup, &mut own_caveats)).transpose()?));
+        let (rule, unruled): (_, Result<_, Error>) =
+            study.in_pool(|| rayon::join(|| row(1), unruled))?;
+        let (proposed, hindsight) = unruled?;
+        caveats.extend(setup.scenario.idle_rule_caveat().filter(|it| !caveats.contains(it)));
+        caveats.extend(own_caveats);
         Ok(Self {
-            proposed: Row::of(&trials[0]),
+            proposed,
             gate: Row::of(search.trial(search.current)),
             verified: Row::of(search.trial(search.current.at(0.0))),
             recommended: (advised.advice != Verdict::OverBudget)
                 .then(|| Row::of(search.trial(advised.settings))),
-            rule: Row::of(&trials[1]),
-            hindsight: has_cells.then(|| hindsight(&subjects[1], caveats)).transpose()?,
+            rule: rule?,
+            hindsight,
         })
     }
 
@@ -67,32 +74,8 @@ impl Rows {
 }
 
 /// Adds up [`Hindsight`] over the epochs that count.
-struct Looking {
-    hindsight: Hindsight,
-    epochs: Epochs,
-    reading: [f64; 4],
-    sums: [f64; 4],
-}
-
-impl Sink for Looking {
-    fn input(&mut self, input: &Input) {
-        if input.epoch().is_some() && self.epochs.current().counts {
-            self.sums.iter_mut().zip(self.reading).for_each(|(sum, part)| *sum += part);
-        }
-        if let Some(load) = input.load() {
-            self.reading = self.hindsight.of(load);
-        }
-        self.epochs.input(input);
-    }
-
-    fn output(&mut self, output: &Output) {
-        self.epochs.output(output);
-    }
-}
-
-fn hindsight(subject: &Subject, caveats: &mut Vec<String>) -> Result<Row, Error> {
-    let scenario: &Scenario = subject.scenario();
-    let (hindsight, epochs) = (Hindsight::new(scenario), Epochs::new(scenario));
+fn hindsight(setup: &Setup, caveats: &mut Vec<String>) -> Result<Row, Error> {
+    let (scenario, hindsight) = (&setup.scenario, Hindsight::new(&setup.scenario));
     if !hindsight.is_exact() {
         caveats.push(
             "In a sector of more than 12 cells, hindsight sleeps the idlest first, and a \
@@ -100,9 +83,21 @@ fn hindsight(subject: &Subject, caveats: &mut Vec<String>) -> Result<Row, Error>
                 .to_owned(),
         );
     }
-    let mut looking = Looking { hindsight, epochs, reading: [0.0; 4], sums: [0.0; 4] };
-    subject.drive(&mut looking, |_| Ok(true))?;
-    let [least, awake, served, offered] = looking.sums;
+    let mut environment = Environment::new(scenario, setup.seed, &setup.feed)?;
+    let (mut reading, mut sums) = ([0.0; 4], [0.0; 4]);
+    for epoch in 0..setup.epochs {
+        match environment.next_epoch() {
+            Input::Boundary(Boundary { begins: Period::Reading(load), .. }) => {
+                reading = hindsight.of(load)
+            }
+            Input::Boundary(Boundary { begins: Period::Gap, .. }) => reading = [0.0; 4],
+            _ => {}
+        }
+        if epoch >= scenario.clock().first_counted_epoch() {
+            sums.iter_mut().zip(reading).for_each(|(sum, part)| *sum += part);
+        }
+    }
+    let [least, awake, served, offered] = sums;
     let percent = |part: f64, whole: f64| (whole > 0.0).then(|| 100.0 * part / whole);
     Ok(Row {
         harm_min: 0.0,

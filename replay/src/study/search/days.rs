@@ -1,5 +1,7 @@
 //! A run cut into days, of which some search and others confirm.
 
+use std::ops::Range;
+
 use prga_model::records::{Input, Output, Sink};
 use prga_model::{Scenario, Tally, Time};
 
@@ -18,7 +20,7 @@ pub(super) struct Days {
     next_day: u64,
     so_far: Sample,
     days: Vec<Sample>,
-    next_risk: f64,
+    alike: Range<f64>,
 }
 
 impl Days {
@@ -31,7 +33,7 @@ impl Days {
             next_day: scenario.clock().first_counted_epoch() + day_epochs,
             so_far: Sample::default(),
             days: Vec::new(),
-            next_risk: f64::INFINITY,
+            alike: 0.0..f64::INFINITY,
         }
     }
 
@@ -55,7 +57,7 @@ impl Days {
             whole: self.so_far,
             days: self.days,
             hash,
-            next_risk: self.next_risk,
+            alike: self.alike,
         }
     }
 }
@@ -68,10 +70,13 @@ impl Sink for Days {
     fn output(&mut self, output: &Output) {
         self.tally.output(output);
         if let Output::Triaged(triaged) = output
-            && let Some(risk) =
-                triaged.local_risk.filter(|it| *it > self.scenario.executor().tau_commit)
+            && let Some(risk) = triaged.local_risk
         {
-            self.next_risk = self.next_risk.min(*risk);
+            if risk > self.scenario.executor().tau_commit {
+                self.alike.end = self.alike.end.min(*risk);
+            } else {
+                self.alike.start = self.alike.start.max(*risk);
+            }
         } else if output.epoch() == Some(self.next_day) {
             self.next_day += self.day_epochs;
             self.close();

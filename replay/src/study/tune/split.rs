@@ -1,6 +1,6 @@
 //! The paired samples that settings are judged on: whole runs under some seeds, or days of one run.
 
-use crate::study::search::{Halves, Sample, Setting};
+use crate::study::search::{Halves, Ladder, Sample, Setting};
 use crate::{Error, Seeds, Study, Subject};
 
 #[derive(Clone, Copy)]
@@ -96,7 +96,9 @@ impl<'a> Split<'a> {
             Data::Days(_) => vec![subject.clone()],
         };
         let ladders = self.study.map(subjects.len(), |place| {
-            self.study.ladder(&subjects[place], setting, thresholds, is_hashed)
+            let mut ladder = Ladder::new(self.study, &subjects[place], setting, thresholds);
+            ladder.is_hashed = is_hashed;
+            ladder.climb()
         })?;
         let samples = (0..thresholds.len()).map(|rung| match &self.data {
             Data::Seeds(_) => ladders.iter().map(|ladder| ladder[rung].whole).collect(),

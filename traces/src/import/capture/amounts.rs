@@ -6,10 +6,10 @@ use prga_model::records::Action;
 use prga_model::{Proposed, Scenario};
 
 use super::SettingUnit as Unit;
-use super::arrivals::Draft;
+use super::arrivals::Drafts;
 use super::tally::RowCounts;
 use crate::import::text::number::{self, Mark};
-use crate::import::text::{ReadError, name, quantity, quoted};
+use crate::import::text::{Map, ReadError, name, quantity, quoted};
 
 const UNIT_WORDS: [(Unit, &str); 6] = [
     (Unit::Percent, "pct percent percentage"),
@@ -154,10 +154,10 @@ impl Written<'_> {
     }
 }
 
-/// Turns the amounts that waited into shares. Each comes with the index of its draft.
+/// Turns the amounts that waited into shares. Each comes with the place of its body, in their order.
 pub(super) fn settle(
-    waiting: &[(usize, Amount)],
-    drafts: &mut [Draft<Proposed>],
+    waiting: &[(u32, Amount)],
+    drafts: &mut Drafts<Proposed>,
     scenario: &Scenario,
     tally: &mut RowCounts,
 ) -> Result<(), ReadError> {
@@ -207,8 +207,9 @@ pub(super) fn settle(
                 with `--set bridge.carrier_prbs=X`"
             )),
         };
-        let share = share.map_err(|why| tally.error_at(drafts[place].line, why))?;
-        if let Proposed::Bare(bare) = &mut drafts[place].body {
+        let line = || drafts.list.iter().find(|it| it.body == place).map_or(0, |it| it.line);
+        let share = share.map_err(|why| tally.error_at(line(), why))?;
+        if let Proposed::Bare(bare) = &mut drafts.bodies[place as usize] {
             bare.amount = Some(share);
         }
     }
@@ -216,11 +217,13 @@ pub(super) fn settle(
 }
 
 /// Of the times at which several slices are given their PRBs.
-fn most_prbs_at_once(waiting: &[(usize, Amount)], drafts: &[Draft<Proposed>]) -> Option<f64> {
-    let mut by_time = BTreeMap::<_, BTreeMap<_, _>>::new();
-    for (place, amount) in waiting {
-        if let (Amount::Prbs(prbs), Draft { at: Some(at), body: Proposed::Bare(bare), .. }) =
-            (amount, &drafts[*place])
+fn most_prbs_at_once(waiting: &[(u32, Amount)], drafts: &Drafts<Proposed>) -> Option<f64> {
+    let mut by_time = Map::<_, BTreeMap<_, _>>::default();
+    waiting.iter().find(|(_, amount)| matches!(amount, Amount::Prbs(_)))?;
+    for draft in &drafts.list {
+        if let Ok(place) = waiting.binary_search_by_key(&draft.body, |(body, _)| *body)
+            && let (Amount::Prbs(prbs), Some(at), Proposed::Bare(bare)) =
+                (&waiting[place].1, drafts.at(draft), &drafts.bodies[draft.body as usize])
             && bare.action == Action::SliceShareSet.name()
         {
             by_time.entry(at.ns).or_default().insert(&bare.target, *prbs);

@@ -1,10 +1,10 @@
 //! C0 intents as JSON, taken as written but for their clock.
 
 use prga_model::records::{Action, Proposal};
-use prga_model::{Captured, Proposed, Scenario, Time};
+use prga_model::{Log, Proposed, Scenario, Time};
 use serde_json::Value;
 
-use super::arrivals::{self, Draft};
+use super::arrivals::{self, Drafts, NO_NOTE};
 use super::episodes::{Episodes, OTHER_EPISODE};
 use super::tally::RowCounts;
 use super::{Context, action_log};
@@ -41,7 +41,7 @@ pub(super) fn read(
     mut rest: JsonLines,
     context: &Context,
     tally: &mut RowCounts,
-) -> Result<Vec<Captured>, ReadError> {
+) -> Result<Log, ReadError> {
     let (scenario, zone) = (context.scenario, context.dialect.zone.as_ref());
     let mut survey = TimeSurvey::new("seconds", &context.dialect, 1);
     first_values.iter().filter_map(|(_, value)| value["at"].as_str()).for_each(|at| survey.see(at));
@@ -52,7 +52,7 @@ pub(super) fn read(
     let propose = |value: &Value| Proposal::from_json(value, scenario.directory());
 
     tally.is_c0 = true;
-    let mut drafts = Vec::new();
+    let mut drafts = Drafts::new();
     let mut all_need_at = true;
     for item in first_values.into_iter().map(Ok).chain(&mut rest) {
         let (line, mut value) = item?;
@@ -70,7 +70,7 @@ pub(super) fn read(
         }
         let at = arrival(&value["at"], format)
             .map_err(|why| tally.error_at(line, format!("in \"at\", {why}")))?;
-        let row = tally.next_row();
+        tally.next_row();
         let has_calendar_epoch =
             stamp(&value["state_epoch"], format).is_some_and(Stamp::is_calendar);
         all_need_at &= at.is_none() && has_calendar_epoch;
@@ -86,8 +86,8 @@ pub(super) fn read(
                 report_faults(&proposal, &value, scenario, line, tally);
                 Body::Ready(Box::new(proposal))
             };
-        let draft = Draft { line, row, note: String::new(), at, body };
-        tally.keep(&mut drafts, draft)?;
+        let body = drafts.add_body(body, tally)?;
+        drafts.add(line, at, [body, NO_NOTE], tally)?;
     }
     episodes.finish(tally)?;
     if all_need_at {

@@ -1,14 +1,13 @@
 //! Finds the actions in nested JSON: lists of them, and the tool calls in a language model's
 //! transcript.
 
-use std::collections::BTreeSet;
-
-use prga_model::Scenario;
 use prga_model::records::Action;
+use prga_model::{Scenario, sort_by_key};
 use serde_json::{Map, Value};
 
 use super::episodes;
 use crate::import::table::{Flat, Unfolded};
+use crate::import::text::Set;
 use crate::import::text::name::{self, is_one_of};
 
 /// A column that numbers the planner's turns. The actions of one turn arrive together.
@@ -54,7 +53,7 @@ pub(super) struct Calls {
     turn: u64,
     is_new_turn: bool,
     episodes: u64,
-    seen: BTreeSet<[u8; 32]>,
+    seen: Set<[u8; 32]>,
     text_level: u8,
     /// Rows found so far, with the calls that were passed over as history.
     found: u64,
@@ -83,7 +82,7 @@ fn in_text(value: &Value) -> Option<Value> {
 
 impl Calls {
     pub(super) fn new(scenario: &Scenario) -> Self {
-        let (scenario, seen, rows) = (scenario.clone(), BTreeSet::new(), Unfolded::default());
+        let (scenario, seen, rows) = (scenario.clone(), Set::default(), Unfolded::default());
         Self {
             scenario,
             turn: 0,
@@ -176,7 +175,7 @@ impl Calls {
             }
         }
         let place = |key: &str| ALTERNATIVES.iter().position(|it| is_one_of(key, it));
-        inner.sort_by_key(|(key, _)| place(key).unwrap_or(ALTERNATIVES.len()));
+        sort_by_key(&mut inner, |(key, _)| place(key).unwrap_or(ALTERNATIVES.len()));
         for (key, value) in inner {
             if is_one_of(key, EPISODE_LISTS)
                 && !flat.keys().any(|it| is_one_of(it, episodes::NAMES))

@@ -1,21 +1,20 @@
 //! A capture that is a table: its columns by name, its numbers and its times.
 
+mod time;
+
 use std::ops::Range;
 
-use prga_model::nearest;
+use prga_model::{nearest, sort_by};
 use unicode_normalization::UnicodeNormalization;
 
-use super::tally::RowCounts;
-use super::{Context, calls};
-use crate::import::clock::{
-    self, Kind, STEP_COUNTERS, Stamp, TimeFormat, TimeSurvey, Zone, show_span,
-};
+use super::calls;
+use super::packed::{Packed, PackedRow};
+use super::tally::{MAX_ROWS, RowCounts};
+use crate::import::clock::{Stamp, TimeFormat};
 use crate::import::table::{Row, Shape, Table, TimeColumn};
-use crate::import::text::number::{self, Mark, MarkSurvey, Number};
-use crate::import::text::{ReadError, advice, listed, name, quantity, quoted};
+use crate::import::text::number::{self, Mark, Number};
+use crate::import::text::{Map, OUT_OF_MEMORY, ReadError, listed, name, quoted};
 
-/// A time under such a name is not an arrival.
-const OTHER_TIMES: &str = "expires expiry deadline until end hold";
 const MAX_DESCRIBED: usize = 12;
 const SAMPLE_ROWS: usize = 100;
 /// Every row is kept, and one from JSON is as wide as all the keys seen before it.
@@ -25,11 +24,14 @@ pub(super) struct Sheet {
     table: Table,
     columns: Vec<String>,
     turn: Option<usize>,
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Packed,
+    sample: Vec<Row>,
     /// What each column that is read stands for.
     roles: Vec<(&'static str, usize)>,
     pub(super) mark: Option<Mark>,
     time: Option<(TimeColumn, TimeFormat)>,
+    /// Each time that can be read, by the numbers of its fields.
+    stamps: Map<[u32; 3], Option<Stamp>>,
     /// An epoch's number does not say when in the epoch an intent arrived.
     offset_ns: i64,
 }
@@ -44,8 +46,8 @@ pub(super) fn text(row: &Row, column: Option<usize>) -> String {
 }
 
 /// A field of free text, as written but for how its accents are stored.
-pub(super) fn note(row: &Row, column: Option<usize>) -> String {
-    column.map(|column| row.get(column).nfc().collect()).unwrap_or_default()
+pub(super) fn note(field: &str) -> String {
+    if field.is_ascii() { field.to_owned() } else { field.nfc().collect() }
 }
 
 /// Says which of `columns` may be a slip for `wanted`.
@@ -57,14 +59,17 @@ pub(super) fn misspelling(columns: &[String], wanted: &str) -> Option<String> {
 
 impl Sheet {
     pub(super) fn read(mut table: Table, tally: &mut RowCounts) -> Result<Self, ReadError> {
-        let (mut rows, mut row) = (Vec::new(), Row::default());
+        let (mut rows, mut row) = (Packed::new(), Row::default());
         while table.read(&mut row)? {
             if table.columns().len() > MAX_COLUMNS {
                 return Err(table.error("more than the limit of 1,000 columns; export fewer"));
             }
-            tally.keep(&mut rows, row.compact())?;
+            tally.check_room(rows.rows)?;
+            rows.push(&row).ok_or_else(|| table.error(OUT_OF_MEMORY))?;
+            let width = table.columns().len();
+            table.skim(|row| rows.rows < MAX_ROWS && rows.push_known(row, width).is_some())?;
         }
-        if rows.is_empty() {
+        if rows.rows == 0 {
             let what = if table.shape == Shape::Keyed {
                 "no actions or tool calls"
             } else {
@@ -80,7 +85,9 @@ impl Sheet {
             table,
             columns,
             turn,
+            sample: rows.iter().take(SAMPLE_ROWS).map(PackedRow::unpack).collect(),
             rows,
+            stamps: Map::default(),
             roles: Vec::new(),
             mark: None,
             time: None,
@@ -97,7 +104,7 @@ impl Sheet {
     }
 
     /// The number of the planner's turn that a row is of, if the file's structure shows that.
-    pub(super) fn turn(&self, row: &Row) -> Option<u64> {
+    pub(super) fn turn(&self, row: PackedRow<'_>) -> Option<u64> {
         row.get(self.turn?).parse().ok()
     }
 
@@ -155,7 +162,7 @@ impl Sheet {
             ))
         };
         let mut found = Vec::from_iter(self.unused().filter_map(order));
-        found.sort_unstable();
+        sort_by(&mut found, Ord::cmp);
         let is_in_both = |pair: [usize; 2]| {
             self.rows.iter().any(|row| pair.iter().all(|&it| !row.get(it).is_empty()))
         };
@@ -196,144 +203,6 @@ impl Sheet {
         Some(column)
     }
 
-    /// Finds the time and the decimal mark, once the other columns are found.
-    pub(super) fn survey(
-        &mut self,
-        numeric: &[usize],
-        context: &Context,
-        tally: &mut RowCounts,
-    ) -> Result<(), ReadError> {
-        let time = self.find_time(context)?;
-        let mut marks = MarkSurvey::default();
-        for row in &self.rows {
-            numeric.iter().for_each(|&column| marks.see(quantity::split(row.get(column)).0));
-        }
-        self.sample().iter().flat_map(Row::fields).for_each(|field| marks.see_other(field));
-        self.mark = marks.mark(self.table.delimiter);
-        let Some(time) = time.map(|it| it.with_zone(&self.columns, self.sample())) else {
-            return Ok(());
-        };
-
-        // Where settings last, a planner takes a step for each reading that it is shown.
-        let (name, clock) = (&self.columns[time.column], context.scenario.clock());
-        let timed_load = context
-            .load()
-            .filter(|it| it.start.kind != Kind::Steps && context.scenario.is_lasting());
-        let reading_ns =
-            timed_load.and_then(|it| it.step_ns).filter(|_| !name::is_one_of(name, "epoch"));
-        let mut times =
-            TimeSurvey::new(name, &context.dialect, reading_ns.unwrap_or(clock.epoch_s.as_nanos()));
-        self.rows.iter().for_each(|row| times.see(&time.field(row)));
-        self.offset_ns = clock.arrival_offset_s.as_nanos();
-        self.time = Some((time, times.format(self.mark)));
-        self.roles.extend(time.columns().map(|column| ("time", column)));
-
-        let stamps = Vec::from_iter(self.sample().iter().filter_map(|row| self.time(row).ok()?));
-        let (kind, step_ns) = (
-            stamps.first().map(|it| it.kind),
-            stamps.windows(2).map(|it| it[1].ns - it[0].ns).filter(|it| *it > 0).min(),
-        );
-        if kind == Some(Kind::Steps) && context.options.notation.time_unit.is_none() {
-            let (length, what) = reading_ns.map_or((clock.epoch_s.as_nanos(), "one epoch"), |it| {
-                (it, "one reading of the load")
-            });
-            let remark = format!(
-                "a step is taken to last {what}, {}; --time-unit changes that",
-                show_span(length)
-            );
-            if reading_ns.is_some() { tally.warn(&remark) } else { tally.note(&remark) }
-        }
-        let format = self.time.as_ref().map(|(_, format)| format);
-        if let Some(((kind, step_ns), format)) =
-            kind.zip(step_ns).zip(format).filter(|_| stamps.len() > 2)
-        {
-            format.unit_doubt(kind, step_ns).into_iter().for_each(|doubt| tally.warn(&doubt));
-        }
-        Ok(())
-    }
-
-    fn find_time(&self, context: &Context) -> Result<Option<TimeColumn>, ReadError> {
-        let columns = self.columns();
-        if let Some(wanted) = &context.options.time {
-            let found = columns.iter().position(|it| name::fold(it) == name::fold(wanted));
-            let hint = name::suggestion(wanted, columns);
-            let unknown = || {
-                self.table.error(format!(
-                    "--intents-time names {}, which is not a column{hint}; the columns are {}",
-                    quoted(wanted),
-                    listed(self.unused_names())
-                ))
-            };
-            return found.map(|it| Some(TimeColumn::new(it))).ok_or_else(unknown);
-        }
-        let eligible: Vec<_> =
-            self.unused().filter(|&c| !name::has_word(&columns[c], OTHER_TIMES)).collect();
-        let is_instant =
-            |time: &TimeColumn| self.sample().iter().any(|row| clock::is_instant(&time.field(row)));
-        let candidates = |eligible: &[usize]| {
-            let mut found = TimeColumn::candidates(columns, eligible, self.sample());
-            // Small numbers under "response time" are durations.
-            found.retain(|time| {
-                name::words(&columns[time.column]).len() == 1
-                    || name::is_one_of(&columns[time.column], STEP_COUNTERS)
-                    || name::has_word(&columns[time.column], "sim simulation")
-                    || TimeColumn::is_usual_name(&columns[time.column])
-                    || is_instant(time)
-                    || self.sample().iter().any(|row| clock::is_time_of_day(&time.field(row)))
-            });
-            found
-        };
-        // Of a log's clocks, that of the load's kind can be placed without a guess.
-        let has_dates = context.load().map(|it| it.start.is_calendar());
-        let mut found = candidates(&eligible);
-        if let Some(has_dates) =
-            has_dates.filter(|it| found.len() != 1 || is_instant(&found[0]) != *it)
-        {
-            let is_alike = |column: &usize| {
-                is_instant(&TimeColumn::new(*column)) == has_dates
-                    && found.iter().all(|it| it.time_of_day != Some(*column))
-            };
-            found = Some(candidates(&Vec::from_iter(eligible.iter().copied().filter(is_alike))))
-                .filter(|it| it.len() == 1)
-                .unwrap_or(found);
-        }
-        match found[..] {
-            [] => Ok(None),
-            [time] => Ok(Some(time)),
-            _ => {
-                let options = Vec::from_iter(
-                    found.iter().take(12).map(|it| advice("--intents-time", &columns[it.column])),
-                );
-                Err(self.table.error(format!(
-                    "several columns could each be the time; choose with {}",
-                    options.join(" or ")
-                )))
-            }
-        }
-    }
-
-    /// That of times which state none.
-    pub(super) fn zone(&self) -> Option<Zone> {
-        self.time.as_ref()?.1.zone.clone()
-    }
-
-    /// Whether the row has something like a time, which no total or remark has.
-    pub(super) fn is_timed(&self, row: &Row) -> bool {
-        self.time(row).is_ok_and(|it| it.is_some())
-    }
-
-    pub(super) fn time(&self, row: &Row) -> Result<Option<Stamp>, ReadError> {
-        let Some((time, format)) = &self.time else { return Ok(None) };
-        match time.read(row, format) {
-            Ok(stamp) if stamp.kind == Kind::Steps => {
-                Ok(Some(Stamp { ns: stamp.ns.saturating_add(self.offset_ns), ..stamp }))
-            }
-            Ok(stamp) => Ok(Some(stamp)),
-            Err(_) if number::is_missing(&time.field(row)) => Ok(None),
-            Err(message) => Err(self.error(row, time.column, &message)),
-        }
-    }
-
     /// The number in a column, which may have `unit` after it.
     pub(super) fn number(
         &self,
@@ -359,12 +228,17 @@ impl Sheet {
             format!("{role} from {}", quoted(&self.columns()[column]))
         };
         let roles = self.roles.iter().take(MAX_DESCRIBED).map(role).collect::<Vec<_>>().join(", ");
-        match self.time.as_ref().zip(self.rows.iter().find(|row| self.is_timed(row))) {
+        match self.time.as_ref().zip(self.rows.iter().find(|row| self.is_timed(*row))) {
             Some(((time, format), row)) => {
-                format!("{roles} ({})", format.describe(&time.field(row)))
+                format!("{roles} ({})", format.describe(&time.field(&row.unpack())))
             }
             None => roles,
         }
+    }
+
+    /// The columns that are read, but for those of the time.
+    pub(super) fn timeless_columns(&self) -> impl Iterator<Item = usize> {
+        self.roles.iter().filter(|(role, _)| *role != "time").map(|(_, column)| *column)
     }
 
     pub(super) fn unused_names(&self) -> Vec<String> {
@@ -384,6 +258,6 @@ impl Sheet {
     }
 
     fn sample(&self) -> &[Row] {
-        &self.rows[..self.rows.len().min(SAMPLE_ROWS)]
+        &self.sample
     }
 }

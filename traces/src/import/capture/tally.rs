@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use prga_model::{Captured, Scenario, nearest};
+use prga_model::{Log, Scenario, nearest};
 
 use super::{Capture, CaptureReport};
 use crate::import::clock::Origin;
@@ -10,7 +10,7 @@ use crate::import::text::{
     OUT_OF_MEMORY, ReadError, counted, has_spare_memory, listed, name, quoted,
 };
 
-const MAX_ROWS: usize = 10_000_000;
+pub(super) const MAX_ROWS: usize = 10_000_000;
 const ROWS_BETWEEN_MEMORY_CHECKS: usize = 16_384;
 /// Of each kind of fault, this many different ones get a warning of their own.
 const MAX_NAMED: usize = 20;
@@ -108,15 +108,21 @@ impl<'a> RowCounts<'a> {
             .push(before.to_owned() + after.trim_start_matches(|c: char| c.is_ascii_digit()));
     }
 
-    /// Adds to `rows`, within the limit and the memory there is.
-    pub(super) fn keep<T>(&self, rows: &mut Vec<T>, row: T) -> Result<(), ReadError> {
-        if rows.len() == MAX_ROWS {
+    /// Fails unless one more than so many rows is within the limit and the memory there is.
+    pub(super) fn check_room(&self, rows: usize) -> Result<(), ReadError> {
+        if rows == MAX_ROWS {
             return Err(self.error("more rows than the limit of 10 million; split it"));
-        }
-        let is_due = !rows.is_empty() && rows.len().is_multiple_of(ROWS_BETWEEN_MEMORY_CHECKS);
-        if rows.try_reserve(1).is_err() || (is_due && !has_spare_memory()) {
+        } else if rows > 0 && rows.is_multiple_of(ROWS_BETWEEN_MEMORY_CHECKS) && !has_spare_memory()
+        {
             return Err(self.error(OUT_OF_MEMORY));
         }
+        Ok(())
+    }
+
+    /// Adds to `rows`, if there is room.
+    pub(super) fn keep<T>(&self, rows: &mut Vec<T>, row: T) -> Result<(), ReadError> {
+        self.check_room(rows.len())?;
+        rows.try_reserve(1).map_err(|_| self.error(OUT_OF_MEMORY))?;
         rows.push(row);
         Ok(())
     }
@@ -124,6 +130,10 @@ impl<'a> RowCounts<'a> {
     /// Counts a data row, and gives its number.
     pub(super) fn next_row(&mut self) -> u64 {
         self.rows += 1;
+        self.rows
+    }
+
+    pub(super) fn rows(&self) -> u64 {
         self.rows
     }
 
@@ -244,8 +254,9 @@ impl<'a> RowCounts<'a> {
     pub(super) fn finish(
         mut self,
         format: &'static str,
-        entries: Vec<Captured>,
-    ) -> Result<Capture, ReadError> {
+        log: Log,
+    ) -> Result<(Capture, Log), ReadError> {
+        let entries = &log.rows;
         let skips: Vec<_> = self
             .skipped
             .iter()
@@ -282,6 +293,7 @@ impl<'a> RowCounts<'a> {
         let report = CaptureReport { format, rows: self.rows, intents, skipped, skipped_by_reason };
         let Self { notes, warnings, caveats, origin, .. } = self;
         let origin_unix_ns = origin.and_then(Origin::unix_ns);
-        Ok(Capture { entries, report, notes, warnings, caveats, origin_unix_ns, origin })
+        let entries = Vec::new();
+        Ok((Capture { entries, report, notes, warnings, caveats, origin_unix_ns, origin }, log))
     }
 }

@@ -4,7 +4,7 @@ use prga_model::records::Action;
 use prga_model::{BareAction, Proposed, Scenario, UseCase};
 
 use super::Context;
-use super::arrivals::Draft;
+use super::arrivals::Drafts;
 use super::episodes::Episodes;
 use super::sheet::{self, Sheet};
 use super::tally::{RowCounts, Skip};
@@ -50,7 +50,7 @@ pub(super) fn read(
     sheet: &mut Sheet,
     context: &Context,
     tally: &mut RowCounts,
-) -> Result<Vec<Draft<Proposed>>, ReadError> {
+) -> Result<Drafts<Proposed>, ReadError> {
     let scenario = context.scenario;
     if scenario.use_case() != UseCase::SliceProtection {
         return Err(tally.error(
@@ -69,8 +69,9 @@ pub(super) fn read(
         results.sheet.describe()
     ));
 
-    let mut drafts = Vec::new();
-    for row in &results.sheet.rows {
+    let mut drafts = Drafts::new();
+    for packed in results.sheet.rows.iter() {
+        let row = &packed.unpack();
         if results.is_leftover(row) {
             tally.leftover();
             continue;
@@ -86,9 +87,10 @@ pub(super) fn read(
         if !tally.lacks(&bare.target, line) && bare.amount.is_some_and(|share| share > 1.0) {
             tally.breaks_schema("the bandwidth is more than bridge.carrier_mhz".to_owned(), line);
         }
-        let (at, note) = (results.sheet.time(row)?, sheet::note(row, results.request));
-        let body = Proposed::Bare(Box::new(bare));
-        tally.keep(&mut drafts, Draft { line, row: number, note, at, body })?;
+        let note = sheet::note(results.request.map_or("", |it| row.get(it)));
+        let body = drafts.add_body(Proposed::Bare(Box::new(bare)), tally)?;
+        let note = drafts.add_note(note, tally)?;
+        drafts.add(line, results.sheet.stamp(packed)?, [body, note], tally)?;
     }
     Ok(drafts)
 }

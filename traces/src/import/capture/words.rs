@@ -1,10 +1,8 @@
 //! What a planner's own words for its actions mean.
 
-use std::collections::BTreeMap;
-
 use prga_model::records::Action;
 
-use crate::import::text::{ReadError, name, quoted};
+use crate::import::text::{Map, ReadError, name, quoted};
 
 const NO_OPS: &str = "noop nop noaction none nothing hold keep stay wait donothing nochange \
     unchanged maintain skip pass 保持";
@@ -23,7 +21,7 @@ pub(super) enum Meaning {
 }
 
 /// The words of `--action`, by their [`spelling`].
-pub(super) struct Vocabulary(BTreeMap<String, Meaning>);
+pub(super) struct Vocabulary(Map<String, Meaning>);
 
 fn spelling(word: &str) -> String {
     let word = name::fold(word);
@@ -32,7 +30,7 @@ fn spelling(word: &str) -> String {
 
 impl Vocabulary {
     pub(super) fn new(given: &[(String, String)]) -> Result<Self, ReadError> {
-        let mut meanings = BTreeMap::new();
+        let mut meanings = Map::default();
         for (word, meant) in given {
             let meaning = match Action::from_word(meant) {
                 Some(action) => Meaning::Action(action),

@@ -2,9 +2,11 @@
 //! when the clocks go back.
 
 use std::cmp::Ordering;
-use std::collections::BTreeSet;
+
+use prga_model::sort_by_key;
 
 use super::{DAY_NS, SECOND_NS, Stamp};
+use crate::import::text::Set;
 
 const HOUR_NS: i64 = 3600 * SECOND_NS;
 
@@ -20,7 +22,7 @@ pub(crate) fn count_days(times: &mut [i64], may_repeat: bool) {
     }
     let runs = Vec::from_iter(times.chunk_by(|a, b| a <= b));
     let changes = times.chunk_by(|a, b| a == b).count();
-    let comes_round = may_repeat && BTreeSet::from_iter(&*times).len() < changes;
+    let comes_round = may_repeat && Set::from_iter(&*times).len() < changes;
     // Rows in no order step back about every other time.
     let is_ordered = runs.len() <= 2
         || runs.len() * 3 <= changes
@@ -62,7 +64,7 @@ pub(crate) fn second_pass(times: &[i64]) -> Vec<bool> {
         is_second[place] = step_ns.abs() < 2 * HOUR_NS && (step_ns < 0 || is_second[place - 1]);
     }
     let mut places = Vec::from_iter(0..times.len());
-    places.sort_by_key(|&place| times[place]);
+    sort_by_key(&mut places, |&place| times[place]);
     for alike in places.chunk_by(|&a, &b| times[a] == times[b]).filter(|it| it.len() % 2 == 0) {
         for (rank, &place) in alike.iter().enumerate() {
             is_second[place] = rank >= alike.len() / 2;

@@ -14,8 +14,6 @@ use crate::import::topology::facts::{FactColumns, Facts, Field};
 #[derive(Default)]
 pub(super) struct CellNotes {
     facts: Facts,
-    /// The fields as its latest row wrote them. Most rows repeat them, and need no reading.
-    written: Vec<String>,
     /// The fields that change between its rows or cannot be read, each with its column's name.
     unsteady: Vec<(Option<Field>, String)>,
     /// Its load as written, with its watts.
@@ -30,15 +28,26 @@ impl CellNotes {
         columns: &[String],
         mark: Option<Mark>,
     ) {
-        let fields = || found.columns().map(|column| row.get(column));
-        if fields().eq(&self.written) {
-            return;
-        }
-        self.written = fields().map(str::to_owned).collect();
         let (facts, faults) = found.read(row, columns, mark);
-        for field in
-            self.facts.absorb(&facts).into_iter().chain(faults.into_iter().map(|(it, _)| Some(it)))
-        {
+        self.take(&facts, faults.into_iter().map(|(field, _)| Some(field)), found, columns);
+    }
+
+    /// Adds what later rows have said of the cell.
+    pub(super) fn absorb(&mut self, later: &mut Self, found: &FactColumns, columns: &[String]) {
+        self.powers.append(&mut later.powers);
+        if found.columns().next().is_some() {
+            self.take(&later.facts, later.unsteady.iter().map(|(field, _)| *field), found, columns);
+        }
+    }
+
+    fn take(
+        &mut self,
+        facts: &Facts,
+        unsteady: impl Iterator<Item = Option<Field>>,
+        found: &FactColumns,
+        columns: &[String],
+    ) {
+        for field in self.facts.absorb(facts).into_iter().chain(unsteady) {
             if self.unsteady.iter().all(|(known, _)| *known != field) {
                 self.unsteady
                     .extend(found.column_of(field).map(|column| (field, columns[column].clone())));

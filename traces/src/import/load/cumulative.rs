@@ -81,5 +81,6 @@ fn differ(series: &mut Series, step_ns: i64) -> usize {
     });
     let (kept, resets): (Vec<_>, Vec<_>) = grown.partition(|it| it.value >= 0.0);
     series.readings = kept;
+    series.check_evenness();
     resets.len()
 }

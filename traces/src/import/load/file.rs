@@ -1,5 +1,7 @@
 //! One load file: a first look that settles its columns and notation, then its rows.
 
+mod blocks;
+mod known;
 mod rows;
 
 use std::collections::BTreeSet;
@@ -7,13 +9,13 @@ use std::path::{Path, PathBuf};
 
 use super::columns::{self, Id, LoadColumns, Open};
 use super::look::{self, Filter, Look};
-use super::series::Readings;
+use super::readings::Readings;
 use super::unit::UnitEvidence;
 use super::{LoadOptions, LoadRemarks};
 use crate::import::clock::{Dialect, TimeFormat, TimeSurvey};
 use crate::import::table::{self, Row, Shape, Table};
 use crate::import::text::number::{Mark, MarkSurvey};
-use crate::import::text::{ReadError, Source, counted, listed, name, quantity, quoted};
+use crate::import::text::{ReadError, Set, Source, counted, listed, name, quantity, quoted};
 
 /// Of many files, only the first are described.
 const FILES_DESCRIBED: usize = 5;
@@ -30,6 +32,7 @@ pub(super) struct LoadFile<'a> {
     pub(super) columns: Vec<String>,
     pub(super) layout: LoadColumns,
     mark: Option<Mark>,
+    delimiter: u8,
     pub(super) time_format: TimeFormat,
 }
 
@@ -42,7 +45,7 @@ impl<'a> LoadFile<'a> {
         remarks: &mut LoadRemarks,
     ) -> Result<Vec<Self>, ReadError> {
         let dialect = Dialect::new(options.date_order, &options.notation)?;
-        let (mut seen, mut files, mut idle) = (BTreeSet::new(), Vec::new(), Vec::new());
+        let (mut seen, mut files, mut idle) = (Set::default(), Vec::new(), Vec::new());
         for (path, stem) in paths.iter().zip(stems(paths)) {
             if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
                 let message = "it is given twice, which would double its load; give it once";
@@ -85,7 +88,7 @@ impl<'a> LoadFile<'a> {
         epoch_ns: i64,
     ) -> Result<Self, ReadError> {
         let fits = |columns: &[String], rows: &[Row]| {
-            let look = Look::new(columns, rows.iter().map(Row::compact).collect(), Shape::Typed);
+            let look = Look::new(columns, rows.to_vec(), Shape::Typed);
             match LoadColumns::choose(&look, options) {
                 Ok(layout) => layout.time.is_some(),
                 Err(Open::Load(candidates, _)) => {
@@ -137,6 +140,7 @@ impl<'a> LoadFile<'a> {
             columns,
             layout,
             mark,
+            delimiter: table.delimiter,
             time_format,
         })
     }
@@ -171,11 +175,19 @@ impl<'a> LoadFile<'a> {
         remarks: &mut LoadRemarks,
     ) -> Result<UnitEvidence, ReadError> {
         let mut table = self.table()?;
-        let mut reader = rows::RowReader::new(self, readings, of_cells);
+        let (title_note, mut resumption) = (table.title_note(), table.resumption().cloned());
+        let mut reader = rows::RowReader::new(self, std::mem::take(readings), of_cells);
         let mut row = Row::default();
-        while table.read(&mut row)? {
-            if self.has_load(&row, &table) {
-                reader.take(&row, &table)?;
+        while reader.take_some(&mut table, &mut row)? {
+            if resumption.is_some()
+                && let Some(bookmark) = table.bookmark().filter(|it| it.bytes > blocks::LEAD_BYTES)
+                // Without times, a row's place in its series is its time.
+                && !reader.first_time().is_empty()
+                && let Some(rest) = resumption.take()
+                && self.source.verbatim_bytes().is_some()
+            {
+                let reached = blocks::read(&self.source, &rest, bookmark, &mut reader)?;
+                table = rest.table(self.source.lines_between(reached, u64::MAX)?)?;
             }
         }
         if let Some(late) =
@@ -186,11 +198,11 @@ impl<'a> LoadFile<'a> {
         }
         if self.index < FILES_DESCRIBED {
             remarks.notes.push(self.describe(reader.first_time()) + &reader.describe_cells());
-            remarks.notes.extend(table.title_note());
+            remarks.notes.extend(title_note);
         }
         self.layout.caveats.iter().for_each(|it| remarks.assume(it.clone()));
         remarks.warnings.extend(table.code_page_warning());
-        Ok(reader.finish(remarks))
+        Ok(reader.finish(readings, remarks))
     }
 
     /// Whether a row is one of those asked for, and of an object that has the counter.
@@ -314,7 +326,7 @@ fn stems(paths: &[PathBuf]) -> Vec<String> {
         let path = if is_packed { path.with_extension("") } else { path.clone() };
         path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     };
-    let distinct: BTreeSet<_> = paths.iter().map(|path| name::fold(&stem(path))).collect();
+    let distinct: Set<_> = paths.iter().map(|path| name::fold(&stem(path))).collect();
     let named = |path: &PathBuf| match path.parent().and_then(Path::file_name) {
         Some(folder) if distinct.len() < paths.len() => {
             format!("{}/{}", folder.display(), stem(path))

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::file::LoadFile;
+use super::readings::Readings;
 use super::repeats::{self, Cause};
-use super::series::{self, Readings, Series};
+use super::series::{self, Series};
 use super::unit::{self, UnitEvidence};
 use super::{LoadOptions, LoadRemarks, LoadReport, cumulative, stamps};
 use crate::import::clock::{Kind, Origin, Stamp};
@@ -71,8 +72,10 @@ pub(super) fn gather(
     let (mean, max) = series::mean_and_max(&series);
     let capacity = unit::capacity(&evidence, options.capacity, &mut remarks)?;
     let are_shares = evidence.iter().any(|it| it.is_share(options.capacity));
-    repeats::merge(&mut series, options, &cause, are_shares, first, &mut remarks).map_err(error)?;
-    for series in &series {
+    let has_repeats = repeats::merge(&mut series, options, &cause, are_shares, first, &mut remarks)
+        .map_err(error)?;
+    // Only a sum of repeats can be more than the greatest value.
+    for series in series.iter().filter(|_| has_repeats || max / capacity > MAX_CAPACITIES) {
         if let Some(over) = series.readings.iter().find(|it| it.value / capacity > MAX_CAPACITIES) {
             return Err(error(format!(
                 "the load of {} at {}{} is more than 6.5 times the capacity of {capacity}; \
@@ -109,6 +112,7 @@ fn read_apart(
         let evidence = read.collect::<Result<Vec<_>, _>>()?;
         files[0].check_filters(&readings)?;
         stamps::follow_clocks_back(&mut readings.series);
+        readings.series.iter_mut().for_each(Series::check_evenness);
         let is_renumbered = readings.series.iter().any(|it| it.cell.has_several_sites());
         if is_renumbered && files.iter_mut().fold(false, |any, file| any | file.layout.add_site()) {
             continue;

@@ -1,8 +1,6 @@
 //! The names of series, from the names of a wide table's columns.
 
-use std::collections::BTreeSet;
-
-use crate::import::text::name;
+use crate::import::text::{Set, name};
 
 const ID_LABELS: &str = "cell cellname cellid slice slicename sliceid snssai";
 
@@ -61,7 +59,7 @@ pub(super) fn series_names(columns: &[&str]) -> Option<Vec<String>> {
             Vec::from_iter(labels.iter().filter(|it| is_kept(it)).map(|it| it.1)).join("/")
         };
         let names = Vec::from_iter(all.iter().map(name));
-        (BTreeSet::from_iter(&names).len() == names.len() && !names.contains(&String::new()))
+        (Set::from_iter(&names).len() == names.len() && !names.contains(&String::new()))
             .then_some(names)
     };
     let common = Vec::from_iter(

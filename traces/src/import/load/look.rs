@@ -1,12 +1,14 @@
 //! A first look at a load table: what its columns hold, and finding one by the name that a user
 //! gives.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+use prga_model::sort_by_key;
 
 use super::{LoadOptions, counters};
 use crate::import::table::{Row, Shape, Table};
 use crate::import::text::number::{self, Mark};
-use crate::import::text::{ReadError, advice, listed, name, quantity, quoted};
+use crate::import::text::{ReadError, Set, advice, listed, name, quantity, quoted};
 
 /// In a long table, these name the quantity that a row's value is of.
 const FIELD_NAMES: &str =
@@ -41,7 +43,7 @@ impl Range {
 /// Options that each choose one of some counters, likeliest first and each with its range.
 pub(super) fn offer(mut choices: Vec<(&str, Range, String)>) -> String {
     let is_flat = |range: Range| range.ends.is_none_or(|[least, most]| least == most);
-    choices.sort_by_cached_key(|(name, range, _)| counters::distance(name, is_flat(*range)));
+    sort_by_key(&mut choices, |(name, range, _)| counters::distance(name, is_flat(*range)));
     let round = |value: f64| {
         format!("{value:.3e}").parse().ok().filter(|_| value < 1e3).unwrap_or(value.round())
     };
@@ -181,8 +183,7 @@ impl Look {
     }
 
     pub(super) fn never_repeats(&self, column: usize) -> bool {
-        BTreeSet::from_iter(self.sample.iter().map(|row| row.get(column))).len()
-            == self.sample.len()
+        Set::from_iter(self.sample.iter().map(|row| row.get(column))).len() == self.sample.len()
     }
 
     pub(super) fn has_text(&self, column: usize) -> bool {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use prga_model::Time;
+use prga_model::{Time, sort_by, sort_by_key};
 
 use super::gather::{Gathered, gather};
 use super::series::Series;
@@ -108,6 +108,12 @@ impl Grid {
             .cast_unsigned()
     }
 
+    /// The first time that belongs to a later period.
+    fn end_ns(&self, period: u64) -> i64 {
+        let end_ns = self.length_ns.saturating_mul(period.cast_signed() + 1);
+        self.start_ns.saturating_add(end_ns - self.length_ns / 20)
+    }
+
     fn show(&self, period: u64) -> String {
         self.kind
             .show(self.start_ns.saturating_add(self.length_ns.saturating_mul(period.cast_signed())))
@@ -118,14 +124,15 @@ impl Grid {
         let is_near =
             |earlier: u64, later: u64| later <= earlier + LONG_GAP_STEPS.cast_unsigned() + 1;
         let runs = all.iter().flat_map(|series| {
-            series
-                .readings
-                .chunk_by(|a, b| is_near(self.period_of(a.time_ns), self.period_of(b.time_ns)))
+            series.readings.chunk_by(|a, b| {
+                b.time_ns - a.time_ns <= self.length_ns
+                    || is_near(self.period_of(a.time_ns), self.period_of(b.time_ns))
+            })
         });
         let mut runs = Vec::from_iter(
             runs.map(|run| [run[0], run[run.len() - 1]].map(|it| self.period_of(it.time_ns))),
         );
-        runs.sort_unstable();
+        sort_by(&mut runs, Ord::cmp);
         let mut periods: Vec<u64> = Vec::new();
         for [first, last] in runs {
             let from = match periods.last() {
@@ -164,24 +171,21 @@ impl Grid {
         let mut values = Vec::new();
         values.try_reserve_exact(periods.len() * all.len()).map_err(|_| OUT_OF_MEMORY)?;
         values.resize(periods.len() * all.len(), 0);
-        let level = |value: f64| (value / capacity * f64::from(Load::FULL)).round() as u16;
+        let level = |value: f64| Load::level(value, capacity);
+        let ends_ns = Vec::from_iter(periods.iter().map(|&period| self.end_ns(period)));
         let (mut filled, mut patchy) = (0, Vec::new());
         for (place, series) in all.iter().enumerate() {
             let (mut rest, mut unread, mut longest) = (&series.readings[..], 0, 0);
             let mut held = rest.first().map_or(0, |first| level(first.value));
-            for (&period, slot) in
-                periods.iter().zip(values.iter_mut().skip(place).step_by(all.len()))
-            {
-                let count =
-                    rest.iter().take_while(|it| self.period_of(it.time_ns) == period).count();
+            for (&end_ns, row) in ends_ns.iter().zip(values.chunks_exact_mut(all.len())) {
                 let own;
-                (own, rest) = rest.split_at(count);
-                *slot = if own.is_empty() {
-                    held
-                } else {
-                    level(own.iter().map(|it| it.value).sum::<f64>() / count as f64)
-                };
+                (own, rest) =
+                    rest.split_at(rest.iter().take_while(|it| it.time_ns < end_ns).count());
                 held = own.last().map_or(held, |last| level(last.value));
+                row[place] = match own.len() {
+                    0 | 1 => held,
+                    count => level(own.iter().map(|it| it.value).sum::<f64>() / count as f64),
+                };
                 unread = if own.is_empty() { unread + 1 } else { 0 };
                 (filled, longest) = (filled + u64::from(own.is_empty()), longest.max(unread));
             }
@@ -208,7 +212,7 @@ impl Grid {
         let gaps =
             periods.windows(2).map(|pair| (pair[0] + 1, pair[1])).filter(|(from, to)| from < to);
         let mut gaps = Vec::from_iter(gaps);
-        gaps.sort_by_key(|(from, to)| std::cmp::Reverse(to - from));
+        sort_by_key(&mut gaps, |(from, to)| std::cmp::Reverse(to - from));
         let describe = |&(from, to): &(u64, u64)| {
             format!(
                 "a gap of {} in the whole load, from {} to {}, counts in no figure; \

@@ -11,11 +11,12 @@ use crate::import::text::counted;
 const HOUR_NS: i64 = 3600 * SECOND_NS;
 
 fn groups(series: &Series) -> impl Iterator<Item = &[Reading]> {
-    series.readings.chunk_by(|a, b| a.time_ns == b.time_ns).filter(|group| group.len() > 1)
+    let uneven = if series.even_step_ns.is_some() { &[][..] } else { &series.readings };
+    uneven.chunk_by(|a, b| a.time_ns == b.time_ns).filter(|group| group.len() > 1)
 }
 
 /// Leaves one value at each time. Shares are added only if the user says so. `first` is the first
-/// row's time.
+/// row's time. Says whether there were any repeats.
 pub(super) fn merge(
     all: &mut [Series],
     options: &LoadOptions,
@@ -23,7 +24,7 @@ pub(super) fn merge(
     are_shares: bool,
     first: Stamp,
     remarks: &mut LoadRemarks,
-) -> Result<(), String> {
+) -> Result<bool, String> {
     let place = |is_it: fn(&[Reading]) -> bool| {
         let found =
             all.iter().find_map(|series| Some((series, groups(series).find(|it| is_it(it))?)));
@@ -31,7 +32,7 @@ pub(super) fn merge(
             format!("{}{}", first.kind.show(group[0].time_ns), series.place())
         })
     };
-    let Some(earliest) = place(|_| true) else { return Ok(()) };
+    let Some(earliest) = place(|_| true) else { return Ok(false) };
     let differing = place(|group| group[0].value != group[group.len() - 1].value);
     let count = all.iter().flat_map(groups).map(|group| group.len() as u64 - 1).sum();
     let repeated = format!(
@@ -74,7 +75,7 @@ pub(super) fn merge(
         let groups = series.readings.chunk_by(|a, b| a.time_ns == b.time_ns);
         series.readings = groups.map(|group| merged(group, way)).collect();
     }
-    Ok(())
+    Ok(true)
 }
 
 /// The group is in rising order.

@@ -37,6 +37,7 @@ pub(super) fn count_days(
         let mut times = Vec::from_iter(series.readings.iter().map(|it| it.time_ns));
         days::count_days(&mut times, options.repeats.is_none());
         series.readings.iter_mut().zip(&times).for_each(|(reading, time)| reading.time_ns = *time);
+        series.check_evenness();
         let (start_ns, end_ns) =
             (times.iter().min().copied().unwrap_or(0), times.iter().max().copied().unwrap_or(0));
         latest_ns = latest_ns.max(end_ns);

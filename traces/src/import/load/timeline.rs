@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use prga_model::{sort_by, sort_by_key};
+
 use super::series::Series;
 use super::{Load, LoadRemarks, LoadReport};
 use crate::import::clock::{DAY_NS, Origin, show_span};
@@ -50,7 +52,7 @@ impl Timeline {
             .flat_map(|series| series.readings.chunk_by(|a, b| b.time_ns - a.time_ns <= JUMP_NS))
             .map(|run| (run[0].time_ns, run[run.len() - 1].time_ns))
             .collect();
-        spans.sort_unstable();
+        sort_by(&mut spans, Ord::cmp);
         let mut stretches: Vec<Stretch> = Vec::new();
         for (start_ns, end_ns) in spans {
             match stretches.last_mut() {
@@ -111,7 +113,7 @@ impl Timeline {
         values.resize(size as usize, 0);
 
         for (index, series) in all.iter().enumerate() {
-            let level = |value: f64| (value / capacity * f64::from(Load::FULL)).round() as u16;
+            let level = |value: f64| Load::level(value, capacity);
             let mut slots = values.iter_mut().skip(index).step_by(width);
             let mut rest = &series.readings[..];
             let mut held = rest.first().map_or(0, |first| level(first.value));
@@ -187,7 +189,7 @@ impl Timeline {
         for gap in gaps {
             count += 1;
             longest.push(gap);
-            longest.sort_by_key(|&(from, to, _)| Reverse(to - from));
+            sort_by_key(&mut longest, |&(from, to, _)| Reverse(to - from));
             longest.truncate(MAX_GAPS_NAMED);
         }
         for &(from, to, series) in &longest {

@@ -84,6 +84,7 @@ impl UnitEvidence {
         self.named_raw_unit |= labels.all(|label| name::has_word(label, RAW_UNITS));
     }
 
+    #[inline(always)]
     pub(super) fn see(
         &mut self,
         number: Number,
@@ -97,7 +98,8 @@ impl UnitEvidence {
         if value > 0.0 && *self.has_percent_signs.get_or_insert(percent) != percent {
             return Err("values with and without a percent sign are mixed; use one unit".into());
         }
-        if value > 0.0 && *self.written_unit.get_or_insert(unit) != unit {
+        let written = if value > 0.0 { self.written_unit.get_or_insert(unit) } else { unit };
+        if !(written.is_empty() && unit.is_empty()) && written != unit {
             return Err(
                 "values with and without a unit, or with units of two kinds, are mixed; use one"
                     .into(),
@@ -109,6 +111,31 @@ impl UnitEvidence {
         self.above_zero += u64::from(value > 0.0);
         self.above_one += u64::from(value > 1.0);
         Ok(value)
+    }
+
+    /// For the values further down the same file.
+    pub(super) fn part(&self) -> Self {
+        Self {
+            written_unit: self.written_unit,
+            has_percent_signs: self.has_percent_signs,
+            ..Self::default()
+        }
+    }
+
+    /// Takes what `later` has seen since it was last absorbed, unless that is in another unit.
+    pub(super) fn absorb(&mut self, later: &mut Self, lines_before: u64) -> Option<()> {
+        let unit = |it: &Self| it.written_unit.zip(it.has_percent_signs);
+        if unit(self).zip(unit(later)).is_some_and(|(own, other)| own != other) {
+            return None;
+        }
+        (self.written_unit, self.has_percent_signs) = unit(self).or(unit(later)).unzip();
+        if later.max > self.max {
+            (self.max, self.max_line) = (later.max, lines_before + later.max_line);
+        }
+        self.above_zero += later.above_zero;
+        self.above_one += later.above_one;
+        *later = self.part();
+        Some(())
     }
 
     fn is_marked_percent(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The rows of a CSV file, with the checks that keep a slip from shifting or swallowing fields.
 
+use prga_model::sort_by;
+
 use super::header::{self, Header};
 use super::records::{OPEN_QUOTE, Records};
 use super::{IsKnown, MAX_COLUMNS, Row, Rows};
@@ -48,10 +50,21 @@ impl Delimited {
         Ok((rows, row.fields().take(MAX_COLUMNS + 1).map(str::to_owned).collect(), found))
     }
 
+    pub(super) fn header_bytes(&self) -> Option<usize> {
+        self.header_bytes
+    }
+
+    /// The rows of lines that come somewhere below the header.
+    pub(super) fn below(lines: Lines, shape: &super::Resumption) -> Self {
+        let records = Records::new(lines, shape.delimiter, shape.width);
+        Self { records, header_bytes: shape.header_bytes, first: None }
+    }
+
     /// Joined exports repeat their header. One in another order would swap the columns below it.
     fn repeats_header(&self, row: &Row, columns: &[String]) -> Result<bool, ReadError> {
-        if Some(row.fields().map(str::len).sum()) != self.header_bytes
-            || !columns.iter().any(|column| column.eq_ignore_ascii_case(row.get(0)))
+        let first = row.get(0);
+        if !columns.iter().any(|column| column.eq_ignore_ascii_case(first))
+            || Some(row.fields().map(str::len).sum()) != self.header_bytes
         {
             return Ok(false);
         }
@@ -60,8 +73,8 @@ impl Delimited {
         if found == expected {
             return Ok(true);
         }
-        found.sort();
-        expected.sort();
+        sort_by(&mut found, Ord::cmp);
+        sort_by(&mut expected, Ord::cmp);
         if found == expected {
             let message = "a second header has the columns in another order; split the file here";
             return Err(self.records.error(row, message));
@@ -84,7 +97,7 @@ impl Rows for Delimited {
             return Ok(true);
         }
         while self.records.read(row)? {
-            let extent = header::extent(&row.fields);
+            let extent = row.width() - row.fields().rev().take_while(|it| it.is_empty()).count();
             if extent == 0 || self.repeats_header(row, columns)? {
                 continue;
             }
@@ -106,5 +119,9 @@ impl Rows for Delimited {
 
     fn lines(&self) -> Option<&Lines> {
         Some(self.records.lines())
+    }
+
+    fn plain_lines(&mut self) -> Option<(&mut Lines, u8)> {
+        self.records.plain_lines().filter(|_| self.first.is_none())
     }
 }

@@ -160,8 +160,8 @@ fn declared_delimiter(line: &str) -> Option<u8> {
 fn split(line: &str, delimiter: u8) -> Option<StringRecord> {
     let judged = &line[..line.floor_char_boundary(64 << 10)];
     let judged = if delimiter == b' ' { &records::tabbed(judged, 0) } else { judged };
-    let row = records::reader(delimiter, judged.as_bytes()).into_records().next()?.ok()?;
-    let row: StringRecord = row.iter().take(FIELDS_JUDGED).map(name::trim).collect();
+    let row = records::split_line(judged, delimiter);
+    let row: StringRecord = row.fields().take(FIELDS_JUDGED).collect();
     (extent(&row) > 0).then_some(row)
 }
 
@@ -170,7 +170,7 @@ fn filled(row: &StringRecord) -> impl Iterator<Item = &str> {
 }
 
 /// The number of fields up to the last one that is filled.
-pub(super) fn extent(row: &StringRecord) -> usize {
+fn extent(row: &StringRecord) -> usize {
     row.len() - row.iter().rev().take_while(|field| name::trim(field).is_empty()).count()
 }
 

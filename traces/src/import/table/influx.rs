@@ -1,10 +1,8 @@
 //! InfluxDB's annotated CSV: several tables, each under its own annotations and header.
 
-use std::collections::BTreeMap;
-
 use super::records::Records;
 use super::{Row, Rows};
-use crate::import::text::{Lines, ReadError, quoted};
+use crate::import::text::{Lines, Map, ReadError, quoted};
 
 /// These describe the query, and not a reading.
 const QUERY_COLUMNS: [&str; 5] = ["", "result", "table", "_start", "_stop"];
@@ -23,7 +21,7 @@ pub(super) struct Annotated {
     defaults: Row,
     /// For each field of the present table, its column. Empty before a header.
     places: Vec<Option<usize>>,
-    column_of: BTreeMap<String, usize>,
+    column_of: Map<String, usize>,
     is_error: bool,
 }
 
@@ -34,7 +32,7 @@ impl Annotated {
             record: Row::default(),
             defaults: Row::default(),
             places: Vec::new(),
-            column_of: BTreeMap::new(),
+            column_of: Map::default(),
             is_error: false,
         }
     }
@@ -61,7 +59,7 @@ impl Rows for Annotated {
                 continue;
             } else if record.get(0).starts_with('#') {
                 if record.get(0) == "#default" {
-                    self.defaults = record.compact();
+                    self.defaults = record.clone();
                 }
                 self.places.clear();
             } else if self.places.is_empty()

@@ -3,8 +3,10 @@
 
 use std::collections::BTreeMap;
 
+use prga_model::sort_by_key;
+
 use super::{Row, Rows};
-use crate::import::text::{OUT_OF_MEMORY, ReadError, distinguished, has_spare_memory};
+use crate::import::text::{Map, OUT_OF_MEMORY, ReadError, distinguished, has_spare_memory};
 
 const OWN_COLUMNS: [&str; 5] = ["end_time", "period_s", "cell", "site", "dn"];
 /// Not empty, since that is for a counter that an object does not have.
@@ -33,8 +35,8 @@ struct Measured {
 
 #[derive(Default)]
 pub(super) struct Measurements {
-    column_of: BTreeMap<String, usize>,
-    row_of: BTreeMap<[String; 3], usize>,
+    column_of: Map<String, usize>,
+    row_of: Map<[String; 3], usize>,
     rows: Vec<Measured>,
     values: usize,
 }
@@ -105,7 +107,7 @@ impl Measurements {
 
     pub(super) fn into_rows(self) -> (impl Rows, Vec<String>) {
         let mut counters = Vec::from_iter(self.column_of);
-        counters.sort_by_key(|(_, column)| *column);
+        sort_by_key(&mut counters, |(_, column)| *column);
         let names = counters.into_iter().map(|(name, _)| name);
         (self.rows.into_iter(), OWN_COLUMNS.map(str::to_owned).into_iter().chain(names).collect())
     }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::LazyLock;
 
+use prga_model::sort_by_key;
 use regex::Regex;
 
 use super::{IsKnown, Row, Rows};
@@ -102,7 +103,7 @@ impl Patterned {
             }
         }
         // Of two patterns that match at one place, the first counts.
-        rows.sort_by_key(|(start, _)| *start);
+        sort_by_key(&mut rows, |(start, _)| *start);
         rows.dedup_by(|later, first| {
             later.0 == first.0 && later.1.iter().all(|it| first.1.iter().any(|own| own.0 == it.0))
         });

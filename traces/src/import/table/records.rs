@@ -1,7 +1,5 @@
 //! Lines split into fields, at a delimiter or at spaces.
 
-use std::io::{self, Cursor, Read};
-
 use super::Row;
 use crate::import::clock;
 use crate::import::text::lines::is_code_fence;
@@ -10,14 +8,6 @@ use crate::import::text::{Lines, ReadError, name};
 const MAX_ROW_BYTES: usize = 16 << 20;
 pub(super) const OPEN_QUOTE: &str =
     "a quote opens in this row and is not closed in it; close or remove it";
-
-pub(super) fn reader<R: Read>(delimiter: u8, input: R) -> csv::Reader<R> {
-    csv::ReaderBuilder::new()
-        .delimiter(if delimiter == b' ' { b'\t' } else { delimiter })
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(input)
-}
 
 /// Puts a tab between the fields that spaces set apart. A date keeps the time behind it, if the
 /// line would have more than `width` fields otherwise.
@@ -40,122 +30,126 @@ pub(super) fn tabbed(line: &str, width: usize) -> String {
     tabbed
 }
 
-pub(super) struct Records(csv::Reader<Feed>);
+/// The `csv` crate accepts a quote that is never closed, does not see one that comes after a space,
+/// and would copy each line twice more. So the fields are split here.
+pub(super) struct Records {
+    lines: Lines,
+    delimiter: u8,
+    spaced_width: Option<usize>,
+    /// A line that has quotes.
+    quoted: String,
+}
 
 impl Records {
     /// `width` is the number of columns, which matters only between spaces.
     pub(super) fn new(lines: Lines, delimiter: u8, width: usize) -> Self {
-        let feed = Feed {
+        Self {
             lines,
             delimiter: if delimiter == b' ' { b'\t' } else { delimiter },
             spaced_width: (delimiter == b' ').then_some(width),
-            line: Cursor::default(),
-            row_line: 0,
-            row_bytes: 0,
-            in_quotes: false,
-            error: None,
-        };
-        Self(reader(delimiter, feed))
+            quoted: String::new(),
+        }
     }
 
     pub(super) fn lines(&self) -> &Lines {
-        &self.0.get_ref().lines
+        &self.lines
+    }
+
+    pub(super) fn plain_lines(&mut self) -> Option<(&mut Lines, u8)> {
+        self.spaced_width.is_none().then_some((&mut self.lines, self.delimiter))
     }
 
     pub(super) fn delimiter(&self) -> u8 {
-        self.0.get_ref().delimiter
+        self.delimiter
     }
 
     pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
-        let result = self.0.read_record(&mut row.fields);
-        let feed = self.0.get_mut();
-        row.line = feed.row_line;
-        match feed.error.take() {
-            Some(error) => Err(error),
-            None => result.map_err(|error| self.error(row, &error.to_string().to_lowercase())),
+        row.ends.clear();
+        loop {
+            if !self.lines.read(&mut row.text)? {
+                return Ok(false);
+            }
+            row.line = self.lines.number();
+            if row.text.len() >= MAX_ROW_BYTES {
+                return Err(self.error(row, "the row is longer than the limit of 16 MiB"));
+            } else if is_code_fence(&row.text) {
+                continue;
+            } else if let Some(width) = self.spaced_width {
+                row.text = tabbed(&row.text, width);
+            }
+            if !row.text.is_empty() {
+                break;
+            }
+        }
+        for (at, byte) in row.text.bytes().enumerate() {
+            if byte == self.delimiter {
+                row.ends.push(at);
+            } else if byte == b'"' {
+                return self.read_quoted(row).map(|()| true);
+            }
+        }
+        row.ends.push(row.text.len());
+        Ok(true)
+    }
+
+    /// Takes the line in `row` again, with as many more as its quotes span.
+    fn read_quoted(&mut self, row: &mut Row) -> Result<(), ReadError> {
+        std::mem::swap(&mut self.quoted, &mut row.text);
+        row.set(row.line, [""; 0]);
+        let mut in_quotes = false;
+        loop {
+            in_quotes = unquote(&self.quoted, self.delimiter.into(), in_quotes, row);
+            if !in_quotes {
+                row.end_field();
+                return Ok(());
+            }
+            row.text.push('\n');
+            if !self.lines.read(&mut self.quoted)?
+                || row.text.len() + self.quoted.len() >= MAX_ROW_BYTES
+            {
+                return Err(self.error(row, OPEN_QUOTE));
+            } else if let Some(width) = self.spaced_width {
+                self.quoted = tabbed(&self.quoted, width);
+            }
         }
     }
 
     pub(super) fn error(&self, row: &Row, message: &str) -> ReadError {
-        ReadError::at(self.lines().name(), row.line, message)
+        ReadError::at(self.lines.name(), row.line, message)
     }
 }
 
-/// Hands the CSV reader one line at a time, and follows the quotes, because that reader
-/// accepts an unclosed quote and does not see one that comes after a space.
-struct Feed {
-    lines: Lines,
-    delimiter: u8,
-    spaced_width: Option<usize>,
-    line: Cursor<String>,
-    row_line: u64,
-    row_bytes: usize,
-    in_quotes: bool,
-    error: Option<ReadError>,
+/// The fields of a line on its own. Spaces must have been made tabs.
+pub(super) fn split_line(line: &str, delimiter: u8) -> Row {
+    let mut row = Row::default();
+    unquote(line, if delimiter == b' ' { '\t' } else { delimiter.into() }, false, &mut row);
+    row.end_field();
+    row
 }
 
-impl Feed {
-    fn next_line(&mut self) -> Result<(), ReadError> {
-        let mut line = std::mem::take(&mut self.line).into_inner();
-        if !self.lines.read(&mut line)? {
-            return if self.in_quotes { Err(self.error(OPEN_QUOTE)) } else { Ok(()) };
-        }
-        if !self.in_quotes {
-            (self.row_line, self.row_bytes) = (self.lines.number(), 0);
-            if is_code_fence(&line) {
-                line.clear();
+/// Adds a line's fields to `row`, and says whether it ends inside quotes. A quote opens only where
+/// no more than spaces come before it in its field.
+fn unquote(line: &str, delimiter: char, mut in_quotes: bool, row: &mut Row) -> bool {
+    let mut blank_since = (!in_quotes).then_some(row.text.len());
+    let mut has_just_closed = false;
+    for c in line.chars() {
+        let is_doubled = std::mem::replace(&mut has_just_closed, c == '"' && in_quotes);
+        match (c, blank_since) {
+            ('"', _) if in_quotes => in_quotes = false,
+            ('"', Some(start)) => {
+                row.text.truncate(start);
+                (in_quotes, blank_since) = (true, None);
+            }
+            _ if c == delimiter && !in_quotes => {
+                row.end_field();
+                blank_since = Some(row.text.len());
+            }
+            _ => {
+                row.text.push(c);
+                in_quotes |= c == '"' && is_doubled;
+                blank_since = blank_since.filter(|_| name::is_blank(c));
             }
         }
-        self.row_bytes += line.len() + 1;
-        if self.row_bytes > MAX_ROW_BYTES {
-            let too_long = "the row is longer than the limit of 16 MiB";
-            return Err(self.error(if self.in_quotes { OPEN_QUOTE } else { too_long }));
-        }
-        if let Some(width) = self.spaced_width {
-            line = tabbed(&line, width);
-        }
-        if line.contains('"') {
-            line = self.follow_quotes(&line);
-        }
-        line.push('\n');
-        self.line = Cursor::new(line);
-        Ok(())
     }
-
-    /// Drops the spaces before each opening quote.
-    fn follow_quotes(&mut self, line: &str) -> String {
-        let mut kept = String::with_capacity(line.len() + 1);
-        let mut blank_since = (!self.in_quotes).then_some(0);
-        let mut just_closed = false;
-        for c in line.chars() {
-            let closes = c == '"' && self.in_quotes;
-            if c == '"' {
-                if let Some(start) = blank_since {
-                    kept.truncate(start);
-                }
-                self.in_quotes = blank_since.is_some() || just_closed;
-            }
-            kept.push(c);
-            if c == char::from(self.delimiter) && !self.in_quotes {
-                blank_since = Some(kept.len());
-            } else if !name::is_blank(c) {
-                blank_since = None;
-            }
-            just_closed = closes;
-        }
-        kept
-    }
-
-    fn error(&self, message: &str) -> ReadError {
-        ReadError::at(self.lines.name(), self.row_line, message)
-    }
-}
-
-impl Read for Feed {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.line.position() == self.line.get_ref().len() as u64 {
-            self.error = self.next_line().err();
-        }
-        self.line.read(buffer)
-    }
+    in_quotes
 }

@@ -1,40 +1,44 @@
 //! One row of fields, and what every format is to a table.
 
-use csv::StringRecord;
-
 use crate::import::text::{Lines, ReadError, name};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Row {
     pub(crate) line: u64,
-    pub(super) fields: StringRecord,
+    /// The fields with one byte between them, as in a line that has no quotes.
+    pub(super) text: String,
+    pub(super) ends: Vec<usize>,
 }
 
 impl Row {
     /// The trimmed field, which is empty past the row's end.
     pub(crate) fn get(&self, column: usize) -> &str {
-        name::trim(self.fields.get(column).unwrap_or_default())
+        let Some(&end) = self.ends.get(column) else { return "" };
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before] + 1);
+        name::trim(&self.text[start..end])
     }
 
-    pub(crate) fn fields(&self) -> impl Iterator<Item = &str> {
-        self.fields.iter().map(name::trim)
-    }
-
-    /// A copy without the spare room that a reused row has gathered.
-    pub(crate) fn compact(&self) -> Self {
-        let mut fields = StringRecord::with_capacity(self.fields.as_slice().len(), self.width());
-        fields.extend(&self.fields);
-        Self { line: self.line, fields }
+    pub(crate) fn fields(&self) -> impl DoubleEndedIterator<Item = &str> {
+        (0..self.width()).map(|column| self.get(column))
     }
 
     pub(crate) fn width(&self) -> usize {
-        self.fields.len()
+        self.ends.len()
     }
 
-    pub(super) fn set(&mut self, line: u64, fields: impl IntoIterator<Item = impl AsRef<str>>) {
+    pub(crate) fn set(&mut self, line: u64, fields: impl IntoIterator<Item = impl AsRef<str>>) {
         self.line = line;
-        self.fields.clear();
-        self.fields.extend(fields);
+        self.text.clear();
+        self.ends.clear();
+        for field in fields {
+            self.text.push_str(field.as_ref());
+            self.end_field();
+        }
+    }
+
+    pub(super) fn end_field(&mut self) {
+        self.ends.push(self.text.len());
+        self.text.push(',');
     }
 }
 
@@ -45,6 +49,11 @@ pub(super) trait Rows {
 
     /// The text that is being read, if the format is read line by line.
     fn lines(&self) -> Option<&Lines> {
+        None
+    }
+
+    /// The same with its delimiter, if the next line is a row whose fields that alone sets apart.
+    fn plain_lines(&mut self) -> Option<(&mut Lines, u8)> {
         None
     }
 }

@@ -4,7 +4,6 @@
 mod archive;
 mod sheet;
 
-use std::collections::BTreeSet;
 use std::io::Cursor;
 use std::path::PathBuf;
 
@@ -14,7 +13,7 @@ use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xl
 use self::archive::Book;
 use self::sheet::SheetText;
 use super::foreign::guarded;
-use crate::import::text::{Container, ReadError, Source, listed, name, quoted};
+use crate::import::text::{Container, ReadError, Set, Source, listed, name, quoted};
 
 const DAMAGED: &str =
     "the workbook is damaged, cut short or locked by a password; save it again, or as CSV";
@@ -65,7 +64,7 @@ pub fn check_sheets(paths: &[PathBuf], wanted: &[String]) -> Result<(), ReadErro
             with_workbook(&Source::open(path, None)?, |workbook, _| Ok(workbook.sheet_names()))?;
         names.extend(found.into_iter().flatten());
     }
-    let folded = BTreeSet::from_iter(names.iter().map(|it| name::fold(it)));
+    let folded = Set::from_iter(names.iter().map(|it| name::fold(it)));
     let Some(unknown) = wanted.iter().find(|it| !folded.contains(&name::fold(it))) else {
         return Ok(());
     };

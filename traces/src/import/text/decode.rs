@@ -1,11 +1,12 @@
 //! From a file's bytes to UTF-8: gzip, UTF-16 and UTF-32.
 
-use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read};
 
 use flate2::read::MultiGzDecoder;
 
-const BUFFER_BYTES: usize = 64 << 10;
-const HEAD_BYTES: usize = 512;
+const GZIP: &[u8] = b"\x1F\x8B";
+pub(super) const BUFFER_BYTES: usize = 64 << 10;
+pub(super) const HEAD_BYTES: usize = 512;
 
 /// A file that is not text.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,14 +38,14 @@ const OTHER_FORMATS: [(&[u8], &str); 3] = [
 /// Undoes gzip, and gives the first bytes with a reader that still holds them.
 pub(super) fn unpack(input: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
     let (head, input) = peek(input)?;
-    if head.starts_with(b"\x1F\x8B") {
+    if head.starts_with(GZIP) {
         return peek(Box::new(Gzip(MultiGzDecoder::new(input))));
     }
     Ok((head, input))
 }
 
 /// Unpacks `input` and turns wide encodings into UTF-8. Text in a code page passes unchanged.
-pub(super) fn narrow(input: Box<dyn Read>) -> io::Result<Box<dyn BufRead>> {
+pub(super) fn narrow(input: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
     let (head, mut input) = unpack(input)?;
     if Container::of(&head).is_some() {
         return Err(damaged("it is a workbook, an archive or a Parquet file, and not text"));
@@ -57,7 +58,12 @@ pub(super) fn narrow(input: Box<dyn Read>) -> io::Result<Box<dyn BufRead>> {
     } else if head.iter().filter(|&&byte| byte < b'\t').count() * 50 > head.len().max(100) {
         return Err(damaged("it holds binary data, not text; check that this is the right file"));
     }
-    Ok(Box::new(BufReader::with_capacity(BUFFER_BYTES, input)))
+    Ok(input)
+}
+
+/// Whether [`narrow`] leaves the bytes of a file that starts so as they are.
+pub(super) fn is_verbatim(head: &[u8]) -> bool {
+    !head.starts_with(GZIP) && CodeUnit::detect(head).is_none()
 }
 
 /// An error whose text is already a message for the user.

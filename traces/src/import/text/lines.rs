@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, BufRead, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
 
 use super::code_page::{self, CodePage};
 use super::{OUT_OF_MEMORY, ReadError, decode, has_spare_memory, name};
+use crate::format::meter::Step;
 
 /// Generous, because a JSON array often comes as one line.
 const MAX_LINE_BYTES: usize = 64 << 20;
@@ -16,12 +17,29 @@ const MAX_PEEKED_BYTES: usize = 4 << 20;
 /// Stops an endless stream of nothing long before the size limit would.
 const MAX_EMPTY_LINES_IN_A_ROW: u64 = 10_000_000;
 
+/// The start of a line in a file.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bookmark {
+    pub(crate) bytes: u64,
+    pub(crate) lines: u64,
+    /// An LF may be still to come.
+    after_carriage_return: bool,
+}
+
+impl Bookmark {
+    /// That of the line after an LF. Its lines count from there.
+    pub(crate) fn at(bytes: u64) -> Self {
+        Self { bytes, ..Self::default() }
+    }
+}
+
 pub(crate) struct Lines {
     name: String,
-    input: Box<dyn BufRead>,
+    input: BufReader<Box<dyn Read>>,
     peeked: VecDeque<String>,
     lines_decoded: u64,
     bytes_decoded: u64,
+    pub(super) file_bytes: Option<u64>,
     empty_lines_in_a_row: u64,
     after_carriage_return: bool,
     /// The code page that the user named.
@@ -34,20 +52,37 @@ impl Lines {
     pub(crate) fn open(path: &Path) -> Result<Self, ReadError> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| ReadError::io(&name, &error))?;
-        Self::new(&name, Box::new(file))
+        let file_bytes = file.metadata().ok().map(|it| it.len());
+        Ok(Self { file_bytes, ..Self::new(&name, Box::new(file))? })
     }
 
     pub(crate) fn new(name: &str, input: Box<dyn Read>) -> Result<Self, ReadError> {
-        Ok(Self {
+        let input = decode::narrow(input).map_err(|error| read_error(name, &error))?;
+        Ok(Self::from(name, input, Bookmark::default()))
+    }
+
+    /// The lines of narrow text, which has been read up to `bookmark`.
+    pub(super) fn from(name: &str, input: Box<dyn Read>, bookmark: Bookmark) -> Self {
+        Self {
             name: name.to_owned(),
-            input: decode::narrow(input).map_err(|error| read_error(name, &error))?,
+            input: BufReader::with_capacity(decode::BUFFER_BYTES, input),
             peeked: VecDeque::new(),
-            lines_decoded: 0,
-            bytes_decoded: 0,
+            lines_decoded: bookmark.lines,
+            bytes_decoded: bookmark.bytes,
             empty_lines_in_a_row: 0,
-            after_carriage_return: false,
+            after_carriage_return: bookmark.after_carriage_return,
+            file_bytes: None,
             given_page: None,
             found_page: None,
+        }
+    }
+
+    /// None once a line has not been UTF-8, since that bears on how later ones are read.
+    pub(crate) fn bookmark(&self) -> Option<Bookmark> {
+        (self.peeked.is_empty() && self.found_page.is_none()).then_some(Bookmark {
+            bytes: self.bytes_decoded,
+            lines: self.lines_decoded,
+            after_carriage_return: self.after_carriage_return,
         })
     }
 
@@ -67,6 +102,42 @@ impl Lines {
             None => return self.decode_line(line),
         }
         Ok(true)
+    }
+
+    /// Shows `take` the bytes that are at hand, and the number of the line before them. It says how
+    /// many bytes and whole lines it has dealt with, none of which may be empty.
+    pub(crate) fn skim(
+        &mut self,
+        take: impl FnOnce(&[u8], u64) -> (usize, u64),
+    ) -> Result<(), ReadError> {
+        if self.bookmark().is_none() {
+            return Ok(());
+        }
+        if self.after_carriage_return && self.input.buffer().first() == Some(&b'\n') {
+            self.after_carriage_return = false;
+            self.consume(1)?;
+        }
+        let (bytes, lines) = take(self.input.buffer(), self.lines_decoded);
+        if lines > 0 {
+            (self.after_carriage_return, self.empty_lines_in_a_row) = (false, 0);
+        }
+        self.lines_decoded += lines;
+        self.consume(bytes)
+    }
+
+    fn consume(&mut self, bytes: usize) -> Result<(), ReadError> {
+        self.input.consume(bytes);
+        let mebibytes_before = self.bytes_decoded >> 20;
+        self.bytes_decoded += bytes as u64;
+        if self.bytes_decoded > MAX_FILE_BYTES {
+            return Err(self.error("the text is longer than the limit of 16 GiB; split it"));
+        } else if self.bytes_decoded >> 20 == mebibytes_before {
+            return Ok(());
+        }
+        // Packed text comes to more than its file's length.
+        let length = self.file_bytes.filter(|it| *it >= self.bytes_decoded);
+        Step::Reading(&self.name).report(self.bytes_decoded, length);
+        if has_spare_memory() { Ok(()) } else { Err(self.error(OUT_OF_MEMORY)) }
     }
 
     /// The next lines, enough to recognise a format by, without consuming them.
@@ -151,8 +222,9 @@ impl Lines {
         }
         *line = self.text_of(bytes)?;
         // Files joined with `cat` have a byte-order mark on later lines too.
-        let marks = line.len() - line.trim_start_matches('\u{FEFF}').len();
-        line.drain(..marks);
+        if line.starts_with('\u{FEFF}') {
+            *line = line.trim_start_matches('\u{FEFF}').to_owned();
+        }
         self.empty_lines_in_a_row = if line.is_empty() { self.empty_lines_in_a_row + 1 } else { 0 };
         if self.empty_lines_in_a_row > MAX_EMPTY_LINES_IN_A_ROW {
             return Err(self.error("more than the limit of 10 million empty lines in a row"));
@@ -171,25 +243,19 @@ impl Lines {
             };
             // The LF of a CRLF is dropped here, as waiting for it would stall a pipe.
             if std::mem::take(&mut self.after_carriage_return) && buffer[0] == b'\n' {
-                self.input.consume(1);
+                self.consume(1)?;
                 continue;
             }
-            let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            let end = memchr::memchr2(b'\n', b'\r', buffer);
             if line.try_reserve(end.unwrap_or(buffer.len())).is_err() {
                 return Err(self.error(OUT_OF_MEMORY));
             }
             line.extend_from_slice(&buffer[..end.unwrap_or(buffer.len())]);
             self.after_carriage_return = end.is_some_and(|end| buffer[end] == b'\r');
             let used = end.map_or(buffer.len(), |end| end + 1);
-            self.input.consume(used);
-            let mebibytes_before = self.bytes_decoded >> 20;
-            self.bytes_decoded += used as u64;
+            self.consume(used)?;
             if line.len() > MAX_LINE_BYTES {
                 return Err(self.error("the line is longer than the limit of 64 MiB; split it"));
-            } else if self.bytes_decoded > MAX_FILE_BYTES {
-                return Err(self.error("the text is longer than the limit of 16 GiB; split it"));
-            } else if self.bytes_decoded >> 20 > mebibytes_before && !has_spare_memory() {
-                return Err(self.error(OUT_OF_MEMORY));
             } else if end.is_some() {
                 return Ok(true);
             }

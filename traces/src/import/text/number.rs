@@ -89,7 +89,9 @@ pub(crate) fn is_number(field: &str) -> bool {
 /// Reads a finite number, or `None` for a field that says there is none. `mark` is the file's
 /// decimal mark, and matters only where the field itself leaves it open.
 pub(crate) fn parse(field: &str, mark: Option<Mark>) -> Result<Option<Number>, String> {
-    if is_missing(field) {
+    if let Some(number) = parse_short(field.as_bytes(), mark) {
+        return Ok(Some(number));
+    } else if is_missing(field) {
         return Ok(None);
     }
     let text = name::plain(field);
@@ -101,6 +103,28 @@ pub(crate) fn parse(field: &str, mark: Option<Mark>) -> Result<Option<Number>, S
         }
         _ => Err(format!("{} is not a finite number; correct it or leave it empty", quoted(field))),
     }
+}
+
+/// Nearly every number of a large file is a few digits with one mark at most. Both those and the
+/// power of ten are exact, so their quotient is the nearest double, as any parser gives it.
+#[inline(always)]
+pub(crate) fn parse_short(field: &[u8], file_mark: Option<Mark>) -> Option<Number> {
+    let digits = field.strip_suffix(b"%").unwrap_or(field);
+    let (mut whole, mut divisor, mut mark) = (0_i64, 1_i64, None);
+    for &byte in Some(digits).filter(|it| it.len() <= 15)? {
+        match (byte, mark) {
+            (b'0'..=b'9', _) => {
+                whole = 10 * whole + i64::from(byte - b'0');
+                divisor *= if mark.is_some() { 10 } else { 1 };
+            }
+            (b'.', None) => mark = Some(Mark::Point),
+            (b',', None) => mark = Some(Mark::Comma),
+            _ => return None,
+        }
+    }
+    let is_clear = digits.last()?.is_ascii_digit() && (divisor != 1_000 || mark == file_mark);
+    let percent = digits.len() < field.len();
+    is_clear.then(|| Number { value: whole as f64 / divisor as f64, percent })
 }
 
 /// Respells a number with a decimal point and no thousands marks. Other text stays as it is.

@@ -38,6 +38,9 @@ pub(crate) fn traffic(
     field: &str,
     mark: Option<Mark>,
 ) -> Result<Option<(Number, &'static str)>, String> {
+    if let Some(number) = number::parse_short(field.as_bytes(), mark) {
+        return Ok(Some((number, "")));
+    }
     let (digits, unit) = split(field);
     Ok(match common_unit(unit) {
         Some((unit, times, per)) => number::parse(digits, mark)?

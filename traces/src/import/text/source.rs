@@ -1,15 +1,16 @@
 //! Where a user's bytes come from: a file, a pipe, or the files of a folder.
 
 use std::fs::{self, File};
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use bytes::Bytes;
+use prga_model::sort_by_key;
 
 use super::code_page::{self, CodePage};
 use super::decode::{self, Container};
 use super::lines::read_error;
-use super::{Lines, ReadError, name};
+use super::{Bookmark, Lines, ReadError, name};
 
 /// Of a pipe, a workbook or a Parquet file, which are held in memory whole.
 const MAX_HELD_BYTES: u64 = 1 << 30;
@@ -74,6 +75,38 @@ impl Source {
         lines.given_page = self.code_page;
         Ok(lines)
     }
+
+    /// Its length, if it is a file of text that can be read from any place.
+    pub(crate) fn verbatim_bytes(&self) -> Option<u64> {
+        let (file, mut head) = (self.file_at(0).ok()?, Vec::new());
+        (&file).take(decode::HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+        decode::is_verbatim(&head).then_some(file.metadata().ok()?.len())
+    }
+
+    /// The place after the first LF that is within so many bytes of `from`.
+    pub(crate) fn next_line_start(&self, from: u64, most_bytes: u64) -> Option<u64> {
+        let mut rest = io::BufReader::new(self.file_at(from).ok()?.take(most_bytes));
+        let skipped = io::BufRead::skip_until(&mut rest, b'\n').ok()? as u64;
+        (skipped < most_bytes).then_some(from + skipped)
+    }
+
+    /// The lines of a part of such a file.
+    pub(crate) fn lines_between(&self, from: Bookmark, until: u64) -> Result<Lines, ReadError> {
+        let file = self.file_at(from.bytes).map_err(|error| read_error(&self.name, &error))?;
+        let file_bytes = file.metadata().ok().map(|it| it.len());
+        let part = file.take(until.saturating_sub(from.bytes));
+        let mut lines = Lines::from(&self.name, Box::new(part), from);
+        (lines.given_page, lines.file_bytes) = (self.code_page, file_bytes);
+        Ok(lines)
+    }
+
+    fn file_at(&self, place: u64) -> io::Result<File> {
+        let Content::TextFile(path) = &self.content else {
+            return Err(io::ErrorKind::NotSeekable.into());
+        };
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start(place)).map(|_| file)
+    }
 }
 
 fn held(name: &str, input: impl Read) -> Result<Bytes, ReadError> {
@@ -116,7 +149,7 @@ pub fn files_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>, ReadError> {
 
 fn list(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> io::Result<()> {
     let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
-    entries.sort_by_key(fs::DirEntry::file_name);
+    sort_by_key(&mut entries, fs::DirEntry::file_name);
     for entry in entries {
         let path = entry.path();
         let part = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().display().to_string();

@@ -1,12 +1,10 @@
 //! From the facts about all cells to the sites of a scenario: one kind of position, one unit of
 //! capacity, and one band for each.
 
-use std::collections::BTreeMap;
-
 use prga_model::Site;
 
 use super::facts::{Facts, Field};
-use crate::import::text::listed;
+use crate::import::text::{Map, listed};
 
 const METRES_PER_DEGREE: f64 = 111_195.0;
 /// A band's name and its channel agree if their frequencies are this close.
@@ -80,7 +78,7 @@ fn projected((latitude, longitude): (f64, f64), centre: (f64, f64)) -> (f64, f64
 }
 
 fn scattered(sites: &[(String, Site)]) -> Option<String> {
-    let (mut first, mut names) = (BTreeMap::new(), Vec::new());
+    let (mut first, mut names) = (Map::default(), Vec::new());
     for (_, site) in sites {
         let (Some(name), Some(x), Some(y)) = (&site.site, site.x, site.y) else { continue };
         let (first_x, first_y, is_named) =

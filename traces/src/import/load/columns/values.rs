@@ -1,13 +1,11 @@
 //! Which column, or which quantity of a long table, is the load.
 
-use std::collections::BTreeSet;
-
 use super::{Id, LoadColumns, Open};
 use crate::import::clock::STEP_COUNTERS;
 use crate::import::load::look::{self, Filter, Look};
 use crate::import::load::{LoadOptions, counters, labels};
 use crate::import::table::Shape;
-use crate::import::text::{advice, name, quoted};
+use crate::import::text::{Set, advice, name, quoted};
 use crate::import::topology::facts;
 
 const ROW_NUMBER_NAMES: &str = "index idx row no nr id unnamed0 episode";
@@ -83,7 +81,7 @@ pub(super) fn find(
             .available
             .or(available.filter(|&it| counters::is_share_of(&columns[value], &columns[it])));
     }
-    let mut seen = BTreeSet::new();
+    let mut seen = Set::default();
     match layout.series.iter().find(|it| !seen.insert(name::fold(it))) {
         Some(twice) => Err(format!("two columns are named {}; rename one", quoted(twice)).into()),
         None => Ok(()),
@@ -151,7 +149,7 @@ fn guess(
     }
     let may_be_wide = !has_id && parts.len() > 1;
     let are_distinct =
-        BTreeSet::from_iter(parts.iter().map(|&it| name::fold(&columns[it]))).len() == parts.len();
+        Set::from_iter(parts.iter().map(|&it| name::fold(&columns[it]))).len() == parts.len();
     if may_be_wide
         && likeliest.len() != 1
         && look.shape != Shape::Unnamed
@@ -208,7 +206,7 @@ fn guess(
 fn are_series<'a>(names: impl Iterator<Item = &'a str> + Clone) -> bool {
     let stems =
         names.clone().map(|text| name::fold(text).replace(|c: char| c.is_ascii_digit(), ""));
-    BTreeSet::from_iter(stems).len() == 1 || !{ names }.any(counters::is_quantity)
+    Set::from_iter(stems).len() == 1 || !{ names }.any(counters::is_quantity)
 }
 
 /// In a table with a row for each quantity, keeps the rows of one.

@@ -1,11 +1,13 @@
 //! Turns the rows of a surveyed load file into readings.
 
 use super::LoadFile;
+use super::known::Known;
 use crate::import::clock::Stamp;
-use crate::import::load::series::Readings;
+use crate::import::load::columns::Id;
+use crate::import::load::readings::Readings;
 use crate::import::load::unit::UnitEvidence;
 use crate::import::load::{Blank, LoadRemarks};
-use crate::import::table::{Row, Shape, Table, TimeColumn};
+use crate::import::table::{PlainRow, Row, Shape, Table, TimeColumn};
 use crate::import::text::{ReadError, counted, listed, name, number, quantity};
 use crate::import::topology::facts::FactColumns;
 
@@ -18,6 +20,12 @@ impl Oddity {
         self.0.get_or_insert((0, row.line)).0 += 1;
     }
 
+    fn absorb(&mut self, later: &mut Self, lines_before: u64) {
+        if let Some((count, line)) = later.0.take() {
+            self.0.get_or_insert((0, lines_before + line)).0 += count;
+        }
+    }
+
     fn remark(&self, file: &str, what: &str) -> Option<String> {
         let (count, line) = self.0?;
         Some(format!("{file}: {} {what}, first on line {line}", counted(count, "row")))
@@ -26,17 +34,19 @@ impl Oddity {
 
 pub(super) struct RowReader<'a> {
     file: &'a LoadFile<'a>,
-    readings: &'a mut Readings,
+    readings: Readings,
+    of_cells: bool,
     evidence: UnitEvidence,
     /// The columns that describe a row's cell, and that of its power with the watts of one unit.
     facts: FactColumns,
     power: Option<(usize, f64)>,
-    /// The latest row's id, and its series for each value column.
-    id: String,
+    /// Each time once it is at the start of its period, and where each id's series are in `series`.
+    times: Known<Stamp>,
+    ids: Known<usize>,
+    /// For each id, its series for each value column.
     series: Vec<usize>,
-    next_id: String,
-    /// The latest time and zone as written, and as read: long tables repeat them for every series.
-    latest_time: ([String; 2], Option<Stamp>),
+    /// The column of the load, if that is all that a row adds to a known time and id.
+    lone_value: Option<usize>,
     first_time: String,
     not_data: Oddity,
     timeless: Oddity,
@@ -44,26 +54,40 @@ pub(super) struct RowReader<'a> {
 }
 
 impl<'a> RowReader<'a> {
-    pub(super) fn new(file: &'a LoadFile<'a>, readings: &'a mut Readings, of_cells: bool) -> Self {
+    pub(super) fn new(file: &'a LoadFile<'a>, readings: Readings, of_cells: bool) -> Self {
         let layout = &file.layout;
         let mut facts = if of_cells { layout.facts(&file.columns) } else { FactColumns::default() };
         facts.site = layout.site.or(facts.site);
         let watts =
             |column: usize| if name::has_unit(&file.columns[column], "kw") { 1e3 } else { 1.0 };
+        let power =
+            layout.power.filter(|_| of_cells && !layout.is_wide()).map(|it| (it, watts(it)));
+        let times = layout.time.into_iter().flat_map(TimeColumn::columns);
+        let ids = layout
+            .ids
+            .iter()
+            .filter_map(|it| if let Id::Column(it) = it { Some(*it) } else { None });
+        let ids = ids.chain(facts.columns()).chain(layout.filters.iter().map(|it| it.0));
+        let is_plain = layout.time.is_some() && layout.available.is_none() && power.is_none();
         Self {
+            times: Known::new(times.chain(layout.period.map(|it| it.0)), file.delimiter),
+            ids: Known::new(ids, file.delimiter),
+            lone_value: layout
+                .values
+                .first()
+                .copied()
+                .filter(|_| is_plain && layout.values.len() == 1),
             file,
             readings,
+            of_cells,
             evidence: UnitEvidence::new(
                 file.name(),
                 &layout.quantities,
                 layout.available.is_some(),
             ),
             facts,
-            power: layout.power.filter(|_| of_cells && !layout.is_wide()).map(|it| (it, watts(it))),
-            id: String::new(),
+            power,
             series: Vec::new(),
-            next_id: String::new(),
-            latest_time: Default::default(),
             first_time: String::new(),
             not_data: Oddity::default(),
             timeless: Oddity::default(),
@@ -71,49 +95,86 @@ impl<'a> RowReader<'a> {
         }
     }
 
+    /// A reader for blocks further down the file.
+    pub(super) fn part(&self) -> Self {
+        let (evidence, first_time) = (self.evidence.part(), self.first_time.clone());
+        Self { evidence, first_time, ..Self::new(self.file, self.readings.part(), self.of_cells) }
+    }
+
+    /// Takes out of `part` what it has read of the block that comes next. None, with nothing taken,
+    /// if that does not go with the rows so far.
+    pub(super) fn absorb(
+        &mut self,
+        part: &mut Self,
+        lines_before: u64,
+        blocks_left: usize,
+    ) -> Option<Result<(), ReadError>> {
+        self.readings.can_absorb(&part.readings).then_some(())?;
+        self.evidence.absorb(&mut part.evidence, lines_before)?;
+        self.not_data.absorb(&mut part.not_data, lines_before);
+        self.timeless.absorb(&mut part.timeless, lines_before);
+        self.short.absorb(&mut part.short, lines_before);
+        let absorbed =
+            self.readings.absorb(&mut part.readings, blocks_left, &self.facts, &self.file.columns);
+        Some(absorbed.map_err(|why| ReadError::new(self.file.name(), why)))
+    }
+
     pub(super) fn first_time(&self) -> &str {
         &self.first_time
     }
 
-    pub(super) fn take(&mut self, row: &Row, table: &Table) -> Result<(), ReadError> {
+    /// Takes one row or more. False at the end of the table.
+    pub(super) fn take_some(
+        &mut self,
+        table: &mut Table,
+        row: &mut Row,
+    ) -> Result<bool, ReadError> {
+        if let Some(column) = self.lone_value {
+            table.skim(|row| self.take_known(row, column).is_some())?;
+        }
+        let has_row = table.read(row)?;
+        if has_row && self.file.has_load(row, table) {
+            self.take(row, table)?;
+        }
+        Ok(has_row)
+    }
+
+    /// What [`Self::take`] does with a plain number at a known time and id.
+    #[inline(always)]
+    fn take_known(&mut self, row: PlainRow<'_>, column: usize) -> Option<()> {
+        let (stamp, id) = (self.times.get_plain(row)?, self.ids.get_plain(row)?);
+        let number = number::parse_short(row.span(column, column), self.file.mark)?;
+        let load = self.evidence.see(number, "", row.line).ok()?;
+        self.readings.push(self.series[id], stamp, Some(load)).ok()?;
+        self.readings.rows += 1;
+        Some(())
+    }
+
+    fn take(&mut self, row: &Row, table: &Table) -> Result<(), ReadError> {
         let layout = &self.file.layout;
         let at_row = |message: String| ReadError::at(table.name(), row.line, message);
-        let mut stamp = None;
-        if let Some(time) = layout.time {
-            match self.time(time, row) {
-                Ok(read) => stamp = Some(read),
-                Err(_) if self.is_not_data(row) => {
-                    self.skip(row);
-                    return Ok(());
-                }
-                Err(_) if number::is_missing(&time.field(row)) => {
-                    self.timeless.add(row);
-                    self.readings.rows += 1;
-                    self.readings.missing += layout.values.len() as u64;
-                    return Ok(());
-                }
-                Err(message) => return Err(table.field_error(row, time.column, &message)),
-            }
-        } else if row.fields().any(name::is_total) {
-            self.skip(row);
-            return Ok(());
+        let mut stamp = self.times.get(row);
+        if stamp.is_none() {
+            let Some(written) = self.written_time(row, table)? else { return Ok(()) };
+            let period_ns = layout.period.and_then(|(column, unit_ns)| {
+                let length =
+                    number::parse(row.get(column), self.file.mark).ok()??.value * unit_ns as f64;
+                (1e6..=4e16).contains(&length).then_some(length.round() as i64)
+            });
+            stamp =
+                self.readings.place(written, period_ns, layout.is_end_stamped).map_err(at_row)?;
+            stamp.into_iter().for_each(|stamp| self.times.put(stamp));
         }
-        let period_ns = layout.period.and_then(|(column, unit_ns)| {
-            let length =
-                number::parse(row.get(column), self.file.mark).ok()??.value * unit_ns as f64;
-            (1e6..=4e16).contains(&length).then_some(length.round() as i64)
-        });
-        let stamp =
-            self.readings.count_row(stamp, period_ns, layout.is_end_stamped).map_err(at_row)?;
+        self.readings.rows += 1;
         if row.width() < self.file.columns.len() && table.shape == Shape::Typed {
             self.short.add(row);
         }
-        self.find_series(row, table)?;
+        let id = self.ids.get(row).map_or_else(|| self.find_series(row, table), Ok)?;
         for (place, &column) in layout.values.iter().enumerate() {
             if table.shape == Shape::Sparse && row.get(column).is_empty() {
                 continue;
             }
-            let (series, load) = (self.series[place], self.load(row, column, table)?);
+            let (series, load) = (self.series[id + place], self.load(row, column, table)?);
             let stamp =
                 stamp.unwrap_or_else(|| self.readings.next_step(series, self.file.epoch_ns));
             let value = load.or_else(|| self.blank(row, table));
@@ -125,10 +186,38 @@ impl<'a> RowReader<'a> {
                 self.readings.cell(series).powers.push([load, watts]);
             }
         }
-        if let [series] = self.series[..] {
-            self.readings.cell(series).see(row, &self.facts, &self.file.columns, self.file.mark);
-        }
         Ok(())
+    }
+
+    /// None for a row that gives no reading, and has been counted as such.
+    fn written_time(
+        &mut self,
+        row: &Row,
+        table: &Table,
+    ) -> Result<Option<Option<Stamp>>, ReadError> {
+        let Some(time) = self.file.layout.time else {
+            if !row.fields().any(name::is_total) {
+                return Ok(Some(None));
+            }
+            self.skip(row);
+            return Ok(None);
+        };
+        match time.read(row, &self.file.time_format) {
+            Ok(stamp) => {
+                if self.first_time.is_empty() {
+                    self.first_time = time.field(row).into_owned();
+                }
+                return Ok(Some(Some(stamp)));
+            }
+            Err(_) if self.is_not_data(row) => self.skip(row),
+            Err(_) if number::is_missing(&time.field(row)) => {
+                self.timeless.add(row);
+                self.readings.rows += 1;
+                self.readings.missing += self.file.layout.values.len() as u64;
+            }
+            Err(message) => return Err(table.field_error(row, time.column, &message)),
+        }
+        Ok(None)
     }
 
     fn load(&mut self, row: &Row, column: usize, table: &Table) -> Result<Option<f64>, ReadError> {
@@ -188,27 +277,13 @@ impl<'a> RowReader<'a> {
         if names.is_empty() { names } else { format!("; about the cells, {names}") }
     }
 
-    pub(super) fn finish(self, remarks: &mut LoadRemarks) -> UnitEvidence {
+    pub(super) fn finish(self, readings: &mut Readings, remarks: &mut LoadRemarks) -> UnitEvidence {
+        *readings = self.readings;
         let file = self.file.name();
         remarks.notes.extend(self.not_data.remark(file, "of units, totals or remarks skipped"));
         remarks.warnings.extend(self.timeless.remark(file, "without a time, counted as missing"));
         remarks.warnings.extend(self.short.remark(file, "with fewer fields than the header"));
         self.evidence
-    }
-
-    fn time(&mut self, time: TimeColumn, row: &Row) -> Result<Stamp, String> {
-        let (field, zone) = (time.field(row), time.zone_field(row));
-        let ([latest_field, latest_zone], latest) = &mut self.latest_time;
-        if let Some(stamp) = latest.filter(|_| *latest_field == field && latest_zone == zone) {
-            return Ok(stamp);
-        }
-        let stamp = time.read(row, &self.file.time_format)?;
-        (*field).clone_into(latest_field);
-        zone.clone_into(latest_zone);
-        if latest.replace(stamp).is_none() {
-            self.first_time = field.into_owned();
-        }
-        Ok(stamp)
     }
 
     /// Whether a row that has no readable time is a total, or has no load either.
@@ -227,24 +302,25 @@ impl<'a> RowReader<'a> {
         }
     }
 
-    fn find_series(&mut self, row: &Row, table: &Table) -> Result<(), ReadError> {
-        self.file.spell_id(row, &mut self.next_id).map_err(|column| {
-            table.field_error(
-                row,
-                column,
-                "the id is empty; fill it in, or choose another with --load-id",
-            )
+    /// For a row whose id, or what it says of its cell, is new.
+    fn find_series(&mut self, row: &Row, table: &Table) -> Result<usize, ReadError> {
+        let (file, mut id) = (self.file, String::new());
+        file.spell_id(row, &mut id).map_err(|column| {
+            let message = "the id is empty; fill it in, or choose another with --load-id";
+            table.field_error(row, column, message)
         })?;
-        if self.next_id == self.id && !self.series.is_empty() {
-            return Ok(());
-        }
-        std::mem::swap(&mut self.id, &mut self.next_id);
-        self.series.clear();
-        let names = &self.file.layout.series;
+        let (names, width) = (&file.layout.series, file.layout.series.len().max(1));
+        // What is no longer remembered is not kept either.
+        self.series.truncate(self.ids.len() * width);
+        let first = self.series.len();
         for own in names.iter().map(String::as_str).chain(names.is_empty().then_some("")) {
-            let found = self.readings.series(&self.id, own, self.file.index);
+            let found = self.readings.series(&id, own, file.index);
             self.series.push(found.map_err(|why| ReadError::at(table.name(), row.line, why))?);
         }
-        Ok(())
+        if let [series] = self.series[first..] {
+            self.readings.cell(series).see(row, &self.facts, &file.columns, file.mark);
+        }
+        self.ids.put(first);
+        Ok(first)
     }
 }

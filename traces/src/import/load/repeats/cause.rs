@@ -9,7 +9,7 @@ use crate::import::load::file::LoadFile;
 use crate::import::load::look::{self, Filter};
 use crate::import::load::series::Series;
 use crate::import::table::Row;
-use crate::import::text::{ReadError, advice, listed, name, number, quoted};
+use crate::import::text::{ReadError, Set, advice, listed, name, number, quoted};
 use crate::import::topology::facts::{self, SITE_NAMES};
 
 const MAX_FIELDS_JUDGED: usize = 2_000_000;
@@ -37,7 +37,7 @@ pub(in crate::import::load) struct Cause {
 
 /// How many of a series' values repeat the time of another.
 fn count_repeats(series: &Series) -> usize {
-    if series.readings.is_sorted_by(|a, b| a.time_ns < b.time_ns) {
+    if series.even_step_ns.is_some() || series.readings.is_sorted_by(|a, b| a.time_ns < b.time_ns) {
         return 0;
     }
     let mut times =
@@ -164,7 +164,7 @@ impl Repeated {
                 if is_own
                     && (fields < MAX_FIELDS_JUDGED || by_time.contains_key(&*time.field(&row)))
                 {
-                    by_time.entry(time.field(&row).into_owned()).or_default().push(row.compact());
+                    by_time.entry(time.field(&row).into_owned()).or_default().push(row.clone());
                     fields += row.width();
                 }
             }
@@ -190,8 +190,7 @@ impl Repeated {
     /// Whether a column has the same few values at every time, as no measurement does.
     fn is_label(&self, column: usize) -> bool {
         let values = self.values(column);
-        let own =
-            |rows: &Vec<Row>| BTreeSet::from_iter(rows.iter().map(|row| row.get(column))).len();
+        let own = |rows: &Vec<Row>| Set::from_iter(rows.iter().map(|row| row.get(column))).len();
         values.len() <= 2 * self.0.iter().map(own).max().unwrap_or(0)
             && !values
                 .iter()

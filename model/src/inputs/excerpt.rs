@@ -1,0 +1,194 @@
+//! The inputs that can affect one intent, where settings last. Most planners leave a cell of each
+//! sector awake, and then no sector has anything to do with another.
+
+use super::bare::Packer;
+use super::{Readings, Recall};
+use crate::records::{
+    Action, Arrival, Ask, Boundary, Effect, Input, Intent, Lookup, Period, ResourceKey, Target,
+    Token,
+};
+use crate::{Scenario, UseCase};
+
+/// Gathers a run's inputs up to one intent.
+#[derive(Clone, Debug)]
+pub struct Lead {
+    intent: u64,
+    intents: u64,
+    /// Each with the number of the boundaries before it. One at which nothing begins is left out.
+    inputs: Vec<(u64, Input)>,
+    boundaries: u64,
+}
+
+/// A run of a few cells, whose last intent meets what it met in the whole network.
+#[derive(Clone, Debug)]
+pub struct Excerpt {
+    /// The cells or slices.
+    pub objects: Vec<u32>,
+    /// The number that the intent has here.
+    pub intent: u64,
+    inputs: Vec<(u64, Input)>,
+}
+
+impl Lead {
+    /// For the intent with this number.
+    pub fn new(intent: u64) -> Self {
+        Self { intent, intents: 0, inputs: Vec::new(), boundaries: 0 }
+    }
+
+    /// Takes the run's next input.
+    pub fn push(&mut self, input: Input) {
+        let (is_early, boundaries) = (self.intents < self.intent, self.boundaries);
+        self.boundaries += u64::from(input.epoch().is_some());
+        self.intents += input.intents();
+        let begins = matches!(&input, Input::Boundary(it) if it.begins != Period::Nothing);
+        if is_early && (begins || input.intents() > 0) {
+            self.inputs.push((boundaries, input));
+        }
+    }
+
+    /// Leaves out the intents that cannot affect it. `target` is one of its cells or slices.
+    pub fn narrow(self, scenario: &Scenario, target: u32) -> Excerpt {
+        let mut ties = Ties::new(scenario, &self.inputs);
+        let (own, all) = (ties.group(target as usize), 0..ties.objects as u32);
+        let is_kept = Vec::from_iter(all.clone().map(|it| ties.group(it as usize) == own));
+        let objects = all.filter(|&it| is_kept[it as usize]).collect();
+        let mut excerpt = Excerpt { objects, intent: 0, inputs: Vec::new() };
+        let (mut recall, mut packer, mut number) = (Recall::new(scenario), None, 0);
+        for (boundaries, mut input) in self.inputs {
+            match &mut input {
+                Input::Arrival(Arrival { intent, proposal, .. }) => {
+                    number += 1;
+                    let mut targets = proposal.intent().into_iter().flat_map(managed);
+                    if !targets.any(|it| is_kept[it as usize]) {
+                        continue;
+                    }
+                    excerpt.intent += 1;
+                    *intent = excerpt.intent;
+                }
+                Input::Asked(asked) => {
+                    let packer = packer.get_or_insert_with(|| Packer::new(scenario, asked.seed));
+                    for bare in recall.unpack(asked, number + 1, &Readings::default()) {
+                        if bare.intent() <= self.intent && is_kept[bare.request.target as usize] {
+                            packer.push(bare.at(), 0, &bare.request);
+                            excerpt.intent += 1;
+                        }
+                    }
+                    number += asked.intents();
+                    let Some(kept) = packer.take() else { continue };
+                    *asked = kept;
+                }
+                _ => {}
+            }
+            excerpt.inputs.push((boundaries, input));
+        }
+        excerpt
+    }
+}
+
+impl Excerpt {
+    /// Hands its inputs to `feed`, the intent last.
+    pub fn feed<E>(&self, mut feed: impl FnMut(&Input) -> Result<(), E>) -> Result<(), E> {
+        let mut fed = 0;
+        for (boundaries, input) in &self.inputs {
+            for epoch in fed..*boundaries {
+                feed(&Input::Boundary(Boundary { epoch, begins: Period::Nothing }))?;
+            }
+            feed(input)?;
+            fed = boundaries + u64::from(input.epoch().is_some());
+        }
+        Ok(())
+    }
+}
+
+fn managed(intent: &Intent) -> impl Iterator<Item = u32> {
+    intent.target_scope.iter().filter_map(Target::managed)
+}
+
+/// Groups of cells, such that no intent of one group can affect one of another.
+struct Ties {
+    objects: usize,
+    /// For each cell, one that is in its group.
+    parents: Vec<usize>,
+    /// The first cell that each handle or key came with.
+    tokens: Lookup<Token, usize>,
+    may_shed: Vec<bool>,
+    may_sleep: Vec<bool>,
+}
+
+impl Ties {
+    fn new(scenario: &Scenario, inputs: &[(u64, Input)]) -> Self {
+        let objects = scenario.directory().names().len();
+        let has_cells = scenario.use_case() == UseCase::EnergySaving;
+        let mut ties = Self {
+            objects,
+            // Slices share one carrier.
+            parents: (0..objects).map(|it| if has_cells { it } else { 0 }).collect(),
+            tokens: Lookup::default(),
+            may_shed: vec![false; objects],
+            may_sleep: vec![false; objects],
+        };
+        inputs.iter().filter(|_| has_cells).for_each(|(_, input)| ties.see(input));
+        for cell in (0..objects as u32).filter(|_| has_cells) {
+            let around = scenario.layout().surroundings();
+            let spills = around.mates(cell).iter().all(|it| ties.may_sleep[it.cell as usize]);
+            let takers =
+                around.mates(cell).iter().chain(around.neighbours(cell).iter().filter(|_| spills));
+            if ties.may_shed[cell as usize] {
+                takers.for_each(|taker| ties.tie(cell, taker.cell as usize));
+            }
+        }
+        ties
+    }
+
+    fn see(&mut self, input: &Input) {
+        match input {
+            Input::Asked(asked) => {
+                for ask in &asked.asks {
+                    if let Ask::New { request: it, .. } = ask {
+                        self.act(it.action, it.target, it.to, it.key.as_slice());
+                    }
+                }
+            }
+            Input::Arrival(arrival) if let Some(intent) = arrival.proposal.intent() => {
+                let Some(first) = managed(intent).next() else { return };
+                let to = intent.to.as_ref().and_then(Target::managed);
+                self.act(intent.action, first, to, &intent.resource_keys);
+                managed(intent).for_each(|it| self.act(intent.action, it, Some(first), &[]));
+                let handle = intent.rollback_handle.present().map(|it| &it.id);
+                let key = intent.envelope.present().map(|it| &it.idempotency_key);
+                handle.into_iter().chain(key).for_each(|token| self.tie_token(first, token));
+            }
+            _ => {}
+        }
+    }
+
+    fn act(&mut self, action: Action, cell: u32, other: Option<u32>, keys: &[ResourceKey]) {
+        self.may_shed[cell as usize] |= action.row().effect != Effect::Resets;
+        self.may_sleep[cell as usize] |= action == Action::CellSleep;
+        other.into_iter().for_each(|other| self.tie(cell, other as usize));
+        for key in keys {
+            match key {
+                ResourceKey::Managed(other, _) => self.tie(cell, *other as usize),
+                ResourceKey::Other(token) => self.tie_token(cell, token),
+            }
+        }
+    }
+
+    fn tie_token(&mut self, cell: u32, token: &Token) {
+        let first = *self.tokens.entry(token.clone()).or_insert(cell as usize);
+        self.tie(cell, first);
+    }
+
+    fn tie(&mut self, cell: u32, other: usize) {
+        let (own, other) = (self.group(cell as usize), self.group(other));
+        self.parents[own] = other;
+    }
+
+    fn group(&mut self, mut member: usize) -> usize {
+        while self.parents[member] != member {
+            self.parents[member] = self.parents[self.parents[member]];
+            member = self.parents[member];
+        }
+        member
+    }
+}

@@ -1,0 +1,109 @@
+//! Which cells can hand traffic to which.
+//!
+//! A cell's traffic leaves its sector only when all its mates are asleep. Most of the time none of
+//! them even may be, and a change is then worked out on two or three cells and not on fifty.
+
+use std::sync::Arc;
+
+use super::Objects;
+use crate::scenario::Surroundings;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    sheds: bool,
+    is_asleep: bool,
+    /// The changes of it that are being tried, are on their way or are judged; and the sleeps
+    /// among those.
+    changes: u32,
+    sleeps: u32,
+    /// Whether its traffic could reach its neighbours, if all those changes were in force.
+    spills: bool,
+    spilling_sources: u32,
+}
+
+impl State {
+    fn may_shed(self) -> bool {
+        self.sheds || self.changes > 0
+    }
+
+    fn may_sleep(self) -> bool {
+        self.is_asleep || self.sleeps > 0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Reach {
+    pub(super) around: Arc<Surroundings>,
+    states: Vec<State>,
+}
+
+impl Reach {
+    pub(super) fn new(around: &Arc<Surroundings>, cells: usize) -> Self {
+        Self { around: Arc::clone(around), states: vec![State::default(); cells] }
+    }
+
+    /// A cell's settings have changed.
+    pub(super) fn set(&mut self, cell: u32, sheds: bool, is_asleep: bool) {
+        self.edit(cell, |state| (state.sheds, state.is_asleep) = (sheds, is_asleep));
+    }
+
+    /// A change of a cell begins to matter (`step` 1), or matters no more (`step` -1).
+    pub(super) fn attend(&mut self, cell: u32, is_sleep: bool, step: i32) {
+        self.edit(cell, |state| {
+            state.changes = state.changes.wrapping_add_signed(step);
+            state.sleeps = state.sleeps.wrapping_add_signed(step * i32::from(is_sleep));
+        });
+    }
+
+    fn edit(&mut self, cell: u32, edit: impl FnOnce(&mut State)) {
+        let Self { around, states } = self;
+        let was = states[cell as usize];
+        edit(&mut states[cell as usize]);
+        let is = states[cell as usize];
+        if (was.may_shed(), was.may_sleep()) == (is.may_shed(), is.may_sleep()) {
+            return;
+        }
+        for member in around.mates(cell).iter().map(|it| it.cell).chain([cell]) {
+            let spills = states[member as usize].may_shed()
+                && around.mates(member).iter().all(|it| states[it.cell as usize].may_sleep());
+            if std::mem::replace(&mut states[member as usize].spills, spills) != spills {
+                for neighbour in around.neighbours(member) {
+                    let count = &mut states[neighbour.cell as usize].spilling_sources;
+                    *count = count.wrapping_add_signed(if spills { 1 } else { -1 });
+                }
+            }
+        }
+    }
+
+    pub(super) fn sheds(&self, cell: u32) -> bool {
+        self.states[cell as usize].sheds
+    }
+
+    pub(super) fn is_asleep(&self, cell: u32) -> bool {
+        self.states[cell as usize].is_asleep
+    }
+
+    /// Shows `visit`, in order, each cell that may hand it traffic.
+    pub(super) fn each_source(&self, cell: u32, mut visit: impl FnMut(u32)) {
+        let mates = self.around.mates(cell);
+        if self.states[cell as usize].spilling_sources == 0 {
+            return mates.iter().for_each(|mate| visit(mate.cell));
+        }
+        for &source in self.around.sources(cell) {
+            if self.states[source as usize].spills
+                || mates.binary_search_by_key(&source, |mate| mate.cell).is_ok()
+            {
+                visit(source);
+            }
+        }
+    }
+
+    /// Adds a cell, and every one that may take its traffic.
+    pub(super) fn add_with_takers(&self, cell: u32, found: &mut Objects) {
+        found.push(cell);
+        self.around.mates(cell).iter().for_each(|it| found.push(it.cell));
+        if self.states[cell as usize].spills {
+            self.around.neighbours(cell).iter().for_each(|it| found.push(it.cell));
+        }
+    }
+}

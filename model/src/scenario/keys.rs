@@ -1,0 +1,110 @@
+//! What a scenario says, key by key.
+
+use prga_sim::Time;
+
+use super::{Clock, Executor, Scenario, Site, Slice};
+use crate::records::Action;
+use crate::{Directory, UseCase, Verifier};
+
+impl Scenario {
+    /// The `name` key.
+    pub fn name(&self) -> &str {
+        &self.0.settings.name
+    }
+
+    /// The kind of network.
+    pub fn use_case(&self) -> UseCase {
+        self.0.settings.use_case
+    }
+
+    /// The actions that a run of it takes.
+    pub fn actions(&self) -> Vec<Action> {
+        self.use_case().offered(self.is_lasting()).collect()
+    }
+
+    /// The `clock.*` keys.
+    pub fn clock(&self) -> &Clock {
+        &self.0.settings.clock
+    }
+
+    /// The `executor.*` keys.
+    pub fn executor(&self) -> &Executor {
+        &self.0.settings.executor
+    }
+
+    /// The names of the cells or slices.
+    pub fn directory(&self) -> &Directory {
+        &self.0.ground.directory
+    }
+
+    /// The slices, or none for a network of cells.
+    pub fn slices(&self) -> &[Slice] {
+        self.0.settings.network.slices.as_deref().unwrap_or_default()
+    }
+
+    /// A cell's neighbours, by their positions in the directory.
+    pub fn neighbours(&self, cell: u32) -> &[u32] {
+        self.0.ground.layout.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
+    }
+
+    /// `bridge.carrier_mhz`: the bandwidth that a share of 1 stands for.
+    pub fn carrier_mhz(&self) -> f64 {
+        self.0.settings.bridge.carrier_mhz
+    }
+
+    /// What is known of each cell, by its position in the directory.
+    #[doc(hidden)]
+    pub fn sites(&self) -> &[Site] {
+        &self.layout().sites
+    }
+
+    /// The cells of each sector. A cell with no site is a sector alone.
+    #[doc(hidden)]
+    pub fn sectors(&self) -> &[Vec<u32>] {
+        &self.layout().sectors
+    }
+
+    /// `bridge.carrier_prbs`, if it is known.
+    #[doc(hidden)]
+    pub fn carrier_prbs(&self) -> Option<f64> {
+        Some(self.0.settings.bridge.carrier_prbs).filter(|prbs| *prbs > 0.0)
+    }
+
+    /// `network.default_hold_s`: how long a change stays that states no hold, unless settings last.
+    #[doc(hidden)]
+    pub fn default_hold(&self) -> Time {
+        self.0.settings.network.default_hold_s
+    }
+
+    /// `network.default_amount`: the amount of an intent that states none.
+    pub fn default_amount(&self) -> f64 {
+        self.0.settings.network.default_amount
+    }
+
+    /// The reading past which a verifier vetoes: below it for fairness, above it for the others.
+    pub fn verifier_limit(&self, verifier: Verifier) -> f64 {
+        let settings = &self.0.settings;
+        match verifier {
+            Verifier::Load => settings.verifiers.max_utilization.unwrap_or_default(),
+            Verifier::Sla => settings.network.sla_limit,
+            // Where settings last it reads a slice's loss, as the SLA verifier does a cell's.
+            Verifier::Isolation if self.is_lasting() => settings.network.sla_limit,
+            Verifier::Isolation => 0.0,
+            Verifier::Fairness => settings.verifiers.min_fairness.unwrap_or_default(),
+        }
+    }
+
+    /// How far a verifier's figure is on the wrong side of its limit.
+    #[doc(hidden)]
+    pub fn verifier_excess(&self, verifier: Verifier, reading: f64) -> f64 {
+        let limit = self.verifier_limit(verifier);
+        if verifier == Verifier::Fairness { limit - reading } else { reading - limit }
+    }
+
+    /// Whether every C1 fetch has a timer that ends at its intent's deadline. `faults.c1_loss` turns
+    /// this on too: the executor cannot tell a lost fetch from a slow one, so on a link that loses
+    /// any, a slow fetch also times out.
+    pub(crate) fn times_fetches(&self) -> bool {
+        self.settings().faults.c1_loss > 0.0
+    }
+}

@@ -1,0 +1,124 @@
+//! Handing a subject's inputs to whatever runs them.
+
+use std::sync::mpsc::{channel, sync_channel};
+use std::thread;
+
+use prga_model::Inputs;
+use prga_model::records::Input;
+use prga_traces::Sources;
+
+use crate::run::recorded::read_inputs;
+use crate::{Error, Setup, Subject};
+
+/// A batch ends at so many inputs, or so many loads and intents.
+const BATCH_INPUTS: usize = 512;
+const BATCH_ENTRIES: usize = 1 << 16;
+
+/// When a setup's inputs are made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Supply {
+    /// As each is needed.
+    InTurn,
+    /// On a thread of their own, if there is a core for it. That saves a sixth of a lone run.
+    Ahead,
+}
+
+/// Takes some inputs, and says whether to go on.
+type Taker<'a, T> = &'a mut dyn FnMut(&T) -> Result<bool, Error>;
+
+impl Subject {
+    /// Says whether inputs were left over or missing, and where they came from.
+    pub(super) fn each_input(
+        &self,
+        supply: Supply,
+        take: Taker<'_, Input>,
+    ) -> Result<(bool, Sources), Error> {
+        let Self::Setup(setup) = self else {
+            return self.each_batch(&mut |batch| each(batch, take));
+        };
+        let (mut inputs, mut is_whole) = (setup.inputs()?, false);
+        let mut take = |input: &Input| {
+            is_whole = input.epoch() == Some(setup.epochs);
+            take(input)
+        };
+        let has_core = || thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        let is_ahead = supply == Supply::Ahead && has_core();
+        if !(is_ahead && ahead(&mut inputs, &mut |batch| each(batch, &mut take))?) {
+            while let Some(input) = inputs.next_input()
+                && take(input)?
+            {}
+        }
+        Ok((!is_whole, setup.sources.clone()))
+    }
+
+    /// The same, some at a time.
+    pub(super) fn each_batch(&self, take: Taker<'_, [Input]>) -> Result<(bool, Sources), Error> {
+        match self {
+            Self::Setup(setup) => {
+                let (mut inputs, mut batch) = (setup.inputs()?, Vec::new());
+                while refill(&mut batch, &mut inputs) && take(&batch)? {}
+                Ok((!batch.is_empty(), setup.sources.clone()))
+            }
+            Self::Recorded { trace, .. } => {
+                let ending = read_inputs(trace.reader()?, &mut (), |batch, ()| {
+                    take(&std::mem::take(batch))
+                })?;
+                let closing = ending.map(|ending| ending.closing);
+                Ok(closing.map_or((true, Sources::default()), |it| (it.partial, it.sources)))
+            }
+        }
+    }
+}
+
+impl Setup {
+    pub(crate) fn inputs(&self) -> Result<Inputs, Error> {
+        Ok(Inputs::new(&self.scenario, self.seed, self.epochs, &self.feed)?)
+    }
+}
+
+fn each(batch: &[Input], take: Taker<'_, Input>) -> Result<bool, Error> {
+    for input in batch {
+        if !take(input)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// False if there are no more.
+fn refill(batch: &mut Vec<Input>, inputs: &mut Inputs) -> bool {
+    batch.clear();
+    let mut entries = 0;
+    while batch.len() < BATCH_INPUTS
+        && entries < BATCH_ENTRIES
+        && let Some(input) = inputs.next_input()
+    {
+        entries += input.load().map_or(input.intents() as usize, <[_]>::len);
+        batch.push(input.clone());
+    }
+    !batch.is_empty()
+}
+
+/// False, with nothing done, if no thread can be started.
+fn ahead(inputs: &mut Inputs, take: Taker<'_, [Input]>) -> Result<bool, Error> {
+    thread::scope(|scope| {
+        let ((full, batches), (spent, empties)) = (sync_channel(2), channel());
+        let make = move || {
+            while let mut batch = empties.try_recv().unwrap_or_default()
+                && refill(&mut batch, inputs)
+                && full.send(batch).is_ok()
+            {}
+        };
+        if thread::Builder::new().spawn_scoped(scope, make).is_err() {
+            return Ok(false);
+        }
+        for batch in batches {
+            if !take(&batch)? {
+                break;
+            }
+            // The thread that made them frees them.
+            drop(spent.send(batch));
+        }
+        Ok(true)
+    })
+}
