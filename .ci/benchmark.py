@@ -1,21 +1,25 @@
 """Times prga against its peers. `.ci/benchmark` builds what it needs and starts it."""
 
 import os
-import random
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
+
+from region import DAYS, SITES, write_region
 
 ROUNDS = 5
 EPOCHS = 1_000_000
-PRGA, PEERS = (str(Path(path).resolve()) for path in sys.argv[1:3])
-ALL_CORES = sorted(os.sched_getaffinity(0))
+PRGA, RELEASE_1 = (str(Path(path).resolve()) for path in sys.argv[1:3])
+CORES = sorted(os.sched_getaffinity(0))[:2]
+READ_CSV = (
+    "import pandas, time; start = time.perf_counter(); "
+    "pandas.read_csv('region/load.csv'); print(time.perf_counter() - start)"
+)
 
 Measure = Callable[[], float]
 
@@ -26,37 +30,28 @@ def medians(*measures: Measure) -> list[float]:
     return [statistics.median(column) for column in zip(*rounds, strict=True)]
 
 
-def seconds(command: str, cores: int = 1, program: str = PRGA) -> float:
+def seconds(command: str, cores: int = 2, program: str = PRGA) -> float:
     # Replacing a file waits for the disk, and that is not what is being timed.
     Path("new.prga").unlink(missing_ok=True)
-    os.sched_setaffinity(0, ALL_CORES[:cores])
+    os.sched_setaffinity(0, CORES[:cores])
     start = time.perf_counter()
-    subprocess.run([program, *command.split()], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([program, *command.split()], check=True, capture_output=True)
     return time.perf_counter() - start
 
 
-def rust_rate(kernel: str, pending: int) -> float:
-    os.sched_setaffinity(0, ALL_CORES[:1])
-    return float(subprocess.check_output([PEERS, kernel, str(pending), "2000000"]))
+def pandas_seconds() -> float:
+    """Of `read_csv` alone, without the start of Python."""
+    os.sched_setaffinity(0, CORES)
+    return float(subprocess.check_output([sys.executable, "-c", READ_CSV]))
 
 
-def simpy_rate(pending: int, events: int = 500_000) -> float:
-    os.sched_setaffinity(0, ALL_CORES[:1])
-    # Imported by name, since only this script's own environment has it.
-    environment, delay = import_module("simpy").Environment(), random.Random(1).random
-
-    def hold() -> Iterator[object]:
-        while True:
-            yield environment.timeout(delay())
-
-    for _ in range(pending):
-        environment.process(hold())
-    for _ in range(pending):
-        environment.step()
-    start = time.perf_counter()
-    for _ in range(events):
-        environment.step()
-    return events / (time.perf_counter() - start)
+def peak_mb(command: str) -> str:
+    os.sched_setaffinity(0, CORES)
+    timed = ["/usr/bin/time", "-q", "-f", "%M", PRGA, *command.split()]
+    done = subprocess.run(timed, capture_output=True, text=True, check=False)
+    if done.returncode != int(command.startswith("diff")):
+        raise RuntimeError(done.stderr)
+    return f"{int(done.stderr.split()[-1]) * 1024 / 1e6:.0f}"
 
 
 def row(*cells: object) -> None:
@@ -69,70 +64,103 @@ def header(*names: str) -> None:
     print("|---" * len(names) + "|")
 
 
-def kernel() -> None:
-    header("pending", "SimPy", "NeXosim", "prga", "× NeXosim", "× SimPy")
-    for pending in (16, 1_000, 100_000):
-        simpy, nexosim, own = medians(
-            partial(simpy_rate, pending),
-            partial(rust_rate, "nexosim", pending),
-            partial(rust_rate, "prga", pending),
-        )
-        rates = (f"{rate / 1e6:.2f}" for rate in (simpy, nexosim, own))
-        row(f"{pending:,}", *rates, f"{own / nexosim:.1f}", f"{own / simpy:.0f}")
+def files(folder: str, sites: int = SITES, days: int = DAYS) -> str:
+    """The options that give a made-up region, which is written if it is not there."""
+    if not Path(folder).exists():
+        write_region(Path(folder), sites, days)
+    return f"--load {folder}/load.csv --topology {folder}/sites.csv"
 
 
-def commands() -> None:
-    figures = []
-    for preset in ("uc1", "uc2"):
-        seconds(f"run {preset} --epochs {EPOCHS} -o run.prga")
-        whatif = "whatif run.prga --tau-commit 0.4 -o new.prga"
-        simpy, nexosim, run, replay, asked, asked_on_two, verify, b3sum = medians(
-            partial(simpy_rate, 16),
-            partial(rust_rate, "nexosim", 16),
-            partial(seconds, f"run {preset} --epochs {EPOCHS} -o new.prga"),
-            partial(seconds, "replay run.prga"),
-            partial(seconds, whatif),
-            partial(seconds, whatif, cores=2),
-            partial(seconds, "verify run.prga"),
-            partial(seconds, "--num-threads 1 run.prga", program="b3sum"),
-        )
-        figures.append(
-            {
-                "`run`, millions of intents a second": EPOCHS / run / 1e6,
-                "that ÷ SimPy's empty events": EPOCHS / run / simpy,
-                "that ÷ NeXosim's empty events": EPOCHS / run / nexosim,
-                "time of `replay` ÷ `run`": replay / run,
-                "time of `whatif` ÷ `run`": asked / run,
-                "the same, `whatif` on two cores": asked_on_two / run,
-                "time of `verify` ÷ `b3sum`": verify / b3sum,
-            }
-        )
-    header("", "uc1", "uc2")
-    for name in figures[0]:
-        row(name, *(f"{column[name]:.2f}" for column in figures))
-
-
-def sweep() -> None:
-    grid = "sweep uc1-busy --epochs 20000 --vary executor.tau_commit=0.1:0.6:0.05"
-    one, two, paper = medians(
-        partial(seconds, f"{grid} --jobs 1"),
-        partial(seconds, f"{grid} --jobs 2", cores=2),
-        partial(seconds, "paper", cores=2),
+def region() -> None:
+    given = files("region")
+    run = f"run energy {given} --intents region/log.csv"
+    restated = f"run energy {given} --intents region/restated.csv"
+    seconds(f"{run} -o run.prga")
+    seconds(f"{restated} -o restated.prga")
+    jobs = {
+        "`run`, from the files to a trace": f"{run} -o new.prga",
+        "`replay`": "replay run.prga",
+        "`whatif`": "whatif run.prga --tau-commit 0.2 -o new.prga",
+        "`show --intent 69000`": "show run.prga --intent 69000",
+        "`assess`, with its page": f"assess region/log.csv {given} --html page.html",
+        "`run`, with the plan restated at every reading": f"{restated} -o new.prga",
+    }
+    pandas, *times = medians(
+        pandas_seconds, *(partial(seconds, it) for it in jobs.values())
     )
-    header("on two cores", "")
-    row("speed of a sweep of 110 runs ÷ its speed on one", f"{one / two:.2f}")
-    row("`prga paper`, seconds", f"{paper:.1f}")
+    header("", "seconds", "× pandas", "peak MB")
+    row("`pandas.read_csv` of the load alone", f"{pandas:.2f}", 1, "")
+    for (name, job), taken in zip(jobs.items(), times, strict=True):
+        row(name, f"{taken:.2f}", f"{taken / pandas:.1f}", peak_mb(job))
+    header("trace", "MB", "bytes for each row of the log")
+    for trace, log in [("run", "log"), ("restated", "restated")]:
+        size = Path(f"{trace}.prga").stat().st_size
+        rows = Path(f"region/{log}.csv").read_bytes().count(b"\n") - 1
+        row(f"of `{log}.csv`", f"{size / 1e6:.0f}", f"{size / rows:.1f}")
+
+
+def growth() -> None:
+    def run(folder: str, log: str, *size: int) -> str:
+        return f"run energy {files(folder, *size)} --intents {folder}/{log}.csv"
+
+    logs = ["100000", "1000000"]
+    for log in logs:
+        seconds(f"{run('region', log)} -o {log}.prga")
+    pairs = {
+        "`run`, 1,002 to 10,002 cells": [run("town", "log", 167), run("region", "log")],
+        "`run`, 2 to 20 days of 1,002 cells": [
+            run(f"days-{days}", "log", 167, days) for days in (2, 20)
+        ],
+        "`run`, 100,000 to a million actions": [run("region", it) for it in logs],
+        "`audit` of those": [f"audit {it}.prga" for it in logs],
+        "`export --format prov` of those": [
+            f"export {it}.prga --format prov" for it in logs
+        ],
+    }
+    header("ten times as much", "seconds before", "after", "ratio", "peak MB after")
+    for name, jobs in pairs.items():
+        jobs = [it if it.startswith("audit") else f"{it} -o /dev/null" for it in jobs]
+        small, large = medians(*(partial(seconds, it) for it in jobs))
+        row(
+            name,
+            f"{small:.2f}",
+            f"{large:.2f}",
+            f"{large / small:.1f}",
+            peak_mb(jobs[1]),
+        )
+
+
+def presets() -> None:
+    seconds(f"run uc1 --epochs {EPOCHS} -o run.prga")
+    seconds("run uc1-busy --epochs 200000 -o busy.prga")
+    thresholds = "--vary executor.tau_commit=0.1:0.6:0.05"
+    jobs = {
+        "`run uc1`": (f"run uc1 --epochs {EPOCHS} -o new.prga", 2),
+        "the same on one core": (f"run uc1 --epochs {EPOCHS} -o new.prga", 1),
+        "`run uc2`": (f"run uc2 --epochs {EPOCHS} -o new.prga", 2),
+        "`replay` of `uc1`": ("replay run.prga", 2),
+        "`whatif` of `uc1`": ("whatif run.prga --tau-commit 0.4 -o new.prga", 2),
+        "`sweep` of 11 thresholds on ten seeds of 20,000 epochs": (
+            f"sweep uc1-busy --epochs 20000 {thresholds}",
+            2,
+        ),
+        "the same on a trace of 200,000 epochs": (f"sweep busy.prga {thresholds}", 2),
+        "`paper`": ("paper", 2),
+    }
+    header("", "seconds", "÷ release 1")
+    for name, job in jobs.items():
+        own, earlier = medians(
+            partial(seconds, *job), partial(seconds, *job, RELEASE_1)
+        )
+        row(name, f"{own:.2f}", f"{own / earlier:.2f}")
+    verify, b3sum = medians(
+        partial(seconds, "verify run.prga", 1),
+        partial(seconds, "--num-threads 1 run.prga", 1, "b3sum"),
+    )
+    print(f"\n`verify` takes {verify / b3sum:.2f} times as long as `b3sum`.")
 
 
 def memory() -> None:
-    def peak_mb(command: str) -> str:
-        os.sched_setaffinity(0, ALL_CORES)
-        timed = ["/usr/bin/time", "-q", "-f", "%M", PRGA, *command.split()]
-        done = subprocess.run(timed, capture_output=True, text=True, check=False)
-        if done.returncode != int(command.startswith("diff")):
-            raise RuntimeError(done.stderr)
-        return f"{int(done.stderr.split()[-1]) / 1024:.1f}"
-
     header("peak MB at", "`run`", "`replay`", "`whatif`", "`diff`")
     for epochs in (EPOCHS, 10 * EPOCHS):
         jobs = [
@@ -146,23 +174,8 @@ def memory() -> None:
             Path(name).unlink()
 
 
-def scaling() -> None:
-    header("cells", "ns for each cell and epoch")
-    for cells in (100, 1_000, 10_000):
-        epochs = 30_000_000 // cells
-        job = f"run uc1 --set network.cells={cells} --epochs {epochs} -o /dev/null"
-        row(f"{cells:,}", f"{medians(partial(seconds, job))[0] / 30e6 * 1e9:.0f}")
-    header("intents an epoch, nearly all in flight at once", "ns for each intent")
-    for intents in (10, 1_000, 50_000):
-        job = (
-            f"run uc1 --set planner.intents_per_epoch={intents} --set clock.epoch_s=2 "
-            f"--set planner.hold_s=[1,1] --epochs {EPOCHS // intents} -o /dev/null"
-        )
-        row(f"{intents:,}", f"{medians(partial(seconds, job))[0] / EPOCHS * 1e9:.0f}")
-
-
 def main() -> None:
-    parts = {it.__name__: it for it in (kernel, commands, sweep, memory, scaling)}
+    parts = {it.__name__: it for it in (region, growth, presets, memory)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in sys.argv[3:] or parts:

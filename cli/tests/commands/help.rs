@@ -25,7 +25,8 @@ fn the_commands_of_the_readme_and_the_guide_run() {
     for page in ["README.md", "docs/guide.md"] {
         let text = fs::read_to_string(repository().join(page)).unwrap().replace("\\\n", "");
         let commands = text.lines().filter_map(|line| {
-            line.strip_prefix("prga ").or(line.strip_prefix("cargo run --release --locked -- "))
+            let built = line.strip_prefix("cargo run ").and_then(|it| it.split_once(" -- "));
+            line.strip_prefix("prga ").or(built.map(|(_, arguments)| arguments))
         });
         let mut ran = 0;
         for arguments in commands {
