@@ -208,7 +208,8 @@ def test_every_spelling_that_protobuf_allows_is_read():
                 "result"
             ]
             assert (page["pageSize"], page["totalSize"]) == (7, count)
-    assert prga_json("show", TRACE)["epochs"] == 2
+    # Two epochs pass, and the intent arrives in a third.
+    assert prga_json("show", TRACE)["epochs"] == 3
 
 
 def test_a_request_that_cannot_be_served_gets_its_own_code():

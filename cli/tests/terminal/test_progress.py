@@ -17,7 +17,7 @@ PATIENCE_S = 60
 @pytest.mark.parametrize(
     ("command", "shown"),
     [
-        ("run --epochs 1000000000 -o /dev/null", b"/1000000000 epochs"),
+        ("run --epochs 60000000 -o /dev/null", b"/60000000 epochs"),
         ("sweep uc1 --epochs 50000 --vary faults.stale=0:1:0.01", b"/1010 runs"),
         ("run --intents long.csv -o /dev/null", b"reading long.csv"),
     ],

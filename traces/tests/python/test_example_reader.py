@@ -42,7 +42,8 @@ def assert_agrees(prga, trace):
     events |= {"decided"} if summary["system"] == "fb-inv" else set()
     counted = sum(record["record"] in events for record in records)
     asks = [ask for record in records for ask in record.get("asks", [])]
-    counted += sum("wait" not in ask for ask in asks)
+    counted += sum("new" in ask or "again" in ask for ask in asks)
+    counted += sum(ask["along"]["count"] for ask in asks if "along" in ask)
     assert counted == end["closing"]["events"] == summary["events"]
     assert end["closing"]["epochs"] == summary["epochs"]
 
