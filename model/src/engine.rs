@@ -19,7 +19,7 @@ use self::lasting::Lasting;
 use self::ledger::Ledger;
 use self::registry::Registry;
 use crate::contract::{Plan, Rules};
-use crate::network::{Act, EpochNetwork, Lot};
+use crate::network::{Act, EpochNetwork, InForce, Lot};
 use crate::records::{
     Input, List, Luck, NetworkState, ResourceKey, Share, Sink, Token, View, Vote,
 };
@@ -216,6 +216,15 @@ impl Engine {
         }
         for (object, fare) in (0..).zip(self.network.fares(&self.load)) {
             visit(object, Lot { fare, ..Lot::default() });
+        }
+    }
+
+    /// The settings of a cell or slice, which a planner may see.
+    #[doc(hidden)]
+    pub fn in_force(&self, object: u32) -> InForce {
+        match &self.lasting {
+            Some(lasting) => lasting.settings.in_force(object),
+            None => self.network.in_force(object),
         }
     }
 

@@ -16,6 +16,7 @@ mod planner;
 mod readings;
 mod rule;
 mod succession;
+mod turns;
 
 use std::sync::{Arc, OnceLock};
 
@@ -32,7 +33,8 @@ use self::planner::Planner;
 pub(crate) use self::readings::Readings;
 use self::rule::Rule;
 pub(crate) use self::succession::{Succession, slot};
-use crate::records::Input;
+pub use self::turns::Turns;
+use crate::records::{Input, Lookup};
 use crate::{Scenario, ScenarioError, UseCase};
 
 /// What drives a run in place of the generator. Cloning one is cheap.
@@ -55,7 +57,7 @@ impl Feed {
     #[doc(hidden)]
     pub fn with_log(self, scenario: &Scenario, mut log: Log, bridge: Bridge) -> Self {
         if scenario.is_lasting() && scenario.use_case() == UseCase::SliceProtection {
-            log.put_reductions_first(scenario.directory());
+            log.put_reductions_first(scenario.directory(), &mut Lookup::default());
         }
         let (capture, read_for) = (Some((Arc::new(log), bridge)), Some(scenario.clone()));
         Self { capture, read_for, digest: Arc::default(), ..self }
@@ -71,6 +73,12 @@ impl Feed {
     #[doc(hidden)]
     pub fn without_capture(self) -> Self {
         Self { capture: None, digest: Arc::default(), ..self }
+    }
+
+    /// The measured load, if there is any.
+    #[doc(hidden)]
+    pub fn load(&self) -> Option<&MeasuredLoad> {
+        self.load.as_deref()
     }
 
     /// The capture, if there is one.

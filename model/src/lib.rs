@@ -53,9 +53,9 @@ pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weig
 #[doc(hidden)]
 pub use {
     engine::check::RecordCheck,
-    inputs::{Excerpt, Lead, Log, LogRow},
+    inputs::{Excerpt, Lead, Log, LogRow, Turns},
     metrics::{EpochFigures, Epochs, dossier::Examiner},
-    network::{Fare, Hindsight, Lot, PowerFit},
+    network::{Fare, Hindsight, InForce, Lot, PowerFit},
     records::{
         sorting::{sort_by, sort_by_key},
         spelling::{nearest, some_of},

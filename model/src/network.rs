@@ -4,6 +4,7 @@
 mod cells;
 mod harm;
 mod hindsight;
+mod in_force;
 mod power;
 mod reach;
 mod sectors;
@@ -17,6 +18,7 @@ use prga_sim::Time;
 use self::cells::Cells;
 pub(crate) use self::harm::{Hit, Trial};
 pub use self::hindsight::Hindsight;
+pub use self::in_force::InForce;
 pub use self::power::PowerFit;
 pub(crate) use self::settings::{Part, Setting};
 use self::slices::Slices;
@@ -221,6 +223,13 @@ impl EpochNetwork {
         match scenario.use_case() {
             UseCase::EnergySaving => Self::Cells(Cells::new(scenario)),
             UseCase::SliceProtection => Self::Slices(Slices::new(scenario)),
+        }
+    }
+
+    pub(crate) fn in_force(&self, object: u32) -> InForce {
+        match self {
+            Self::Cells(cells) => cells.in_force(object),
+            Self::Slices(slices) => slices.in_force(object),
         }
     }
 

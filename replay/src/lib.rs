@@ -53,6 +53,9 @@ pub use study::{
 #[doc(hidden)]
 pub use {
     inspect::atlas::{Atlas, Tile, atlas},
-    inspect::story::Incident,
+    inspect::cells::cell_rows,
+inspect::story::Incident,
+run::episode::{Days, Episode, Ruling, Score},
+run::planned::Planned,
     study::assess::grouped,
 };

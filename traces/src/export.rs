@@ -4,6 +4,8 @@
 mod a1;
 mod decisions;
 mod epochs;
+#[doc(hidden)]
+pub mod grid;
 pub(crate) mod output_file;
 mod perfetto;
 mod prov;
@@ -15,8 +17,8 @@ use prga_model::{Dossier, Dossiers, Scenario, Time};
 use serde_json::Value;
 
 pub use self::a1::{A1Options, Plmn, PlmnError, a1, a1_policy_types};
-pub use self::decisions::decisions;
-pub use self::epochs::epochs;
+pub use self::decisions::{decision_rows, decisions};
+pub use self::epochs::{epoch_rows, epochs};
 pub use self::perfetto::perfetto;
 pub use self::prov::{ProvCheck, PublicKey, SigningKey, check_prov, prov};
 pub use self::records::{intents, record_json, records};
@@ -36,11 +38,8 @@ pub enum ExportError {
 
 impl From<csv::Error> for ExportError {
     fn from(error: csv::Error) -> Self {
-        match error.into_kind() {
-            csv::ErrorKind::Io(error) => Self::Write(error),
-            other => Self::Write(io::Error::other(format!("{other:?}"))),
-        }
-    }
+        Self::Write(grid::unwritten(error))
+}
 }
 
 /// Visits every intent that `dossiers` gives out, in order, those that a partial trace leaves unsettled too.
@@ -75,11 +74,6 @@ fn each_decided(
 
 fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
     writeln!(out, "{}", inert_json(&value.to_string()))
-}
-
-/// A CSV cell that is empty when there is no value.
-fn cell(value: Option<impl ToString>) -> String {
-    value.map(|value| value.to_string()).unwrap_or_default()
 }
 
 /// All of `over_life` where settings last, or else its last column, the time, if the run has dates.

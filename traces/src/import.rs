@@ -2,6 +2,7 @@
 
 pub(crate) mod capture;
 pub(crate) mod clock;
+pub(crate) mod frame;
 pub(crate) mod load;
 pub(crate) mod notation;
 pub(crate) mod table;

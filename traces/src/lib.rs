@@ -49,9 +49,10 @@ pub use import::text::ReadError;
 #[doc(hidden)]
 pub use {
     format::inert::{inert_cell, inert_json, inert_text},
-    format::meter::{Step, watch_steps},
+    format::meter::{Step, heed, is_called_off, watch_steps},
     format::{Lockstep, Mismatch},
-    import::capture::read_log,
+    import::capture::{Turn, read_log, read_turn},
+ import::frame::{Column, Frame},
     import::clock::{Origin, read_instant},
     import::load::{Periods, is_of_slices, read_periods},
     import::table::check_sheets,

@@ -35,7 +35,7 @@ pub(super) struct Lasting {
     pub(super) readings: Readings,
     pub(super) recall: Recall,
     pub(super) bridger: Bridger,
-    settings: LastingNetwork,
+    pub(super) settings: LastingNetwork,
     survey: Survey,
     changes: Lookup<u64, Box<Change>>,
     /// By epoch, kind and intent.

@@ -104,7 +104,7 @@ pub(super) struct Playback {
     /// What the paper's bridge makes of every row.
     fixed: BareAction,
     bundler: Bundler,
-    packer: Packer,
+    pub(super) packer: Packer,
     next: usize,
     previous: Option<Time>,
     origin_given: bool,
@@ -127,6 +127,13 @@ impl Playback {
             previous: None,
             origin_given: false,
         }
+    }
+
+    /// Goes on with another log, from its first row.
+    pub(super) fn replace(&mut self, log: Log) {
+        self.requests.clear();
+        self.requests.resize(log.proposals.len(), None);
+        (self.log, self.next) = (Arc::new(log), 0);
     }
 
     /// Writes this epoch's next input to `slot`: bare actions where settings last, or else a row's

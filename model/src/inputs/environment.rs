@@ -73,6 +73,32 @@ impl Environment {
         &self.epoch
     }
 
+    /// Takes the next boundary from a recorded run, in place of making it.
+    #[doc(hidden)]
+    pub fn follow(&mut self, boundary: Input) -> &Input {
+        let (start, earlier) = (self.clock().start_of(self.boundaries), std::mem::replace(&mut self.epoch, boundary));
+        match (&self.epoch, earlier) {
+            (Input::Boundary(boundary), _) => drop(self.readings.pass(&boundary.begins, start)),
+            (Input::Epoch(first), _) if first.epoch == 0 => self.previous_load.clone_from(&first.load),
+            (_, Input::Epoch(earlier)) => self.previous_load = earlier.load,
+            _ => {}
+        }
+        self.boundaries += 1;
+        &self.epoch
+    }
+
+    /// Whether a reading ended at the last boundary. In the paper's network each epoch is one.
+    #[doc(hidden)]
+    pub fn has_reading_ended(&self) -> bool {
+        !self.scenario.is_lasting() || self.readings.ended_at() == Some(self.epoch_start())
+    }
+
+    /// How many intents have arrived.
+    #[doc(hidden)]
+    pub fn intents(&self) -> u64 {
+        self.intents
+    }
+
     /// A period of the load begins at the first boundary that it covers.
     fn period_at(&mut self, start: Time) -> Period {
         let measured = self.measured.as_deref();

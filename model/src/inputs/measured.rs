@@ -1,5 +1,7 @@
 //! Measured load, and the network that it drives.
 
+use std::ops::Range;
+
 use prga_sim::Time;
 
 use crate::records::Share;
@@ -82,12 +84,8 @@ impl MeasuredLoad {
     pub fn between(&self, object: u32, from: Time, until: Time) -> impl Iterator<Item = Share> {
         let length = self.period.as_nanos().cast_unsigned();
         let nanos = |at: Time| at.as_nanos().max(0).cast_unsigned();
-        let row = |period: u64| match &self.periods {
-            Some(periods) => periods.partition_point(|it| *it < period),
-            None => period.min(self.rows()) as usize,
-        };
-        let rows = row(nanos(from).div_ceil(length))..row(nanos(until) / length);
-        let series = self.drivers[object as usize];
+        let rows = self.rows_before(nanos(from).div_ceil(length))..self.rows_before(nanos(until) / length);
+let series = self.drivers[object as usize];
         rows.filter_map(move |row| Some(Share(self.values[row * self.series + series?])))
     }
 
@@ -95,6 +93,41 @@ impl MeasuredLoad {
     #[doc(hidden)]
     pub fn span(&self) -> Time {
         self.period.checked_mul(self.length()).unwrap_or(Time::HORIZON)
+    }
+
+    /// The rows that begin in a span.
+    #[doc(hidden)]
+    pub fn rows_in(&self, [from, until]: [Time; 2]) -> Range<usize> {
+        let length = self.period.as_nanos().cast_unsigned();
+        let row = |at: Time| self.rows_before(at.as_nanos().max(0).cast_unsigned().div_ceil(length));
+        row(from)..row(until)
+    }
+
+    fn rows_before(&self, period: u64) -> usize {
+        match &self.periods {
+            Some(periods) => periods.partition_point(|it| *it < period),
+            None => period.min(self.rows()) as usize,
+        }
+    }
+
+    /// Some of its rows as a load of their own, under `scenario` with its clock moved to the first.
+    #[doc(hidden)]
+    pub fn excerpt(&self, scenario: &Scenario, rows: Range<usize>) -> Result<Self, ScenarioError> {
+        let first = self.periods.as_ref().map_or(rows.start as u64, |periods| periods[rows.start]);
+        let (clock, later) = (scenario.clock(), self.period.as_secs_f64() * first as f64);
+        let start = match clock.unix_ms(Time::ZERO) {
+            Some(_) => ("clock.start_unix_s", clock.start_unix_s + later),
+            None => ("clock.day_offset_s", (clock.day_offset_s + later).rem_euclid(86_400.0)),
+        };
+        let keys = [start, ("clock.from_s", 0.0)].map(|(key, seconds)| (key, seconds.to_string()));
+        Ok(Self {
+            scenario: scenario.with(&keys)?,
+            values: self.values[rows.start * self.series..rows.end * self.series].to_vec(),
+            periods: self.periods.as_ref().map(|all| all[rows].iter().map(|it| it - first).collect()),
+            drivers: self.drivers.clone(),
+            note: String::new(),
+            ..*self
+        })
     }
 
     /// How many cells or slices no series drives.

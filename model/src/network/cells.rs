@@ -1,7 +1,7 @@
 //! The paper's cells: all alike, and shedding load to their neighbours when they sleep or weaken.
 
 use super::power::{ANTENNA_POWER_SHARE, Strength};
-use super::{Act, Affected, Fare, ScaledLoad, TOLERANCE, least, ratio, share_of};
+use super::{Act, Affected, Fare, InForce, ScaledLoad, TOLERANCE, least, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Energy, Knob, Label, NetworkState, ObjectState, Share};
 use crate::scenario::Radio;
@@ -118,6 +118,11 @@ impl Cells {
             visit: 0,
             saved: Vec::new(),
         }
+    }
+
+    pub(super) fn in_force(&self, cell: u32) -> InForce {
+        let it = self.cells[cell as usize].setting;
+        InForce::cell(it.sleeps > 0, [it.power_cut, it.antenna_cut, it.spread + it.directed])
     }
 
     pub(super) fn begin_epoch(&mut self, epoch: u64) {

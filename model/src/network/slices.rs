@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::settings::{self, Level};
-use super::{Act, Affected, Fare, ScaledLoad, TOLERANCE, least, most, ratio, share_of};
+use super::{Act, Affected, Fare, InForce, ScaledLoad, TOLERANCE, least, most, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Knob, Label, NetworkState, ObjectState, Share};
 use crate::scenario::ShareSets;
@@ -183,6 +183,18 @@ impl Slices {
     /// Each slice's minimum and maximum ratio in force.
     pub(super) fn ratios(&self) -> Vec<[f64; 2]> {
         self.slices.iter().map(|slice| [slice.present.min, slice.present.max]).collect()
+    }
+
+    pub(super) fn in_force(&self, slice: u32) -> InForce {
+        let slice = &self.slices[slice as usize];
+        let shown = |share: f64| super::steps_of(share) as f64 / super::AMOUNT_STEPS;
+        InForce::Slice {
+            dedicated_ratio: shown(slice.present.dedicated),
+            min_ratio: shown(slice.present.min),
+            max_ratio: shown(slice.present.max),
+            priority: slice.weight(),
+            admitted: shown(slice.admission),
+        }
     }
 
     pub(super) fn busiest_with(&mut self, act: &Act, load: ScaledLoad<'_>) -> f64 {

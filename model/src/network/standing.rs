@@ -6,7 +6,7 @@ use super::harm::{Fares, Trial};
 use super::sectors::Sectors;
 use super::settings::{Level, Part, Setting, Stack};
 use super::slices::Slices;
-use super::{AMOUNT_STEPS, Act, Objects, ScaledLoad, TOLERANCE};
+use super::{AMOUNT_STEPS, Act, InForce, Objects, ScaledLoad, TOLERANCE};
 use crate::records::{Effect, Knob, Share};
 use crate::{Scenario, UseCase};
 
@@ -387,6 +387,17 @@ impl LastingNetwork {
 
     pub(super) fn present(&mut self) -> (&mut Plant, u64) {
         (&mut self.plants[0], self.hash)
+    }
+
+    pub(crate) fn in_force(&self, object: u32) -> InForce {
+        if let Plant::Slices(slices) = &self.plants[0] {
+            return slices.in_force(object);
+        }
+        let amount = |knob| {
+            let level = self.entry(Setting { object, knob }).map(|entry| &entry.shown[0]);
+            level.map_or(0, |it| it.sent.iter().fold(it.amount, |sum, (_, sent)| sum + sent))
+        };
+        InForce::cell(amount(Knob::Sleep) > 0, [Knob::Power, Knob::Antennas, Knob::Redirect].map(amount))
     }
 
     /// Each slice's minimum and maximum ratio in force.

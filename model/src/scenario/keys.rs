@@ -64,6 +64,12 @@ impl Scenario {
         &self.layout().sectors
     }
 
+    /// Whether `network.never_sleep` names a cell.
+    #[doc(hidden)]
+    pub fn never_sleeps(&self, cell: u32) -> bool {
+        self.layout().never_sleeps.get(cell as usize) == Some(&true)
+    }
+
     /// `bridge.carrier_prbs`, if it is known.
     #[doc(hidden)]
     pub fn carrier_prbs(&self) -> Option<f64> {

@@ -375,7 +375,8 @@ impl Clock {
     }
 
     /// The time of day at which the run starts, for generated load.
-    pub(crate) fn start_of_day(&self) -> Time {
+    #[doc(hidden)]
+    pub fn start_of_day(&self) -> Time {
         Time::from_secs_f64((self.start_unix_s + self.day_offset_s).rem_euclid(86_400.0))
             .unwrap_or_default()
     }

@@ -2,15 +2,15 @@
 
 use std::io::{self, Write};
 
-use prga_model::{Scenario, UseCase};
-use prga_traces::export::calendar_time;
-use prga_traces::{Trace, inert_cell};
+use prga_model::{Scenario, Time, UseCase};
+use prga_traces::Trace;
+use prga_traces::export::grid::{Csv, Field, Grid, Kind};
 
 use super::history::{self, Reading, Spell};
 use crate::{Error, Subject};
 
-const COLUMNS: [&str; 9] =
-    ["time", "cell", "load", "utilization", "asleep", "lost", "breach_min", "power", "start_s"];
+/// These follow the time and the name.
+const FIGURES: [&str; 7] = ["load", "utilization", "asleep", "lost", "breach_min", "power", "start_s"];
 
 /// An object's fares, added up over the epochs of a reading.
 #[derive(Clone, Copy, Default)]
@@ -35,31 +35,26 @@ impl Sums {
     }
 }
 
-fn write_reading(
-    table: &mut csv::Writer<impl Write>,
-    reading: &Reading,
-    scenario: &Scenario,
-) -> csv::Result<()> {
-    let mut sums = vec![Sums::default(); reading.load.len()];
+fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) -> io::Result<()> {let mut sums = vec![Sums::default(); reading.load.len()];
     reading.each_spell(|spell| sums[spell.object].add(spell));
     let (clock, has_cells) = (scenario.clock(), scenario.use_case() == UseCase::EnergySaving);
     let (start, epochs) = (clock.start_of(reading.first_epoch), reading.epochs as f64);
-    let start_s = start.to_string();
-    let time = calendar_time(scenario, start).unwrap_or_else(|| start_s.clone());
-    let shown = |value: f64| ((value * 1e9).round() / 1e9).to_string();
-    let of_cells = |value: f64| if has_cells { shown(value) } else { String::new() };
+    let time = clock.unix_ms(start).map_or(Field::Seconds(start), Field::Instant);
+    let shown = |value: f64| Field::Number((value * 1e9).round() / 1e9);
+    let of_cells = |value: f64| if has_cells { shown(value) } else { Field::Missing };
     for ((name, load), sums) in scenario.directory().names().iter().zip(&reading.load).zip(sums) {
-        table.write_record([
-            &time,
-            &*inert_cell(name),
-            &load.fraction().to_string(),
-            &shown(sums.utilization / epochs),
-            &of_cells(sums.asleep as f64 / epochs),
-            &shown(if sums.traffic > 0.0 { sums.lost / sums.traffic } else { 0.0 }),
-            &clock.minutes(sums.in_breach).to_string(),
-            &of_cells(sums.power / epochs),
-            &start_s,
-        ])?;
+        let fields = [
+            time.clone(),
+            Field::Text(name.clone()),
+            Field::Number(load.fraction()),
+            shown(sums.utilization / epochs),
+            of_cells(sums.asleep as f64 / epochs),
+            shown(if sums.traffic > 0.0 { sums.lost / sums.traffic } else { 0.0 }),
+            Field::Number(clock.minutes(sums.in_breach)),
+            of_cells(sums.power / epochs),
+            Field::Seconds(start),
+        ];
+        grid.row(&mut fields.into_iter())?;
     }
     Ok(())
 }
@@ -67,23 +62,14 @@ fn write_reading(
 /// Writes a CSV row for each cell or slice and each reading that counts in the figures. In the
 /// paper's network a reading is an epoch. A failure to write is an [`Error::Destination`].
 pub fn export_cells(trace: &Trace, mut out: impl Write) -> Result<(), Error> {
-    write_cells(trace, &mut out)
+    Csv::write(&mut out, |grid| cell_rows(trace, grid))
 }
 
-fn write_cells(trace: &Trace, out: &mut dyn Write) -> Result<(), Error> {
+/// The same rows, with their types.
+pub fn cell_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), Error> {
     let subject = Subject::recorded(trace)?;
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(COLUMNS).map_err(unwritten)?;
-    history::walk(&subject, (), |reading| {
-        Ok(write_reading(&mut table, reading, subject.scenario()).map_err(unwritten)?)
-    })?;
-    Ok(table.flush()?)
-}
-
-/// Keeps the kind of error, by which a closed pipe is known.
-fn unwritten(error: csv::Error) -> io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    }
+    let time = subject.scenario().clock().unix_ms(Time::ZERO).map_or(Kind::Number, |_| Kind::Instant);
+    let first = [("time", time), ("cell", Kind::Category)];
+    grid.begin(&[&first[..], &FIGURES.map(|name| (name, Kind::Number))].concat())?;
+    history::walk(&subject, (), |reading| Ok(write_reading(grid, reading, subject.scenario())?))
 }

@@ -19,6 +19,15 @@ use crate::{Error, Setup};
 /// With no load to end it, a run waits this long at most for the log's last holds to run out.
 const LONGEST_WAIT: Time = Time::from_secs(7 * 86_400);
 
+/// How a caveat about the actions of a planner in the loop begins.
+pub(super) const OF_A_TURN: &str = "In a turn of the planner";
+
+/// Whether a stored caveat would not hold for another planner on the same load.
+pub(super) fn is_about_a_planner(caveat: &str) -> bool {
+    let openings = [OF_A_TURN, "In the log", "The capture spans", "Holds are rounded"];
+    openings.iter().any(|it| caveat.starts_with(it)) || caveat.contains("the log has it asleep")
+}
+
 /// The files that stand in for the built-in planner and the generated load.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use prga_model::records::{Input, Sink};
 use prga_model::{Engine, Feed, Scenario, System, Tally};
-use prga_traces::{Header, Sources, Step, Trace, TraceWriter};
+use prga_traces::{Header, Sources, Step, Trace, TraceWriter, is_called_off};
 
 pub(crate) use self::supply::Supply;
 pub(crate) use self::team::summarize_together;
@@ -175,7 +175,8 @@ impl Subject {
         let mut engine = self.engine();
         let ending = self.each_input(supply, &mut |input| {
             engine.feed(input, sink)?;
-            goes_on(&mut engine, input, sink)
+if input.epoch().is_some() && is_called_off() { return Err(Error::Interrupted); }
+ goes_on(&mut engine, input, sink)
         })?;
         engine.finish(sink)?;
         Ok(ending)

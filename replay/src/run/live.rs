@@ -1,14 +1,18 @@
 //! A run whose planner is outside, and calls in.
 
-use std::collections::{BTreeSet, VecDeque};
-use std::io::{self, Write};
+mod recording;
 
-use prga_model::records::{Input, Outcome, Output, Proposal, Share, Sink};
-use prga_model::{Dossier, Dossiers, Engine, Environment, Scenario, System, Tally, Time};
-use prga_traces::{Header, OutputFile, Sources, TraceWriter};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use prga_model::records::{Input, Proposal, Share};
+use prga_model::{Dossier, Scenario, System, Tally, Time};
+use prga_traces::{CaptureOptions, Header, OutputFile, Sources, TraceWriter, Turn, read_turn};
 use serde_json::Value;
 
+use self::recording::Recording;
 use super::error::refuse;
+use super::helm::{Helm, Knowledge, layout, steered_sources};
 use crate::{Error, Setup, Summary};
 
 /// A run that a planner drives, one call at a time. Time moves only in [`Self::submit`] and
@@ -20,8 +24,7 @@ use crate::{Error, Setup, Summary};
 pub struct Live {
     header: Header,
     sources: Sources,
-    environment: Environment,
-    engine: Engine,
+    helm: Helm,
     records: (TraceWriter<Recording>, (Tally, Knowledge)),
     /// The epochs of measured load, if that is what the run is on.
     load_epochs: Option<u64>,
@@ -43,23 +46,18 @@ impl Live {
     pub fn start(setup: &Setup, file: OutputFile) -> Result<Self, Error> {
         let Setup { scenario, system, seed, feed, .. } = setup;
         let header = Header::new(scenario, *system, *seed);
-        let mut sources = Sources::default();
-        (sources.load, sources.live) = (setup.sources.load.clone(), true);
-        sources.file_caveats.clone_from(&setup.sources.file_caveats);
         let writer = TraceWriter::new(Recording { file: Some(file), has_calls: false }, &header)?;
         let mut live = Self {
             header,
-            sources,
-            environment: Environment::new(scenario, *seed, feed)?,
-            engine: Engine::new(scenario, *system),
-            records: (writer, (Tally::new(scenario), Knowledge::default())),
+            sources: steered_sources(&setup.sources),
+            helm: Helm::new(scenario, *system, *seed, feed)?,
+            records: (writer, (Tally::new(scenario), Knowledge::new(scenario, *system))),
             load_epochs: feed.load_epochs(),
             epoch_is_used: false,
             remembered: VecDeque::new(),
             failure: None,
         };
-        live.pass_epochs(1)?;
-        Ok(live)
+        live.cross_boundary()?; live.flush()?; Ok(live)
     }
 
     /// The run's settings.
@@ -74,32 +72,31 @@ impl Live {
 
     /// When an intent that is submitted next will arrive.
     pub fn now(&self) -> Time {
-        self.engine.now()
-    }
+        self.helm.engine.now() }
 
     /// The epoch in progress.
     pub fn epoch(&self) -> u64 {
-        self.scenario().clock().epoch_of(self.now())
+        self.helm.epoch()
     }
 
     /// How many intents have been submitted.
     pub fn intents(&self) -> u64 {
-        self.remembered.back().map_or(0, |dossier| dossier.arrival.intent)
+        self.helm.environment.intents()
     }
 
     /// The time of the planner's lagging snapshot, and each cell's or slice's offered load in it.
     pub fn telemetry(&self) -> (Time, &[Share]) {
-        self.environment.telemetry(self.now())
+        self.helm.environment.telemetry(self.now())
     }
 
     /// Whether a rollback handle with this id has been spent.
     pub fn is_handle_taken(&self, id: &str) -> bool {
-        self.engine.is_handle_taken(id)
+        self.helm.engine.is_handle_taken(id)
     }
 
     /// The commits whose change has not ended, in order.
     pub fn active_commits(&self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator {
-        self.records.1.1.active.iter().copied()
+        self.records.1.1.active.keys().copied()
     }
 
     /// The latest [`Self::REMEMBERED`] intents, in order, each as it stood at its verdict.
@@ -111,6 +108,9 @@ impl Live {
     pub fn dossier(&self, intent: u64) -> Result<&Dossier, Error> {
         match self.remembered.binary_search_by_key(&intent, |dossier| dossier.arrival.intent) {
             Ok(place) => Ok(&self.remembered[place]),
+            Err(place) if place == self.remembered.len() && (1..=self.intents()).contains(&intent) => {
+                refuse(format!("intent {intent} has no verdict yet"))
+            }
             Err(_) if (1..=self.intents()).contains(&intent) => refuse(format!(
                 "intent {intent} is only in the trace now; a live run keeps the last {}",
                 Self::REMEMBERED
@@ -142,12 +142,65 @@ impl Live {
 
     /// Moves to the arrival offset of the epoch that is `epochs` after this one.
     pub fn advance(&mut self, epochs: u64) -> Result<(), Error> {
+        self.advance_until(epochs, &AtomicBool::new(false))
+    }
+
+    /// As [`Self::advance`], but once `stop` is set it goes no further than the next boundary.
+    pub fn advance_until(&mut self, epochs: u64, stop: &AtomicBool) -> Result<(), Error> {
         if !(1..=Self::EPOCHS_PER_CALL).contains(&epochs) {
             let limit = Self::EPOCHS_PER_CALL;
             return refuse(format!("`epochs` is {epochs}, but must be from 1 to {limit}"));
         }
         self.check_room(epochs)?;
-        self.attempt(|live| live.pass_epochs(epochs))
+        self.attempt(|live| {
+            live.records.1.1.begin_turn(&Turn::default());
+            for _ in 0..epochs {
+                live.cross_boundary()?;
+                if stop.load(Ordering::Relaxed) {
+                    break;
+                }
+            }
+            live.flush()
+        })
+    }
+
+    /// Hands over actions in the words of a log, and lets time pass until the next reading ends.
+    /// A key that means nothing is refused.
+    pub fn act(&mut self, actions: &[Value]) -> Result<(), Error> {
+        self.check_room(1)?;
+        let turn = read_turn(actions, self.scenario(), &CaptureOptions::default())
+            .or_else(|error| refuse(error.to_string()))?;
+        if let Some(key) = turn.unread.first() {
+            return refuse(format!(
+                "an action has no key `{key:.60}`; it takes `action`, `target`, `amount`, `to`, `hold_s`, `risk_score` and `note`"
+            ));
+        }
+        let end = self.load_epochs.unwrap_or(u64::MAX);
+        self.attempt(|live| {
+            live.records.1.1.begin_turn(&turn);
+            live.helm.propose(turn.log, &mut live.records)?;
+            live.epoch_is_used = false;
+            live.helm.pass_reading(end, &mut live.records)?;
+            live.flush()
+        })
+    }
+
+    /// What a planner in the loop would see of some cells or slices, by their positions.
+    #[doc(hidden)]
+    pub fn observation(&self, objects: &[u32]) -> Value {
+        let mut seen = self.helm.observation(&self.records.1.1, objects);
+        seen["layout"] = layout(self.scenario(), objects);
+        seen
+    }
+
+    /// Whether the measured load has run out.
+    pub fn is_over(&self) -> bool {
+        self.load_epochs.is_some_and(|measured| self.epoch() >= measured)
+    }
+
+    /// Whether any call has been recorded. If none has, dropping the run leaves no file.
+    pub fn has_calls(&self) -> bool {
+        self.intents() > 0 || self.epoch() > 0
     }
 
     /// Ends the run. An epoch that has had a verdict is completed first, so that its commits are
@@ -157,9 +210,10 @@ impl Live {
             if live.epoch_is_used || live.epoch() == 0 {
                 live.cross_boundary()?;
             }
-            Ok(live.engine.finish(&mut live.records)?)
+            Ok(live.helm.engine.finish(&mut live.records)?)
         })?;
-        let (writer, (tally, _)) = self.records;
+        let (writer, (tally, knowledge)) = self.records;
+knowledge.add_caveats(&mut self.sources);
         let (mut recording, ending) = writer.finish(false, &self.sources)?;
         recording.file()?.sync()?;
         let file = recording.file.take().ok_or_else(Recording::closed)?;
@@ -183,7 +237,7 @@ impl Live {
         let clock = self.scenario().clock();
         let latest = clock.start_of(self.epoch() + Self::EPOCHS_PER_CALL);
         match proposal.intent() {
-            Some(intent) if intent.expires_at > latest && self.environment.loses_fetches() => {
+            Some(intent) if intent.expires_at > latest && self.helm.environment.loses_fetches() => {
                 refuse(format!(
                     "`expires_at` is more than {} epochs away, which is too long to wait for a lost fetch",
                     Self::EPOCHS_PER_CALL
@@ -203,105 +257,38 @@ impl Live {
     }
 
     fn settle(&mut self, proposal: Proposal) -> Result<(), Error> {
-        let arrival = self.environment.arrival(self.now(), proposal);
-        self.engine.feed(&arrival, &mut self.records)?;
-        // One intent is in flight at a time, so the queue empties at its verdict.
-        while let Some(due) = self.engine.next_event() {
-            if due >= self.engine.next_boundary() {
+        self.records.1.1.begin_turn(&Turn::default());
+        let now = self.now();
+        let arrival = self.helm.environment.arrival(now, proposal);
+        self.helm.engine.feed(&arrival, &mut self.records)?;
+        // No intent comes after it, so it has its verdict once the queue is empty.
+        while let Some(due) = self.helm.engine.next_event() {
+            if due >= self.helm.engine.next_boundary() {
                 self.cross_boundary()?;
             } else {
-                self.engine.step(&mut self.records)?;
+                self.helm.engine.step(&mut self.records)?;
             }
         }
         self.epoch_is_used = true;
-        if self.remembered.len() == Self::REMEMBERED {
-            self.remembered.pop_front();
-        }
-        self.remembered.extend(self.records.1.1.dossiers.next_remaining());
-        self.flush(self.now())
-    }
-
-    fn pass_epochs(&mut self, epochs: u64) -> Result<(), Error> {
-        (0..epochs).try_for_each(|_| self.cross_boundary())?;
-        self.flush(self.now().saturating_add(self.scenario().clock().arrival_offset_s))
+        self.flush_at(self.helm.engine.now())
     }
 
     fn cross_boundary(&mut self) -> Result<(), Error> {
         self.epoch_is_used = false;
-        self.engine.feed(self.environment.next_epoch(), &mut self.records)?;
+        self.helm.cross_boundary(&mut self.records)?;
         Ok(self.records.0.check()?)
     }
 
-    fn flush(&mut self, at: Time) -> Result<(), Error> {
-        self.engine.feed(&Input::Flush { at }, &mut self.records)?;
+    /// Moves to the arrival offset, and puts the records on disk.
+    fn flush(&mut self) -> Result<(), Error> {
+        self.flush_at(self.helm.now())
+    }
+
+    fn flush_at(&mut self, at: Time) -> Result<(), Error> {
+        self.helm.engine.feed(&Input::Flush { at }, &mut self.records)?;
+        self.records.1.1.gather(|dossier| self.remembered.push_back(dossier));
+        self.remembered.drain(..self.remembered.len().saturating_sub(Self::REMEMBERED));
         self.records.0.check()?;
         Ok(self.records.0.get_mut().file()?.sync()?)
-    }
-}
-
-/// What the planner may know of the records.
-#[derive(Default)]
-struct Knowledge {
-    dossiers: Dossiers,
-    active: BTreeSet<u64>,
-}
-
-impl Sink for Knowledge {
-    fn input(&mut self, input: &Input) {
-        self.dossiers.input(input);
-    }
-
-    fn output(&mut self, output: &Output) {
-        match output {
-            Output::Labelled(_) => return,
-            Output::Ended(life) => {
-                self.active.remove(&life.intent);
-                return;
-            }
-            Output::Decided(decision) if decision.verdict.outcome == Outcome::Commit => {
-                self.active.insert(decision.intent);
-            }
-            Output::Network(state) => {
-                for intent in &state.lapsed {
-                    self.active.remove(intent);
-                }
-            }
-            _ => {}
-        }
-        self.dossiers.output(output);
-    }
-}
-
-/// A planner's calls cannot be made again, so a file that holds any outlives a failed run.
-struct Recording {
-    file: Option<OutputFile>,
-    has_calls: bool,
-}
-
-impl Recording {
-    fn closed() -> io::Error {
-        io::Error::other("it is closed")
-    }
-
-    fn file(&mut self) -> io::Result<&mut OutputFile> {
-        self.file.as_mut().ok_or_else(Self::closed)
-    }
-}
-
-impl Write for Recording {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file()?.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file()?.flush()
-    }
-}
-
-impl Drop for Recording {
-    fn drop(&mut self) {
-        if let Some(file) = self.file.take().filter(|_| self.has_calls) {
-            file.abandon();
-        }
     }
 }

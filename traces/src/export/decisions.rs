@@ -4,71 +4,69 @@ use std::io::Write;
 
 use prga_model::{Dossier, Dossiers, Scenario, Time};
 
-use super::{ExportError, added_columns, calendar_time, cell, each_dossier};
-use crate::{Trace, inert_cell};
+use super::grid::Kind::{Category, Flag, Instant, Number, Text, Whole};
+use super::grid::{Csv, Field, Grid, Kind};
+use super::{ExportError, added_columns, each_dossier};
+use crate::Trace;
 
-type Column = (&'static str, fn(&Dossier, &Scenario) -> String);
+type Column = (&'static str, Kind, fn(&Dossier, &Scenario) -> Field);
 
 const COLUMNS: [Column; 22] = [
-    ("intent", |it, _| it.arrival.intent.to_string()),
-    ("epoch", |it, scenario| scenario.clock().epoch_of(it.arrival.at).to_string()),
-    ("intent_type", |it, scenario| inert_cell(&it.action_name(scenario)).into()),
-    ("target", |it, scenario| inert_cell(&it.target_names(scenario)).into()),
-    ("outcome", |it, _| {
-        if it.is_unchanged { "unchanged".into() } else { cell(it.verdict().map(|it| it.outcome)) }
+    ("intent", Whole, |it, _| Field::Whole(it.arrival.intent)),
+    ("epoch", Whole, |it, scenario| Field::Whole(scenario.clock().epoch_of(it.arrival.at))),
+    ("intent_type", Category, |it, scenario| Field::Text(it.action_name(scenario))),
+    ("target", Category, |it, scenario| Field::Text(it.target_names(scenario))),
+    ("outcome", Category, |it, _| match it.is_unchanged {
+        true => Field::word(Some("unchanged")),
+        false => Field::word(it.verdict().map(|it| it.outcome)),
     }),
-    ("path", |it, _| cell(it.verdict().map(|verdict| verdict.path))),
-    ("gate_reason", |it, _| cell(it.verdict().map(|verdict| verdict.gate_reason))),
-    ("reject_reason", |it, _| cell(it.verdict().and_then(|verdict| verdict.reject_reason))),
-    ("local_risk", |it, _| cell(it.triaged.and_then(|triaged| triaged.local_risk))),
-    ("latency_ms", |it, _| cell(it.latency().map(Time::as_millis_f64))),
-    ("bytes", |it, _| cell(it.decision.map(|decision| decision.bytes))),
-    ("unsafe", |it, _| cell(it.is_unsafe())),
-    ("at_s", |it, _| it.arrival.at.to_string()),
-    ("amount", |it, _| cell(it.arrival.proposal.intent().and_then(|intent| intent.amount))),
-    ("risk_score", |it, _| {
-        cell(
-            it.arrival
-                .proposal
-                .intent()
-                .filter(|_| !it.is_unchanged)
-                .map(|intent| intent.risk_score),
-        )
+    ("path", Category, |it, _| Field::word(it.verdict().map(|it| it.path))),
+    ("gate_reason", Category, |it, _| Field::word(it.verdict().map(|it| it.gate_reason))),
+    ("reject_reason", Category, |it, _| Field::word(it.verdict().and_then(|it| it.reject_reason))),
+    ("local_risk", Number, |it, _| Field::number(it.triaged.and_then(|it| it.local_risk))),
+    ("latency_ms", Number, |it, _| Field::number(it.latency().map(Time::as_millis_f64))),
+    ("bytes", Whole, |it, _| Field::whole(it.decision.map(|it| it.bytes))),
+    ("unsafe", Flag, |it, _| Field::flag(it.is_unsafe())),
+    ("at_s", Number, |it, _| Field::Seconds(it.arrival.at)),
+    ("amount", Number, |it, _| Field::number(it.arrival.proposal.intent().and_then(|it| it.amount))),
+    ("risk_score", Number, |it, _| {
+        let intent = it.arrival.proposal.intent().filter(|_| !it.is_unchanged);
+        Field::number(intent.map(|it| it.risk_score))
     }),
-    ("utilization", |it, _| cell(it.triaged.map(|triaged| triaged.view.utilization))),
-    ("vote_1", |it, _| cell(it.ballots[0].map(|ballot| ballot.vote))),
-    ("vote_2", |it, _| cell(it.ballots[1].map(|ballot| ballot.vote))),
-    ("stale", |it, _| cell(it.decision.map(|decision| decision.stale))),
-    ("late", |it, _| cell(it.decision.map(|decision| decision.late))),
-    ("row", |it, _| cell(it.origin.as_ref().map(|origin| origin.row))),
-    ("note", |it, _| cell(it.origin.as_ref().map(|origin| inert_cell(&origin.note)))),
+    ("utilization", Number, |it, _| Field::number(it.triaged.map(|it| it.view.utilization))),
+    ("vote_1", Category, |it, _| Field::word(it.ballots[0].map(|it| it.vote))),
+    ("vote_2", Category, |it, _| Field::word(it.ballots[1].map(|it| it.vote))),
+    ("stale", Flag, |it, _| Field::flag(it.decision.map(|it| it.stale))),
+    ("late", Flag, |it, _| Field::flag(it.decision.map(|it| it.late))),
+    ("row", Whole, |it, _| Field::whole(it.origin.as_ref().map(|it| it.row))),
+    ("note", Text, |it, _| Field::word(it.origin.as_ref().map(|it| &it.note))),
 ];
 
 /// These follow where settings last. The last, the time, follows wherever there are dates.
 const OVER_LIFE: [Column; 4] = [
-    ("harm_min", |it, scenario| cell(it.harm_min(scenario))),
-    ("in_force_min", |it, scenario| cell(it.in_force_min(scenario))),
-    ("ended_by", |it, _| cell(it.life.map(|life| life.ended_by))),
-    ("time", |it, scenario| cell(calendar_time(scenario, it.arrival.at))),
+    ("harm_min", Number, |it, scenario| Field::number(it.harm_min(scenario))),
+    ("in_force_min", Number, |it, scenario| Field::number(it.in_force_min(scenario))),
+    ("ended_by", Category, |it, _| Field::word(it.life.map(|life| life.ended_by))),
+    ("time", Instant, |it, scenario| Field::instant(scenario, it.arrival.at)),
 ];
 
 /// Writes a CSV row for each intent but those of history. `unsafe` is the truth about its action,
 /// committed or not.
 pub fn decisions(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
-    write_decisions(trace, &mut out)
-}
+    Csv::write(&mut out, |grid| decision_rows(trace, grid)) }
 
-fn write_decisions(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
+/// The same rows, with their types.
+#[doc(hidden)]
+pub fn decision_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
     let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(columns().map(|(name, _)| name))?;
+    grid.begin(&Vec::from_iter(columns().map(|&(name, kind, _)| (name, kind))))?;
     each_dossier(reader, Dossiers::with_unchanged(&scenario), |dossier| {
         if !scenario.clock().is_history(dossier.arrival.at) {
-            table.write_record(columns().map(|(_, value)| value(&dossier, &scenario)))?;
+            grid.row(&mut columns().map(|(.., value)| value(&dossier, &scenario)))?;
         }
         Ok(())
     })?;
-    Ok(table.flush()?)
+    Ok(())
 }

@@ -5,50 +5,50 @@ use std::io::Write;
 use prga_model::records::Input;
 use prga_model::{EpochFigures, Epochs, Scenario};
 
-use super::{ExportError, added_columns, calendar_time, cell};
+use super::grid::Kind::{Instant, Number, Whole};
+use super::grid::{Csv, Field, Grid, Kind};
+use super::{ExportError, added_columns};
 use crate::{Record, Trace};
 
 /// An epoch, with the intents that arrived in it.
 struct Row<'a>(&'a EpochFigures, u64, &'a Scenario);
 
-type Column = (&'static str, fn(&Row<'_>) -> String);
+type Column = (&'static str, Kind, fn(&Row<'_>) -> Field);
 
 const COLUMNS: [Column; 13] = [
-    ("epoch", |Row(it, ..)| it.epoch.to_string()),
-    ("start_s", |Row(it, _, scenario)| scenario.clock().start_of(it.epoch).to_string()),
-    ("intents", |Row(_, intents, _)| intents.to_string()),
-    ("applied", |Row(it, ..)| it.applied.to_string()),
-    ("lapsed", |Row(it, ..)| it.lapsed.to_string()),
-    ("offered", |Row(it, ..)| it.offered.to_string()),
-    ("served", |Row(it, ..)| it.served.to_string()),
-    ("mean_utilization", |Row(it, ..)| it.utilization[0].to_string()),
-    ("max_utilization", |Row(it, ..)| it.utilization[1].to_string()),
-    ("sla_violations", |Row(it, ..)| it.breaches.to_string()),
-    ("power", |Row(it, ..)| cell(it.power.map(|power| power.used))),
-    ("baseline_power", |Row(it, ..)| cell(it.power.map(|power| power.baseline))),
-    ("jain_fairness", |Row(it, ..)| cell(it.fairness)),
+    ("epoch", Whole, |Row(it, ..)| Field::Whole(it.epoch)),
+    ("start_s", Number, |Row(it, _, scenario)| Field::Seconds(scenario.clock().start_of(it.epoch))),
+    ("intents", Whole, |Row(_, intents, _)| Field::Whole(*intents)),
+    ("applied", Whole, |Row(it, ..)| Field::Whole(it.applied)),
+    ("lapsed", Whole, |Row(it, ..)| Field::Whole(it.lapsed)),
+    ("offered", Number, |Row(it, ..)| Field::Number(it.offered)),
+    ("served", Number, |Row(it, ..)| Field::Number(it.served)),
+    ("mean_utilization", Number, |Row(it, ..)| Field::Number(it.utilization[0])),
+    ("max_utilization", Number, |Row(it, ..)| Field::Number(it.utilization[1])),
+    ("sla_violations", Whole, |Row(it, ..)| Field::Whole(it.breaches.into())),
+    ("power", Number, |Row(it, ..)| Field::number(it.power.map(|power| power.used))),
+    ("baseline_power", Number, |Row(it, ..)| Field::number(it.power.map(|power| power.baseline))),
+    ("jain_fairness", Number, |Row(it, ..)| Field::number(it.fairness)),
 ];
 
 /// These follow where settings last. The last, the time, follows wherever there are dates.
 const OVER_LIFE: [Column; 3] = [
-    ("harmed", |Row(it, ..)| it.harmed.to_string()),
-    ("asleep", |Row(it, ..)| cell(it.power.map(|_| it.asleep))),
-    ("time", |Row(it, _, scenario)| {
-        cell(calendar_time(scenario, scenario.clock().start_of(it.epoch)))
-    }),
+    ("harmed", Whole, |Row(it, ..)| Field::Whole(it.harmed.into())),
+    ("asleep", Whole, |Row(it, ..)| Field::whole(it.power.map(|_| it.asleep))),
+    ("time", Instant, |Row(it, _, scenario)| Field::instant(scenario, scenario.clock().start_of(it.epoch))),
 ];
 
 /// Writes a CSV row for each whole epoch that counts in the figures.
 pub fn epochs(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
-    write_epochs(trace, &mut out)
-}
+    Csv::write(&mut out, |grid| epoch_rows(trace, grid)) }
 
-fn write_epochs(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
+/// The same rows, with their types.
+#[doc(hidden)]
+pub fn epoch_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
     let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(columns().map(|(name, _)| name))?;
+    grid.begin(&Vec::from_iter(columns().map(|&(name, kind, _)| (name, kind))))?;
     let (mut epochs, mut intents) = (Epochs::new(&scenario), 0);
     while let Some(record) = reader.next_record()? {
         match &record {
@@ -57,7 +57,7 @@ fn write_epochs(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
             Record::Output(output) if output.epoch().is_some() => {
                 let row = Row(epochs.current(), std::mem::take(&mut intents), &scenario);
                 if row.0.counts {
-                    table.write_record(columns().map(|(_, value)| value(&row)))?;
+                    grid.row(&mut columns().map(|(.., value)| value(&row)))?;
                 }
             }
             _ => {}
@@ -65,5 +65,5 @@ fn write_epochs(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
         record.send(&mut epochs);
     }
     reader.finish()?;
-    Ok(table.flush()?)
+    Ok(())
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::chunks::{Chunks, resembles_magic};
-use super::meter::Step;
+use super::meter::{CALLED_OFF, Step, is_called_off};
 use super::{Closing, Header, Lockstep, MAGIC, TraceError, TraceReader};
 
 /// A `.prga` file, or its bytes. Cloning one is cheap.
@@ -52,6 +52,23 @@ impl Trace {
     /// A trace in memory. Errors call it by `name`.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
         Self::new(name.to_owned(), Store::Bytes(bytes))
+    }
+
+    /// A trace in a file that is open already, and may have no name of its own.
+    #[doc(hidden)]
+    pub fn from_file(name: &str, file: File) -> Self {
+        Self::new(name.to_owned(), Store::File(Mutex::new(file)))
+    }
+
+    /// Hands all its bytes to `take`, a block at a time.
+    #[doc(hidden)]
+    pub fn copy<E: From<TraceError>>(&self, mut take: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+        let (mut block, mut offset) = (vec![0; super::CHUNK_BYTES], 0);
+        while let filled @ 1.. = self.read_at(offset, &mut block)? {
+            take(&block[..filled])?;
+            offset += filled as u64;
+        }
+        Ok(())
     }
 
     fn new(name: String, store: Store) -> Self {
@@ -106,6 +123,7 @@ impl Trace {
     /// Fills as much of `buffer` as the trace has from `offset` on, and says how much that was.
     pub(super) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize, TraceError> {
         let filled = match &self.0.store {
+ _ if is_called_off() => Err(io::Error::other(CALLED_OFF)),
             Store::Bytes(bytes) => fill(bytes.get(offset as usize..).unwrap_or_default(), buffer),
             Store::File(file) => {
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);

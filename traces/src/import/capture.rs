@@ -11,6 +11,7 @@ mod options;
 mod packed;
 mod sheet;
 mod tally;
+mod turn;
 mod wirelessagent;
 mod words;
 
@@ -25,6 +26,7 @@ use self::calls::Calls;
 pub use self::options::{CaptureOptions, SettingUnit};
 use self::sheet::Sheet;
 use self::tally::RowCounts;
+pub use self::turn::{Turn, read_turn};
 use self::words::Vocabulary;
 use super::clock::{Dialect, Origin, STEP_COUNTERS};
 use super::table::{self, Row, Table, TimeColumn};
@@ -81,7 +83,13 @@ struct Context<'a> {
     vocabulary: Vocabulary,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    fn new(scenario: &'a Scenario, options: &'a CaptureOptions) -> Result<Self, ReadError> {
+        let dialect = Dialect::new(options.date_order, &options.notation)?;
+        Ok(Self { scenario, options, dialect, vocabulary: Vocabulary::new(&options.actions)? })
+    }
+
+
     /// What the log is placed against.
     fn load(&self) -> Option<Origin> {
         self.options.load.or(self.options.origin_unix_ns.map(Origin::at_unix_ns))
@@ -116,10 +124,8 @@ pub fn read_log(
     scenario: &Scenario,
     options: &CaptureOptions,
 ) -> Result<(Capture, Log), ReadError> {
-    let dialect = Dialect::new(options.date_order, &options.notation)?;
-    let context =
-        Context { scenario, options, dialect, vocabulary: Vocabulary::new(&options.actions)? };
-    let is_known = |column: &str| {
+    let context = Context::new(scenario, options)?;
+let is_known = |column: &str| {
         action_log::knows(column, &context)
             || wirelessagent::knows(column)
             || TimeColumn::is_usual_name(column)
@@ -165,7 +171,7 @@ pub fn read_log(
 }
 
 fn as_json(source: &Source) -> Result<Option<JsonLines>, ReadError> {
-    if source.binary().is_some() {
+    if source.binary().is_some() || source.frame().is_some() {
         return Ok(None);
     }
     let mut lines = source.lines()?;

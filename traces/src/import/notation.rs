@@ -1,5 +1,9 @@
 //! How a user's files are written, where they do not say it themselves.
 
+use std::path::{Path, PathBuf};
+
+use super::frame::Frame;
+
 /// What load, logs and layouts alike may leave open. Each field is the command-line flag of that
 /// name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,6 +17,17 @@ pub struct Notation {
     pub sheets: Vec<String>,
     /// `--encoding`: the code page of text that is not Unicode.
     pub encoding: Option<String>,
+    /// Tables in memory, each with the path that stands for it.
+    #[doc(hidden)]
+    pub frames: Vec<(PathBuf, Frame)>,
+}
+
+impl Notation {
+    /// The table in memory that a path stands for.
+    #[doc(hidden)]
+    pub fn frame(&self, path: &Path) -> Option<&Frame> {
+        self.frames.iter().find(|(own, _)| own == path).map(|(_, frame)| frame)
+    }
 }
 
 /// Declares the words that an option takes.

@@ -162,8 +162,8 @@ pub(super) fn settle(
     tally: &mut RowCounts,
 ) -> Result<(), ReadError> {
     let (mut full_dbm, mut carrier) = (scenario.full_power_dbm(), scenario.carrier_prbs());
-    let powers =
-        waiting.iter().filter_map(|it| if let Amount::Dbm(dbm) = it.1 { Some(dbm) } else { None });
+    let evidence = if tally.is_one_turn { &[] } else { waiting };
+let powers = evidence.iter().filter_map(|it| if let Amount::Dbm(dbm) = it.1 { Some(dbm) } else { None });
     if let Some(highest) = powers.reduce(f64::max).filter(|it| full_dbm.is_none() && it.is_finite())
     {
         let shown = (highest * 100.0).round() / 100.0;
@@ -173,7 +173,7 @@ pub(super) fn settle(
         ));
         full_dbm = Some(highest);
     }
-    if let Some(most) = most_prbs_at_once(waiting, drafts).filter(|_| carrier.is_none()) {
+    if let Some(most) = most_prbs_at_once(evidence, drafts).filter(|_| carrier.is_none()) {
         tally.warn(&format!(
             "the carrier is taken to have the most PRBs that it shares out at once, {most}; \
             `bridge.carrier_prbs` sets that"

@@ -69,7 +69,7 @@ impl Sheet {
             let width = table.columns().len();
             table.skim(|row| rows.rows < MAX_ROWS && rows.push_known(row, width).is_some())?;
         }
-        if rows.rows == 0 {
+        if rows.rows == 0 && !tally.is_one_turn {
             let what = if table.shape == Shape::Keyed {
                 "no actions or tool calls"
             } else {

@@ -64,6 +64,8 @@ pub(super) struct RowCounts<'a> {
     unmodelled: BTreeSet<String>,
     /// Whether the planner's words are taken as written.
     pub(super) is_c0: bool,
+/// Whether the rows are one turn of a planner, which is too little to infer anything from.
+pub(super) is_one_turn: bool,
 }
 
 impl<'a> RowCounts<'a> {
@@ -82,7 +84,7 @@ impl<'a> RowCounts<'a> {
             origin: None,
             faulty: (0, 0),
             unmodelled: BTreeSet::new(),
-            is_c0: false,
+            is_c0: false, is_one_turn: false,
         }
     }
 
@@ -251,36 +253,41 @@ impl<'a> RowCounts<'a> {
         )))
     }
 
-    pub(super) fn finish(
-        mut self,
-        format: &'static str,
-        log: Log,
-    ) -> Result<(Capture, Log), ReadError> {
-        let entries = &log.rows;
-        let skips: Vec<_> = self
-            .skipped
-            .iter()
-            .map(|(skip, count)| format!("skipped {}: {}", count.show("row"), skip.explanation))
-            .collect();
-        if entries.is_empty() {
+    fn skips(&self) -> Vec<String> {
+        let skip = |(skip, count): (&Skip, &Count)| format!("skipped {}: {}", count.show("row"), skip.explanation);
+        self.skipped.iter().map(skip).collect()
+    }
+
+    /// Warns of each kind of skip, fault and doubt.
+    fn report(&mut self) {
+        let mut warnings = self.skips();
+        for (&kind, counts) in &self.faults {
+            for (detail, count) in counts.iter().rev() {
+                let fault = self.describe(kind, detail.as_deref());
+                warnings.push(format!("{fault}: {}, will be rejected as schema", count.show("intent")));
+            }
+        }
+        warnings.extend(self.doubts.iter().map(|(doubt, count)| format!("{}: {doubt}", count.show("intent"))));
+        warnings.iter().for_each(|warning| self.warn(warning));
+    }
+
+    /// The warnings, without their lines. To do nothing for a turn is no fault.
+    pub(super) fn finish_turn(mut self) -> Vec<String> {
+        self.skipped.retain(|skip, _| skip.reason != "no-op");
+        self.report();
+        self.caveats
+    }
+
+    pub(super) fn finish(mut self, format: &'static str, log: Log) -> Result<(Capture, Log), ReadError> {
+        let (entries, skips) = (&log.rows, self.skips());
+if entries.is_empty() {
             let why =
                 if skips.is_empty() { "check the export".to_owned() } else { skips.join("; ") };
             return Err(self.error(format!("it holds no intent; {why}")));
         }
         self.require_understanding(entries.len() as u64)?;
-        let mut warnings = skips;
-        for (&kind, counts) in &self.faults {
-            for (detail, count) in counts.iter().rev() {
-                let fault = self.describe(kind, detail.as_deref());
-                warnings
-                    .push(format!("{fault}: {}, will be rejected as schema", count.show("intent")));
-            }
-        }
-        warnings.extend(
-            self.doubts.iter().map(|(doubt, count)| format!("{}: {doubt}", count.show("intent"))),
-        );
-        warnings.iter().for_each(|warning| self.warn(warning));
-        if self.leftovers > 0 {
+        self.report();
+if self.leftovers > 0 {
             self.note(&format!(
                 "passed over {} of summaries or remarks",
                 counted(self.leftovers, "line")

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::code_page::{self, CodePage};
 use super::{OUT_OF_MEMORY, ReadError, decode, has_spare_memory, name};
-use crate::format::meter::Step;
+use crate::format::meter::{CALLED_OFF, Step, is_called_off};
 
 /// Generous, because a JSON array often comes as one line.
 const MAX_LINE_BYTES: usize = 64 << 20;
@@ -131,9 +131,7 @@ impl Lines {
         self.bytes_decoded += bytes as u64;
         if self.bytes_decoded > MAX_FILE_BYTES {
             return Err(self.error("the text is longer than the limit of 16 GiB; split it"));
-        } else if self.bytes_decoded >> 20 == mebibytes_before {
-            return Ok(());
-        }
+        } else if self.bytes_decoded >> 20 == mebibytes_before { return Ok(()); } else if is_called_off() { return Err(self.error(CALLED_OFF)); }
         // Packed text comes to more than its file's length.
         let length = self.file_bytes.filter(|it| *it >= self.bytes_decoded);
         Step::Reading(&self.name).report(self.bytes_decoded, length);

@@ -11,6 +11,7 @@ use super::code_page::{self, CodePage};
 use super::decode::{self, Container};
 use super::lines::read_error;
 use super::{Bookmark, Lines, ReadError, name};
+use crate::import::frame::Frame;
 
 /// Of a pipe, a workbook or a Parquet file, which are held in memory whole.
 const MAX_HELD_BYTES: u64 = 1 << 30;
@@ -30,7 +31,7 @@ enum Content {
     TextFile(PathBuf),
     Text(Bytes),
     Binary(Container, Bytes),
-}
+ Frame(Frame), }
 
 impl Source {
     /// `encoding` names the code page of text that is not Unicode.
@@ -54,6 +55,15 @@ impl Source {
         Self { name, content: Content::Text(text.into()), code_page: None, is_sheet: true }
     }
 
+    pub(crate) fn of_frame(path: &Path, frame: &Frame) -> Self {
+        let (name, content) = (path.display().to_string(), Content::Frame(frame.clone()));
+        Self { name, content, code_page: None, is_sheet: false }
+    }
+
+    pub(crate) fn frame(&self) -> Option<&Frame> {
+        if let Content::Frame(frame) = &self.content { Some(frame) } else { None }
+    }
+
     pub(crate) fn name(&self) -> &str {
         &self.name
     }
@@ -68,6 +78,7 @@ impl Source {
     pub(crate) fn lines(&self) -> Result<Lines, ReadError> {
         let mut lines = match &self.content {
             Content::TextFile(path) => Lines::open(path),
+Content::Frame(_) => Err(ReadError::new(&self.name, "it is a table, and has no lines of text")),
             Content::Text(bytes) | Content::Binary(_, bytes) => {
                 Lines::new(&self.name, Box::new(Cursor::new(bytes.clone())))
             }
