@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod decide;
 mod diff;
+pub mod embedded;
 mod export;
 mod maps;
 mod options;

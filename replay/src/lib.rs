@@ -54,8 +54,8 @@ pub use study::{
 pub use {
     inspect::atlas::{Atlas, Tile, atlas},
     inspect::cells::cell_rows,
-inspect::story::Incident,
-run::episode::{Days, Episode, Ruling, Score},
-run::planned::Planned,
+    inspect::story::Incident,
+    run::episode::{Days, Episode, Ruling, Score},
+    run::planned::Planned,
     study::assess::grouped,
 };

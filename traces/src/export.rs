@@ -39,7 +39,7 @@ pub enum ExportError {
 impl From<csv::Error> for ExportError {
     fn from(error: csv::Error) -> Self {
         Self::Write(grid::unwritten(error))
-}
+    }
 }
 
 /// Visits every intent that `dossiers` gives out, in order, those that a partial trace leaves unsettled too.

@@ -4,14 +4,15 @@ mod view;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use prga_replay::{Assessment, Setup};
 use prga_traces::Trace;
 
 use super::maps;
 use super::options::{RunOptions, is_preset, is_scenario, with_study};
+use crate::report::Report;
 use crate::report::presenter::Presenter;
 use crate::shell::destination::{Recording, check_distinct};
 use crate::shell::failure::{Result, Status, refuse};
-use crate::shell::terminal;
 
 /// What a planner would have saved and broken, what the gate makes of that, and how to set it
 #[derive(Args, Debug)]
@@ -33,7 +34,7 @@ pub(crate) struct Assess {
     scenario: Option<PathBuf>,
     /// The minutes of harm that you accept in a day [default: 10% above that with all verified]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    budget_min: Option<f64>,
+    pub(super) budget_min: Option<f64>,
     /// Also write a page with the answer, a map and a timeline
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
@@ -45,9 +46,9 @@ pub(crate) struct Assess {
     json: bool,
     /// Threads; the result is the same for any number [default: one a core]
     #[arg(long, short, value_name = "N")]
-    jobs: Option<usize>,
+    pub(super) jobs: Option<usize>,
     #[command(flatten)]
-    options: RunOptions,
+    pub(super) options: RunOptions,
 }
 
 /// The options of a log require `--intents` elsewhere.
@@ -55,8 +56,37 @@ fn for_either_log(group: ArgGroup) -> ArgGroup {
     ArgGroup::new(group.get_id()).args(group.get_args()).multiple(true).requires("either_log")
 }
 
+/// What is to be assessed, with its files read.
+pub(super) struct Case {
+    pub(super) setup: Setup,
+    /// The files that no output may replace.
+    pub(super) inputs: Vec<PathBuf>,
+    name: String,
+    is_customised: bool,
+    is_sample: bool,
+}
+
+impl Case {
+    pub(super) fn add_caveat(&self, assessment: &mut Assessment) {
+        if self.is_sample {
+            assessment.caveats.insert(0, sample::CAVEAT.to_owned());
+        }
+    }
+
+    pub(super) fn report(&self, assessment: &Assessment, wants_page: bool) -> Result<Report> {
+        let mut runs = Vec::new();
+        if wants_page {
+            runs = maps::of([
+                ("with the gate", self.setup.clone().into()),
+                ("with no gate", self.setup.ungated()?),
+            ])?;
+        }
+        Ok(view::report(assessment, &self.name, self.is_customised, &runs))
+    }
+}
+
 impl Assess {
-    pub(super) fn execute(mut self) -> Result<Status> {
+    pub(super) fn read(&mut self) -> Result<Case> {
         // `run` takes its scenario with no flag, so people will do the same here.
         self.scenario = (self.scenario.take())
             .or_else(|| self.log.take_if(|it| is_scenario(it)))
@@ -79,7 +109,7 @@ impl Assess {
         if let Some(folder) = &sample {
             [files.intents, files.load, files.topology] = sample::paths(folder).map(|it| vec![it]);
             self.options.is_sample = true;
-            terminal::note(
+            self.options.note(
                 "with no files this is a made-up week; `prga assess --help` shows how \
                  to give yours",
             );
@@ -89,36 +119,34 @@ impl Assess {
             Some(scenario) => self.options.setup(scenario)?,
             None => self.options.setup_by_files()?,
         };
-        let (inputs, output) = (
-            self.options.inputs(&self.scenario.clone().unwrap_or_default()),
-            self.output.as_deref(),
-        );
+        let name = name.or(sample.as_ref().map(|_| "a made-up week".to_owned()));
+        Ok(Case {
+            name: name.unwrap_or_else(|| setup.scenario.name().to_owned()),
+            inputs: self.options.inputs(&self.scenario.clone().unwrap_or_default()),
+            setup,
+            is_customised,
+            is_sample: sample.is_some(),
+        })
+    }
+
+    pub(super) fn execute(mut self) -> Result<Status> {
+        let case = self.read()?;
+        let (setup, inputs, output) = (&case.setup, &case.inputs, self.output.as_deref());
         check_distinct(output, self.html.as_deref())?;
-        let presenter = Presenter::with_files(self.json, self.html.as_deref(), None, &inputs)?;
-        let recording = output.map(|_| Recording::open(output, &inputs)).transpose()?;
+        let presenter = Presenter::with_files(self.json, self.html.as_deref(), None, inputs)?;
+        let recording = output.map(|_| Recording::open(output, inputs)).transpose()?;
         let presenter =
             presenter.yielding_stdout(recording.as_ref().is_some_and(Recording::is_stdout));
 
         let (mut assessment, path) = with_study(self.jobs, |study| {
             Ok(match recording {
                 Some(recording) => recording
-                    .write(|out| study.assess(&setup, self.budget_min, out), |it| &it.summary),
-                None => Ok((study.assess(&setup, self.budget_min, std::io::sink())?, None)),
+                    .write(|out| study.assess(setup, self.budget_min, out), |it| &it.summary),
+                None => Ok((study.assess(setup, self.budget_min, std::io::sink())?, None)),
             })
         })??;
-        if sample.is_some() {
-            assessment.caveats.insert(0, sample::CAVEAT.to_owned());
-        }
-        let mut runs = Vec::new();
-        if presenter.wants_page() {
-            runs = maps::of([
-                ("with the gate", setup.clone().into()),
-                ("with no gate", setup.ungated()?),
-            ])?;
-        }
-        let name = name.or(sample.map(|_| "a made-up week".to_owned()));
-        let name = name.as_deref().unwrap_or(setup.scenario.name());
-        let mut report = view::report(&assessment, name, is_customised, &runs);
+        case.add_caveat(&mut assessment);
+        let mut report = case.report(&assessment, presenter.wants_page())?;
         if let Some(path) = path.filter(|path| path.is_file()) {
             report.text(format!("Recorded as `{}`", path.display()));
         }

@@ -1,4 +1,4 @@
-mod view;
+pub(super) mod view;
 
 use std::path::PathBuf;
 

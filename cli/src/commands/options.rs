@@ -3,12 +3,12 @@
 mod files;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use clap::Args;
 use prga_model::{Preset, Scenario, System};
-use prga_replay::{Seeds, Setup, Study, Subject};
-use prga_traces::{Trace, files_in, read_text};
+use prga_replay::{Files, Remarks, Seeds, Setup, Study, Subject};
+use prga_traces::{Frame, Trace, files_in, read_text};
 
 use self::files::FileOptions;
 use crate::report::presenter::Presenter;
@@ -102,6 +102,16 @@ pub(crate) struct RunOptions {
     /// The files are a sample of ours, so how they were read is of no interest.
     #[arg(skip)]
     pub(crate) is_sample: bool,
+    /// What a program that embeds the command gives, and is told in place of the terminal.
+    #[arg(skip)]
+    pub(crate) host: Option<Arc<Host>>,
+}
+
+/// A program that embeds the command.
+#[derive(Debug, Default)]
+pub(crate) struct Host {
+    pub(crate) frames: Vec<(PathBuf, Frame)>,
+    pub(crate) remarks: Mutex<Remarks>,
 }
 
 impl RunOptions {
@@ -116,12 +126,36 @@ impl RunOptions {
         let named = given.or_else(|| self.trailing_scenario());
         let FileOptions { intents, load, topology, .. } = &self.files;
         if named.is_none() && [intents, load, topology].iter().any(|files| !files.is_empty()) {
-            terminal::note(
+            self.note(
                 "with no scenario this is `uc1`, the paper's benchmark, where a change lasts one \
                  epoch; your own files belong under `energy` (cells) or `slicing` (slices)",
             );
         }
         named.unwrap_or(DEFAULT_SCENARIO.into())
+    }
+
+    fn tell(&self, remarks: Remarks) {
+        let Some(host) = &self.host else { return terminal::remarks(&remarks) };
+        let mut told = host.remarks.lock().unwrap_or_else(PoisonError::into_inner);
+        told.notes.extend(remarks.notes);
+        told.warnings.extend(remarks.warnings);
+    }
+
+    pub(crate) fn note(&self, note: &str) {
+        let mut remarks = Remarks::default();
+        remarks.notes.push(note.to_owned());
+        self.tell(remarks);
+    }
+
+    /// The files, with one of their captures or none.
+    pub(crate) fn files_with(&self, capture: Option<&PathBuf>) -> Files {
+        let mut files = self.files.files(capture);
+        files
+            .load_options
+            .notation
+            .frames
+            .extend(self.host.iter().flat_map(|it| it.frames.clone()));
+        files
     }
 
     /// The files that no output may replace.
@@ -141,7 +175,7 @@ impl RunOptions {
 
     /// As [`Self::setup`], under whichever of `energy` and `slicing` the files belong to.
     pub(crate) fn setup_by_files(&self) -> Result<Setup> {
-        let presets = self.files.files(self.files.intents.first()).likely_presets();
+        let presets = self.files_with(self.files.intents.first()).likely_presets();
         let mut setups = presets.iter().map(|preset| self.setup(preset.to_string().as_ref()));
         let likeliest = setups.next().unwrap_or_else(|| refuse("the files fit no preset"));
         likeliest.or_else(|failure| setups.find(Result::is_ok).unwrap_or(Err(failure)))
@@ -152,9 +186,9 @@ impl RunOptions {
         let mut setup = Setup::new(&self.settings.scenario(scenario)?);
         setup.system = self.settings.system();
         setup.seed = self.seed.unwrap_or(setup.seed);
-        let (setup, remarks) = setup.with_files(&self.files.files(capture), self.epochs)?;
+        let (setup, remarks) = setup.with_files(&self.files_with(capture), self.epochs)?;
         if !self.is_sample {
-            terminal::remarks(&remarks);
+            self.tell(remarks);
         }
         Ok(setup)
     }

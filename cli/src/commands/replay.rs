@@ -45,7 +45,7 @@ impl Replay {
 }
 
 /// A folder with no traces is an error, or a wrong path would pass a CI for ever.
-fn traces_at(path: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn traces_at(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
@@ -63,7 +63,7 @@ fn traces_at(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-fn lines(replayed: &Replayed) -> Vec<String> {
+pub(super) fn lines(replayed: &Replayed) -> Vec<String> {
     let Some(difference) = &replayed.difference else {
         let partial = if replayed.partial { ", partial" } else { "" };
         return vec![format!("{}{partial}, {}", counted(replayed.epochs, "epoch"), replayed.hash)];

@@ -3,11 +3,11 @@ mod story;
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{Subject, account, atlas, profile, summarize};
+use prga_replay::{Subject, Summary, account, atlas, profile, summarize};
 use prga_traces::Trace;
 
 use crate::report::presenter::Presenter;
-use crate::report::summary;
+use crate::report::{Report, summary};
 use crate::shell::failure::{Result, Status};
 
 /// Print a trace's summary, or the story of one intent
@@ -49,13 +49,20 @@ impl Show {
             }
             presenter.present(&account, &report)?;
         } else {
-            let (summary, header) = (summarize(&trace)?, trace.header()?);
-            let profile = presenter.wants_page().then(|| profile(&trace)).transpose()?;
-            let atlas = presenter.wants_page().then(|| atlas(&Subject::recorded(&trace)?));
-            let atlas = atlas.transpose()?.flatten();
-            let shape = profile.as_ref().map(|profile| (profile, header.scenario(), atlas));
-            presenter.present(&summary, &summary::report(&summary, shape))?;
+            let summary = summarize(&trace)?;
+            let report = if presenter.wants_page() {
+                page(&trace, &summary)?
+            } else {
+                summary::report(&summary, None)
+            };
+            presenter.present(&summary, &report)?;
         }
         Ok(Status::Done)
     }
+}
+
+/// The summary, with its figures.
+pub(super) fn page(trace: &Trace, summary: &Summary) -> Result<Report> {
+    let (profile, atlas) = (profile(trace)?, atlas(&Subject::recorded(trace)?)?);
+    Ok(summary::report(summary, Some((&profile, trace.header()?.scenario(), atlas))))
 }

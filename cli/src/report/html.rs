@@ -63,20 +63,6 @@ fn table(table: &Table) -> Part<'_> {
     }
 }
 
-/// The command as it was typed, quoted for a shell.
-fn command() -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:=,+".contains(c);
-    let quoted = std::env::args_os().skip(1).map(|argument| {
-        let argument = argument.to_string_lossy().into_owned();
-        let needs_quotes = argument.is_empty() || !argument.chars().all(is_plain);
-        match shlex::try_quote(&argument) {
-            Ok(quoted) if needs_quotes => quoted.into_owned(),
-            _ => argument,
-        }
-    });
-    plain(&Vec::from_iter(["prga".to_owned()].into_iter().chain(quoted)).join(" "))
-}
-
 fn drawn(figures: &[Figure]) -> Result<Part<'_>> {
     Ok(Part::Figures(figures.iter().map(Figure::draw).collect::<Result<_>>()?))
 }
@@ -102,7 +88,8 @@ fn add_parts<'a>(blocks: &'a [Block], parts: &mut Vec<Part<'a>>) -> Result<()> {
 }
 
 impl Report {
-    pub(crate) fn to_html(&self) -> Result<String> {
+    /// `command` is what made it.
+    pub(crate) fn to_html(&self, command: &str) -> Result<String> {
         let mut parts = Vec::new();
         add_parts(&self.blocks, &mut parts)?;
         // The hashes follow from the user's text, so that text cannot hold the nonce.
@@ -114,7 +101,7 @@ impl Report {
             nonce: parts.iter().any(|it| matches!(it, Part::Slider(_))).then(nonce),
             parts,
             hashes: self.hashes.iter().map(|(name, hash)| (plain(name), hash.clone())).collect(),
-            command: command(),
+            command: plain(command),
         };
         Ok(page.render()? + "\n")
     }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Report;
 use crate::shell::destination::{Destination, check_distinct};
 use crate::shell::failure::Result;
-use crate::shell::terminal;
+use crate::shell::{invocation, terminal};
 
 /// Its files are opened before the work, so that a wrong name costs no time.
 #[derive(Debug)]
@@ -59,7 +59,10 @@ impl Presenter {
 
     /// For a command with a further form of its own, such as CSV.
     pub(crate) fn present_text(self, text: &str, report: &Report) -> Result<()> {
-        let page = self.page.map(|page| page.write_whole(&report.to_html()?)).transpose()?;
+        let page = self
+            .page
+            .map(|page| page.write_whole(&report.to_html(invocation::typed())?))
+            .transpose()?;
         match self.file {
             Some(file) => drop(file.write_whole(&anstream::adapter::strip_str(text).to_string())?),
             None if self.stdout_is_taken => terminal::print_aside(text),

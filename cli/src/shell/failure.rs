@@ -1,7 +1,5 @@
 //! How a command ends.
 
-use std::process::ExitCode;
-
 /// The exit codes, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
@@ -17,14 +15,10 @@ impl Status {
     }
 }
 
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(status as u8)
-    }
-}
-
+/// Why a command could not be carried out.
 #[derive(Debug)]
-pub(crate) enum Failure {
+pub enum Failure {
+    /// What to tell the user.
     Message(String),
     /// The reader of a stream has all that it wants.
     ClosedPipe,

@@ -76,10 +76,13 @@ impl Environment {
     /// Takes the next boundary from a recorded run, in place of making it.
     #[doc(hidden)]
     pub fn follow(&mut self, boundary: Input) -> &Input {
-        let (start, earlier) = (self.clock().start_of(self.boundaries), std::mem::replace(&mut self.epoch, boundary));
+        let (start, earlier) =
+            (self.clock().start_of(self.boundaries), std::mem::replace(&mut self.epoch, boundary));
         match (&self.epoch, earlier) {
             (Input::Boundary(boundary), _) => drop(self.readings.pass(&boundary.begins, start)),
-            (Input::Epoch(first), _) if first.epoch == 0 => self.previous_load.clone_from(&first.load),
+            (Input::Epoch(first), _) if first.epoch == 0 => {
+                self.previous_load.clone_from(&first.load)
+            }
             (_, Input::Epoch(earlier)) => self.previous_load = earlier.load,
             _ => {}
         }

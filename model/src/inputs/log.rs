@@ -76,7 +76,11 @@ impl Log {
 
     /// Of slice shares that arrive together, puts those first that the log itself had higher before.
     /// `stated` has each slice's latest share.
-    pub(super) fn put_reductions_first(&mut self, directory: &Directory, stated: &mut Lookup<u32, f64>) {
+    pub(super) fn put_reductions_first(
+        &mut self,
+        directory: &Directory,
+        stated: &mut Lookup<u32, f64>,
+    ) {
         let shares = Vec::from_iter(self.proposals.iter().map(|proposed| match proposed {
             Proposed::Bare(bare) if bare.action.parse() == Ok(Action::SliceShareSet) => {
                 directory.find(&bare.target).zip(bare.amount)
@@ -88,7 +92,7 @@ impl Log {
             }
         }));
         let share = |row: &LogRow| shares[row.proposal as usize];
-        
+
         for together in self.rows.chunk_by_mut(|one, next| one.at.is_some() && one.at == next.at) {
             // A slice that is named twice keeps its own rows in order.
             let last = Lookup::from_iter(together.iter().filter_map(share));

@@ -84,8 +84,9 @@ impl MeasuredLoad {
     pub fn between(&self, object: u32, from: Time, until: Time) -> impl Iterator<Item = Share> {
         let length = self.period.as_nanos().cast_unsigned();
         let nanos = |at: Time| at.as_nanos().max(0).cast_unsigned();
-        let rows = self.rows_before(nanos(from).div_ceil(length))..self.rows_before(nanos(until) / length);
-let series = self.drivers[object as usize];
+        let rows =
+            self.rows_before(nanos(from).div_ceil(length))..self.rows_before(nanos(until) / length);
+        let series = self.drivers[object as usize];
         rows.filter_map(move |row| Some(Share(self.values[row * self.series + series?])))
     }
 
@@ -99,7 +100,8 @@ let series = self.drivers[object as usize];
     #[doc(hidden)]
     pub fn rows_in(&self, [from, until]: [Time; 2]) -> Range<usize> {
         let length = self.period.as_nanos().cast_unsigned();
-        let row = |at: Time| self.rows_before(at.as_nanos().max(0).cast_unsigned().div_ceil(length));
+        let row =
+            |at: Time| self.rows_before(at.as_nanos().max(0).cast_unsigned().div_ceil(length));
         row(from)..row(until)
     }
 
@@ -123,7 +125,10 @@ let series = self.drivers[object as usize];
         Ok(Self {
             scenario: scenario.with(&keys)?,
             values: self.values[rows.start * self.series..rows.end * self.series].to_vec(),
-            periods: self.periods.as_ref().map(|all| all[rows].iter().map(|it| it - first).collect()),
+            periods: self
+                .periods
+                .as_ref()
+                .map(|all| all[rows].iter().map(|it| it - first).collect()),
             drivers: self.drivers.clone(),
             note: String::new(),
             ..*self

@@ -89,9 +89,11 @@ impl Turns {
     }
 
     fn of_states(&mut self, values: &[f64]) -> Vec<Arc<Request>> {
-        let both = |cell| [Action::CellSleep, Action::CellWake].map(|it| Request::plain(it, cell).into());
+        let both =
+            |cell| [Action::CellSleep, Action::CellWake].map(|it| Request::plain(it, cell).into());
         self.states.extend((self.states.len() as u32..values.len() as u32).map(both));
-        let chosen = self.states.iter().zip(values).map(|(both, it)| &both[usize::from(*it != 0.0)]);
+        let chosen =
+            self.states.iter().zip(values).map(|(both, it)| &both[usize::from(*it != 0.0)]);
         chosen.cloned().collect()
     }
 
@@ -99,8 +101,12 @@ impl Turns {
     fn of_shares(&mut self, values: &[f64]) -> Vec<Arc<Request>> {
         let mut stated = Vec::from_iter((0..).zip(values).map(|(slice, share)| {
             let share = thousandths(*share);
-            let is_reduced = self.shares.insert(slice, *share).is_some_and(|earlier| *share < earlier);
-            (!is_reduced, Request { amount: Some(share), ..Request::plain(Action::SliceShareSet, slice) })
+            let is_reduced =
+                self.shares.insert(slice, *share).is_some_and(|earlier| *share < earlier);
+            (
+                !is_reduced,
+                Request { amount: Some(share), ..Request::plain(Action::SliceShareSet, slice) },
+            )
         }));
         sort_by_key(&mut stated, |(is_no_reduction, _)| *is_no_reduction);
         stated.into_iter().map(|(_, request)| request.into()).collect()

@@ -397,7 +397,10 @@ impl LastingNetwork {
             let level = self.entry(Setting { object, knob }).map(|entry| &entry.shown[0]);
             level.map_or(0, |it| it.sent.iter().fold(it.amount, |sum, (_, sent)| sum + sent))
         };
-        InForce::cell(amount(Knob::Sleep) > 0, [Knob::Power, Knob::Antennas, Knob::Redirect].map(amount))
+        InForce::cell(
+            amount(Knob::Sleep) > 0,
+            [Knob::Power, Knob::Antennas, Knob::Redirect].map(amount),
+        )
     }
 
     /// Each slice's minimum and maximum ratio in force.

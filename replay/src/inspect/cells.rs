@@ -10,7 +10,8 @@ use super::history::{self, Reading, Spell};
 use crate::{Error, Subject};
 
 /// These follow the time and the name.
-const FIGURES: [&str; 7] = ["load", "utilization", "asleep", "lost", "breach_min", "power", "start_s"];
+const FIGURES: [&str; 7] =
+    ["load", "utilization", "asleep", "lost", "breach_min", "power", "start_s"];
 
 /// An object's fares, added up over the epochs of a reading.
 #[derive(Clone, Copy, Default)]
@@ -35,7 +36,8 @@ impl Sums {
     }
 }
 
-fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) -> io::Result<()> {let mut sums = vec![Sums::default(); reading.load.len()];
+fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) -> io::Result<()> {
+    let mut sums = vec![Sums::default(); reading.load.len()];
     reading.each_spell(|spell| sums[spell.object].add(spell));
     let (clock, has_cells) = (scenario.clock(), scenario.use_case() == UseCase::EnergySaving);
     let (start, epochs) = (clock.start_of(reading.first_epoch), reading.epochs as f64);
@@ -68,7 +70,8 @@ pub fn export_cells(trace: &Trace, mut out: impl Write) -> Result<(), Error> {
 /// The same rows, with their types.
 pub fn cell_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), Error> {
     let subject = Subject::recorded(trace)?;
-    let time = subject.scenario().clock().unix_ms(Time::ZERO).map_or(Kind::Number, |_| Kind::Instant);
+    let time =
+        subject.scenario().clock().unix_ms(Time::ZERO).map_or(Kind::Number, |_| Kind::Instant);
     let first = [("time", time), ("cell", Kind::Category)];
     grid.begin(&[&first[..], &FIGURES.map(|name| (name, Kind::Number))].concat())?;
     history::walk(&subject, (), |reading| Ok(write_reading(grid, reading, subject.scenario())?))

@@ -67,8 +67,11 @@ impl Episode {
                 min_ratio as f32
             }
         }));
-        let days = now.saturating_add(self.setup.scenario.clock().start_of_day()).as_secs_f64() / 86_400.0;
-        seen.extend(maxima.into_iter().chain([libm::sin, libm::cos].map(|wave| wave(TAU * days) as f32)));
+        let days =
+            now.saturating_add(self.setup.scenario.clock().start_of_day()).as_secs_f64() / 86_400.0;
+        seen.extend(
+            maxima.into_iter().chain([libm::sin, libm::cos].map(|wave| wave(TAU * days) as f32)),
+        );
         seen
     }
 
@@ -77,18 +80,24 @@ impl Episode {
     pub fn step(&mut self, action: &[f64]) -> Result<&Score, Error> {
         let (objects, use_case) = (self.objects(), self.setup.scenario.use_case());
         let (has_cells, noun) = (use_case == UseCase::EnergySaving, use_case.object_noun());
-        let fits = |it: &f64| if has_cells { [0.0, 1.0].contains(it) } else { (0.0..=1.0).contains(it) };
+        let fits =
+            |it: &f64| if has_cells { [0.0, 1.0].contains(it) } else { (0.0..=1.0).contains(it) };
         if self.is_over() {
             return refuse("the episode is over; call `reset` to start another");
         } else if action.len() != objects {
-            return refuse(format!("the action has {} values, for {objects} {noun}s", action.len()));
+            return refuse(format!(
+                "the action has {} values, for {objects} {noun}s",
+                action.len()
+            ));
         } else if let Some(odd) = action.iter().find(|it| !fits(it)) {
-            let wanted = if has_cells { "1 for awake or 0 for asleep" } else { "a share from 0 to 1" };
+            let wanted =
+                if has_cells { "1 for awake or 0 for asleep" } else { "a share from 0 to 1" };
             return refuse(format!("the action holds {odd}; give each {noun} {wanted}"));
         }
         let whole = if has_cells { 1.0 } else { (action.iter().sum::<f64>() - SLACK).max(1.0) };
         let first = self.choices.len();
-        self.choices.extend(action.iter().map(|it| ((it / whole + SLACK / 10.0) * SHARE_STEPS) as u16));
+        self.choices
+            .extend(action.iter().map(|it| ((it / whole + SLACK / 10.0) * SHARE_STEPS) as u16));
         self.scorer.begin_step();
         take_step(&mut self.helm, &self.choices[first..], self.setup.epochs, &mut self.scorer)?;
         Ok(&self.scorer.score)
@@ -113,7 +122,12 @@ fn helm_of(setup: &Setup) -> Result<Helm, Error> {
     Helm::new(&setup.scenario, setup.system, setup.seed, &setup.feed)
 }
 
-fn take_step(helm: &mut Helm, choices: &[u16], end: u64, sink: &mut impl prga_model::records::Sink) -> Result<(), Error> {
+fn take_step(
+    helm: &mut Helm,
+    choices: &[u16],
+    end: u64,
+    sink: &mut impl prga_model::records::Sink,
+) -> Result<(), Error> {
     helm.state(&Vec::from_iter(choices.iter().map(|it| f64::from(*it) / SHARE_STEPS)), sink)?;
     helm.pass_reading(end, sink)
 }

@@ -26,7 +26,12 @@ pub(crate) struct Helm {
 
 impl Helm {
     /// Before the first boundary.
-    pub(super) fn new(scenario: &Scenario, system: System, seed: u64, feed: &Feed) -> Result<Self, Error> {
+    pub(super) fn new(
+        scenario: &Scenario,
+        system: System,
+        seed: u64,
+        feed: &Feed,
+    ) -> Result<Self, Error> {
         Ok(Self {
             scenario: scenario.clone(),
             environment: Environment::new(scenario, seed, feed)?,
@@ -43,7 +48,8 @@ impl Helm {
             Subject::Setup(it) => Self::new(&it.scenario, it.system, it.seed, &it.feed),
             Subject::Recorded { trace, .. } => {
                 let header = subject.header();
-                let helm = Self::new(header.scenario(), header.system(), header.seed(), &Feed::default())?;
+                let helm =
+                    Self::new(header.scenario(), header.system(), header.seed(), &Feed::default())?;
                 Ok(Self { recorded: Some(Box::new(trace.reader()?)), ..helm })
             }
         }
@@ -91,6 +97,11 @@ impl Helm {
     }
 }
 
+/// The position of every cell or slice.
+pub(super) fn all_objects(scenario: &Scenario) -> Vec<u32> {
+    (0..scenario.directory().names().len() as u32).collect()
+}
+
 fn next_boundary(reader: &mut TraceReader) -> Result<Input, Error> {
     while let Some(record) = reader.next_record()? {
         if let Record::Input(input) = record
@@ -106,6 +117,8 @@ fn next_boundary(reader: &mut TraceReader) -> Result<Input, Error> {
 pub(super) fn steered_sources(of_load: &Sources) -> Sources {
     let mut sources = Sources::default();
     (sources.load, sources.live) = (of_load.load.clone(), true);
-    sources.file_caveats.extend(of_load.file_caveats.iter().filter(|it| !is_about_a_planner(it)).cloned());
+    sources
+        .file_caveats
+        .extend(of_load.file_caveats.iter().filter(|it| !is_about_a_planner(it)).cloned());
     sources
 }

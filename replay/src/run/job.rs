@@ -175,8 +175,10 @@ impl Subject {
         let mut engine = self.engine();
         let ending = self.each_input(supply, &mut |input| {
             engine.feed(input, sink)?;
-if input.epoch().is_some() && is_called_off() { return Err(Error::Interrupted); }
- goes_on(&mut engine, input, sink)
+            if input.epoch().is_some() && is_called_off() {
+                return Err(Error::Interrupted);
+            }
+            goes_on(&mut engine, input, sink)
         })?;
         engine.finish(sink)?;
         Ok(ending)

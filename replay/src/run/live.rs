@@ -57,7 +57,9 @@ impl Live {
             remembered: VecDeque::new(),
             failure: None,
         };
-        live.cross_boundary()?; live.flush()?; Ok(live)
+        live.cross_boundary()?;
+        live.flush()?;
+        Ok(live)
     }
 
     /// The run's settings.
@@ -72,7 +74,8 @@ impl Live {
 
     /// When an intent that is submitted next will arrive.
     pub fn now(&self) -> Time {
-        self.helm.engine.now() }
+        self.helm.engine.now()
+    }
 
     /// The epoch in progress.
     pub fn epoch(&self) -> u64 {
@@ -108,7 +111,9 @@ impl Live {
     pub fn dossier(&self, intent: u64) -> Result<&Dossier, Error> {
         match self.remembered.binary_search_by_key(&intent, |dossier| dossier.arrival.intent) {
             Ok(place) => Ok(&self.remembered[place]),
-            Err(place) if place == self.remembered.len() && (1..=self.intents()).contains(&intent) => {
+            Err(place)
+                if place == self.remembered.len() && (1..=self.intents()).contains(&intent) =>
+            {
                 refuse(format!("intent {intent} has no verdict yet"))
             }
             Err(_) if (1..=self.intents()).contains(&intent) => refuse(format!(
@@ -213,7 +218,7 @@ impl Live {
             Ok(live.helm.engine.finish(&mut live.records)?)
         })?;
         let (writer, (tally, knowledge)) = self.records;
-knowledge.add_caveats(&mut self.sources);
+        knowledge.add_caveats(&mut self.sources);
         let (mut recording, ending) = writer.finish(false, &self.sources)?;
         recording.file()?.sync()?;
         let file = recording.file.take().ok_or_else(Recording::closed)?;

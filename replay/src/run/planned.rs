@@ -7,7 +7,7 @@ use prga_traces::{CaptureOptions, Header, Sources, TraceWriter, read_turn};
 use serde_json::Value;
 
 use super::error::refuse;
-use super::helm::{Helm, Knowledge, layout, steered_sources};
+use super::helm::{Helm, Knowledge, all_objects, layout, steered_sources};
 use crate::{Error, Subject, Summary};
 
 /// A run that waits for its planner's next turn.
@@ -31,25 +31,29 @@ impl<W: Write> Planned<W> {
         let kept = (TraceWriter::new(out, &header)?, Tally::new(scenario));
         let mut records = (kept, Knowledge::new(scenario, header.system()));
         helm.cross_boundary(&mut records)?;
-        Ok(Self { sources: steered_sources(&subject.sources()?), header, epochs, words, helm, records })
+        Ok(Self {
+            sources: steered_sources(&subject.sources()?),
+            header,
+            epochs,
+            words,
+            helm,
+            records,
+        })
     }
 
     fn scenario(&self) -> &Scenario {
         self.header.scenario()
     }
 
-    fn objects(&self) -> Vec<u32> {
-        (0..self.scenario().directory().names().len() as u32).collect()
-    }
-
     /// The part of every observation that never changes.
     pub fn layout(&self) -> Value {
-        layout(self.scenario(), &self.objects())
+        layout(self.scenario(), &all_objects(self.scenario()))
     }
 
     /// The rest of what the planner sees, unless the run is over.
     pub fn observation(&self) -> Option<Value> {
-        (self.helm.epoch() < self.epochs).then(|| self.helm.observation(&self.records.1, &self.objects()))
+        (self.helm.epoch() < self.epochs)
+            .then(|| self.helm.observation(&self.records.1, &all_objects(self.scenario())))
     }
 
     /// The actions arrive together, and time passes until the next reading ends. If they cannot be

@@ -28,7 +28,9 @@ const COLUMNS: [Column; 22] = [
     ("bytes", Whole, |it, _| Field::whole(it.decision.map(|it| it.bytes))),
     ("unsafe", Flag, |it, _| Field::flag(it.is_unsafe())),
     ("at_s", Number, |it, _| Field::Seconds(it.arrival.at)),
-    ("amount", Number, |it, _| Field::number(it.arrival.proposal.intent().and_then(|it| it.amount))),
+    ("amount", Number, |it, _| {
+        Field::number(it.arrival.proposal.intent().and_then(|it| it.amount))
+    }),
     ("risk_score", Number, |it, _| {
         let intent = it.arrival.proposal.intent().filter(|_| !it.is_unchanged);
         Field::number(intent.map(|it| it.risk_score))
@@ -53,7 +55,8 @@ const OVER_LIFE: [Column; 4] = [
 /// Writes a CSV row for each intent but those of history. `unsafe` is the truth about its action,
 /// committed or not.
 pub fn decisions(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
-    Csv::write(&mut out, |grid| decision_rows(trace, grid)) }
+    Csv::write(&mut out, |grid| decision_rows(trace, grid))
+}
 
 /// The same rows, with their types.
 #[doc(hidden)]

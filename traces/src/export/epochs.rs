@@ -35,12 +35,15 @@ const COLUMNS: [Column; 13] = [
 const OVER_LIFE: [Column; 3] = [
     ("harmed", Whole, |Row(it, ..)| Field::Whole(it.harmed.into())),
     ("asleep", Whole, |Row(it, ..)| Field::whole(it.power.map(|_| it.asleep))),
-    ("time", Instant, |Row(it, _, scenario)| Field::instant(scenario, scenario.clock().start_of(it.epoch))),
+    ("time", Instant, |Row(it, _, scenario)| {
+        Field::instant(scenario, scenario.clock().start_of(it.epoch))
+    }),
 ];
 
 /// Writes a CSV row for each whole epoch that counts in the figures.
 pub fn epochs(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
-    Csv::write(&mut out, |grid| epoch_rows(trace, grid)) }
+    Csv::write(&mut out, |grid| epoch_rows(trace, grid))
+}
 
 /// The same rows, with their types.
 #[doc(hidden)]

@@ -108,7 +108,9 @@ impl Grid for Csv<'_> {
                 Field::Seconds(it) => write!(text, "{it}"),
                 Field::Flag(it) => write!(text, "{it}"),
                 Field::Text(it) => text.write_str(&inert_cell(&it)),
-                Field::Instant(ms) => jiff::Timestamp::from_millisecond(ms).map_or(Ok(()), |it| write!(text, "{it}")),
+                Field::Instant(ms) => {
+                    jiff::Timestamp::from_millisecond(ms).map_or(Ok(()), |it| write!(text, "{it}"))
+                }
             }
             .map_err(io::Error::other)?;
             out.write_field(&*text).map_err(unwritten)?;

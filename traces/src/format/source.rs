@@ -62,7 +62,10 @@ impl Trace {
 
     /// Hands all its bytes to `take`, a block at a time.
     #[doc(hidden)]
-    pub fn copy<E: From<TraceError>>(&self, mut take: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+    pub fn copy<E: From<TraceError>>(
+        &self,
+        mut take: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let (mut block, mut offset) = (vec![0; super::CHUNK_BYTES], 0);
         while let filled @ 1.. = self.read_at(offset, &mut block)? {
             take(&block[..filled])?;
@@ -123,7 +126,7 @@ impl Trace {
     /// Fills as much of `buffer` as the trace has from `offset` on, and says how much that was.
     pub(super) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize, TraceError> {
         let filled = match &self.0.store {
- _ if is_called_off() => Err(io::Error::other(CALLED_OFF)),
+            _ if is_called_off() => Err(io::Error::other(CALLED_OFF)),
             Store::Bytes(bytes) => fill(bytes.get(offset as usize..).unwrap_or_default(), buffer),
             Store::File(file) => {
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);

@@ -89,7 +89,6 @@ impl<'a> Context<'a> {
         Ok(Self { scenario, options, dialect, vocabulary: Vocabulary::new(&options.actions)? })
     }
 
-
     /// What the log is placed against.
     fn load(&self) -> Option<Origin> {
         self.options.load.or(self.options.origin_unix_ns.map(Origin::at_unix_ns))
@@ -125,7 +124,7 @@ pub fn read_log(
     options: &CaptureOptions,
 ) -> Result<(Capture, Log), ReadError> {
     let context = Context::new(scenario, options)?;
-let is_known = |column: &str| {
+    let is_known = |column: &str| {
         action_log::knows(column, &context)
             || wirelessagent::knows(column)
             || TimeColumn::is_usual_name(column)

@@ -99,8 +99,10 @@ pub(crate) fn source(
     is_known: IsKnown,
     fits: &dyn Fn(&[String], &[Row]) -> bool,
 ) -> Result<Source, ReadError> {
-    if let Some(frame) = notation.frame(path) { return Ok(Source::of_frame(path, frame)); }
-let source = Source::open(path, notation.encoding.as_deref())?;
+    if let Some(frame) = notation.frame(path) {
+        return Ok(Source::of_frame(path, frame));
+    }
+    let source = Source::open(path, notation.encoding.as_deref())?;
     let Some(sheets) = workbook::sheets(&source, &notation.sheets)? else { return Ok(source) };
     let is_fitting = |sheet: &Source| {
         Table::open(sheet, is_known).is_ok_and(|mut table| {
@@ -134,7 +136,11 @@ impl Table {
         let name = source.name();
         if let Some((Container::Parquet, bytes)) = source.binary() {
             let (rows, columns) = parquet::Parquet::open(name, bytes)?;
-            return Self::new(name, columns, rows, Shape::Keyed); } else if let Some(frame) = source.frame() { let (rows, columns) = held::Held::new(frame); return Self::new(name, columns, rows, Shape::Typed); }
+            return Self::new(name, columns, rows, Shape::Keyed);
+        } else if let Some(frame) = source.frame() {
+            let (rows, columns) = held::Held::new(frame);
+            return Self::new(name, columns, rows, Shape::Typed);
+        }
         let mut lines = source.lines()?;
         let holds_json = lines.holds_json()?;
         let first_lines = lines.peek()?;
@@ -220,8 +226,10 @@ impl Table {
 
     /// Replaces `row` with the next that is neither empty nor a repeat of the header.
     pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
-        if is_called_off() { return Err(self.error(CALLED_OFF)); }
-let found = self.rows.read(row, &mut self.columns)?;
+        if is_called_off() {
+            return Err(self.error(CALLED_OFF));
+        }
+        let found = self.rows.read(row, &mut self.columns)?;
         self.check_width()?;
         Ok(found)
     }

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use prga_model::{Feed, Time};
 
 use crate::run::error::refuse;
+use crate::run::helm::{all_objects, layout, steered_sources};
 use crate::run::summary::input_caveats;
 use crate::{Error, Setup};
 
@@ -29,7 +30,8 @@ impl Days {
         let mut days = Vec::new();
         if let Some(load) = whole.feed.load() {
             let end = clock.start_of(whole.epochs);
-            let starts = std::iter::successors(Some(clock.from_s), |it| Some(it.saturating_add(DAY)));
+            let starts =
+                std::iter::successors(Some(clock.from_s), |it| Some(it.saturating_add(DAY)));
             let rows = |from: Time| load.rows_in([from, from.saturating_add(DAY).min(end)]);
             days.extend(starts.take_while(|from| *from < end).map(rows));
             let fullest = days.iter().map(Range::len).max().unwrap_or_default();
@@ -48,6 +50,11 @@ impl Days {
         &self.whole
     }
 
+    /// How its cells lie, or what its slices have contracted.
+    pub fn layout(&self) -> serde_json::Value {
+        layout(&self.whole.scenario, &all_objects(&self.whole.scenario))
+    }
+
     /// How many the measured load has, or 0.
     pub fn count(&self) -> usize {
         self.days.len()
@@ -55,14 +62,19 @@ impl Days {
 
     /// What bears on every episode.
     pub fn caveats(&self) -> Vec<String> {
-        input_caveats(&self.whole.scenario, &super::steered_sources(&self.whole.sources))
+        input_caveats(&self.whole.scenario, &steered_sources(&self.whole.sources))
     }
 
     /// The run of one day, counted from 0. Generated load has only the seed to go by.
     pub fn setup(&self, day: usize, seed: u64) -> Result<Setup, Error> {
-        let Some(load) = self.whole.feed.load() else { return Ok(Setup { seed, ..self.whole.clone() }) };
+        let Some(load) = self.whole.feed.load() else {
+            return Ok(Setup { seed, ..self.whole.clone() });
+        };
         let Some((rows, known)) = self.days.get(day) else {
-            return refuse(format!("there is no day {day}; the load has {}, counted from 0", self.count()));
+            return refuse(format!(
+                "there is no day {day}; the load has {}, counted from 0",
+                self.count()
+            ));
         };
         if let Some(setup) = known.get() {
             return Ok(Setup { seed, ..setup.clone() });

@@ -59,7 +59,10 @@ impl Scorer {
 
     pub(super) fn begin_step(&mut self) {
         let mut rulings = std::mem::take(&mut self.score.rulings);
-        rulings.iter_mut().filter(|it| **it != Ruling::Pending).for_each(|it| *it = Ruling::Unchanged);
+        rulings
+            .iter_mut()
+            .filter(|it| **it != Ruling::Pending)
+            .for_each(|it| *it = Ruling::Unchanged);
         self.targets.drain(..self.targets.len().saturating_sub(STEPS_REMEMBERED * rulings.len()));
         self.score = Score { rulings, ..Score::default() };
     }
@@ -93,8 +96,12 @@ impl Sink for Scorer {
                     self.score.rulings[target as usize] = Ruling::Pending;
                 }
             }
-            Output::Decided(decision) => self.rule(decision.intent, Ruling::Decided(decision.verdict)),
-            Output::Ended(life) if life.ended_by == EndedBy::Failed => self.rule(life.intent, Ruling::Failed),
+            Output::Decided(decision) => {
+                self.rule(decision.intent, Ruling::Decided(decision.verdict))
+            }
+            Output::Ended(life) if life.ended_by == EndedBy::Failed => {
+                self.rule(life.intent, Ruling::Failed)
+            }
             Output::Rollback(_) => self.score.rollbacks += 1,
             _ => {}
         }

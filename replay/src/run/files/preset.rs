@@ -11,7 +11,9 @@ impl Files {
     #[doc(hidden)]
     pub fn likely_presets(&self) -> Vec<Preset> {
         let paths = || self.load.iter().chain(&self.intents);
-        let can_be_read_twice = paths().all(|path| path.is_file() || path.is_dir() || self.load_options.notation.frame(path).is_some());
+        let can_be_read_twice = paths().all(|path| {
+            path.is_file() || path.is_dir() || self.load_options.notation.frame(path).is_some()
+        });
         let has_slices = self.capture_options.unit == Some(SettingUnit::Prb)
             || (can_be_read_twice && is_of_slices(&self.load, &self.load_options));
         let mut presets = vec![Preset::Energy, Preset::Slicing];

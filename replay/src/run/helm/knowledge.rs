@@ -42,7 +42,9 @@ impl Knowledge {
     /// Forgets the last turn's news.
     pub(in crate::run) fn begin_turn(&mut self, turn: &Turn) {
         (self.verdicts, self.undone) = Default::default();
-        self.warnings = Vec::from_iter(turn.unread.iter().map(|key| format!("the key `{key:.60}` is not read")));
+        self.warnings = Vec::from_iter(
+            turn.unread.iter().map(|key| format!("the key `{key:.60}` is not read")),
+        );
         self.warnings.extend(turn.warnings.iter().cloned());
         for caveat in self.warnings.iter().map(|warning| format!("{OF_A_TURN}, {warning}.")) {
             if self.caveats.len() < MOST_CAVEATS && !self.caveats.contains(&caveat) {
@@ -63,20 +65,27 @@ impl Knowledge {
         sources.file_caveats.extend(self.caveats.iter().cloned());
     }
 
-    fn named(&self, intent: u64, proposal: &Proposal, rest: impl IntoIterator<Item = (&'static str, Value)>) -> Value {
+    fn named(
+        &self,
+        intent: u64,
+        proposal: &Proposal,
+        rest: impl IntoIterator<Item = (&'static str, Value)>,
+    ) -> Value {
         let directory = self.scenario.directory();
         let names = [
             ("intent", intent.into()),
             ("action", proposal.action_name(directory).into()),
             ("target", proposal.target_names(directory).into()),
         ];
-        Map::from_iter(names.into_iter().chain(rest).map(|(key, value)| (key.to_owned(), value))).into()
+        Map::from_iter(names.into_iter().chain(rest).map(|(key, value)| (key.to_owned(), value)))
+            .into()
     }
 
     fn verdict(&self, dossier: &Dossier) -> Value {
         let verdict = dossier.verdict();
         let refusal = verdict.filter(|it| it.outcome != Outcome::Commit);
-        let reason = refusal.map(|it| it.reject_reason.map_or(it.gate_reason.name(), |it| it.name()));
+        let reason =
+            refusal.map(|it| it.reject_reason.map_or(it.gate_reason.name(), |it| it.name()));
         let rest = [
             ("outcome", verdict.map_or("unchanged", |it| it.outcome.name()).into()),
             ("reason", json!(reason)),
@@ -91,22 +100,24 @@ impl Knowledge {
         let mut found = Vec::from_iter(ballots.filter_map(|(verifier, ballot)| {
             let (ballot, limit) = (ballot?, self.scenario.verifier_limit(verifier));
             match (ballot.vote, ballot.reading) {
-                (Vote::Veto, Some(reading)) => {
-                    Some(format!("the {verifier} verifier forecast {reading:.3}, and its limit is {limit}"))
-                }
+                (Vote::Veto, Some(reading)) => Some(format!(
+                    "the {verifier} verifier forecast {reading:.3}, and its limit is {limit}"
+                )),
                 (Vote::Abstain, _) => Some(format!("the {verifier} verifier abstained")),
                 _ => None,
             }
         }));
         if let Some(explanation) = self.examiner.explain(dossier).filter(|_| found.is_empty()) {
-            let failed = explanation.checks.iter().chain(&explanation.budget).filter(|it| !it.passed);
+            let failed =
+                explanation.checks.iter().chain(&explanation.budget).filter(|it| !it.passed);
             found.extend(failed.map(|check| format!("{}: {}", check.name, check.detail)));
         }
         found.join("; ")
     }
 
     fn undo(&mut self, intent: u64, reason: EndedBy) {
-        let undone = self.active.get(&intent).map(|it| self.named(intent, it, [("reason", json!(reason))]));
+        let undone =
+            self.active.get(&intent).map(|it| self.named(intent, it, [("reason", json!(reason))]));
         self.undone.extend(undone);
     }
 }
@@ -127,7 +138,9 @@ impl Sink for Knowledge {
                 return drop(self.active.remove(&life.intent));
             }
             Output::Rollback(rollback) => self.undo(rollback.intent, EndedBy::Rollback),
-            Output::Network(state) => state.lapsed.iter().for_each(|it| drop(self.active.remove(it))),
+            Output::Network(state) => {
+                state.lapsed.iter().for_each(|it| drop(self.active.remove(it)))
+            }
             _ => {}
         }
         if let (Some(dossier), Output::Decided(decision)) = (self.dossiers.join(output), output)

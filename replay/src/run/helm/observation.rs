@@ -34,7 +34,8 @@ impl Helm {
 
 /// How some cells lie, or what some slices have contracted.
 pub(crate) fn layout(scenario: &Scenario, objects: &[u32]) -> Value {
-    let names = |cells: &[u32]| Value::from_iter(cells.iter().map(|&it| scenario.directory().name(it)));
+    let names =
+        |cells: &[u32]| Value::from_iter(cells.iter().map(|&it| scenario.directory().name(it)));
     let mut sectors = vec![&[][..]; scenario.sites().len()];
     for sector in scenario.sectors() {
         sector.iter().for_each(|&cell| sectors[cell as usize] = sector);

@@ -163,7 +163,8 @@ pub(super) fn settle(
 ) -> Result<(), ReadError> {
     let (mut full_dbm, mut carrier) = (scenario.full_power_dbm(), scenario.carrier_prbs());
     let evidence = if tally.is_one_turn { &[] } else { waiting };
-let powers = evidence.iter().filter_map(|it| if let Amount::Dbm(dbm) = it.1 { Some(dbm) } else { None });
+    let powers =
+        evidence.iter().filter_map(|it| if let Amount::Dbm(dbm) = it.1 { Some(dbm) } else { None });
     if let Some(highest) = powers.reduce(f64::max).filter(|it| full_dbm.is_none() && it.is_finite())
     {
         let shown = (highest * 100.0).round() / 100.0;

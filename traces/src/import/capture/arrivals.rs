@@ -25,14 +25,16 @@ pub(super) struct Draft {
     row: u64,
     stamp: Option<u32>,
     pub(super) body: u32,
-    pub(super) note: u32, }
+    pub(super) note: u32,
+}
 
 pub(super) struct Drafts<T> {
     pub(super) list: Vec<Draft>,
     /// Intents that follow one another with one time share it.
     stamps: Vec<Stamp>,
     pub(super) bodies: Vec<T>,
-    pub(super) notes: Vec<String>, }
+    pub(super) notes: Vec<String>,
+}
 
 impl<T> Drafts<T> {
     pub(super) fn new() -> Self {

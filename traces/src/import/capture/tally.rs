@@ -64,8 +64,8 @@ pub(super) struct RowCounts<'a> {
     unmodelled: BTreeSet<String>,
     /// Whether the planner's words are taken as written.
     pub(super) is_c0: bool,
-/// Whether the rows are one turn of a planner, which is too little to infer anything from.
-pub(super) is_one_turn: bool,
+    /// Whether the rows are one turn of a planner, which is too little to infer anything from.
+    pub(super) is_one_turn: bool,
 }
 
 impl<'a> RowCounts<'a> {
@@ -84,7 +84,8 @@ impl<'a> RowCounts<'a> {
             origin: None,
             faulty: (0, 0),
             unmodelled: BTreeSet::new(),
-            is_c0: false, is_one_turn: false,
+            is_c0: false,
+            is_one_turn: false,
         }
     }
 
@@ -254,7 +255,9 @@ impl<'a> RowCounts<'a> {
     }
 
     fn skips(&self) -> Vec<String> {
-        let skip = |(skip, count): (&Skip, &Count)| format!("skipped {}: {}", count.show("row"), skip.explanation);
+        let skip = |(skip, count): (&Skip, &Count)| {
+            format!("skipped {}: {}", count.show("row"), skip.explanation)
+        };
         self.skipped.iter().map(skip).collect()
     }
 
@@ -264,10 +267,13 @@ impl<'a> RowCounts<'a> {
         for (&kind, counts) in &self.faults {
             for (detail, count) in counts.iter().rev() {
                 let fault = self.describe(kind, detail.as_deref());
-                warnings.push(format!("{fault}: {}, will be rejected as schema", count.show("intent")));
+                warnings
+                    .push(format!("{fault}: {}, will be rejected as schema", count.show("intent")));
             }
         }
-        warnings.extend(self.doubts.iter().map(|(doubt, count)| format!("{}: {doubt}", count.show("intent"))));
+        warnings.extend(
+            self.doubts.iter().map(|(doubt, count)| format!("{}: {doubt}", count.show("intent"))),
+        );
         warnings.iter().for_each(|warning| self.warn(warning));
     }
 
@@ -278,16 +284,20 @@ impl<'a> RowCounts<'a> {
         self.caveats
     }
 
-    pub(super) fn finish(mut self, format: &'static str, log: Log) -> Result<(Capture, Log), ReadError> {
+    pub(super) fn finish(
+        mut self,
+        format: &'static str,
+        log: Log,
+    ) -> Result<(Capture, Log), ReadError> {
         let (entries, skips) = (&log.rows, self.skips());
-if entries.is_empty() {
+        if entries.is_empty() {
             let why =
                 if skips.is_empty() { "check the export".to_owned() } else { skips.join("; ") };
             return Err(self.error(format!("it holds no intent; {why}")));
         }
         self.require_understanding(entries.len() as u64)?;
         self.report();
-if self.leftovers > 0 {
+        if self.leftovers > 0 {
             self.note(&format!(
                 "passed over {} of summaries or remarks",
                 counted(self.leftovers, "line")

@@ -28,10 +28,15 @@ pub struct Turn {
 /// # Errors
 ///
 /// When the keys name no action or setting, or a number cannot be used.
-pub fn read_turn(actions: &[Value], scenario: &Scenario, options: &CaptureOptions) -> Result<Turn, ReadError> {
+pub fn read_turn(
+    actions: &[Value],
+    scenario: &Scenario,
+    options: &CaptureOptions,
+) -> Result<Turn, ReadError> {
     let row = |it: &Value| if it.is_string() { json!({"action": it}) } else { it.clone() };
     let mut calls = Calls::new(scenario);
-    let (nothing, rows) = (JsonLines::from_reader(NAME, std::io::empty())?, (1..).zip(actions.iter().map(row)));
+    let (nothing, rows) =
+        (JsonLines::from_reader(NAME, std::io::empty())?, (1..).zip(actions.iter().map(row)));
     let table = Table::of_objects(nothing, rows.collect(), Box::new(move |it| calls.unfold(it)))?;
     let (context, mut tally) = (Context::new(scenario, options)?, RowCounts::new(NAME, scenario));
     tally.is_one_turn = true;
@@ -49,7 +54,8 @@ pub fn read_turn(actions: &[Value], scenario: &Scenario, options: &CaptureOption
     if drafts.has_times() {
         tally.warn("a time is not read, since the actions of a turn arrive at once");
     }
-    let rows = drafts.list.iter().map(|it| LogRow { row: 0, at: None, proposal: it.body, note: it.note });
+    let rows =
+        drafts.list.iter().map(|it| LogRow { row: 0, at: None, proposal: it.body, note: it.note });
     let log = Log { rows: rows.collect(), proposals: drafts.bodies, notes: drafts.notes };
     Ok(Turn { log, unread: sheet.unused_names(), warnings: tally.finish_turn() })
 }

@@ -18,7 +18,8 @@ impl Held {
             Column::Numbers(numbers) => numbers.len(),
             Column::Labelled(places, _) => places.len(),
         });
-        let rows = Self { frame: frame.clone(), next: 0, length: lengths.min().unwrap_or_default() };
+        let rows =
+            Self { frame: frame.clone(), next: 0, length: lengths.min().unwrap_or_default() };
         (rows, frame.0.iter().map(|(name, _)| name.trim().to_owned()).collect())
     }
 }
@@ -31,7 +32,9 @@ impl Rows for Held {
                 match column {
                     Column::Numbers(numbers) if numbers[self.next].is_nan() => {}
                     // Writing to a string cannot fail.
-                    Column::Numbers(numbers) => write!(row.text, "{}", numbers[self.next]).unwrap_or_default(),
+                    Column::Numbers(numbers) => {
+                        write!(row.text, "{}", numbers[self.next]).unwrap_or_default()
+                    }
                     Column::Labelled(places, labels) => {
                         row.text.extend(labels.get(places[self.next] as usize).map(String::as_str));
                     }

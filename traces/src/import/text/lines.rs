@@ -131,7 +131,11 @@ impl Lines {
         self.bytes_decoded += bytes as u64;
         if self.bytes_decoded > MAX_FILE_BYTES {
             return Err(self.error("the text is longer than the limit of 16 GiB; split it"));
-        } else if self.bytes_decoded >> 20 == mebibytes_before { return Ok(()); } else if is_called_off() { return Err(self.error(CALLED_OFF)); }
+        } else if self.bytes_decoded >> 20 == mebibytes_before {
+            return Ok(());
+        } else if is_called_off() {
+            return Err(self.error(CALLED_OFF));
+        }
         // Packed text comes to more than its file's length.
         let length = self.file_bytes.filter(|it| *it >= self.bytes_decoded);
         Step::Reading(&self.name).report(self.bytes_decoded, length);

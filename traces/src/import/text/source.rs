@@ -31,7 +31,8 @@ enum Content {
     TextFile(PathBuf),
     Text(Bytes),
     Binary(Container, Bytes),
- Frame(Frame), }
+    Frame(Frame),
+}
 
 impl Source {
     /// `encoding` names the code page of text that is not Unicode.
@@ -78,7 +79,9 @@ impl Source {
     pub(crate) fn lines(&self) -> Result<Lines, ReadError> {
         let mut lines = match &self.content {
             Content::TextFile(path) => Lines::open(path),
-Content::Frame(_) => Err(ReadError::new(&self.name, "it is a table, and has no lines of text")),
+            Content::Frame(_) => {
+                Err(ReadError::new(&self.name, "it is a table, and has no lines of text"))
+            }
             Content::Text(bytes) | Content::Binary(_, bytes) => {
                 Lines::new(&self.name, Box::new(Cursor::new(bytes.clone())))
             }

@@ -1,0 +1,37 @@
+"""What bears on an answer, as Python warnings."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Sequence
+
+# So much of a warning's text is enough to find it again in a caveat.
+OPENING = 24
+
+
+class Caveat(UserWarning):
+    """An assumption or a doubt that bears on an answer."""
+
+
+def announce(
+    caveats: Sequence[str], notes: Sequence[str] = (), doubts: Sequence[str] = ()
+) -> None:
+    """Log how the files were read, and warn of each caveat and each further doubt."""
+    for note in notes:
+        logging.getLogger("prga").info("%s", note)
+    further = [
+        doubt
+        for doubt in doubts
+        if not any(doubt.split(": ", 1)[-1][:OPENING] in it for it in caveats)
+    ]
+    for text in dict.fromkeys([*caveats, *further]):
+        inert = "".join(it if it.isprintable() else repr(it)[1:-1] for it in text)
+        warnings.warn(inert, Caveat, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """How far above `announce` the user's own code is."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    return level

@@ -1,0 +1,119 @@
+"""Turns keywords into the command's flags, so that the two cannot drift apart."""
+
+import datetime
+import difflib
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from . import _frames
+from ._native import Call, Error
+
+TABLES = ("intents", "load", "topology")
+
+
+def call(options: Mapping[str, Any], kind: Any, scenario: Any = None) -> Call:
+    """What a command is given for keywords of the TypedDict `kind`."""
+    flags = [] if scenario is None else [f"--scenario={_text(scenario)}"]
+    frames = []
+    for keyword, value in options.items():
+        keyword = "from_" if keyword == "from" else keyword
+        if keyword not in kind.__optional_keys__:
+            raise Error(_unknown(keyword, sorted(kind.__optional_keys__)))
+        items = _items(keyword, value)
+        for number, item in enumerate(items, 1):
+            if keyword in TABLES and _frames.is_frame(item):
+                name = f"{keyword} DataFrame" + (f" {number}" if items[1:] else "")
+                frames.append((name, _frames.columns_of(item)))
+                item = name
+            elif keyword in TABLES and not isinstance(item, str | os.PathLike):
+                found = type(item).__name__
+                raise Error(f"`{keyword}` takes paths or DataFrames, not a {found}")
+            flags.append(f"--{keyword.rstrip('_').replace('_', '-')}={_text(item)}")
+    return Call(flags, frames)
+
+
+def to_json(value: Any, what: str) -> str:
+    """JSON text, of NumPy's and pandas' values too."""
+
+    def convert(other: Any) -> Any:
+        if hasattr(other, "model_dump"):
+            return other.model_dump(mode="json")
+        if isinstance(other, Mapping):
+            return dict(other)
+        if isinstance(other, set | frozenset):
+            # A set's own order differs between processes.
+            return sorted(other, key=repr)
+        if (plain := _plain(other)) is not other:
+            return plain
+        if isinstance(other, Iterator):
+            return list(other)
+        raise TypeError(f"it holds a {type(other).__name__}")
+
+    try:
+        return json.dumps(value, default=convert, allow_nan=False)
+    except (TypeError, ValueError) as error:
+        raise Error(f"{what} cannot be written as JSON: {error}") from error
+
+
+def _unknown(keyword: str, known: list[str]) -> str:
+    nearest = difflib.get_close_matches(keyword, known, n=1)
+    hint = f"did you mean `{nearest[0]}`?" if nearest else f"use {', '.join(known)}"
+    return f"there is no keyword `{keyword}` here; {hint}"
+
+
+def _items(keyword: str, value: Any) -> list[Any]:
+    """A value for each time that the flag is given."""
+    if value is None:
+        return []
+    if isinstance(value, str | bytes) or _frames.is_frame(value):
+        return [value]
+    if isinstance(value, Mapping) and keyword not in TABLES:
+        written = _setting if keyword == "set" else _text
+        return [f"{_text(key)}={written(it)}" for key, it in value.items()]
+    if isinstance(value, Mapping) or not isinstance(_plain(value), Iterable):
+        return [value]
+    return [",".join(map(_text, value))] if keyword == "load_time" else list(value)
+
+
+def _plain(value: Any) -> Any:
+    """Python's own kind of value, for one of NumPy's or of the calendar's."""
+    if getattr(getattr(value, "dtype", None), "kind", "") in ("M", "m"):
+        value = value.astype(f"{value.dtype.kind}8[us]").tolist()
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if getattr(value, "dtype", None) == "float32" and value.ndim == 0:
+        # Its shortest digits are the number that was meant.
+        return float(str(value))
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, re.Pattern):
+        return str(value.pattern)
+    value = _plain(value)
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _setting(value: Any) -> str:
+    return value if isinstance(value, str) else _toml(value)
+
+
+def _toml(value: Any) -> str:
+    value = _plain(value)
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, Mapping):
+        pairs = (f"{_toml(str(key))} = {_toml(it)}" for key, it in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, set | frozenset):
+        value = sorted(value)
+    if isinstance(value, Iterable):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return _text(value)

@@ -1,0 +1,85 @@
+"""The keywords. Each is the command's flag of that name, with `_` for `-`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, time, timedelta
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+Path: TypeAlias = "str | os.PathLike[str]"
+Table: TypeAlias = "Path | DataFrame | Series[Any]"
+Instant: TypeAlias = "str | float | date | time | timedelta"
+
+
+class GateOptions(TypedDict, total=False):
+    """The executor's settings, which a what-if may change."""
+
+    system: str | None
+    """`ours`, `fb-inv`, `st-inv`, `bl4-legacy`, `c0-only`, `no-c1` or `no-wireless`."""
+    tau_commit: float | None
+    """The local risk up to which an intent commits at once."""
+    set: Mapping[str, Any] | None
+    """Scenario keys with their values, such as `{"executor.rollback": False}`."""
+
+
+class NetworkOptions(GateOptions, total=False):
+    """The network and its load. All but the first six settle what a file leaves open."""
+
+    seed: int | None
+    """The seed of the generated load and of all luck."""
+    epochs: int | None
+    """The run's length."""
+    load: Table | Iterable[Table] | None
+    """Measured load, as files, folders or DataFrames."""
+    topology: Table | Iterable[Table] | None
+    """Site and relation tables."""
+    from_: Instant | None
+    """When the figures start. It is `--from`, which Python does not allow as a name."""
+    until: Instant | None
+    """When the run ends."""
+    zone: str | None
+    date_order: Literal["mdy", "dmy"] | None
+    time_unit: str | None
+    sheet: str | Sequence[str] | None
+    encoding: str | None
+    load_value: str | int | None
+    load_time: str | Sequence[str] | None
+    load_id: str | Sequence[str] | None
+    load_capacity: float | None
+    load_available: str | None
+    load_power: str | None
+    load_where: Mapping[str, Any] | str | Sequence[str] | None
+    load_repeats: Literal["sum", "mean", "max"] | None
+    load_blank: Literal["zero", "previous"] | None
+    load_stamp: Literal["start", "end"] | None
+    load_cumulative: bool | None
+
+
+class RunOptions(NetworkOptions, total=False):
+    """The same with a planner's log, and what that leaves open."""
+
+    intents: Table | None
+    """A planner's log, as a file or a DataFrame."""
+    action: Mapping[Any, str] | str | Sequence[str] | None
+    """What the planner's own words mean, such as `{"nap": "sleep"}`."""
+    pattern: str | Sequence[str] | None
+    """Regular expressions that read a text log."""
+    intents_unit: str | None
+    intents_time: str | None
+    episode: int | str | None
+    bridge: Literal["faithful", "paper"] | None
+
+
+class AssessOptions(RunOptions, total=False):
+    """The same with what only `assess` takes."""
+
+    scenario: Path | None
+    """A preset or a TOML file. Without it, the files choose `energy` or `slicing`."""
+    budget_min: float | None
+    """The minutes of harm that you accept in a day."""
+    jobs: int | None
+    """Threads. The result is the same for any number."""

@@ -1,0 +1,153 @@
+//! What a Gymnasium environment stands on.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use prga_model::UseCase;
+use prga_model::records::Outcome;
+use prga_replay::{Days, Episode, Remarks, Ruling, Score};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyDict, PyString, PyTuple};
+
+use crate::call::Call;
+use crate::run::{Run, spool};
+use crate::work::{locked, long, refusal, short};
+
+const NOT_STARTED: &str = "no episode has started; call `reset` first";
+
+#[derive(Default)]
+struct State {
+    current: Option<Episode>,
+    /// A vector environment resets by itself, before its user can save the episode that ended.
+    previous: Option<Episode>,
+}
+
+/// The days of a load, and the episode in progress on one of them.
+#[pyclass(frozen, module = "prga._native")]
+pub(crate) struct Episodes {
+    days: Days,
+    remarks: Remarks,
+    inputs: Vec<PathBuf>,
+    state: Arc<Mutex<State>>,
+}
+
+fn observation<'py>(py: Python<'py>, episode: &Episode) -> Bound<'py, PyByteArray> {
+    let values = Vec::from_iter(episode.observation().into_iter().map(f32::to_ne_bytes));
+    PyByteArray::new(py, values.as_flattened())
+}
+
+/// The verdict and its reason. The usual words are made only once.
+fn words<'py>(py: Python<'py>, ruling: Ruling) -> [Bound<'py, PyString>; 2] {
+    let (outcome, reason) = match ruling {
+        Ruling::Unchanged => (intern!(py, "unchanged"), None),
+        Ruling::Pending => (intern!(py, "pending"), None),
+        Ruling::Failed => (intern!(py, "failed"), None),
+        Ruling::Decided(verdict) => match verdict.outcome {
+            Outcome::Commit => (intern!(py, "commit"), None),
+            Outcome::Reject => (intern!(py, "reject"), verdict.reject_reason.map(|it| it.name())),
+            Outcome::HumanGate => (intern!(py, "human-gate"), Some(verdict.gate_reason.name())),
+        },
+    };
+    [outcome.clone(), reason.map_or_else(|| intern!(py, "").clone(), |it| PyString::new(py, it))]
+}
+
+fn info<'py>(py: Python<'py>, score: &Score) -> PyResult<Bound<'py, PyDict>> {
+    let (verdicts, reasons): (Vec<_>, Vec<_>) =
+        score.rulings.iter().map(|it| words(py, *it).into()).unzip();
+    let info = PyDict::new(py);
+    info.set_item(intern!(py, "verdicts"), PyTuple::new(py, verdicts)?)?;
+    info.set_item(intern!(py, "reasons"), PyTuple::new(py, reasons)?)?;
+    info.set_item(intern!(py, "rollbacks"), score.rollbacks)?;
+    info.set_item(intern!(py, "energy_saved"), score.energy_saved)?;
+    info.set_item(intern!(py, "offered"), score.offered)?;
+    info.set_item(intern!(py, "served"), score.served)?;
+    info.set_item(intern!(py, "harm_min"), score.harm_min)?;
+    Ok(info)
+}
+
+#[pymethods]
+impl Episodes {
+    #[new]
+    fn new(py: Python<'_>, call: &Call, has_length: bool) -> PyResult<Self> {
+        let call = Arc::clone(&call.0);
+        long(py, move |_| {
+            let prepared = call.prepare(false)?;
+            let days = Days::new(prepared.setup, has_length)?;
+            Ok(Self {
+                days,
+                remarks: prepared.remarks,
+                inputs: prepared.inputs,
+                state: Arc::default(),
+            })
+        })
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.days.whole().scenario.directory().names().to_vec()
+    }
+
+    fn has_cells(&self) -> bool {
+        self.days.whole().scenario.use_case() == UseCase::EnergySaving
+    }
+
+    fn layout(&self) -> String {
+        self.days.layout().to_string()
+    }
+
+    fn days(&self) -> usize {
+        self.days.count()
+    }
+
+    /// The caveats, and the notes and the warnings about its files.
+    fn remarks(&self) -> (Vec<String>, Vec<String>, Vec<String>) {
+        (self.days.caveats(), self.remarks.notes.clone(), self.remarks.warnings.clone())
+    }
+
+    fn reset<'py>(
+        &self,
+        py: Python<'py>,
+        day: usize,
+        seed: u64,
+    ) -> PyResult<Bound<'py, PyByteArray>> {
+        short(|| {
+            let (episode, mut state) =
+                (Episode::start(self.days.setup(day, seed)?)?, locked(&self.state));
+            let seen = observation(py, &episode);
+            if let Some(earlier) = state.current.replace(episode).filter(Episode::has_begun) {
+                state.previous = Some(earlier);
+            }
+            Ok(seen)
+        })
+    }
+
+    /// Takes 64-bit floats. Gives the observation, whether the episode is over, and `info`.
+    fn step<'py>(
+        &self,
+        py: Python<'py>,
+        action: &[u8],
+    ) -> PyResult<(Bound<'py, PyByteArray>, bool, Bound<'py, PyDict>)> {
+        let action = Vec::from_iter(action.as_chunks().0.iter().copied().map(f64::from_ne_bytes));
+        let (seen, is_over, score) = short(|| {
+            let mut state = locked(&self.state);
+            let episode = state.current.as_mut().ok_or_else(|| refusal(NOT_STARTED))?;
+            let score = episode.step(&action)?.clone();
+            Ok((observation(py, episode), episode.is_over(), score))
+        })?;
+        Ok((seen, is_over, info(py, &score)?))
+    }
+
+    /// The latest episode that has had a step.
+    fn record(&self, py: Python<'_>) -> PyResult<Run> {
+        let (state, inputs) = (Arc::clone(&self.state), self.inputs.clone());
+        long(py, move |_| {
+            let (state, mut out) = (locked(&state), spool());
+            let episode =
+                state.current.as_ref().filter(|it| it.has_begun()).or(state.previous.as_ref());
+            let summary = episode
+                .ok_or_else(|| refusal("no episode has had a step yet"))?
+                .record(&mut out)?;
+            Ok(Run::new(out, summary, Remarks::default(), &inputs))
+        })
+    }
+}

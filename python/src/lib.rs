@@ -1,0 +1,42 @@
+//! `prga._native`, on which the Python package in `python/prga` stands. Documents cross as JSON
+//! text and columns as bytes. `python/prga/_native.pyi` gives the types.
+
+mod assessment;
+mod call;
+mod episode;
+mod grid;
+mod planned;
+mod run;
+mod work;
+
+use pyo3::prelude::*;
+
+/// The native part of prga.
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::assessment::Assessment;
+    #[pymodule_export]
+    use crate::call::Call;
+    #[pymodule_export]
+    use crate::episode::Episodes;
+    #[pymodule_export]
+    use crate::planned::Planned;
+    #[pymodule_export]
+    use crate::run::{Run, traces_at};
+    #[pymodule_export]
+    use crate::work::{Error, InternalError, provoke_panic};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Carries out a command line, and gives its exit code.
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| prga::main(arguments))
+    }
+}
