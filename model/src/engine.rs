@@ -235,6 +235,14 @@ impl Engine {
         self.lasting.iter_mut().for_each(|lasting| lasting.focus(cells));
     }
 
+    /// Where settings last, has the engine leave out what each intent did or would have done alone.
+    /// For actions with no hold its verdicts, rollbacks and totals are the same, but its lives and
+    /// ballots mean nothing. That spares a learning episode two thirds of its time.
+    #[doc(hidden)]
+    pub fn skip_lives(&mut self) {
+        self.lasting.iter_mut().for_each(|lasting| lasting.settings.follows_lives = false);
+    }
+
     /// The time of the last input or event.
     pub fn now(&self) -> Time {
         self.order.now

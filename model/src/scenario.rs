@@ -30,7 +30,7 @@ pub(crate) use settings::{
     Cells, Faults, Link, LoadKeys, NetworkKeys, PlannerKeys, Radio, Range, Settings, ShareSets,
 };
 pub use settings::{Clock, Executor, Site, Slice, Weights};
-pub(crate) use surroundings::{Surroundings, Taker};
+pub(crate) use surroundings::{Source, Surroundings, Taker};
 
 use self::ground::{Ground, Tables, Whole};
 use crate::records::spelling::one_line;

@@ -60,9 +60,22 @@ impl LastingNetwork {
         let restores = parts.iter().all(Part::restores);
         let read_both = |settings: &mut Self| {
             let other = settings.with(parts, Outlook::Projected);
+            if !settings.follows_lives {
+                // A veto needs no second one, and nobody will ask what was read.
+                let mut readings = [(0.0, false); 2];
+                for place in [1, 0].into_iter().filter(|_| !restores) {
+                    let [trial] =
+                        settings.trials(&other, Outlook::Projected, known, [forecasts[place]]);
+                    readings[place] = read(verifiers[place], &trial);
+                    if findings(readings, luck, scenario)[place].0 == Vote::Veto {
+                        break;
+                    }
+                }
+                return readings;
+            }
+            let trials = settings.trials(&other, Outlook::Projected, known, forecasts);
             [0, 1].map(|place| {
-                let trial = settings.trial(&other, Outlook::Projected, known, forecasts[place]);
-                let (reading, is_worse) = read(verifiers[place], &trial);
+                let (reading, is_worse) = read(verifiers[place], &trials[place]);
                 (reading, is_worse && !restores)
             })
         };

@@ -73,7 +73,7 @@ def _items(keyword: str, value: Any) -> list[Any]:
     if isinstance(value, Mapping) and keyword not in TABLES:
         written = _setting if keyword == "set" else _text
         return [f"{_text(key)}={written(it)}" for key, it in value.items()]
-    if isinstance(value, Mapping) or not isinstance(_plain(value), Iterable):
+    if isinstance(_plain(value), Mapping | str) or not isinstance(value, Iterable):
         return [value]
     return [",".join(map(_text, value))] if keyword == "load_time" else list(value)
 

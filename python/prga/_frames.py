@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 MISSING = -(2**63)
 
 
-
 def pandas() -> Any:
     """The module, which is an extra."""
     try:
@@ -78,7 +77,7 @@ def _label(value: Any) -> str:
         return str(value.start_time)
     if isinstance(value, datetime.timedelta):
         return str(value.total_seconds())
-    if isinstance(value, list | tuple | dict) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | dict) or getattr(value, "ndim", 0) > 0:
         return json.dumps(value, default=_listed, ensure_ascii=False)
     return "" if pandas().isna(value) else str(value)
 

@@ -165,7 +165,9 @@ def _in_the_loop(
     planner: Planner, call: _native.Call, earlier: _native.Run | None
 ) -> Run:
     if not callable(planner):
-        raise _native.Error("`planner` must be a function from an observation to actions")
+        raise _native.Error(
+            "`planner` must be a function from an observation to actions"
+        )
     underway = _native.Planned(call, earlier)
     try:
         layout = json.loads(underway.layout())

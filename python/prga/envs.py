@@ -106,7 +106,9 @@ class GateEnv(gymnasium.Env[Vector, NDArray[Any]]):
             seed = int(self.np_random.integers(2**63))
         info = {"seed": seed}
         if options and options.keys() != {"day"}:
-            raise _native.Error(f"`reset` takes only the option `day`, not {[*options]}")
+            raise _native.Error(
+                f"`reset` takes only the option `day`, not {[*options]}"
+            )
         if options:
             info["day"] = self._checked(options["day"])
         elif self.days:
@@ -136,6 +138,14 @@ class GateEnv(gymnasium.Env[Vector, NDArray[Any]]):
     def save(self, path: Path) -> None:
         """Write the trace that `record` gives."""
         self.record().save(path)
+
+    def baseline(self, day: int = 0, *, seed: int = 42) -> Run:
+        """Run the built-in planner on one day under the same gate, to compare with.
+
+        Generated load has no days, and goes by `seed` alone.
+        """
+        day = self._checked(day) if self.days or day else 0
+        return Run(self._episodes.baseline(day, seed))
 
     def _checked(self, day: int) -> int:
         count = self._episodes.days()

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use prga_model::UseCase;
 use prga_model::records::Outcome;
-use prga_replay::{Days, Episode, Remarks, Ruling, Score};
+use prga_replay::{Days, Episode, Remarks, Ruling, Score, record_until};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict, PyString, PyTuple};
@@ -135,6 +135,16 @@ impl Episodes {
             Ok((observation(py, episode), episode.is_over(), score))
         })?;
         Ok((seen, is_over, info(py, &score)?))
+    }
+
+    /// The built-in planner's run on one day.
+    fn baseline(&self, py: Python<'_>, day: usize, seed: u64) -> PyResult<Run> {
+        let (setup, inputs) = (short(|| Ok(self.days.setup(day, seed)?))?, self.inputs.clone());
+        long(py, move |stop| {
+            let mut out = spool();
+            let summary = record_until(&setup, &mut out, &stop)?;
+            Ok(Run::new(out, summary, Remarks::default(), &inputs))
+        })
     }
 
     /// The latest episode that has had a step.

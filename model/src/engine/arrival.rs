@@ -13,6 +13,14 @@ use crate::records::{
 };
 use crate::{RecordError, limits};
 
+/// What the executor sees of the network and of other intents, as an intent arrives.
+struct Meeting {
+    keys: List<ResourceKey>,
+    moment: Moment,
+    /// Only if that has a weight.
+    headroom: Option<Share>,
+}
+
 impl Engine {
     pub(super) fn receive(
         &mut self,
@@ -29,7 +37,8 @@ impl Engine {
             sink.output(&Output::Unchanged { intent, count: 1 });
             return Ok(());
         }
-        self.admit(arrival, act, true, sink)
+        let meeting = self.meet(arrival, act.as_ref());
+        self.admit(arrival, act, meeting, true, sink)
     }
 
     /// Only a bare action that is a change is made into a whole intent.
@@ -60,38 +69,26 @@ impl Engine {
                 sink,
             );
             let (mut bridged, is_supplied) = lasting.bridger.bridge(&bare);
-            if is_supplied {
-                self.supply_score(&mut bridged.arrival, &act);
+            let meeting = self.meet(&bridged.arrival, Some(&act));
+            // A score that the bridge supplies is the executor's own, so it never diverges.
+            if is_supplied && let Proposal::Intent(intent) = &mut bridged.arrival.proposal {
+                intent.risk_score =
+                    contract::local_risk(intent, &meeting.moment, &self.rules).min(1_u8.into());
             }
             let record = Output::Bridged(Box::new(bridged));
             sink.output(&record);
             if let Output::Bridged(bridged) = &record {
                 // The bridge's handle and key are new by construction, and need no remembering.
-                self.admit(&bridged.arrival, Some(act), false, sink)?;
+                self.admit(&bridged.arrival, Some(act), meeting, false, sink)?;
             }
         }
         report_until(after, unreported, sink);
         Ok(())
     }
 
-    /// A score that the bridge supplies is the executor's own, so it never diverges.
-    fn supply_score(&mut self, arrival: &mut Arrival, act: &Act) {
-        let Some(keys) = arrival.proposal.intent().map(|it| distinct(&it.resource_keys)) else {
-            return;
-        };
-        let (moment, _) = self.moment(arrival, Some(act), &keys);
-        if let Proposal::Intent(intent) = &mut arrival.proposal {
-            intent.risk_score = contract::local_risk(intent, &moment, &self.rules).min(1_u8.into());
-        }
-    }
-
-    /// What the executor sees of the network and of other intents, and the headroom if that has a weight.
-    fn moment(
-        &mut self,
-        arrival: &Arrival,
-        act: Option<&Act>,
-        keys: &[ResourceKey],
-    ) -> (Moment, Option<Share>) {
+    fn meet(&mut self, arrival: &Arrival, act: Option<&Act>) -> Meeting {
+        let valid = arrival.proposal.intent().filter(|_| act.is_some());
+        let keys = valid.map_or_else(List::default, |intent| distinct(&intent.resource_keys));
         let (executor, load) = (&self.rules.executor, PresentLoad(&self.load));
         let utilization = act.map_or(0.0, |act| match &mut self.lasting {
             Some(lasting) => lasting.utilization(act),
@@ -104,14 +101,14 @@ impl Engine {
             });
         let most = executor.conflict_max;
         let overlapping =
-            self.registry.overlapping(keys, most).saturating_add(arrival.rival_intents).min(most);
+            self.registry.overlapping(&keys, most).saturating_add(arrival.rival_intents).min(most);
         let moment = Moment {
             now: arrival.at,
             bandwidth_bytes: arrival.bandwidth_bytes,
             view: View { utilization, overlapping, handle_taken: false, key_seen: false },
             headroom: headroom.map_or(0.0, Share::fraction),
         };
-        (moment, headroom)
+        Meeting { keys, moment, headroom }
     }
 
     /// `act` is none if the intent breaks the schema.
@@ -119,6 +116,7 @@ impl Engine {
         &mut self,
         arrival: &Arrival,
         act: Option<Act>,
+        Meeting { keys, mut moment, headroom }: Meeting,
         makes_claims: bool,
         sink: &mut dyn Sink,
     ) -> Result<(), RecordError> {
@@ -151,8 +149,7 @@ impl Engine {
                 token: envelope.idempotency_key.clone(),
                 expires_at: envelope.expires_at,
             });
-        let keys = valid.map_or_else(List::default, |intent| distinct(&intent.resource_keys));
-        let (mut moment, headroom) = self.moment(arrival, act.as_ref(), &keys);
+
         moment.view.handle_taken = handle.as_ref().is_some_and(|claim| !claim.held);
         moment.view.key_seen = idempotency_key.as_ref().is_some_and(|claim| !claim.held);
         if let Some(utilization) = headroom {

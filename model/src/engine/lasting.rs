@@ -65,7 +65,7 @@ impl Lasting {
             scenario: scenario.clone(),
             readings: Readings::default(),
             recall: Recall::new(scenario),
-            bridger: Bridger::new(scenario),
+            bridger: Bridger::new(scenario).with_scores_replaced(),
             survey: Survey::new(&mut settings, objects),
             settings,
             changes: Lookup::default(),
@@ -131,7 +131,7 @@ impl Lasting {
 
     pub(super) fn headroom(&mut self, act: &Act) -> Share {
         let parts = self.parts(act);
-        self.settings.attending(&parts, |it| it.headroom(&parts, self.readings.known()))
+        self.settings.headroom(&parts, self.readings.known())
     }
 
     pub(super) fn verify(&mut self, act: &Act, luck: &Luck) -> [Judgement; 2] {
@@ -141,8 +141,7 @@ impl Lasting {
             end.is_some_and(|end| end <= self.now.epoch.saturating_add(horizon))
         };
         let (parts, known) = (self.parts(act), self.readings.known());
-        self.settings
-            .attending(&parts, |it| it.verify(&parts, known, luck, &self.scenario, ends_in_horizon))
+        self.settings.verify(&parts, known, luck, &self.scenario, ends_in_horizon)
     }
 
     /// An intent is in flight.
@@ -172,7 +171,7 @@ impl Lasting {
         }
         self.settings.attend(&parts, 1);
         self.settings.expect(intent, &parts);
-        for part in &parts {
+        for part in parts.iter().filter(|_| self.settings.follows_lives) {
             self.unanswered.entry(part.setting).or_default().push(intent);
         }
         let change = Change {
@@ -207,6 +206,9 @@ impl Lasting {
         } else {
             change.fate = Fate::Refused;
             self.settings.withdraw(intent, &change.parts);
+            if !self.settings.follows_lives {
+                return drop(self.changes.remove(&intent));
+            }
             // Each refused intent is judged on one epoch at least.
             if change.mentioned_by.is_some() {
                 self.agenda.insert((change.due + 1, Due::Forget, intent));

@@ -157,11 +157,23 @@ impl Packer {
 pub(crate) struct Bridger {
     scenario: Scenario,
     bundler: Bundler,
+    /// Whether what the bundler draws can show in an intent.
+    is_bundle_drawn: bool,
 }
 
 impl Bridger {
     pub(crate) fn new(scenario: &Scenario) -> Self {
-        Self { scenario: scenario.clone(), bundler: Bundler::new(scenario, 0) }
+        Self {
+            scenario: scenario.clone(),
+            bundler: Bundler::new(scenario, 0),
+            is_bundle_drawn: true,
+        }
+    }
+
+    /// For the engine, which replaces each honest score. With no faults and a fixed deadline nothing
+    /// else is drawn, and seeding that stream is a twentieth of a busy run.
+    pub(crate) fn with_scores_replaced(self) -> Self {
+        Self { is_bundle_drawn: self.bundler.draws_more_than_scores(), ..self }
     }
 
     /// The intent, and whether its score is one that the bridge supplied in good faith.
@@ -179,7 +191,9 @@ impl Bridger {
             risk_score: request.risk_score,
         };
         let name = scenario.directory().name(target);
-        self.bundler.stream = luck::own_stream(bare.seed, "bundle", at, action.name(), name);
+        if self.is_bundle_drawn {
+            self.bundler.stream = luck::own_stream(bare.seed, "bundle", at, action.name(), name);
+        }
         let (mut intent, is_supplied) = self.bundler.bundle(choice, bare.occasion);
         if action.row().knob == Knob::Sleep && action.cuts_back() {
             let mut takers = Objects::from_iter(scenario.layout().mates(target));

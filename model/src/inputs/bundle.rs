@@ -73,6 +73,17 @@ impl Bundler {
         }
     }
 
+    pub(super) fn draws_more_than_scores(&self) -> bool {
+        let (faults, [shortest, longest]) = (&self.faults, self.planner.deadline_s);
+        shortest != longest
+            || [
+                faults.stale,
+                faults.deadline_squeeze,
+                faults.risk_divergence,
+                faults.rollback_corruption,
+            ] != [0.0; 4]
+    }
+
     /// When the snapshot for an intent that arrives at `at` was taken.
     pub(super) fn snapshot_time(&mut self, at: Time) -> Time {
         at.saturating_sub(draw_time(&mut self.stream, self.planner.snapshot_age_s))

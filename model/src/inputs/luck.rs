@@ -8,13 +8,14 @@ use crate::scenario::{Faults, Link, Range, Settings};
 
 /// An intent's own stream, so that editing one row of a log moves no other row's luck.
 pub(super) fn own_stream(seed: u64, purpose: &str, at: Time, action: &str, target: &str) -> Stream {
+    let lower = if target.is_ascii() { None } else { Some(target.to_lowercase()) };
+    let mut digits = itoa::Buffer::new();
+    let start = [purpose, "/", digits.format(at.as_nanos()), "/", action, "/"];
     let mut name = String::with_capacity(purpose.len() + action.len() + target.len() + 24);
-    name.extend([purpose, "/", itoa::Buffer::new().format(at.as_nanos()), "/", action, "/"]);
-    if target.is_ascii() {
-        name.extend(target.chars().map(|it| it.to_ascii_lowercase()));
-    } else {
-        name += &target.to_lowercase();
-    }
+    start.into_iter().for_each(|part| name.push_str(part));
+    let end = name.len();
+    name.push_str(lower.as_deref().unwrap_or(target));
+    name[end..].make_ascii_lowercase();
     Stream::new(seed, &name)
 }
 

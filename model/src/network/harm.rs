@@ -1,11 +1,9 @@
 //! Whether a change does harm.
 
-use smallvec::SmallVec;
-
 use super::{Fare, Objects, TOLERANCE};
 use crate::records::Share;
 
-pub(super) type Fares = SmallVec<[Fare; 3]>;
+pub(super) type Fares = Vec<Fare>;
 
 /// How some objects fare before a change of settings, and after it.
 pub(crate) struct Trial {

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Objects;
-use crate::scenario::Surroundings;
+use crate::scenario::{Source, Surroundings};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct State {
@@ -83,17 +83,17 @@ impl Reach {
         self.states[cell as usize].is_asleep
     }
 
+    /// In order, each cell that may hand it traffic, and perhaps some more.
+    #[inline(always)]
+    pub(super) fn sources(&self, cell: u32) -> &[Source] {
+        self.around.sources(cell, self.states[cell as usize].spilling_sources == 0)
+    }
+
     /// Shows `visit`, in order, each cell that may hand it traffic.
     pub(super) fn each_source(&self, cell: u32, mut visit: impl FnMut(u32)) {
-        let mates = self.around.mates(cell);
-        if self.states[cell as usize].spilling_sources == 0 {
-            return mates.iter().for_each(|mate| visit(mate.cell));
-        }
-        for &source in self.around.sources(cell) {
-            if self.states[source as usize].spills
-                || mates.binary_search_by_key(&source, |mate| mate.cell).is_ok()
-            {
-                visit(source);
+        for source in self.sources(cell) {
+            if source.as_mate.is_some() || self.states[source.cell as usize].spills {
+                visit(source.cell);
             }
         }
     }

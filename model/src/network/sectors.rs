@@ -47,6 +47,19 @@ struct Split {
     per_amount: f64,
 }
 
+/// Where a cell's traffic goes, if it sheds any. It is kept up to date, since a change is tried far
+/// more often than one is made.
+#[derive(Clone, Copy, Debug, Default)]
+struct Outlet {
+    sheds: bool,
+    /// Whether it goes to the neighbours, as no mate is awake.
+    spills: bool,
+    /// The sum of its takers' pulls.
+    pull: f64,
+    /// If it sleeps, the share of its traffic that is out of coverage.
+    uncovered: Option<f64>,
+}
+
 /// All that the sleeping and waking around a cell mean for it, whatever the load.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Flow {
@@ -80,6 +93,7 @@ pub(super) struct Sectors {
     ratings: Arc<[Rating]>,
     /// None for a cell that has never had any.
     cuts: Vec<Option<Box<Cuts>>>,
+    outlets: Vec<Outlet>,
     pub(super) reach: Reach,
 }
 
@@ -96,6 +110,7 @@ impl Sectors {
             sla_limit: network.sla_limit,
             ratings: Line::of_cells(scenario).into_iter().enumerate().map(rating).collect(),
             cuts: vec![None; layout.sites.len()],
+            outlets: vec![Outlet::default(); layout.sites.len()],
             reach: Reach::new(layout.surroundings(), layout.sites.len()),
         }
     }
@@ -129,17 +144,35 @@ impl Sectors {
         }
         let cuts = self.cuts(object);
         self.reach.set(object, is_asleep || cuts.power > 0 || cuts.redirect.amount > 0, is_asleep);
+        self.outlets[object as usize] = self.outlet(object);
+        for source in self.reach.sources(object) {
+            let outlet = &self.outlets[source.cell as usize];
+            if outlet.spills || (outlet.sheds && source.as_mate.is_some()) {
+                self.outlets[source.cell as usize] = self.outlet(source.cell);
+            }
+        }
+    }
+
+    fn outlet(&self, cell: u32) -> Outlet {
+        if !self.reach.sheds(cell) {
+            return Outlet::default();
+        }
+        let spills = !self.has_awake_mate(cell);
+        let pull = self.awake_takers(cell, spills).map(|taker| taker.pull).sum();
+        Outlet { sheds: true, spills, pull, uncovered: self.uncovered(cell) }
     }
 
     fn is_awake(&self, taker: &&Taker) -> bool {
         !self.reach.is_asleep(taker.cell)
     }
 
-    /// The awake cells of its sector or, if there are none, its awake neighbours.
-    fn takers(&self, cell: u32) -> impl Iterator<Item = &Taker> + Clone {
-        let mates = self.reach.around.mates(cell);
-        let has_mate = mates.iter().any(|mate| self.is_awake(&mate));
-        if has_mate { mates } else { self.reach.around.neighbours(cell) }
+    fn has_awake_mate(&self, cell: u32) -> bool {
+        self.reach.around.mates(cell).iter().any(|mate| self.is_awake(&mate))
+    }
+
+    fn awake_takers(&self, cell: u32, spills: bool) -> impl Iterator<Item = &Taker> {
+        let around = &self.reach.around;
+        if spills { around.neighbours(cell) } else { around.mates(cell) }
             .iter()
             .filter(|it| self.is_awake(it))
     }
@@ -152,23 +185,36 @@ impl Sectors {
         })
     }
 
-    pub(super) fn flow(&self, cell: u32) -> Flow {
-        let mut flow = Flow {
-            uncovered: self.uncovered(cell),
-            is_stranded: self.reach.sheds(cell) && self.takers(cell).all(|it| it.pull == 0.0),
+    /// All but its inflows.
+    #[inline(always)]
+    fn own_flow(&self, cell: u32) -> Flow {
+        let outlet = &self.outlets[cell as usize];
+        Flow {
+            uncovered: outlet.uncovered,
+            is_stranded: outlet.sheds && outlet.pull == 0.0,
             has_cuts: self.cuts[cell as usize].is_some(),
             inflows: SmallVec::new(),
-        };
+        }
+    }
+
+    /// Of a cell that is awake.
+    #[inline(always)]
+    fn inflows(&self, cell: u32) -> impl Iterator<Item = Inflow> {
+        self.reach.sources(cell).iter().filter_map(|source| {
+            let outlet = Some(&self.outlets[source.cell as usize]).filter(|it| it.sheds)?;
+            let pull = if outlet.spills { source.as_neighbour } else { source.as_mate }?;
+            Some(Inflow {
+                source: source.cell,
+                part: ratio(pull, outlet.pull),
+                uncovered: outlet.uncovered,
+            })
+        })
+    }
+
+    pub(super) fn flow(&self, cell: u32) -> Flow {
+        let mut flow = self.own_flow(cell);
         if flow.uncovered.is_none() {
-            self.reach.each_source(cell, |source| {
-                let takers = self.reach.sheds(source).then(|| self.takers(source));
-                if let Some(takers) = takers
-                    && let Some(taker) = takers.clone().find(|taker| taker.cell == cell)
-                {
-                    let part = ratio(taker.pull, takers.map(|taker| taker.pull).sum());
-                    flow.inflows.push(Inflow { source, part, uncovered: self.uncovered(source) });
-                }
-            });
+            self.inflows(cell).for_each(|inflow| flow.inflows.push(inflow));
         }
         flow
     }
@@ -196,6 +242,25 @@ impl Sectors {
 
     #[inline(always)]
     pub(super) fn fare(&self, cell: u32, flow: &Flow, load: ScaledLoad<'_>) -> Fare {
+        self.fare_from(cell, flow, flow.inflows.iter().copied(), load)
+    }
+
+    /// The same for cells whose flow has not been kept.
+    pub(super) fn fares_now(&self, cells: &[u32], load: ScaledLoad<'_>) -> Vec<Fare> {
+        cells
+            .iter()
+            .map(|&cell| self.fare_from(cell, &self.own_flow(cell), self.inflows(cell), load))
+            .collect()
+    }
+
+    #[inline(always)]
+    fn fare_from(
+        &self,
+        cell: u32,
+        flow: &Flow,
+        inflows: impl Iterator<Item = Inflow>,
+        load: ScaledLoad<'_>,
+    ) -> Fare {
         let own = self.traffic(cell, load);
         if let Some(uncovered) = flow.uncovered.map(|share| own * share) {
             let shed = own - uncovered;
@@ -205,18 +270,24 @@ impl Sectors {
                 Fare { traffic, lost, unserved: lost, power, is_asleep: true, ..Fare::default() };
             return fare.judged(self.sla_limit);
         } else if flow.has_cuts {
-            return self.fare_with_cuts(cell, flow, load);
+            return self.fare_with_cuts(cell, flow, inflows, load);
         }
-        self.awake(cell, &Strength::WHOLE, self.with_inflows(own, flow, load), 0.0)
+        self.awake(cell, &Strength::WHOLE, self.with_inflows(own, inflows, load), 0.0)
     }
 
-    fn fare_with_cuts(&self, cell: u32, flow: &Flow, load: ScaledLoad<'_>) -> Fare {
+    fn fare_with_cuts(
+        &self,
+        cell: u32,
+        flow: &Flow,
+        inflows: impl Iterator<Item = Inflow>,
+        load: ScaledLoad<'_>,
+    ) -> Fare {
         let (cuts, own) = (self.cuts(cell), self.split(cell, load));
         let mut stranded = if flow.is_stranded { own.shed } else { 0.0 };
         for &(_, amount) in cuts.redirect.sent.iter().filter(|(to, _)| self.reach.is_asleep(*to)) {
             stranded += own.per_amount * share_of(amount);
         }
-        let mut carried = self.with_inflows(own.kept, flow, load);
+        let mut carried = self.with_inflows(own.kept, inflows, load);
         for &(sender, amount) in cuts.incoming.iter().filter(|(it, _)| !self.reach.is_asleep(*it)) {
             carried += self.split(sender, load).per_amount * share_of(amount);
         }
@@ -224,8 +295,13 @@ impl Sectors {
     }
 
     #[inline(always)]
-    fn with_inflows(&self, mut carried: f64, flow: &Flow, load: ScaledLoad<'_>) -> f64 {
-        for &Inflow { source, part, uncovered } in &flow.inflows {
+    fn with_inflows(
+        &self,
+        mut carried: f64,
+        inflows: impl Iterator<Item = Inflow>,
+        load: ScaledLoad<'_>,
+    ) -> f64 {
+        for Inflow { source, part, uncovered } in inflows {
             let own = self.traffic(source, load);
             let shed = uncovered.map_or_else(|| self.split(source, load).shed, |it| own - own * it);
             carried += shed * part;
@@ -251,15 +327,36 @@ impl Sectors {
 
     /// The cells that would take a cell's traffic now.
     pub(super) fn takers_of(&self, cell: u32) -> impl Iterator<Item = u32> {
-        self.takers(cell).map(|taker| taker.cell)
+        self.awake_takers(cell, !self.has_awake_mate(cell)).map(|taker| taker.cell)
     }
 
-    /// Adds the cells whose fare a setting of `cell` can change. A cell that sleeps or wakes also
-    /// changes how its shedding sources divide their traffic.
-    pub(super) fn add_affected(&self, cell: u32, found: &mut Objects) {
+    fn add_redirected(&self, cell: u32, found: &mut Objects) {
         if let Some(cuts) = &self.cuts[cell as usize] {
             found.extend(cuts.redirect.receivers().chain(cuts.incoming.iter().map(|it| it.0)));
         }
+    }
+
+    /// Adds the cells whose fare rests on a setting of `cell` as things stand. Taken before a change
+    /// and after it, those are all that it alters.
+    pub(super) fn add_involved(&self, cell: u32, found: &mut Objects) {
+        self.add_redirected(cell, found);
+        found.push(cell);
+        self.takers_of(cell).for_each(|taker| found.push(taker));
+        for source in self.reach.sources(cell) {
+            let outlet = &self.outlets[source.cell as usize];
+            if outlet.spills || (outlet.sheds && source.as_mate.is_some()) {
+                found.push(source.cell);
+                self.awake_takers(source.cell, outlet.spills)
+                    .for_each(|taker| found.push(taker.cell));
+            }
+        }
+    }
+
+    /// Adds the cells whose fare a setting of `cell` can change, whichever attended changes are made.
+    /// A cell that sleeps or wakes also
+    /// changes how its shedding sources divide their traffic.
+    pub(super) fn add_affected(&self, cell: u32, found: &mut Objects) {
+        self.add_redirected(cell, found);
         self.reach.add_with_takers(cell, found);
         self.reach.each_source(cell, |source| {
             if self.reach.sheds(source) {

@@ -34,12 +34,17 @@ impl Plant {
         }
     }
 
+    fn add_involved(&self, object: u32, found: &mut Objects) {
+        match self {
+            Self::Cells(cells) => cells.add_involved(object, found),
+            Self::Slices(_) => self.add_affected(object, found),
+        }
+    }
+
     /// How some objects fare, and for slices Jain's index.
     pub(super) fn fares(&mut self, objects: &[u32], load: ScaledLoad<'_>) -> (Fares, Option<f64>) {
         match self {
-            Self::Cells(cells) => {
-                (objects.iter().map(|&it| cells.fare(it, &cells.flow(it), load)).collect(), None)
-            }
+            Self::Cells(cells) => (cells.fares_now(objects, load), None),
             Self::Slices(slices) => {
                 let all = slices.fares(load);
                 (objects.iter().map(|&it| all[it as usize]).collect(), Some(slices.fairness()))
@@ -78,9 +83,25 @@ pub(crate) struct LastingNetwork {
     /// A sum of the hashes of the levels in force.
     hash: u64,
     switches: u32,
+    has_had_holds: bool,
+    /// False where only verdicts, rollbacks and totals are wanted.
+    pub(crate) follows_lives: bool,
 }
 
+/// In order, and once each. A neighbourhood names its few cells many times over, and their numbers
+/// are most often close enough to be the bits of a word.
 pub(super) fn sorted(mut objects: Objects) -> Objects {
+    let (least, most) =
+        objects.iter().fold((u32::MAX, 0), |(least, most), &it| (least.min(it), most.max(it)));
+    if most.checked_sub(least).is_some_and(|span| span < u64::BITS) {
+        let mut bits = objects.iter().fold(0_u64, |bits, it| bits | 1 << (it - least));
+        objects.truncate(bits.count_ones() as usize);
+        for slot in &mut objects {
+            *slot = least + bits.trailing_zeros();
+            bits &= bits - 1;
+        }
+        return objects;
+    }
     objects.sort_unstable();
     objects.dedup();
     objects
@@ -111,6 +132,8 @@ impl LastingNetwork {
             touched: Objects::new(),
             hash: 0,
             switches: 0,
+            has_had_holds: false,
+            follows_lives: true,
         }
     }
 
@@ -188,24 +211,16 @@ impl LastingNetwork {
         result
     }
 
-    /// Some parts begin to matter (`step` 1), or matter no more (`step` -1). Only in between may
-    /// they be tried or applied.
+    /// Some parts begin to matter (`step` 1), or matter no more (`step` -1). Only in between does
+    /// [`Self::affected`] allow for them.
     pub(crate) fn attend(&mut self, parts: &[Part], step: i32) {
-        for plant in &mut self.plants {
+        for plant in self.plants.iter_mut().filter(|_| self.follows_lives) {
             if let Plant::Cells(cells) = plant {
                 parts
                     .iter()
                     .for_each(|it| cells.reach.attend(it.setting.object, it.sleeps(), step));
             }
         }
-    }
-
-    /// Looks at the network while some parts matter.
-    pub(crate) fn attending<T>(&mut self, parts: &[Part], look: impl FnOnce(&mut Self) -> T) -> T {
-        self.attend(parts, 1);
-        let seen = look(self);
-        self.attend(parts, -1);
-        seen
     }
 
     /// An intent is on its way.
@@ -224,6 +239,7 @@ impl LastingNetwork {
 
     /// Puts a part in force, and gives the changes that it ends on its setting.
     pub(crate) fn apply(&mut self, intent: u64, part: &Part) -> Vec<u64> {
+        self.has_had_holds |= !part.lasts;
         self.alter(part.setting, |stack| stack.apply(intent, part))
     }
 
@@ -262,6 +278,12 @@ impl LastingNetwork {
         }
         found.extend(Self::named(other));
         sorted(found)
+    }
+
+    /// Whether one of those passes a test, with the settings in force.
+    pub(crate) fn is_any_affected(&self, other: &Alternative, test: impl Fn(u32) -> bool) -> bool {
+        other.iter().any(|(setting, _)| test(setting.object))
+            || self.affected(other, Outlook::Present).into_iter().any(test)
     }
 
     /// The objects whose settings can change the fare of any of `objects`.
@@ -305,8 +327,14 @@ impl LastingNetwork {
         ends: impl Fn(u64) -> bool,
         look: impl FnOnce(&mut Self) -> T,
     ) -> Option<T> {
-        let affected = self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected);
-        let entries = self.affecting(&affected).into_iter().flat_map(|object| {
+        if !self.has_had_holds {
+            return None;
+        }
+        self.attend(parts, 1);
+        let near = self
+            .affecting(&self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected));
+        self.attend(parts, -1);
+        let entries = near.into_iter().flat_map(|object| {
             self.entries[object as usize * Knob::COUNT..][..Knob::COUNT].iter().flatten()
         });
         let holds = entries.flat_map(|entry| entry.stack.holds());
@@ -320,22 +348,41 @@ impl LastingNetwork {
         Some(seen)
     }
 
-    /// How the affected objects fare as they are, and under other levels, on `load` times `factor`.
-    pub(crate) fn trial(
+    /// How the objects that other levels alter fare as they are, and under those, on `load` times
+    /// each factor.
+    pub(crate) fn trials<const N: usize>(
         &mut self,
         other: &Alternative,
         outlook: Outlook,
         load: &[Share],
-        factor: f64,
-    ) -> Trial {
-        let (objects, load) = (self.affected(other, outlook), ScaledLoad::scaled(load, factor));
-        let before = self.plants[outlook as usize].fares(&objects, load);
-        let after = self.trying(other, outlook, |plant| plant.fares(&objects, load));
-        Trial {
-            objects,
-            fares: [before.0, after.0],
-            fairness: before.1.zip(after.1).map(Into::into),
-        }
+        factors: [f64; N],
+    ) -> [Trial; N] {
+        let add_involved = |plant: &Plant, found: &mut Objects| {
+            other.iter().for_each(|(setting, _)| plant.add_involved(setting.object, found));
+        };
+        let mut found = Objects::new();
+        add_involved(&self.plants[outlook as usize], &mut found);
+        let (objects, after) = self.trying(other, outlook, |plant| {
+            add_involved(plant, &mut found);
+            let objects = sorted(found);
+            let after = factors.map(|it| (it, plant.fares(&objects, ScaledLoad::scaled(load, it))));
+            (objects, after)
+        });
+        after.map(|(factor, after)| {
+            let before =
+                self.plants[outlook as usize].fares(&objects, ScaledLoad::scaled(load, factor));
+            Trial {
+                objects: Objects::from_slice(&objects),
+                fares: [before.0, after.0],
+                fairness: before.1.zip(after.1).map(Into::into),
+            }
+        })
+    }
+
+    /// The same on `load` as it is.
+    pub(crate) fn trial(&mut self, other: &Alternative, outlook: Outlook, load: &[Share]) -> Trial {
+        let [trial] = self.trials(other, outlook, load, [1.0]);
+        trial
     }
 
     /// Whether the network cannot take other levels: they put to sleep a cell that never may, or
@@ -350,10 +397,11 @@ impl LastingNetwork {
                 && level.amount > 0
                 && self.scenario.layout().never_sleeps[setting.object as usize]
         };
-        other.iter().any(is_barred) || {
-            let before = overbooking(&mut self.plants[outlook as usize]);
-            self.trying(other, outlook, overbooking) > before + TOLERANCE
+        if matches!(self.plants[0], Plant::Cells(_)) {
+            return other.iter().any(is_barred);
         }
+        let before = overbooking(&mut self.plants[outlook as usize]);
+        self.trying(other, outlook, overbooking) > before + TOLERANCE
     }
 
     /// The utilization of the busiest target, under the settings in force.
@@ -373,7 +421,7 @@ impl LastingNetwork {
             }
             Plant::Slices(slices) => counted.extend(0..slices.len()),
         }
-        let (counted, trial) = (sorted(counted), self.trial(&other, Outlook::Present, load, 1.0));
+        let (counted, trial) = (sorted(counted), self.trial(&other, Outlook::Present, load));
         let affected = trial.pairs().filter(|(object, before, after)| {
             counted.binary_search(object).is_ok() || before.utilization != after.utilization
         });

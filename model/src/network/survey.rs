@@ -219,6 +219,10 @@ impl Survey {
         if self.is_kept[place] { self.fares[place] } else { self.untouched_fare(object) }
     }
 
+    pub(crate) fn is_in_breach(&self, object: u32) -> bool {
+        self.fare(object).is_in_breach
+    }
+
     pub(crate) fn untouched_fare(&self, object: u32) -> Fare {
         match &self.untouched {
             Plant::Cells(cells) => {

@@ -14,12 +14,22 @@ pub(crate) struct Taker {
     pub(crate) covers: bool,
 }
 
+/// A cell that may hand another its traffic, with that other's pull on it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Source {
+    pub(crate) cell: u32,
+    pub(crate) as_mate: Option<f64>,
+    pub(crate) as_neighbour: Option<f64>,
+}
+
 /// The lists lie end to end, and each is in the directory's order.
 #[derive(Debug)]
 pub(crate) struct Surroundings {
     mates: Lists<Taker>,
     neighbours: Lists<Taker>,
-    sources: Lists<u32>,
+    sources: Lists<Source>,
+    /// Those of the same sector.
+    mate_sources: Lists<Source>,
 }
 
 #[derive(Debug)]
@@ -58,16 +68,26 @@ impl Surroundings {
         let neighbours = Lists::new(cells().map(|cell| {
             layout.neighbours[cell as usize].iter().map(move |&other| taker(cell, other, true))
         }));
-        let mut sources = vec![Vec::new(); layout.sites.len()];
+        let mut sources = vec![Vec::<Source>::new(); layout.sites.len()];
         for cell in cells() {
-            for taker in mates.of(cell).iter().chain(neighbours.of(cell)) {
-                let own = &mut sources[taker.cell as usize];
-                if own.last() != Some(&cell) {
-                    own.push(cell);
+            for (takers, are_mates) in [(mates.of(cell), true), (neighbours.of(cell), false)] {
+                for taker in takers {
+                    let own = &mut sources[taker.cell as usize];
+                    let mut source = own.pop_if(|it| it.cell == cell).unwrap_or(Source {
+                        cell,
+                        as_mate: None,
+                        as_neighbour: None,
+                    });
+                    *(if are_mates { &mut source.as_mate } else { &mut source.as_neighbour }) =
+                        Some(taker.pull);
+                    own.push(source);
                 }
             }
         }
-        Self { mates, neighbours, sources: Lists::new(sources.into_iter()) }
+        let mate_sources = Lists::new(
+            sources.iter().map(|own| own.iter().copied().filter(|it| it.as_mate.is_some())),
+        );
+        Self { mates, neighbours, mate_sources, sources: Lists::new(sources.into_iter()) }
     }
 
     /// The other cells of its sector.
@@ -79,8 +99,9 @@ impl Surroundings {
         self.neighbours.of(cell)
     }
 
-    /// The cells that have this one as a mate or a neighbour.
-    pub(crate) fn sources(&self, cell: u32) -> &[u32] {
-        self.sources.of(cell)
+    /// The cells that have this one as a mate or, unless `only_mates`, as a neighbour.
+    #[inline(always)]
+    pub(crate) fn sources(&self, cell: u32, only_mates: bool) -> &[Source] {
+        if only_mates { &self.mate_sources } else { &self.sources }.of(cell)
     }
 }

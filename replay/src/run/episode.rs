@@ -35,6 +35,7 @@ impl Episode {
     /// At its first step.
     pub fn start(setup: Setup) -> Result<Self, Error> {
         let (mut helm, mut scorer) = (helm_of(&setup)?, Scorer::new(&setup.scenario));
+        helm.engine.skip_lives();
         helm.cross_boundary(&mut scorer)?;
         Ok(Self { setup, helm, scorer, choices: Vec::new() })
     }

@@ -17,6 +17,10 @@ impl Lasting {
         registry: &mut Registry,
         sink: &mut dyn Sink,
     ) {
+        let is_new_period = boundary.begins != Period::Nothing;
+        if is_new_period && !self.settings.follows_lives && self.scenario.executor().rollback {
+            self.judge_afresh();
+        }
         let (epoch, clock) = (boundary.epoch, self.scenario.clock());
         let has_reading_ended = self.readings.pass(&boundary.begins, clock.start_of(epoch));
         (self.now.epoch, self.now.counted) = (epoch, self.now.counted + u64::from(self.counts));
@@ -48,7 +52,6 @@ impl Lasting {
         }
 
         let (touched, switches) = self.settings.take_touched();
-        let is_new_period = boundary.begins != Period::Nothing;
         if is_new_period {
             let in_breach =
                 self.survey.renew(&mut self.settings, &touched, self.readings.current());
@@ -98,7 +101,7 @@ impl Lasting {
         if let Some(end) = change.end_of_hold() {
             self.agenda.insert((end.saturating_add(wake_delay), Due::HoldEnds, intent));
         }
-        if !change.restores {
+        if self.settings.follows_lives && !change.restores {
             change.watched =
                 LastingNetwork::named(&self.settings.with(&change.parts, Outlook::Present));
             change.watched.extend(LastingNetwork::named(&self.settings.without(

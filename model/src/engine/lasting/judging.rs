@@ -9,6 +9,9 @@ use crate::records::{Output, Rollback, Sink};
 impl Lasting {
     /// Judges `intents` again, and every change that can affect one of `objects`.
     pub(super) fn judge_near(&mut self, objects: &[u32], mut intents: Vec<u64>) {
+        if !self.settings.follows_lives {
+            return;
+        }
         for object in self.settings.affecting(objects) {
             intents.extend(&self.watchers[object as usize]);
         }
@@ -17,19 +20,26 @@ impl Lasting {
         intents.into_iter().for_each(|intent| self.judge(intent));
     }
 
+    /// Finds the changes that do harm now, where their lives are not followed.
+    pub(super) fn judge_afresh(&mut self) {
+        let in_force = self.changes.iter().filter(|(_, it)| it.is_in_force() && !it.restores);
+        Vec::from_iter(in_force.map(|(intent, _)| *intent))
+            .into_iter()
+            .for_each(|it| self.judge(it));
+    }
+
     fn judge(&mut self, intent: u64) {
         let Some(change) = self.changes.get_mut(&intent).filter(|it| !it.restores) else { return };
         let (settings, truth) = (&mut self.settings, self.readings.current());
         let hit = if change.fate == Fate::Refused {
             let applied = settings.with(&change.parts, Outlook::Present);
-            settings.trial(&applied, Outlook::Present, truth, 1.0).harm()
+            settings.trial(&applied, Outlook::Present, truth).harm()
         } else {
             let undone = settings.without(intent, &change.parts, Outlook::Present);
-            let is_in_breach = |object: u32| self.survey.fare(object).is_in_breach;
-            let is_near_breach =
-                settings.affected(&undone, Outlook::Present).into_iter().any(is_in_breach);
-            is_near_breach
-                .then(|| settings.trial(&undone, Outlook::Present, truth, 1.0).reversed().harm())
+            let is_in_breach = |object: u32| self.survey.is_in_breach(object);
+            settings
+                .is_any_affected(&undone, is_in_breach)
+                .then(|| settings.trial(&undone, Outlook::Present, truth).reversed().harm())
                 .flatten()
         };
         change.damage.turn(hit, self.now);
@@ -58,8 +68,7 @@ impl Lasting {
         undoable.sort_unstable_by_key(|(due, intent, _)| std::cmp::Reverse((*due, *intent)));
         for (_, intent, change) in undoable {
             let undone = self.settings.without(intent, &change.parts, Outlook::Projected);
-            let trial =
-                self.settings.trial(&undone, Outlook::Projected, self.readings.known(), 1.0);
+            let trial = self.settings.trial(&undone, Outlook::Projected, self.readings.known());
             if trial.reversed().harm().is_none()
                 || self.settings.refuses(&undone, Outlook::Projected)
             {

@@ -8,9 +8,11 @@ use super::sheet::Sheet;
 use super::tally::RowCounts;
 use super::{CaptureOptions, Context, action_log};
 use crate::import::table::Table;
-use crate::import::text::{JsonLines, ReadError, listed};
+use crate::import::text::{JsonLines, ReadError, listed, name};
 
 const NAME: &str = "the planner's actions";
+/// What a model's message has around its tool calls.
+const OF_A_MESSAGE: &str = "id callid index role content refusal annotations audio functioncall";
 
 /// What a planner asked for at once.
 #[derive(Clone, Debug, Default)]
@@ -57,5 +59,7 @@ pub fn read_turn(
     let rows =
         drafts.list.iter().map(|it| LogRow { row: 0, at: None, proposal: it.body, note: it.note });
     let log = Log { rows: rows.collect(), proposals: drafts.bodies, notes: drafts.notes };
-    Ok(Turn { log, unread: sheet.unused_names(), warnings: tally.finish_turn() })
+    let mut unread = sheet.unused_names();
+    unread.retain(|key| !name::is_one_of(key, OF_A_MESSAGE));
+    Ok(Turn { log, unread, warnings: tally.finish_turn() })
 }
