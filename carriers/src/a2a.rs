@@ -1,7 +1,9 @@
 //! Agent2Agent 1.0, as JSON-RPC over HTTP.
 
 mod card;
+mod conversation;
 mod guard;
+mod parts;
 mod proto_json;
 mod rpc;
 mod tasks;
@@ -11,11 +13,11 @@ use std::sync::Arc;
 
 use axum::http::{HeaderMap, header};
 use axum::routing::{get, post};
-use axum::{Json, Router, middleware};
+use axum::{Router, middleware};
 use prga_replay::Live;
 
+use self::conversation::Conversation;
 use self::guard::Guard;
-use self::tasks::Tasks;
 use crate::ServeError;
 use crate::serving::{Host, Shared};
 
@@ -64,13 +66,18 @@ impl A2aServer {
     /// Serves a run until SIGINT or SIGTERM comes, and gives it back to be finished.
     pub fn serve(self, live: Live) -> Result<Live, ServeError> {
         let (scenario, needs_token) = (live.scenario().clone(), self.guard.needs_token());
+        let started = chrono::Utc::now();
         // The card names the server as the client did, which a wildcard address could not. The
         // guard has checked that name.
         let card = move |headers: HeaderMap| async move {
             let host = headers.get(header::HOST).and_then(|host| host.to_str().ok());
-            Json(card::agent_card(&scenario, host.unwrap_or_default(), needs_token))
+            card::cached(
+                &card::agent_card(&scenario, host.unwrap_or_default(), needs_token),
+                started,
+                &headers,
+            )
         };
-        let tasks = Shared::new(Tasks::new(live));
+        let tasks = Shared::new(Conversation::new(live));
         let routes = Router::new()
             .route("/", post(rpc::answer).with_state(tasks.clone()))
             .route(card::PATH, get(card))

@@ -1,5 +1,5 @@
 //! Carries the PRGA contract between a live planner and a [`Live`] run, over the Model Context
-//! Protocol or Agent2Agent. Both offer the same four calls, and neither decides anything.
+//! Protocol or Agent2Agent. Both offer the same five calls, and neither decides anything.
 //!
 //! ```no_run
 //! use prga_model::Scenario;

@@ -2,6 +2,9 @@
 
 mod in_turn;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use prga_replay::Live;
 use rmcp::model::{
     CallToolRequestParams, CallToolResponse, CallToolResult, ContentBlock, Implementation,
@@ -28,11 +31,12 @@ const LISTED_INTENTS: usize = 100;
 
 /// Serves a run until the input ends, or SIGINT or SIGTERM comes, and gives it back to be finished.
 pub fn serve_mcp(live: Live) -> Result<Live, ServeError> {
-    let live = Shared::new(live);
+    let (live, stop) = (Shared::new(live), Arc::<AtomicBool>::default());
     Host::new()?.run(async {
         let transport = AsyncRwTransport::new_server(tokio::io::stdin(), tokio::io::stdout())
             .with_max_line_length(REQUEST_BYTES);
-        match Server(live.clone()).serve(InTurn::new(transport)).await {
+        let server = Server { live: live.clone(), stop: Arc::clone(&stop) };
+        match server.serve(InTurn::new(transport, Arc::clone(&stop))).await {
             Ok(session) => Ok(session.waiting().await.map(drop).map_err(std::io::Error::other)?),
             Err(
                 ServerInitializeError::ConnectionClosed(_)
@@ -41,18 +45,31 @@ pub fn serve_mcp(live: Live) -> Result<Live, ServeError> {
             Err(_) => Err(ServeError::Handshake),
         }
     })?;
+    stop.store(true, Ordering::Relaxed);
     live.take()
 }
 
-struct Server(Shared<Live>);
+#[derive(Clone)]
+struct Server {
+    live: Shared<Live>,
+    stop: Arc<AtomicBool>,
+}
 
 type Context = RequestContext<RoleServer>;
 type Page = Option<PaginatedRequestParams>;
 
 impl Server {
     fn turn<R>(&self, act: impl FnOnce(&mut Live) -> R) -> Result<R, ErrorData> {
-        self.0.turn(act).ok_or_else(|| ErrorData::internal_error("the run has ended", None))
+        self.live.turn(act).ok_or_else(|| ErrorData::internal_error("the run has ended", None))
     }
+}
+
+/// Every list is one page, so no cursor can be one that the server gave.
+fn first_page(page: Page) -> Result<(), ErrorData> {
+    let cursor = page.and_then(|it| it.cursor).filter(|it| !it.is_empty());
+    cursor.map_or(Ok(()), |_| {
+        Err(ErrorData::invalid_params("the cursor is not one of this server's", None))
+    })
 }
 
 impl ServerHandler for Server {
@@ -62,7 +79,8 @@ impl ServerHandler for Server {
             .with_instructions(planner::INSTRUCTIONS)
     }
 
-    async fn list_tools(&self, _: Page, _: Context) -> Result<ListToolsResult, ErrorData> {
+    async fn list_tools(&self, page: Page, _: Context) -> Result<ListToolsResult, ErrorData> {
+        first_page(page)?;
         self.turn(|live| {
             ListToolsResult::with_all_items(Tool::ALL.map(|it| describe(it, live)).into())
         })
@@ -76,7 +94,12 @@ impl ServerHandler for Server {
     ) -> Result<CallToolResponse, ErrorData> {
         let tool = Tool::named(&request.name)
             .map_err(|error| ErrorData::invalid_params(error.to_string(), None))?;
-        match self.turn(|live| tool.call(live, request.arguments.unwrap_or_default()))? {
+        // On a thread of its own, so that this one can hear of a cancellation.
+        let (server, arguments) = (self.clone(), request.arguments.unwrap_or_default());
+        let call = tokio::task::spawn_blocking(move || {
+            server.turn(|live| tool.call(live, arguments, &server.stop))
+        });
+        match call.await.map_err(|error| ErrorData::internal_error(error.to_string(), None))?? {
             Ok(answer) => Ok(CallToolResult::structured(answer).into()),
             Err(CallError::Refused(reason)) => {
                 Ok(CallToolResult::error(vec![ContentBlock::text(reason)]).into())
@@ -85,7 +108,12 @@ impl ServerHandler for Server {
         }
     }
 
-    async fn list_resources(&self, _: Page, _: Context) -> Result<ListResourcesResult, ErrorData> {
+    async fn list_resources(
+        &self,
+        page: Page,
+        _: Context,
+    ) -> Result<ListResourcesResult, ErrorData> {
+        first_page(page)?;
         let resource = |uri: &str, name: &str, description: &str| {
             Resource::new(uri, name).with_description(description).with_mime_type(JSON)
         };
@@ -106,9 +134,10 @@ impl ServerHandler for Server {
 
     async fn list_resource_templates(
         &self,
-        _: Page,
+        page: Page,
         _: Context,
     ) -> Result<ListResourceTemplatesResult, ErrorData> {
+        first_page(page)?;
         let layers = [("c0", "An intent, by its number."), ("c1", "A gated intent's evidence.")];
         let templates = layers.map(|(layer, description)| {
             ResourceTemplate::new(format!("{INTENTS}{{intent}}/{layer}"), layer)

@@ -1,16 +1,22 @@
-//! The four calls that a planner can make, whatever carries them.
+//! The five calls that a planner can make, whatever carries them.
 
 mod answers;
 mod descriptions;
 mod observation;
+mod tidy;
+mod view;
+
+use std::sync::atomic::AtomicBool;
 
 use prga_model::UnknownName;
 use prga_replay::Live;
 use serde_json::{Map, Value};
 
-pub(crate) use self::answers::{c0, c1, decision};
+use self::answers::decision;
+pub(crate) use self::answers::{c0, c1};
 pub(crate) use self::descriptions::{INSTRUCTIONS, catalog};
-pub(crate) use self::observation::observation;
+use self::observation::observation;
+use self::view::View;
 
 /// Up to here a double holds every whole number.
 const EXACT_DOUBLES: f64 = (1_u64 << 53) as f64;
@@ -18,6 +24,7 @@ const EXACT_DOUBLES: f64 = (1_u64 << 53) as f64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tool {
     Observe,
+    Act,
     SubmitIntent,
     Advance,
     FetchC1Evidence,
@@ -48,12 +55,13 @@ fn refuse<T>(reason: impl ToString) -> Result<T, CallError> {
 }
 
 impl Tool {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Observe, Self::SubmitIntent, Self::Advance, Self::FetchC1Evidence];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Observe, Self::Act, Self::SubmitIntent, Self::Advance, Self::FetchC1Evidence];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Observe => "observe",
+            Self::Act => "act",
             Self::SubmitIntent => "submit_intent",
             Self::Advance => "advance",
             Self::FetchC1Evidence => "fetch_c1_evidence",
@@ -67,50 +75,91 @@ impl Tool {
 
     /// Whether it moves time, and so is recorded.
     pub(crate) fn changes_the_run(self) -> bool {
-        matches!(self, Self::SubmitIntent | Self::Advance)
+        matches!(self, Self::Act | Self::SubmitIntent | Self::Advance)
     }
 
-    /// No tool takes more than one.
+    /// Its own, besides those that choose a view.
     fn argument(self) -> Option<&'static str> {
         match self {
             Self::Observe => None,
+            Self::Act => Some("actions"),
             Self::SubmitIntent | Self::FetchC1Evidence => Some("intent"),
             Self::Advance => Some("epochs"),
         }
     }
 
+    fn gives_a_view(self) -> bool {
+        matches!(self, Self::Observe | Self::Act | Self::Advance)
+    }
+
+    /// Once `stop` is set, a long call ends at the next boundary.
     pub(crate) fn call(
         self,
         live: &mut Live,
         arguments: Map<String, Value>,
+        stop: &AtomicBool,
     ) -> Result<Value, CallError> {
-        match (self, self.only_argument(arguments)?) {
-            (Self::Observe, _) => Ok(observation(live)),
-            (Self::SubmitIntent, Some(c0)) => {
+        let (own, view) = self.read(live, arguments)?;
+        match (self, own) {
+            (Self::Observe, _) => {}
+            (Self::Act, Some(Value::Array(actions))) => live.act(&actions)?,
+            (Self::Act, _) => {
+                return refuse("`act` needs the argument `actions`: a list, which may be empty");
+            }
+            (Self::SubmitIntent, Some(mut c0)) => {
+                let unread = tidy::tidy(&mut c0)?;
                 let intent = live.submit(&c0)?.arrival.intent;
-                decision(live, intent)
+                let mut decision = decision(live, intent)?;
+                if !unread.is_empty() {
+                    decision["warnings"] = unread.into();
+                }
+                return Ok(decision);
             }
             (Self::Advance, epochs) => {
-                live.advance(epochs.map_or(Ok(1), |epochs| whole_number("epochs", &epochs))?)?;
-                Ok(observation(live))
+                live.advance_until(epochs.map_or(Ok(1), |it| whole_number("epochs", &it))?, stop)?
             }
-            (Self::FetchC1Evidence, Some(intent)) => c1(live, whole_number("intent", &intent)?),
+            (Self::FetchC1Evidence, Some(intent)) => {
+                return c1(live, whole_number("intent", &intent)?);
+            }
             (Self::SubmitIntent | Self::FetchC1Evidence, None) => {
-                refuse(format!("`{}` needs the argument `intent`", self.name()))
+                return refuse(format!("`{}` needs the argument `intent`", self.name()));
             }
         }
+        Ok(self.seen(live, &view))
     }
 
-    fn only_argument(self, mut arguments: Map<String, Value>) -> Result<Option<Value>, CallError> {
-        let known = self.argument().and_then(|key| arguments.remove(key));
-        if let Some(unknown) = arguments.keys().next() {
-            let takes = self.argument().map_or("none".to_owned(), |key| format!("only `{key}`"));
+    /// The answer to a call that has been made before, and must not act again.
+    pub(crate) fn recall(
+        self,
+        live: &Live,
+        arguments: Map<String, Value>,
+    ) -> Result<Value, CallError> {
+        Ok(self.seen(live, &self.read(live, arguments)?.1))
+    }
+
+    fn seen(self, live: &Live, view: &View) -> Value {
+        if self == Self::Act { view.page(live).seen } else { observation(live, view) }
+    }
+
+    fn read(
+        self,
+        live: &Live,
+        mut arguments: Map<String, Value>,
+    ) -> Result<(Option<Value>, View), CallError> {
+        let of_view = view::ARGUMENTS.into_iter().filter(|_| self.gives_a_view());
+        let known = Vec::from_iter(self.argument().into_iter().chain(of_view));
+        if let Some(unknown) = arguments.keys().find(|key| !known.contains(&key.as_str())) {
             return refuse(format!(
-                "`{}` has no argument `{unknown:.60}`; it takes {takes}",
-                self.name()
+                "`{}` has no argument `{unknown:.60}`; it takes only `{}`",
+                self.name(),
+                known.join("`, `")
             ));
         }
-        Ok(known.filter(|value| !value.is_null()).map(without_needless_fractions))
+        let own = self.argument().and_then(|key| arguments.remove(key)).filter(|it| !it.is_null());
+        Ok((
+            own.map(without_needless_fractions),
+            View::new(live.scenario(), &without_needless_fractions(arguments.into()))?,
+        ))
     }
 }
 

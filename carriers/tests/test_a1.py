@@ -27,6 +27,7 @@ def test_each_decision_has_its_calls_and_they_fit_our_schemas(scenario):
     counts, calls = export(scenario)
     methods = Counter(call["method"] for call in calls)
     assert (methods["PUT"], methods["POST"]) == (counts["commits"], counts["rejects"])
+    assert all((it["to"] == "ric") == (it["method"] != "POST") for it in calls)
     assert min(methods[method] for method in ["PUT", "POST", "DELETE"]) > 0
     assert [call["time"] for call in calls] == sorted(call["time"] for call in calls)
 

@@ -1,8 +1,10 @@
 """What only A2A has: the card, tasks, retries and the HTTP guards."""
 
 import asyncio
+import json
 import os
 import signal
+import time
 
 import httpx
 import pytest
@@ -117,7 +119,17 @@ async def test_a_human_gate_waits_for_input():
             if artifacts(task)["decision"]["outcome"] == "human-gate":
                 break
         assert task.status.state == TaskState.TASK_STATE_INPUT_REQUIRED
-        with pytest.raises(UnsupportedOperationError, match="no operator"):
+        with pytest.raises(Refused, match="not that of the task"):
+            await planner.send(intent, task_id=task.id, context_id="another")
+        looked = await planner.send({"skill": "observe"}, task_id=task.id)
+        assert looked.message.task_id == task.id
+        revised = (
+            await planner.send(intent | {"state_epoch": -900}, task_id=task.id)
+        ).task
+        assert (revised.id, revised.context_id) == (task.id, task.context_id)
+        assert revised.status.state == TaskState.TASK_STATE_REJECTED
+        assert len(revised.history) == 2
+        with pytest.raises(UnsupportedOperationError, match="has ended"):
             await planner.send(intent, task_id=task.id)
 
 
@@ -159,10 +171,12 @@ def test_only_the_requests_that_pass_the_guards_reach_the_run():
     assert prga_json("show", TRACE)["epochs"] == 2
 
 
-def test_a_message_needs_one_data_part():
+def test_a_message_needs_one_object():
     with a2a_server("uc1") as url:
         for parts, code in [
-            ([{"text": "sleep cell-1"}], -32005),
+            ([{"raw": "AAAA", "mediaType": "image/png"}], -32005),
+            ([], -32602),
+            ([{"text": "{broken"}], -32602),
             ([{"data": {}}, {"data": {}}], -32602),
             ([{"data": {"skill": "obsrve"}}], -32602),
         ]:
@@ -201,7 +215,7 @@ def test_every_spelling_that_protobuf_allows_is_read():
         call(
             url,
             "SendMessage",
-            {"message": {"messageId": "n", "parts": [{"data": intent}]}},
+            {"message": {"messageId": "n", "role": 1, "parts": [{"data": intent}]}},
         )
         for status, count in [(3, 1), (7, 0)]:
             page = call(url, "ListTasks", {"page_size": "7", "status": status})[
@@ -217,6 +231,11 @@ def test_a_request_that_cannot_be_served_gets_its_own_code():
         for method, params, version, code in [
             ("ListTasks", None, None, -32009),
             ("ListTasks", None, "2.0", -32009),
+            ("ListTasks", None, "1.1", -32009),
+            *(("ListTasks", {"pageSize": it}, "1.0", -32602) for it in (0, -1, 101)),
+            ("ListTasks", {"historyLength": -1}, "1.0", -32602),
+            ("ListTasks", {"pageToken": "update-9"}, "1.0", -32602),
+            ("ListTasks", {"statusTimestampAfter": "noon"}, "1.0", -32602),
             ("", None, "1.0", -32600),
             ("Sleep", None, "1.0", -32601),
             ("SendMessage", [], "1.0", -32602),
@@ -226,6 +245,82 @@ def test_a_request_that_cannot_be_served_gets_its_own_code():
             answer = call(url, method, params, version)
             assert (answer["id"], answer["error"]["code"]) == ("a", code)
         assert "result" in call(f"{url}/?A2A-Version=1.0", "ListTasks", None, None)
-        for body, code in [("{", -32700), ("[]", -32600)]:
-            answer = httpx.post(url, content=body, trust_env=False).json()
+        for body, kind, code in [
+            ("{", "application/json", -32700),
+            ("[]", "application/json", -32600),
+            ("<a/>", "text/xml", -32005),
+        ]:
+            stated = {"Content-Type": kind}
+            answer = httpx.post(
+                url, content=body, headers=stated, trust_env=False
+            ).json()
             assert (answer["id"], answer["error"]["code"]) == (None, code)
+
+
+def say(url, text, **fields):
+    message = {"messageId": os.urandom(8).hex(), "role": "ROLE_USER"}
+    message |= {"parts": [{"text": text}], **fields}
+    return call(url, "SendMessage", {"message": message})
+
+
+def test_only_a_users_message_is_taken():
+    with a2a_server("uc1") as url:
+        for role in ("ROLE_AGENT", "ROLE_UNSPECIFIED", "user", None):
+            assert (
+                say(url, '{"skill": "advance"}', role=role)["error"]["code"] == -32602
+            )
+    assert not os.path.exists(TRACE)
+
+
+def test_json_may_come_as_text_and_prose_opens_a_task_that_waits_for_it():
+    with a2a_server("uc1", *NO_FAULTS) as url:
+        seen = say(url, '```json\n{"skill": "observe"}\n```')["result"]["message"]
+        intent = json.dumps(seen["parts"][0]["data"]["example_intent"])
+        first, second = (say(url, "Save energy.")["result"]["task"] for _ in range(2))
+        assert first["status"]["state"] == "TASK_STATE_INPUT_REQUIRED"
+        assert "skill" in first["status"]["message"]["parts"][0]["text"]
+        done = say(url, intent, taskId=first["id"])["result"]["task"]
+        assert (done["id"], done["status"]["state"]) == (
+            first["id"],
+            "TASK_STATE_COMPLETED",
+        )
+        latest = call(url, "GetTask", {"id": first["id"], "historyLength": 1})["result"]
+        assert [it["parts"][0]["text"] for it in latest["history"]] == [intent]
+        cancelled = call(url, "CancelTask", {"id": second["id"]})["result"]
+        assert cancelled["status"]["state"] == "TASK_STATE_CANCELED"
+        assert say(url, intent, taskId=second["id"])["error"]["code"] == -32004
+    assert prga_json("show", TRACE)["counts"]["intents"] == 1
+
+
+def test_tasks_are_listed_by_their_last_update_and_filtered_by_its_time():
+    with a2a_server("uc1") as url:
+        ids = [say(url, "Hello.")["result"]["task"]["id"] for _ in range(3)]
+        time.sleep(0.01)
+        updated = say(url, "Again.", taskId=ids[0])["result"]["task"]["status"][
+            "timestamp"
+        ]
+        assert updated.endswith("Z")
+        page = call(url, "ListTasks", {"pageSize": 2})["result"]
+        rest = call(url, "ListTasks", {"pageToken": page["nextPageToken"]})["result"]
+        assert [it["id"] for it in page["tasks"] + rest["tasks"]] == [
+            ids[0],
+            ids[2],
+            ids[1],
+        ]
+        assert (page["totalSize"], rest["nextPageToken"]) == (3, "")
+        for since, count in [
+            ("2000-01-01T00:00:00Z", 3),
+            (updated, 1),
+            ("2999-01-01T00:00:00Z", 0),
+        ]:
+            found = call(url, "ListTasks", {"statusTimestampAfter": since})["result"]
+            assert len(found["tasks"]) == count
+
+
+def test_the_card_can_be_cached():
+    with a2a_server("uc1") as url, httpx.Client(trust_env=False) as http:
+        card = f"{url}/.well-known/agent-card.json"
+        headers = http.get(card).headers
+        assert "max-age" in headers["Cache-Control"] and "Last-Modified" in headers
+        for tag, status in [(headers["ETag"], 304), ('"another"', 200)]:
+            assert http.get(card, headers={"If-None-Match": tag}).status_code == status

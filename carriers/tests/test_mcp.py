@@ -8,6 +8,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+from google.genai._mcp_utils import mcp_to_gemini_tools
 from mcp import MCPError
 from support import (
     NO_FAULTS,
@@ -53,6 +54,7 @@ async def test_the_catalog_and_an_observation_make_a_valid_intent_of_every_actio
         tools = {tool.name: tool for tool in (await planner.client.list_tools()).tools}
         assert list(tools) == [
             "observe",
+            "act",
             "submit_intent",
             "advance",
             "fetch_c1_evidence",
@@ -164,12 +166,14 @@ def test_piped_calls_are_all_answered_in_order_despite_bad_lines():
     assert prga_json("show", trace)["epochs"] == 200
 
 
-def test_a_call_is_answered_before_the_next_is_read():
-    lines = session(*[("advance", {"epochs": 100})] * 20).splitlines(keepends=True)
+def test_it_reads_only_so_far_ahead_of_its_answers():
+    lines = session(*[("advance", {"epochs": 100})] * 100).splitlines(keepends=True)
     # The transport itself refuses this one, as soon as it is read.
-    lines.append(json.dumps({"jsonrpc": "2.0", "id": 21, "method": 7}) + "\n")
+    lines.append(json.dumps({"jsonrpc": "2.0", "id": 101, "method": 7}) + "\n")
     answers = json_lines(prga("serve", "mcp", "uc1", input="".join(lines)).stdout)
-    assert ["result" in answer for answer in answers] == [True] * 21 + [False]
+    assert [it["id"] for it in answers if "result" in it] == list(range(101))
+    # It looks for a cancellation among the next 32 messages.
+    assert ["result" in it for it in answers].index(False) >= 101 - 33
 
 
 def test_a_client_that_stops_reading_ends_the_run():
@@ -186,9 +190,79 @@ def test_a_client_that_stops_reading_ends_the_run():
     assert prga_json("show", TRACE)["epochs"] == 1
 
 
-def test_no_input_at_all_still_gives_a_trace():
-    assert prga("serve", "mcp", "uc1", "-o", TRACE, input="").stdout == ""
-    prga("replay", TRACE)
+def test_a_connection_that_changes_nothing_writes_nothing():
+    idle = session(("observe", {}), ("advance", {"epochs": 0}))
+    prga("serve", "mcp", "uc1", input=idle)
+    assert list(Path().iterdir()) == []
+    prga("serve", "mcp", "uc1", "-o", TRACE, input=session(("advance", {})))
+    earlier = Path(TRACE).read_bytes()
+    for lines in ("", idle):
+        said = prga("serve", "mcp", "uc1", "-o", TRACE, input=lines).stderr
+        assert "no trace is written" in said
+    assert [it.read_bytes() for it in Path().iterdir()] == [earlier]
+
+
+def test_a_restarted_server_moves_the_last_run_aside():
+    for epochs in (1, 2, 3):
+        calls = session(("advance", {"epochs": epochs}))
+        said = prga("serve", "mcp", "uc1", "-o", TRACE, input=calls).stderr
+    assert "was at live.prga is now live.earlier-2.prga" in said
+    names = ["live.earlier-1.prga", "live.earlier-2.prga", TRACE]
+    assert [prga_json("show", it)["epochs"] for it in names] == [1, 2, 3]
+
+
+def line(method, number=None, **params):
+    message = {"jsonrpc": "2.0", "method": method, "params": params}
+    return json.dumps(message | ({"id": number} if number else {})) + "\n"
+
+
+def test_a_cancelled_advance_stops_and_gets_no_answer():
+    long = ("advance", {"epochs": 10_000})
+    calls = session(long, long, ("observe", {"limit": 1})) + "".join(
+        [
+            line("ping", 9),
+            line("notifications/cancelled", requestId=2),
+            line("notifications/cancelled", requestId=1),
+        ]
+    )
+    serve = ["serve", "mcp", "uc1", "--set", "network.cells=20000", "-o", TRACE]
+    answers = json_lines(prga(*serve, input=calls).stdout)
+    assert [it["id"] for it in answers] == [0, 9, 3]
+    reached = answers[2]["result"]["structuredContent"]["epoch"]
+    assert 0 < reached < 10_000
+    assert prga_json("show", TRACE)["epochs"] == reached
+
+
+def test_a_list_refuses_a_cursor_that_it_never_gave():
+    lists = ["tools/list", "resources/list", "resources/templates/list"]
+    calls = session() + "".join(
+        line(it, n, cursor="x") for n, it in enumerate(lists, 1)
+    )
+    answers = json_lines(prga("serve", "mcp", "uc1", input=calls).stdout)
+    assert [it["error"]["code"] for it in answers[1:]] == [-32602] * 3
+
+
+def schemas_in(schema):
+    yield schema
+    inner = [*schema.get("properties", {}).values(), schema.get("items")]
+    for part in filter(None, inner):
+        yield from schemas_in(part)
+
+
+@pytest.mark.anyio
+@pytest.mark.parametrize("scenario", ["uc1", "energy", "slicing"])
+async def test_the_schemas_keep_to_what_every_models_client_takes(scenario):
+    common = "type description properties required enum items minimum maximum minItems"
+    async with over_mcp(scenario) as planner:
+        tools = (await planner.client.list_tools()).tools
+        with pytest.raises(Refused, match="no argument `epoch`"):
+            await planner.call("advance", epoch=2)
+    assert len(mcp_to_gemini_tools(tools)) == 5
+    for schema in (it for tool in tools for it in schemas_in(tool.input_schema)):
+        assert set(schema) <= set(common.split())
+        assert isinstance(schema["type"], str)
+        assert schema["type"] != "object" or schema["properties"]
+        assert schema.get("required") != []
 
 
 def test_the_trace_cannot_share_standard_output():

@@ -17,7 +17,12 @@ if [[ " $* " != *" --out"[\ =]* ]]; then
     exit 2
 fi
 
-# Counted from the array's ends, so that 0-15 works as 1-16 does.
-part=$((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN + 1))
-parts=$((SLURM_ARRAY_TASK_MAX - SLURM_ARRAY_TASK_MIN + 1))
+# Counted from the array's ends and in its steps, so that 0-15 and 0-30:2 work as 1-16 does.
+step=${SLURM_ARRAY_TASK_STEP:-1}
+part=$(((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN) / step + 1))
+parts=$(((SLURM_ARRAY_TASK_MAX - SLURM_ARRAY_TASK_MIN) / step + 1))
+if ((parts != ${SLURM_ARRAY_TASK_COUNT:-parts})); then
+    echo "this array would leave out shards; give one range, such as --array=1-16" >&2
+    exit 2
+fi
 exec "${PRGA:-prga}" sweep "$@" --shard "$part/$parts" --jobs "${SLURM_CPUS_PER_TASK:-1}"

@@ -55,7 +55,7 @@ pub use {
     engine::check::RecordCheck,
     inputs::{Excerpt, Lead, Log, LogRow, Turns},
     metrics::{EpochFigures, Epochs, dossier::Examiner},
-    network::{Fare, Hindsight, InForce, Lot, PowerFit},
+    network::{Commit, Enforced, Fare, Hindsight, InForce, Lot, PowerFit},
     records::{
         sorting::{sort_by, sort_by_key},
         spelling::{nearest, some_of},

@@ -2,6 +2,7 @@
 //! state and load. docs/model.md has the equations.
 
 mod cells;
+mod enforced;
 mod harm;
 mod hindsight;
 mod in_force;
@@ -16,6 +17,7 @@ mod survey;
 use prga_sim::Time;
 
 use self::cells::Cells;
+pub use self::enforced::{Commit, Enforced};
 pub(crate) use self::harm::{Hit, Trial};
 pub use self::hindsight::Hindsight;
 pub use self::in_force::InForce;

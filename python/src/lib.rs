@@ -11,6 +11,12 @@ mod work;
 
 use pyo3::prelude::*;
 
+// Python places an object on no wider a boundary than this, and a hasher wants 64 bytes.
+const _: () = assert!(
+    align_of::<(assessment::Assessment, call::Call, episode::Episodes, planned::Planned, run::Run)>(
+    ) <= 8
+);
+
 /// The native part of prga.
 #[pymodule]
 mod _native {

@@ -14,7 +14,7 @@ use crate::call::Call;
 use crate::run::{Run, spool};
 use crate::work::{Outcome, locked, long, refusal, short};
 
-type Underway = prga_replay::Planned<SpooledTempFile>;
+type Underway = Box<prga_replay::Planned<SpooledTempFile>>;
 
 /// A run that waits for its planner's next turn.
 #[pyclass(frozen, module = "prga._native")]
@@ -55,8 +55,9 @@ impl Planned {
                     .prepare(true)
                     .map(|it| (it.setup.into(), it.words.into(), it.remarks, it.inputs))?,
             };
-            let underway = Underway::start(&subject, CaptureOptions::clone(&words), spool())?;
-            Ok(Self { underway: Some(underway).into(), remarks, inputs, words })
+            let underway =
+                prga_replay::Planned::start(&subject, CaptureOptions::clone(&words), spool())?;
+            Ok(Self { underway: Some(Box::new(underway)).into(), remarks, inputs, words })
         })
     }
 

@@ -3,9 +3,11 @@
 // Each hands on to a function that takes `dyn Write`, which is compiled and optimised here.
 mod a1;
 mod decisions;
+mod enforcement;
 mod epochs;
 #[doc(hidden)]
 pub mod grid;
+mod o1;
 pub(crate) mod output_file;
 mod perfetto;
 mod prov;
@@ -19,6 +21,7 @@ use serde_json::Value;
 pub use self::a1::{A1Options, Plmn, PlmnError, a1, a1_policy_types};
 pub use self::decisions::{decision_rows, decisions};
 pub use self::epochs::{epoch_rows, epochs};
+pub use self::o1::o1;
 pub use self::perfetto::perfetto;
 pub use self::prov::{ProvCheck, PublicKey, SigningKey, check_prov, prov};
 pub use self::records::{intents, record_json, records};

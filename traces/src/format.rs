@@ -8,6 +8,7 @@ mod fingerprints;
 pub(crate) mod inert;
 mod lockstep;
 pub(crate) mod meter;
+pub(crate) mod oran;
 mod progress;
 mod reader;
 mod source;

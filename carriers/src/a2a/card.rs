@@ -1,9 +1,11 @@
 //! The agent card, and the extension that it declares.
 
+use axum::Json;
 use axum::extract::Request;
-use axum::http::HeaderValue;
+use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::middleware::Next;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
+use chrono::{DateTime, Utc};
 use prga_model::Scenario;
 use serde_json::{Value, json};
 
@@ -25,12 +27,12 @@ pub(super) fn agent_card(scenario: &Scenario, host: &str, needs_token: bool) -> 
     });
     let mut card = json!({
         "name": "prga",
-        "description": format!("{} Each message holds one data part: a C0 intent, or a call that names its `skill`.", planner::INSTRUCTIONS),
+        "description": format!("{} Each message holds one JSON object, as data or as text: a C0 intent, or a call that names its `skill`.", planner::INSTRUCTIONS),
         "version": env!("CARGO_PKG_VERSION"),
         "supportedInterfaces": [{"url": format!("http://{host}/"), "protocolBinding": "JSONRPC", "protocolVersion": "1.0"}],
         "capabilities": {"streaming": false, "pushNotifications": false, "extensions": [extension(), vocabulary(scenario)]},
-        "defaultInputModes": ["application/json"],
-        "defaultOutputModes": ["application/json"],
+        "defaultInputModes": ["application/json", "text/plain"],
+        "defaultOutputModes": ["application/json", "text/plain"],
         "skills": skills,
     });
     if needs_token {
@@ -39,6 +41,28 @@ pub(super) fn agent_card(scenario: &Scenario, host: &str, needs_token: bool) -> 
         card["securityRequirements"] = json!([{"schemes": {"bearer": {"list": []}}}]);
     }
     card
+}
+
+/// The card does not change while a server runs. Another may soon have the port, so a client keeps
+/// it only for a minute before it asks whether it still holds.
+pub(super) fn cached(card: &Value, started: DateTime<Utc>, asked: &HeaderMap) -> Response {
+    let tag = format!("\"{:.32}\"", blake3::hash(card.to_string().as_bytes()).to_hex().as_str());
+    let mut known = asked
+        .get_all(header::IF_NONE_MATCH)
+        .iter()
+        .filter_map(|it| it.to_str().ok())
+        .flat_map(|it| it.split(','));
+    let is_known = known.any(|it| ["*", &tag].contains(&it.trim().trim_start_matches("W/")));
+    let headers = [
+        (header::CACHE_CONTROL, "max-age=60".to_owned()),
+        (header::LAST_MODIFIED, started.format("%a, %d %b %Y %T GMT").to_string()),
+        (header::ETAG, tag),
+    ];
+    if is_known {
+        (StatusCode::NOT_MODIFIED, headers).into_response()
+    } else {
+        (headers, Json(card)).into_response()
+    }
 }
 
 /// Its parameters are the paper's descriptor, word for word.
@@ -70,6 +94,7 @@ fn vocabulary(scenario: &Scenario) -> Value {
 fn example(tool: Tool) -> &'static str {
     match tool {
         Tool::Observe => r#"{"skill": "observe"}"#,
+        Tool::Act => r#"{"skill": "act", "actions": []}"#,
         Tool::SubmitIntent => "The observation's `example_intent`, as it is.",
         Tool::Advance => r#"{"skill": "advance", "epochs": 1}"#,
         Tool::FetchC1Evidence => r#"{"skill": "fetch_c1_evidence", "intent": 1}"#,

@@ -1,18 +1,18 @@
 //! A2A's methods over JSON-RPC. A verdict is there by the time that a message is answered, so there
-//! is nothing to stream, push or cancel.
+//! is nothing to stream or push.
 
 use a2a::{
     A2AError, CancelTaskRequest, GetTaskRequest, JsonRpcId, JsonRpcRequest, JsonRpcResponse,
-    SendMessageRequest, methods,
+    SendMessageRequest, error_code, methods,
 };
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::State;
-use axum::http::{HeaderMap, Uri};
+use axum::http::{HeaderMap, Uri, header};
 use serde_json::{Value, json};
 
+use super::conversation::Conversation;
 use super::proto_json::read;
-use super::tasks::Tasks;
 use crate::serving::Shared;
 
 const VERSION_KEY: &str = "a2a-version";
@@ -21,19 +21,17 @@ const UNSTATED_VERSION: &str = "0.3";
 
 /// Whatever goes wrong, the status is 200 and the error is in the answer.
 pub(super) async fn answer(
-    State(tasks): State<Shared<Tasks>>,
+    State(conversation): State<Shared<Conversation>>,
     uri: Uri,
     headers: HeaderMap,
     body: Bytes,
 ) -> Json<JsonRpcResponse> {
     let body = serde_json::from_slice::<Value>(&body);
     let id = body.as_ref().ok().and_then(|it| serde_json::from_value(it["id"].clone()).ok());
-    let result = body
-        .map_err(|error| A2AError::parse_error(format!("the body is not JSON: {error}")))
-        .and_then(envelope)
-        .and_then(|request| {
+    let result =
+        body.map_err(|error| unreadable(&headers, &error)).and_then(envelope).and_then(|request| {
             check_version(&uri, &headers)?;
-            let result = tasks.turn(|tasks| call(tasks, request));
+            let result = conversation.turn(|it| call(it, request));
             result.unwrap_or_else(|| Err(A2AError::internal("the run has ended")))
         });
     let id = id.unwrap_or(JsonRpcId::Null);
@@ -41,6 +39,18 @@ pub(super) async fn answer(
         Ok(value) => JsonRpcResponse::success(id, value),
         Err(error) => JsonRpcResponse::error(id, error.to_jsonrpc_error()),
     })
+}
+
+/// JSON is read whatever its stated type, since curl states another unless it is told.
+fn unreadable(headers: &HeaderMap, error: &serde_json::Error) -> A2AError {
+    let stated = headers.get(header::CONTENT_TYPE).and_then(|it| it.to_str().ok());
+    match stated.is_some_and(|it| !it.contains("json") && !it.contains("x-www-form")) {
+        true => A2AError::new(
+            error_code::CONTENT_TYPE_NOT_SUPPORTED,
+            "the body must be application/json",
+        ),
+        false => A2AError::parse_error(format!("the body is not JSON: {error}")),
+    }
 }
 
 fn envelope(body: Value) -> Result<JsonRpcRequest, A2AError> {
@@ -56,28 +66,36 @@ fn check_version(uri: &Uri, headers: &HeaderMap) -> Result<(), A2AError> {
     let mut query = uri.query().unwrap_or_default().split('&').filter_map(|it| it.split_once('='));
     let version = (headers.get(VERSION_KEY).and_then(|it| it.to_str().ok()))
         .or_else(|| query.find(|(key, _)| key.eq_ignore_ascii_case(VERSION_KEY)).map(|it| it.1))
+        .filter(|it| !it.trim().is_empty())
         .unwrap_or(UNSTATED_VERSION);
-    match version.trim().split('.').next() {
-        Some("1") => Ok(()),
+    // A patch number does not count.
+    match Vec::from_iter(version.trim().split('.'))[..] {
+        ["1"] | ["1", "0", ..] => Ok(()),
         _ => Err(A2AError::version_not_supported(version)),
     }
 }
 
-fn call(tasks: &mut Tasks, request: JsonRpcRequest) -> Result<Value, A2AError> {
+fn call(conversation: &mut Conversation, request: JsonRpcRequest) -> Result<Value, A2AError> {
     let params = request.params.unwrap_or_else(|| json!({}));
     match request.method.as_str() {
         methods::SEND_MESSAGE => {
             let SendMessageRequest { message, configuration, .. } = read(params)?;
-            if configuration.is_some_and(|it| it.task_push_notification_config.is_some()) {
+            if configuration.as_ref().is_some_and(|it| it.task_push_notification_config.is_some()) {
                 return Err(A2AError::push_notification_not_supported());
             }
-            Ok(json!(tasks.answer(message)?))
+            Ok(json!(conversation.answer(message, configuration.and_then(|it| it.history_length))?))
         }
-        methods::GET_TASK => Ok(json!(tasks.task(&read::<GetTaskRequest>(params)?.id)?)),
-        methods::LIST_TASKS => Ok(json!(tasks.list(&read(params)?)?)),
+        methods::GET_TASK => {
+            let GetTaskRequest { id, history_length, .. } = read(params)?;
+            Ok(json!(conversation.tasks.get(&conversation.live, &id, history_length)?))
+        }
+        methods::LIST_TASKS => {
+            Ok(json!(conversation.tasks.list(&conversation.live, &read(params)?)?))
+        }
         methods::CANCEL_TASK => {
-            let task = tasks.task(&read::<CancelTaskRequest>(params)?.id)?;
-            Err(A2AError::task_not_cancelable(&task.id))
+            let CancelTaskRequest { id, .. } = read(params)?;
+            conversation.tasks.cancel(&id)?;
+            Ok(json!(conversation.tasks.get(&conversation.live, &id, None)?))
         }
         methods::SEND_STREAMING_MESSAGE | methods::SUBSCRIBE_TO_TASK => {
             Err(A2AError::unsupported_operation("this agent does not stream; use SendMessage"))

@@ -1,172 +1,232 @@
-//! Messages as calls, and intents as tasks.
+//! The tasks: one for each intent, and one for each message in prose, which waits for an intent.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use a2a::{
-    A2AError, Artifact, ListTasksRequest, ListTasksResponse, Message, Part, PartContent, Role,
-    SendMessageResponse, Task, TaskState, TaskStatus, error_code,
+    A2AError, Artifact, ListTasksRequest, ListTasksResponse, Message, Part, Task, TaskState,
+    TaskStatus,
 };
-use prga_model::records::Outcome;
+use chrono::{DateTime, SubsecRound, Utc};
 use prga_replay::Live;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::card::EXTENSION;
-use crate::planner::{self, CallError, Tool};
+use super::parts::{ADVICE, data, reply};
+use crate::planner;
 
-const TASK_PREFIX: &str = "intent-";
-/// For a message that names no context.
-const DEFAULT_CONTEXT: &str = "run";
-const ID_BYTES: usize = 256;
+const PAGE_TOKEN: &str = "update-";
 const USUAL_PAGE: i32 = 50;
 const LARGEST_PAGE: i32 = 100;
+/// A task remembers this many of its client's messages, of those that are no longer than this.
+const HISTORY: usize = 8;
+const HISTORY_BYTES: usize = 4_096;
 
+struct Entry {
+    id: String,
+    context: String,
+    state: TaskState,
+    /// That of its latest intent.
+    decision: Option<Value>,
+    /// By the wall clock, which is the one that clients filter by. It reaches no record.
+    updated: DateTime<Utc>,
+    history: VecDeque<Message>,
+}
+
+#[derive(Default)]
 pub(super) struct Tasks {
-    pub(super) live: Live,
-    /// The context of each intent that the run remembers.
-    contexts: BTreeMap<u64, String>,
-    /// Every message that changed the run, by the hash of its id. None is ever forgotten, or a
-    /// late retry would act twice.
-    receipts: BTreeMap<[u8; 32], Receipt>,
+    /// By the number of their last update.
+    entries: BTreeMap<u64, Entry>,
+    /// That number, by their ids.
+    numbers: BTreeMap<String, u64>,
+    updates: u64,
 }
 
-#[derive(Clone, Copy)]
-struct Receipt {
-    content: blake3::Hash,
-    /// None for an `advance`.
-    intent: Option<u64>,
-}
-
-impl From<CallError> for A2AError {
-    fn from(error: CallError) -> Self {
-        match error {
-            CallError::Refused(reason) => Self::invalid_params(reason),
-            CallError::Failed(cause) => Self::internal(cause.to_string()),
-        }
-    }
+pub(super) fn check_history_length(length: Option<i32>) -> Result<usize, A2AError> {
+    usize::try_from(length.unwrap_or(i32::MAX))
+        .map_err(|_| A2AError::invalid_params("`historyLength` is negative"))
 }
 
 impl Tasks {
-    pub(super) fn new(live: Live) -> Self {
-        Self { live, contexts: BTreeMap::new(), receipts: BTreeMap::new() }
+    fn entry(&self, id: &str) -> Result<&Entry, A2AError> {
+        self.numbers
+            .get(id)
+            .and_then(|it| self.entries.get(it))
+            .ok_or_else(|| A2AError::task_not_found(id))
     }
 
-    pub(super) fn answer(&mut self, message: Message) -> Result<SendMessageResponse, A2AError> {
-        if let Some(id) = &message.task_id {
-            self.task(id)?;
-            return Err(A2AError::unsupported_operation(
-                "a task takes no second message, and a human gate has no operator here; send a new intent",
-            ));
+    fn take(&mut self, id: &str) -> Option<Entry> {
+        self.entries.remove(&self.numbers.remove(id)?)
+    }
+
+    fn put(&mut self, mut entry: Entry) {
+        // A clock that is set back must not change their order.
+        let latest = self.entries.last_key_value().map_or(entry.updated, |(_, it)| it.updated);
+        entry.updated = Utc::now().trunc_subsecs(3).max(latest);
+        self.updates += 1;
+        self.numbers.insert(entry.id.clone(), self.updates);
+        self.entries.insert(self.updates, entry);
+        if self.entries.len() > Live::REMEMBERED
+            && let Some((_, oldest)) = self.entries.pop_first()
+        {
+            self.numbers.remove(&oldest.id);
         }
-        let context = message.context_id.unwrap_or_else(|| DEFAULT_CONTEXT.to_owned());
-        if !(1..=ID_BYTES).contains(&message.message_id.len()) || context.len() > ID_BYTES {
+    }
+
+    pub(super) fn context(&self, id: &str) -> Result<&str, A2AError> {
+        Ok(&self.entry(id)?.context)
+    }
+
+    /// Refuses a further message to a task that has ended.
+    pub(super) fn check_open(&self, id: Option<&str>) -> Result<(), A2AError> {
+        match id.map(|id| self.entry(id)).transpose()? {
+            Some(entry) if entry.state != TaskState::InputRequired => {
+                Err(A2AError::unsupported_operation(
+                    "the task has ended; send the message without its `taskId`",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Opens the message's task or goes on with it, and gives its id. `decision` is that of the
+    /// intent that the message held.
+    pub(super) fn note(
+        &mut self,
+        live: &Live,
+        message: &Message,
+        decision: Option<Value>,
+    ) -> String {
+        let mut entry =
+            message.task_id.as_ref().and_then(|id| self.take(id)).unwrap_or_else(|| Entry {
+                id: match decision {
+                    Some(_) => format!("intent-{}", live.intents()),
+                    None => format!("question-{}", self.updates + 1),
+                },
+                context: message.context_id.clone().unwrap_or_default(),
+                state: TaskState::InputRequired,
+                decision: None,
+                updated: DateTime::UNIX_EPOCH,
+                history: VecDeque::new(),
+            });
+        if let Some(decision) = decision {
+            entry.state = match decision["outcome"].as_str() {
+                Some("reject") => TaskState::Rejected,
+                Some("human-gate") => TaskState::InputRequired,
+                _ => TaskState::Completed,
+            };
+            entry.decision = Some(decision);
+        }
+        if json!(message).to_string().len() <= HISTORY_BYTES {
+            entry.history.push_back(Message { task_id: Some(entry.id.clone()), ..message.clone() });
+            entry.history.drain(..entry.history.len().saturating_sub(HISTORY));
+        }
+        let id = entry.id.clone();
+        self.put(entry);
+        id
+    }
+
+    /// Only a task that waits for input can be cancelled, and that changes nothing in the run.
+    pub(super) fn cancel(&mut self, id: &str) -> Result<(), A2AError> {
+        if self.entry(id)?.state != TaskState::InputRequired {
+            return Err(A2AError::task_not_cancelable(id));
+        } else if let Some(entry) = self.take(id) {
+            self.put(Entry { state: TaskState::Canceled, ..entry });
+        }
+        Ok(())
+    }
+
+    pub(super) fn get(
+        &self,
+        live: &Live,
+        id: &str,
+        history_length: Option<i32>,
+    ) -> Result<Task, A2AError> {
+        let history = check_history_length(history_length)?;
+        Ok(self.entry(id)?.task(live, history, true))
+    }
+
+    /// The latest update first. A page's token is the number of the update that it begins with.
+    pub(super) fn list(
+        &self,
+        live: &Live,
+        request: &ListTasksRequest,
+    ) -> Result<ListTasksResponse, A2AError> {
+        let (history, page_size) = (
+            check_history_length(request.history_length)?,
+            request.page_size.unwrap_or(USUAL_PAGE),
+        );
+        if !(1..=LARGEST_PAGE).contains(&page_size) {
             return Err(A2AError::invalid_params(format!(
-                "a message needs a `messageId`, and neither that nor `contextId` may pass {ID_BYTES} bytes"
+                "`pageSize` is {page_size}, but must be from 1 to {LARGEST_PAGE}"
             )));
         }
-        let (tool, arguments) = read_call(message.parts)?;
-        let mut content = json!([tool.name(), arguments]);
-        content.sort_all_objects();
-        let content = blake3::hash(content.to_string().as_bytes());
-        let key = blake3::hash(message.message_id.as_bytes()).into();
-
-        let (intent, answer) = match self.receipts.get(&key) {
-            Some(receipt) if receipt.content != content => {
-                return Err(A2AError::invalid_params(
-                    "this `messageId` was used for another call; give each message its own",
-                ));
-            }
-            Some(receipt) => (receipt.intent, planner::observation(&self.live)),
-            None => {
-                let answer = tool.call(&mut self.live, arguments)?;
-                let intent = (tool == Tool::SubmitIntent).then(|| self.open_task(&context));
-                if tool.changes_the_run() {
-                    self.receipts.insert(key, Receipt { content, intent });
-                }
-                (intent, answer)
-            }
-        };
-        Ok(match intent {
-            Some(intent) => SendMessageResponse::Task(self.task_of(intent)?),
-            None => {
-                let id = format!("reply-{}", message.message_id);
-                SendMessageResponse::Message(reply(id, &context, data(answer)))
-            }
-        })
-    }
-
-    fn open_task(&mut self, context: &str) -> u64 {
-        self.contexts.insert(self.live.intents(), context.to_owned());
-        if self.contexts.len() > Live::REMEMBERED {
-            self.contexts.pop_first();
-        }
-        self.live.intents()
-    }
-
-    pub(super) fn task(&self, id: &str) -> Result<Task, A2AError> {
-        let intent = intent_of(id).filter(|intent| self.contexts.contains_key(intent));
-        self.task_of(intent.ok_or_else(|| A2AError::task_not_found(id))?)
-    }
-
-    /// Newest first. A page's token is the id of the task that it begins with.
-    pub(super) fn list(&self, request: &ListTasksRequest) -> Result<ListTasksResponse, A2AError> {
-        if request.status_timestamp_after.is_some() {
-            return Err(A2AError::invalid_params("tasks have no timestamp, since time is virtual"));
-        }
-        let newest = match request.page_token.as_deref() {
-            None | Some("") => u64::MAX,
-            Some(token) => intent_of(token).ok_or_else(|| {
-                A2AError::invalid_params("`pageToken` is not one of this server's")
-            })?,
-        };
+        let newest = request.page_token.as_deref().map_or(Some(self.updates), |token| {
+            token
+                .strip_prefix(PAGE_TOKEN)?
+                .parse()
+                .ok()
+                .filter(|it| (1..=self.updates).contains(it))
+        });
+        let newest = newest
+            .ok_or_else(|| A2AError::invalid_params("`pageToken` is not one of this server's"))?;
         let wanted_state =
             request.status.as_ref().filter(|state| **state != TaskState::Unspecified);
-        let matching = self.contexts.iter().rev().filter(|(intent, context)| {
-            request.context_id.as_ref().is_none_or(|wanted| wanted == *context)
-                && wanted_state.is_none_or(|wanted| *wanted == self.state_of(**intent))
+        let matching = self.entries.iter().rev().filter(|(_, entry)| {
+            request.context_id.as_ref().is_none_or(|wanted| *wanted == entry.context)
+                && wanted_state.is_none_or(|wanted| *wanted == entry.state)
+                && request.status_timestamp_after.is_none_or(|since| entry.updated >= since)
         });
-        let matching = Vec::from_iter(matching.map(|(intent, _)| *intent));
-        let mut rest = matching.iter().skip_while(|intent| **intent > newest);
-        let page_size =
-            request.page_size.filter(|it| *it > 0).unwrap_or(USUAL_PAGE).min(LARGEST_PAGE);
-        let tasks = rest.by_ref().take(page_size as usize).map(|intent| {
-            let mut task = self.task_of(*intent)?;
-            task.artifacts.take_if(|_| request.include_artifacts != Some(true));
-            Ok(task)
-        });
+        let mut rest = matching.clone().skip_while(|(update, _)| **update > newest);
+        let page = rest.by_ref().take(page_size as usize);
         Ok(ListTasksResponse {
-            tasks: tasks.collect::<Result<_, A2AError>>()?,
-            next_page_token: rest.next().map(|intent| task_id(*intent)).unwrap_or_default(),
+            tasks: page
+                .map(|(_, it)| it.task(live, history, request.include_artifacts == Some(true)))
+                .collect(),
+            next_page_token: rest
+                .next()
+                .map(|(update, _)| format!("{PAGE_TOKEN}{update}"))
+                .unwrap_or_default(),
             page_size,
-            total_size: matching.len() as i32,
+            total_size: matching.count() as i32,
         })
     }
+}
 
-    fn state_of(&self, intent: u64) -> TaskState {
-        let dossier = self.live.dossier(intent).ok();
-        if dossier.is_some_and(|dossier| dossier.is_unchanged) {
-            return TaskState::Completed;
+impl Entry {
+    fn task(&self, live: &Live, history: usize, with_artifacts: bool) -> Task {
+        let Self { id, context, decision, .. } = self;
+        let (name, part) = match decision {
+            Some(decision) => (format!("{id}-verdict"), data(decision.clone())),
+            None => (
+                format!("{id}-advice"),
+                Part::text(format!("This agent reads no prose; {ADVICE}.")),
+            ),
+        };
+        let remembered = self.history.iter().skip(self.history.len().saturating_sub(history));
+        Task {
+            id: id.clone(),
+            context_id: context.clone(),
+            status: TaskStatus {
+                state: self.state.clone(),
+                message: Some(reply(name, context, Some(id), part)),
+                timestamp: Some(self.updated),
+            },
+            artifacts: with_artifacts.then(|| self.artifacts(live)),
+            history: (history > 0).then(|| remembered.cloned().collect()),
+            metadata: None,
         }
-        dossier.and_then(|dossier| dossier.verdict()).map_or(TaskState::Unspecified, |verdict| {
-            match verdict.outcome {
-                Outcome::Commit => TaskState::Completed,
-                Outcome::Reject => TaskState::Rejected,
-                Outcome::HumanGate => TaskState::InputRequired,
-            }
-        })
     }
 
-    fn task_of(&self, intent: u64) -> Result<Task, A2AError> {
-        let (live, id) = (&self.live, task_id(intent));
-        let decision = planner::decision(live, intent)?;
-        let context = self.contexts.get(&intent).map_or(DEFAULT_CONTEXT, String::as_str);
-        let mut status = reply(format!("{id}-verdict"), context, data(decision.clone()));
-        status.task_id = Some(id.clone());
+    fn artifacts(&self, live: &Live) -> Vec<Artifact> {
+        let Some(intent) = self.decision.as_ref().and_then(|it| it["intent"].as_u64()) else {
+            return Vec::new();
+        };
         let layers = [
-            ("decision", Some(decision)),
+            ("decision", self.decision.clone()),
             ("c1", planner::c1(live, intent).ok()),
             ("c2", live.dossier(intent).ok().and_then(|dossier| dossier.c2(live.scenario()))),
         ];
-        let artifacts = layers.into_iter().filter_map(|(name, content)| {
+        let artifact = |(name, content): (&str, Option<Value>)| {
             Some(Artifact {
                 artifact_id: name.to_owned(),
                 name: Some(name.to_owned()),
@@ -175,58 +235,7 @@ impl Tasks {
                 metadata: None,
                 extensions: Some(vec![EXTENSION.to_owned()]),
             })
-        });
-        Ok(Task {
-            id,
-            context_id: context.to_owned(),
-            status: TaskStatus {
-                state: self.state_of(intent),
-                message: Some(status),
-                timestamp: None,
-            },
-            artifacts: Some(artifacts.collect()),
-            history: None,
-            metadata: None,
-        })
-    }
-}
-
-fn task_id(intent: u64) -> String {
-    format!("{TASK_PREFIX}{intent}")
-}
-
-fn intent_of(task: &str) -> Option<u64> {
-    task.strip_prefix(TASK_PREFIX)?.parse().ok()
-}
-
-fn data(content: Value) -> Part {
-    Part::data(content).with_media_type("application/json")
-}
-
-fn reply(message_id: String, context: &str, part: Part) -> Message {
-    Message {
-        message_id,
-        context_id: Some(context.to_owned()),
-        ..Message::new(Role::Agent, vec![part])
-    }
-}
-
-/// A data part that names no skill is a C0 intent. Text beside it is ignored.
-fn read_call(parts: Vec<Part>) -> Result<(Tool, Map<String, Value>), A2AError> {
-    let mut data = parts.into_iter().filter_map(|part| match part.content {
-        PartContent::Data(content) => Some(content),
-        _ => None,
-    });
-    let advice =
-        r#"a message needs one data part: a C0 intent, or a call such as {"skill": "observe"}"#;
-    let mut fields = match (data.next(), data.next()) {
-        (Some(Value::Object(fields)), None) => fields,
-        (None, _) => return Err(A2AError::new(error_code::CONTENT_TYPE_NOT_SUPPORTED, advice)),
-        _ => return Err(A2AError::invalid_params(advice)),
-    };
-    match fields.remove("skill") {
-        None => Ok((Tool::SubmitIntent, Map::from_iter([("intent".to_owned(), fields.into())]))),
-        Some(Value::String(skill)) => Ok((Tool::named(&skill)?, fields)),
-        Some(_) => Err(A2AError::invalid_params("`skill` is not text")),
+        };
+        layers.into_iter().filter_map(artifact).collect()
     }
 }

@@ -1,17 +1,30 @@
 //! One tool call at a time. Left alone, rmcp reads ahead of its answers without bound, and drops
 //! those that are still unwritten a few seconds after the input ends.
 
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rmcp::RoleServer;
 use rmcp::model::{
-    ClientJsonRpcMessage, ClientRequest, JsonRpcMessage, RequestId, ServerJsonRpcMessage,
+    ClientJsonRpcMessage, ClientNotification, ClientRequest, JsonRpcMessage, RequestId,
+    ServerJsonRpcMessage,
 };
 use rmcp::transport::Transport;
 use tokio::sync::watch;
 
-/// A transport that reads nothing between a tool call and its answer.
+/// How far it reads ahead in search of a cancellation.
+const MOST_WAITING: usize = 32;
+
+/// A transport that hands on only pings between a tool call and its answer. It sees to
+/// cancellations itself, since a cancelled call keeps its turn until it has stopped.
 pub(super) struct InTurn<T> {
     inner: T,
     turn: watch::Sender<Turn>,
+    /// Whether the call in progress has been cancelled.
+    stop: Arc<AtomicBool>,
+    waiting: VecDeque<ClientJsonRpcMessage>,
+    has_ended: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -23,8 +36,32 @@ enum Turn {
 }
 
 impl<T> InTurn<T> {
-    pub(super) fn new(inner: T) -> Self {
-        Self { inner, turn: watch::Sender::new(Turn::Reading) }
+    pub(super) fn new(inner: T, stop: Arc<AtomicBool>) -> Self {
+        Self {
+            inner,
+            turn: watch::Sender::new(Turn::Reading),
+            stop,
+            waiting: VecDeque::new(),
+            has_ended: false,
+        }
+    }
+
+    /// Gives back a message that need not wait for its turn.
+    fn sort(&mut self, message: ClientJsonRpcMessage) -> Option<ClientJsonRpcMessage> {
+        match &message {
+            JsonRpcMessage::Request(it) if matches!(it.request, ClientRequest::PingRequest(_)) => {
+                return Some(message);
+            }
+            JsonRpcMessage::Notification(it)
+                if let ClientNotification::CancelledNotification(it) = &it.notification =>
+            {
+                let id = it.params.request_id.clone()?;
+                self.waiting.retain(|it| !matches!(it, JsonRpcMessage::Request(it) if it.id == id));
+                self.stop.fetch_or(*self.turn.borrow() == Turn::Answering(id), Ordering::Relaxed);
+            }
+            _ => self.waiting.push_back(message),
+        }
+        None
     }
 }
 
@@ -40,13 +77,16 @@ impl<T: Transport<RoleServer>> Transport<RoleServer> for InTurn<T> {
             JsonRpcMessage::Error(error) => error.id.clone(),
             _ => None,
         };
-        let (sending, turn) = (self.inner.send(message), self.turn.clone());
+        let ends_turn = answered.is_some_and(|id| *self.turn.borrow() == Turn::Answering(id));
+        // A cancelled call gets no answer.
+        let is_wanted = !(ends_turn && self.stop.load(Ordering::Relaxed));
+        let (sending, turn) = (is_wanted.then(|| self.inner.send(message)), self.turn.clone());
         async move {
-            let sent = sending.await;
+            let sent = if let Some(sending) = sending { sending.await } else { Ok(()) };
             turn.send_modify(|turn| {
                 if sent.is_err() {
                     *turn = Turn::Deaf;
-                } else if answered.is_some_and(|id| *turn == Turn::Answering(id)) {
+                } else if ends_turn && *turn != Turn::Deaf {
                     *turn = Turn::Reading;
                 }
             });
@@ -55,17 +95,31 @@ impl<T: Transport<RoleServer>> Transport<RoleServer> for InTurn<T> {
     }
 
     async fn receive(&mut self) -> Option<ClientJsonRpcMessage> {
-        let is_over = |turn: &Turn| !matches!(turn, Turn::Answering(_));
-        if *self.turn.subscribe().wait_for(is_over).await.ok()? == Turn::Deaf {
-            return None;
+        let mut turns = self.turn.subscribe();
+        loop {
+            let turn = turns.borrow_and_update().clone();
+            if turn == Turn::Deaf
+                || (turn == Turn::Reading && self.has_ended && self.waiting.is_empty())
+            {
+                return None;
+            } else if let Some(message) = self.waiting.pop_front_if(|_| turn == Turn::Reading) {
+                if let JsonRpcMessage::Request(it) = &message
+                    && matches!(it.request, ClientRequest::CallToolRequest(_))
+                {
+                    self.stop.store(false, Ordering::Relaxed);
+                    self.turn.send_replace(Turn::Answering(it.id.clone()));
+                }
+                return Some(message);
+            }
+            let read = tokio::select! {
+                _ = turns.changed() => continue,
+                read = self.inner.receive(), if !self.has_ended && self.waiting.len() < MOST_WAITING => read,
+            };
+            self.has_ended = read.is_none();
+            if let Some(message) = read.and_then(|it| self.sort(it)) {
+                return Some(message);
+            }
         }
-        let message = self.inner.receive().await?;
-        if let JsonRpcMessage::Request(request) = &message
-            && matches!(request.request, ClientRequest::CallToolRequest(_))
-        {
-            self.turn.send_replace(Turn::Answering(request.id.clone()));
-        }
-        Some(message)
     }
 
     async fn close(&mut self) -> Result<(), T::Error> {

@@ -5,21 +5,29 @@ use prga_model::records::{Action, Reversibility};
 use prga_replay::Live;
 use serde_json::{Value, json};
 
-use super::Tool;
+use super::{Tool, view};
 
 pub(crate) const INSTRUCTIONS: &str = "You plan changes to a simulated radio network, and an \
-    executor commits, rejects or escalates each one. Call `observe`, write a C0 intent from what it \
-    gives, send it with `submit_intent`, and then call `advance`. Times are seconds on the run's \
-    own clock, which stands still between calls.";
+    executor commits, rejects or escalates each one. Call `observe` once, and then `act` with \
+    your actions at each step; it answers with their verdicts and the next reading. To write whole \
+    C0 intents instead, use `submit_intent` and `advance`. Times are seconds on the run's own \
+    clock, which stands still between calls.";
 
 impl Tool {
     pub(crate) fn description(self) -> &'static str {
         match self {
             Self::Observe => {
-                "Gives the clock, lagging telemetry (each cell's or slice's offered load, where 1 \
-                 is full), your commits that are still active, the policy version, unspent \
-                 rollback handles, the gate's thresholds and an example intent that is valid now. \
-                 Moves no time."
+                "Gives the clock and, for a page of cells or slices, their latest `load` (1 is full), \
+                 `settings` in force and `layout` with neighbours. `default_hold_s` is how long a \
+                 change stays; null means until another ends it. For `submit_intent` it also gives \
+                 unspent rollback handles, the gate's thresholds and an example intent that is valid \
+                 now. Moves no time."
+            }
+            Self::Act => {
+                "Proposes actions, or none, and lets one reading of the load pass. Gives the new \
+                 `load` and `settings`, the `verdicts` with their reasons, and the commits that were \
+                 `undone` because they did harm. A rejection is an ordinary result. Stop when \
+                 `is_over` is true."
             }
             Self::SubmitIntent => {
                 "Proposes one action as a C0 intent, and moves time to its verdict: `commit`, \
@@ -41,24 +49,28 @@ impl Tool {
         }
     }
 
+    /// It keeps to the keywords that the clients of Gemini, OpenAI and Anthropic all take. So it
+    /// cannot say that there are no other arguments, though a call with any is refused.
     pub(crate) fn input_schema(self, scenario: &Scenario) -> Value {
-        let (properties, required) = match self {
-            Self::Observe => (json!({}), None),
-            Self::SubmitIntent => (json!({"intent": c0_schema(scenario)}), self.argument()),
-            Self::Advance => {
-                let epochs = json!({"type": "integer", "minimum": 1, "maximum": Live::EPOCHS_PER_CALL, "default": 1});
-                (json!({"epochs": epochs}), None)
-            }
-            Self::FetchC1Evidence => {
-                (json!({"intent": field("integer", "The verdict's `intent`.")}), self.argument())
-            }
+        let own = match self {
+            Self::Observe => None,
+            Self::Act => Some(
+                json!({"type": "array", "items": action_schema(scenario), "description": "They arrive together."}),
+            ),
+            Self::SubmitIntent => Some(c0_schema(scenario)),
+            Self::Advance => Some(
+                json!({"type": "integer", "minimum": 1, "maximum": Live::EPOCHS_PER_CALL, "description": "1 if left out."}),
+            ),
+            Self::FetchC1Evidence => Some(field("integer", "The verdict's `intent`.")),
         };
-        json!({
-            "type": "object",
-            "properties": properties,
-            "required": required.as_slice(),
-            "additionalProperties": false,
-        })
+        let mut schema = json!({"type": "object", "properties": if self.gives_a_view() { view::schemas(scenario) } else { json!({}) }});
+        if let Some((key, own)) = self.argument().zip(own) {
+            schema["properties"][key] = own;
+            if self != Self::Advance {
+                schema["required"] = json!([key]);
+            }
+        }
+        schema
     }
 }
 
@@ -114,7 +126,38 @@ fn texts(fewest: u32, description: &str) -> Value {
 fn object(description: &str, optional: &[&str], properties: Value) -> Value {
     let keys = properties.as_object().into_iter().flat_map(|properties| properties.keys());
     let required = Vec::from_iter(keys.filter(|key| !optional.contains(&key.as_str())));
-    json!({"type": "object", "description": description, "properties": properties, "required": required})
+    let mut schema =
+        json!({"type": "object", "description": description, "properties": properties});
+    if !required.is_empty() {
+        schema["required"] = json!(required);
+    }
+    schema
+}
+
+fn parameter_schemas(scenario: &Scenario) -> Value {
+    let hold = match scenario.is_lasting() {
+        true => "until another change ends it".to_owned(),
+        false => scenario.default_hold().to_string(),
+    };
+    json!({
+        "amount": fraction(&format!("A share of capacity; {} if left out.", scenario.default_amount())),
+        "to": field("string", &format!("The receiving {}, if the action has one.", scenario.use_case().object_noun())),
+        "hold_s": field("number", &format!("For how many seconds the change stays in force. If left out, {hold}.")),
+    })
+}
+
+fn action_schema(scenario: &Scenario) -> Value {
+    let actions = scenario.actions();
+    let summaries =
+        Vec::from_iter(actions.iter().map(|action| format!("{action} {}.", action.summary())));
+    let mut fields = parameter_schemas(scenario);
+    fields["action"] = json!({"type": "string", "description": summaries.join(" ")});
+    fields["target"] = field(
+        "string",
+        &format!("The {}, by its name in `load`.", scenario.use_case().object_noun()),
+    );
+    fields["note"] = field("string", "Your reason, which the trace keeps.");
+    object("One action.", &["amount", "to", "hold_s", "note"], fields)
 }
 
 /// The catalog is repeated here, because many clients never show a model the resources.
@@ -130,19 +173,9 @@ fn c0_schema(scenario: &Scenario) -> Value {
             parameters(*action).join(", ")
         )
     });
-    let hold = if scenario.is_lasting() {
-        "For how many seconds the change stays in force. If left out, until another change ends it."
-    } else {
-        "For how many seconds the change stays in force."
-    };
-    let action_parameters = json!({
-        "amount": fraction(&format!("A share of capacity; {} if left out.", scenario.default_amount())),
-        "to": field("string", &format!("The receiving {noun}.")),
-        "hold_s": field("number", hold),
-    });
     let fields = json!({
         "intent_type": {"type": "string", "enum": actions, "description": Vec::from_iter(summaries).join(" ")},
-        "proposed_action": object("The action's parameters. May be empty.", &["amount", "to", "hold_s"], action_parameters),
+        "proposed_action": object("The action's parameters. May be empty.", &["amount", "to", "hold_s"], parameter_schemas(scenario)),
         "target_scope": texts(1, &format!("The {noun}s to act on, by their names in `telemetry`.")),
         "resource_keys": texts(1, "What the action contends for: `TARGET/RESOURCE` for each target, with the action's resource. Sharing a key with an active intent is a conflict."),
         "state_epoch": field("number", "The observation's `state_epoch`: a time in seconds, not an epoch's number. More than `max_staleness_s` from now is stale."),

@@ -5,17 +5,28 @@ use prga_model::records::{Action, Reversibility};
 use prga_replay::Live;
 use serde_json::{Value, json};
 
+use super::view::{Page, View};
+
 /// Keeps the lists of handles and commits short enough for a language model to read.
 const LISTED: usize = 32;
 const EXAMPLE_DEADLINE: Time = Time::from_secs(30);
 /// Where settings last, a handle must outlive its change instead.
 const HANDLE_LIFE: Time = Time::from_secs(900);
 
-pub(crate) fn observation(live: &Live) -> Value {
+pub(super) fn observation(live: &Live, view: &View) -> Value {
     let (scenario, (state_epoch, load)) = (live.scenario(), live.telemetry());
-    let (executor, names) = (scenario.executor(), scenario.directory().names());
-    let telemetry = names.iter().zip(load).map(|(name, load)| json!({"name": name, "load": load}));
-    json!({
+    let (executor, directory, Page { mut objects, seen }) =
+        (scenario.executor(), scenario.directory(), view.page(live));
+    // Programs for the paper's networks rely on the whole telemetry, unless they ask for less.
+    if view.is_default && !scenario.is_lasting() {
+        objects = (0..load.len() as u32).collect();
+    }
+    let names = objects.iter().map(|it| directory.name(*it));
+    let telemetry = names
+        .clone()
+        .zip(&objects)
+        .map(|(name, it)| json!({"name": name, "load": load[*it as usize]}));
+    let mut for_intents = json!({
         "now": live.now(),
         "epoch": live.epoch(),
         "epoch_s": scenario.clock().epoch_s,
@@ -25,7 +36,7 @@ pub(crate) fn observation(live: &Live) -> Value {
         "active_commits": active_commits(live),
         "policy_version": executor.policy_version,
         "policy_digest": executor.policy_digest,
-        "rollback_handles": Vec::from_iter(names.iter().take(LISTED).filter_map(|name| handle(live, name))),
+        "rollback_handles": Vec::from_iter(names.take(LISTED).filter_map(|name| handle(live, name))),
         "gate": {
             "system": live.system(),
             "tau_commit": executor.tau_commit,
@@ -37,7 +48,11 @@ pub(crate) fn observation(live: &Live) -> Value {
             "weights": executor.weights,
         },
         "example_intent": example(live),
-    })
+    });
+    if let (Value::Object(all), Value::Object(seen)) = (&mut for_intents, seen) {
+        all.extend(seen);
+    }
+    for_intents
 }
 
 /// The latest ones. They are the planner's own doing, so they give away nothing of the truth.

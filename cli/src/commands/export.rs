@@ -37,8 +37,11 @@ pub(crate) struct Export {
     /// The carrier's capacity, for an a1 export's throughput targets [default: 5 bit/s/Hz]
     #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = capacity)]
     a1_capacity_mbps: Option<f64>,
+    /// Use ORAN_SliceSLATarget_4.0.0 and ORAN_LoadBalancing_2.0.0 in an a1 export, where they fit
+    #[arg(long)]
+    a1_current_types: bool,
     /// Write the schemas of our own A1 policy types, in place of a trace
-    #[arg(long, conflicts_with_all = ["trace", "format", "key", "a1_plmn", "a1_capacity_mbps"])]
+    #[arg(long, conflicts_with_all = ["trace", "format", "key", "a1_plmn", "a1_capacity_mbps", "a1_current_types"])]
     a1_policy_types: bool,
 }
 
@@ -65,6 +68,8 @@ enum Format {
     Prov,
     /// JSON Lines, a line an O-RAN A1 call
     A1,
+    /// JSON Lines, a line an O1 provisioning call
+    O1,
 }
 
 impl Export {
@@ -74,11 +79,16 @@ impl Export {
             Destination::open(self.output.as_deref(), &[])?.write_whole(&schemas)?;
             return Ok(Status::Done);
         };
-        if (self.a1_plmn.is_some() || self.a1_capacity_mbps.is_some()) && format != Format::A1 {
-            return refuse("--a1-plmn and --a1-capacity-mbps serve only `--format a1`");
+        let is_of_a1 =
+            self.a1_plmn.is_some() || self.a1_capacity_mbps.is_some() || self.a1_current_types;
+        if is_of_a1 && format != Format::A1 {
+            return refuse(
+                "--a1-current-types, --a1-plmn and --a1-capacity-mbps serve only `--format a1`",
+            );
         }
         let mut a1 = A1Options::default();
         (a1.plmn, a1.capacity_mbps) = (self.a1_plmn.unwrap_or_default(), self.a1_capacity_mbps);
+        a1.current_types = self.a1_current_types;
         if self.key.is_some() && format != Format::Prov {
             return refuse("--key signs only `--format prov`");
         }
@@ -142,6 +152,13 @@ fn write(
         Format::Perfetto => export::perfetto(trace, &mut out)?,
         Format::Prov => export::prov(trace, key, &mut out)?,
         Format::A1 => export::a1(trace, a1, &mut out)?,
+        Format::O1 => {
+            for action in export::o1(trace, &mut out)? {
+                terminal::warning(&format!(
+                    "{action} took effect too, and has no O1 call here; `--format a1` has it"
+                ));
+            }
+        }
     }
     out.flush().map_err(Unwritten::Output)
 }

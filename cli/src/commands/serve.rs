@@ -116,13 +116,22 @@ impl Session {
         serve: impl FnOnce(Live) -> std::result::Result<Live, ServeError>,
     ) -> Result<Status> {
         let asked = self.output.as_deref();
-        let (summary, path) = Recording::open(asked, &inputs)?
-            .lend(|file| Ok(serve(Live::start(&setup, file)?)?.finish()?))?;
+        let (summary, path) = Recording::open(asked, &inputs)?.lend(|file| {
+            let live = serve(Live::start(&setup, file)?)?;
+            let has_calls = live.has_calls();
+            Ok(live.finish().map(|(file, summary)| (has_calls.then_some(file), summary))?)
+        })?;
+        if path.is_none() {
+            terminal::note("no call changed the run, so no trace is written");
+            if !self.json {
+                return Ok(Status::Done);
+            }
+        }
         let mut report = summary::report(&summary, None);
-        if path.is_file() {
+        if let Some(path) = path.as_ref().filter(|path| path.is_file()) {
             report.text(format!("Recorded as `{}`", path.display()));
         }
-        presenter.present(&Filed::new(&summary, asked, Some(&path)), &report)?;
+        presenter.present(&Filed::new(&summary, asked, path.as_deref()), &report)?;
         Ok(Status::Done)
     }
 }

@@ -57,6 +57,9 @@ impl Sweep {
             terminal::note(&format!("{folder}: runs made: {made}; found there already: {reused}"));
         }
 
+        if self.json || self.csv {
+            view::idle_keys(&sweep).iter().for_each(|it| terminal::warning(it));
+        }
         let report = view::report(&sweep, subject.scenario());
         if self.csv {
             presenter.present_text(&runs::of_sweep(&sweep)?, &report)?;

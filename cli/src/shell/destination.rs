@@ -5,9 +5,10 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use prga_replay::{Error, Summary};
-use prga_traces::{OutputFile, WriteError};
+use prga_traces::{OutputFile, Trace, WriteError};
 
 use super::failure::{Failure, Result, refuse};
+use super::terminal;
 
 const RUNS: &str = "runs";
 
@@ -95,11 +96,16 @@ impl Write for Destination {
 pub(crate) struct Recording {
     destination: Destination,
     is_named: bool,
+    /// Whether `runs/` was made for it.
+    #[cfg(feature = "serve")]
+    has_made_folder: bool,
 }
 
 impl Recording {
     pub(crate) fn open(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
         let unnamed = Path::new(RUNS).join("run.prga");
+        #[cfg(feature = "serve")]
+        let has_made_folder = path.is_none() && !Path::new(RUNS).exists();
         if path.is_none() {
             fs::create_dir_all(RUNS).map_err(|error| WriteError::new(Path::new(RUNS), &error))?;
         }
@@ -108,7 +114,12 @@ impl Recording {
         if destination.is_stdout() && io::stdout().is_terminal() {
             return refuse("a trace is binary; give -o a file, or redirect standard output");
         }
-        Ok(Self { destination, is_named: path.is_some() })
+        Ok(Self {
+            destination,
+            is_named: path.is_some(),
+            #[cfg(feature = "serve")]
+            has_made_folder,
+        })
     }
 
     pub(crate) fn is_stdout(&self) -> bool {
@@ -125,32 +136,37 @@ impl Recording {
             Err(Error::Destination(error)) => return Err(self.salvage(&error)),
             result => result?,
         };
-        if let (Destination::File(file), false) = (&mut self.destination, self.is_named) {
-            file.rename(&summary(&result).file_name());
-        }
-        Ok((result, self.destination.commit()?))
+        let summary = summary(&result);
+        let path = match self.destination {
+            Destination::File(file) => Some(land(file, summary, self.is_named, summary.partial)?),
+            stdout => stdout.commit()?,
+        };
+        Ok((result, path))
     }
 
-    /// As [`Self::write`], for a live run, which must own the file to put each call on disk.
+    /// As [`Self::write`], for a live run, which must own the file to put each call on disk. The job
+    /// gives the file back only if it is to be kept.
     #[cfg(feature = "serve")]
     pub(crate) fn lend(
         self,
-        job: impl FnOnce(OutputFile) -> Result<(OutputFile, Summary)>,
-    ) -> Result<(Summary, PathBuf)> {
+        job: impl FnOnce(OutputFile) -> Result<(Option<OutputFile>, Summary)>,
+    ) -> Result<(Summary, Option<PathBuf>)> {
         let Destination::File(file) = self.destination else {
             return refuse("a live trace cannot go to standard output; give -o a file");
         };
         let unfinished = file.unfinished_path().map(Path::to_owned);
-        let (mut file, summary) = job(file).map_err(|failure| match failure {
+        let (file, summary) = job(file).map_err(|failure| match failure {
             Failure::Message(message) => {
                 with_recovery(message, unfinished.filter(|it| it.exists()))
             }
             other => other,
         })?;
-        if !self.is_named {
-            file.rename(&summary.file_name());
+        let path = file.map(|file| land(file, &summary, self.is_named, true)).transpose()?;
+        if self.has_made_folder && path.is_none() {
+            // It stays if another run has come to use it.
+            drop(fs::remove_dir(RUNS));
         }
-        Ok((summary, file.commit()?))
+        Ok((summary, path))
     }
 
     /// After a full disk, what was written is still good up to its last whole chunk.
@@ -162,6 +178,45 @@ impl Recording {
             (failure, _) => failure,
         }
     }
+}
+
+/// Gives a trace its name. A partial or a live one must spare the run that has that name now.
+fn land(mut file: OutputFile, summary: &Summary, is_named: bool, spares: bool) -> Result<PathBuf> {
+    let path = file.path().to_owned();
+    if !is_named {
+        file.rename(&summary.file_name());
+    } else if spares && file.unfinished_path().is_some() && is_worth_keeping(&path, summary) {
+        match move_aside(&path) {
+            Ok(aside) => terminal::note(&format!(
+                "the trace that was at {} is now {}",
+                path.display(),
+                aside.display()
+            )),
+            Err(error) => {
+                return Err(with_recovery(
+                    WriteError::new(&path, &error).to_string(),
+                    file.abandon(),
+                ));
+            }
+        }
+    }
+    file.flush().map_err(|error| WriteError::new(&path, &error))?;
+    Ok(file.commit()?)
+}
+
+/// An interrupted simulation can be made again. What cannot be checked may be anything.
+fn is_worth_keeping(path: &Path, new: &Summary) -> bool {
+    Trace::is_at(path)
+        && Trace::open(path).and_then(|trace| trace.verify()).ok().is_none_or(|old| {
+            old.hash != new.hashes.trace && (!old.closing.partial || old.closing.sources.live)
+        })
+}
+
+/// `night.prga` becomes `night.earlier-1.prga`, or the first such name that is free.
+fn move_aside(path: &Path) -> io::Result<PathBuf> {
+    let mut names = (1_u64..).map(|number| path.with_extension(format!("earlier-{number}.prga")));
+    let free = names.find(|it| it.symlink_metadata().is_err()).unwrap_or_default();
+    fs::rename(path, &free).map(|()| free)
 }
 
 fn with_recovery(message: String, kept: Option<PathBuf>) -> Failure {

@@ -59,3 +59,38 @@ fn after_a_full_disk_the_earlier_file_stands_and_the_rest_can_be_recovered() {
     assert_eq!(ran.says("run.prga: cannot write it").says("--recover").code, 2);
     assert_recoverable(&sandbox);
 }
+
+#[test]
+fn a_partial_run_moves_a_finished_trace_aside_but_not_another_partial_one() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("run --epochs 5 -o run.prga");
+    sandbox.write("run.earlier-1.prga", "taken");
+    let finished = sandbox.read("run.prga");
+    for is_first in [true, false] {
+        let child = sandbox
+            .command("run --epochs 30000000 -o run.prga")
+            .stdout(Stdio::null())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        while unfinished(&sandbox).is_none() {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        assert_eq!(sandbox.shell(&format!("kill -INT {}", child.id())).code, 0);
+        let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+        assert_eq!(said.contains("was at run.prga is now run.earlier-2.prga"), is_first, "{said}");
+        sandbox.exits(0, "verify run.prga").says("partial");
+    }
+    assert!(!sandbox.path("run.earlier-3.prga").exists());
+    assert_eq!(sandbox.read("run.earlier-2.prga"), finished);
+}
+
+#[test]
+fn a_recovered_trace_spares_a_finished_one_too() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("run --epochs 5000 -o run.prga");
+    let finished = sandbox.read("run.prga");
+    sandbox.write("cut.prga", &finished[..finished.len() / 2]);
+    sandbox.exits(1, "verify cut.prga --recover run.prga").says("run.earlier-1.prga");
+    assert_eq!(sandbox.read("run.earlier-1.prga"), finished);
+}

@@ -228,6 +228,24 @@ fn a_cut_recording_is_recovered_and_every_export_reads_it() {
 }
 
 #[test]
+fn a_reallocation_from_a_slice_to_itself_changes_nothing() {
+    let sandbox = Sandbox::new();
+    let shrunk = "time,action,target,amount,to,hold_s\n0,set_share,embb,0.3,,\n";
+    sandbox.write("plain.csv", shrunk);
+    sandbox.write(
+        "own.csv",
+        format!("{shrunk}120,realloc,embb,0.2,embb,\n240,realloc,urllc,0.2,urllc,600\n"),
+    );
+    let run = |log: &str| {
+        sandbox.json(&format!(
+            "run slicing --system c0-only --epochs 14 --intents {log}.csv -o {log}.prga"
+        ))
+    };
+    assert_eq!([&run("plain")["counts"]["unchanged"], &run("own")["counts"]["unchanged"]], [0, 2]);
+    sandbox.ok("diff plain.prga own.prga --layer trajectory");
+}
+
+#[test]
 fn a_key_that_release_1_lacks_can_be_set_and_is_stored_only_if_it_is() {
     let sandbox = Sandbox::new();
     let hash = |options: &str| {

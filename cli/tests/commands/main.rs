@@ -13,6 +13,7 @@ mod interruption;
 mod lasting;
 mod layouts;
 mod one_clock;
+mod oran;
 mod output;
 mod pages;
 mod paper;

@@ -62,3 +62,42 @@ fn no_number_of_seeds_makes_a_short_capture_enough_to_tune() {
     let tuning = sandbox.json("tune uc1-busy --intents one.csv --seeds 1-40 --margin-pp 20");
     assert_eq!(tuning["advice"], "too-little-data");
 }
+
+#[test]
+fn a_sweep_names_each_key_that_made_no_difference() {
+    let sandbox = Sandbox::new();
+    let sweep = "sweep uc1-busy --epochs 100 --seeds 1-2 --vary executor.legacy_threshold=0.1,0.9 \
+                 --vary executor.tau_commit=0.1,0.6 --vary bridge.carrier_mhz=10,20";
+    let idle = serde_json::json!(["executor.legacy_threshold", "bridge.carrier_mhz"]);
+    assert_eq!(sandbox.json(sweep)["idle_keys"], idle);
+    for form in ["", "--csv"] {
+        sandbox
+            .exits(0, &format!("{sweep} {form}"))
+            .says("`bridge.carrier_mhz` made no difference");
+    }
+    let legacy = sandbox.json(&format!("{sweep} --system bl4-legacy"));
+    assert_eq!(
+        legacy["idle_keys"],
+        serde_json::json!(["executor.tau_commit", "bridge.carrier_mhz"])
+    );
+    // One run has nothing to be held against.
+    assert!(sandbox.json(&format!("{sweep} --shard 1/16"))["idle_keys"].is_null());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_slurm_array_covers_every_shard_or_is_refused() {
+    let script = crate::support::repository().join("cli/examples/sweep.sbatch");
+    let task = |id: u32, step: u32, count: u32| {
+        Sandbox::new().shell(&format!(
+            "PRGA=echo SLURM_ARRAY_TASK_ID={id} SLURM_ARRAY_TASK_MIN=0 SLURM_ARRAY_TASK_MAX=30 \
+             SLURM_ARRAY_TASK_STEP={step} SLURM_ARRAY_TASK_COUNT={count} bash '{}' --out results",
+            script.display()
+        ))
+    };
+    for part in 1..=4 {
+        task(10 * (part - 1), 10, 4).says(&format!("--shard {part}/4 "));
+    }
+    // As in --array=0,7,30.
+    assert_eq!(task(7, 1, 3).says("leave out shards").code, 2);
+}

@@ -9,10 +9,10 @@ use super::bundle::thousandths;
 use super::capture::Playback;
 use super::{Bridge, Environment, Log};
 use crate::records::{Action, Input, Lookup, Request};
-use crate::{RecordError, Scenario, UseCase, sort_by_key};
+use crate::{Scenario, UseCase, sort_by_key};
 
 /// Takes an input.
-type Taker<'a> = &'a mut dyn FnMut(&Input) -> Result<(), RecordError>;
+type Taker<'a, E> = &'a mut dyn FnMut(&Input) -> Result<(), E>;
 
 /// Makes the inputs of a planner's turns.
 pub struct Turns {
@@ -39,13 +39,13 @@ impl Turns {
     }
 
     /// The rows of `turn` arrive together, at a time in the epoch in progress.
-    pub fn propose(
+    pub fn propose<E>(
         &mut self,
         at: Time,
         mut turn: Log,
         environment: &mut Environment,
-        take: Taker<'_>,
-    ) -> Result<(), RecordError> {
+        take: Taker<'_, E>,
+    ) -> Result<(), E> {
         for row in &mut turn.rows {
             self.rows += 1;
             (row.row, row.at) = (self.rows, Some(at));
@@ -63,13 +63,13 @@ impl Turns {
 
     /// Where settings last, states a value for every cell or slice: 0 for asleep and any other for
     /// awake, or a share, which is rounded to thousandths.
-    pub fn state(
+    pub fn state<E>(
         &mut self,
         at: Time,
         values: &[f64],
         environment: &mut Environment,
-        take: Taker<'_>,
-    ) -> Result<(), RecordError> {
+        take: Taker<'_, E>,
+    ) -> Result<(), E> {
         let requests = match self.scenario.use_case() {
             UseCase::EnergySaving => self.of_states(values),
             UseCase::SliceProtection => self.of_shares(values),

@@ -67,6 +67,8 @@ pub(super) struct Stack {
     base: Level,
     /// The change that set it, and the level that its rollback restores.
     owner: Option<(u64, Level)>,
+    /// The intents behind those two levels. After a rollback the first is an earlier one.
+    setters: [Option<u64>; 2],
     /// The changes with a hold, in the order of their application.
     held: Vec<(u64, Part)>,
     /// Intents in flight, and commits that wait for their boundary, in intent order.
@@ -141,14 +143,16 @@ impl Stack {
         let mut ended = Vec::new();
         if part.lasts {
             let mut replaced = std::mem::replace(&mut self.base, part.level.clone());
+            let [mut replaced_setter, earlier_setter] = self.setters;
             if let Some((owner, earlier)) = self.owner.take() {
                 ended.push(owner);
                 // A change that only restates another takes over its harm, and its way back.
                 if replaced == self.base {
-                    replaced = earlier;
+                    (replaced, replaced_setter) = (earlier, earlier_setter);
                 }
             }
-            self.owner = Some((intent, replaced));
+            (self.owner, self.setters) =
+                (Some((intent, replaced)), [Some(intent), replaced_setter]);
             ended.extend(self.held.drain(..).map(|(held, _)| held));
         } else {
             let renews =
@@ -174,12 +178,23 @@ impl Stack {
         kept.map(|(intent, part)| (*intent, part.setting))
     }
 
+    /// Whether an intent shows in the level in force. None if it never can again.
+    pub(super) fn shows(&self, intent: u64) -> Option<bool> {
+        let place = self.held.iter().position(|(held, _)| *held == intent);
+        let above = match place {
+            Some(place) => &self.held[place + 1..],
+            None if self.setters[0] == Some(intent) => &self.held,
+            None => return (self.setters[1] == Some(intent)).then_some(false),
+        };
+        Some(above.iter().all(|(_, part)| part.adds))
+    }
+
     /// Ends a change, and restores what it replaced.
     pub(super) fn lift(&mut self, intent: u64) {
         self.stop_undoing(intent);
         self.held.retain(|(held, _)| *held != intent);
         if let Some((_, replaced)) = self.owner.take_if(|(owner, _)| *owner == intent) {
-            self.base = replaced;
+            (self.base, self.setters) = (replaced, [self.setters[1], None]);
         }
     }
 }

@@ -141,13 +141,15 @@ impl LastingNetwork {
     pub(crate) fn parts(&self, act: &Act) -> impl Iterator<Item = Part> {
         let (row, lasts) = (act.action.row(), act.hold.is_none());
         let is_summed = row.effect == Effect::Adds || row.knob == Knob::Priority;
-        act.targets.iter().map(move |&object| {
+        // To hand something to oneself asks for nothing, not for the starting value.
+        let to = act.to.filter(|_| act.action.takes_receiver());
+        act.targets.iter().filter(move |&&object| to != Some(object)).map(move |&object| {
             let mut level = Level::default();
-            match (row.effect, act.to.filter(|_| act.action.takes_receiver()), &self.plants[0]) {
+            match (row.effect, to, &self.plants[0]) {
                 (Effect::Resets, ..) => {}
                 (Effect::Raises, ..) => level.amount = 1,
                 (Effect::Adds, None, _) => level.amount = act.amount,
-                (Effect::Adds, Some(to), _) if to == object || act.amount == 0 => {}
+                (Effect::Adds, Some(_), _) if act.amount == 0 => {}
                 (Effect::Adds, Some(to), _) => level.sent.push((to, act.amount)),
                 (Effect::Sets, _, Plant::Cells(_)) => {
                     level.amount = AMOUNT_STEPS as i64 - act.amount
@@ -177,6 +179,11 @@ impl LastingNetwork {
         self.parts(act).all(|part| {
             self.entry(part.setting).map_or(part.restores(), |it| it.stack.is_settled_at(&part))
         })
+    }
+
+    /// See [`Stack::shows`].
+    pub(super) fn shows(&self, setting: Setting, intent: u64) -> Option<bool> {
+        self.entry(setting)?.stack.shows(intent)
     }
 
     /// The changes with a hold and the intents on their way, on one setting.

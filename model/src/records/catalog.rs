@@ -236,6 +236,12 @@ impl Action {
         Self::ALL.iter().copied().find(is_meant)
     }
 
+    /// Whether it is about the same setting as another.
+    #[doc(hidden)]
+    pub fn sets_the_same_as(self, other: Self) -> bool {
+        self.row().knob == other.row().knob
+    }
+
     /// Whether it takes capacity from its target.
     pub(crate) fn cuts_back(self) -> bool {
         matches!(self.row().knob, Knob::Sleep | Knob::Power | Knob::Antennas)

@@ -2,7 +2,7 @@
 
 use prga_sim::Time;
 
-use super::{Clock, Executor, Scenario, Site, Slice};
+use super::{Clock, Executor, Scenario, ShareSets, Site, Slice};
 use crate::records::Action;
 use crate::{Directory, UseCase, Verifier};
 
@@ -62,6 +62,13 @@ impl Scenario {
     #[doc(hidden)]
     pub fn sectors(&self) -> &[Vec<u32>] {
         &self.layout().sectors
+    }
+
+    /// Whether `SLICE_SHARE_SET` sets a slice's minimum ratio, and whether its maximum.
+    #[doc(hidden)]
+    pub fn share_sets(&self) -> [bool; 2] {
+        let sets = self.0.settings.network.share_sets.unwrap_or_default();
+        [sets != ShareSets::Max, sets != ShareSets::Min]
     }
 
     /// Whether `network.never_sleep` names a cell.

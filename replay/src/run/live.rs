@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use prga_model::records::{Input, Proposal, Share};
-use prga_model::{Dossier, Scenario, System, Tally, Time};
+use prga_model::{Dossier, InForce, Scenario, System, Tally, Time};
 use prga_traces::{CaptureOptions, Header, OutputFile, Sources, TraceWriter, Turn, read_turn};
 use serde_json::Value;
 
@@ -17,7 +17,7 @@ use crate::{Error, Setup, Summary};
 
 /// A run that a planner drives, one call at a time. Time moves only in [`Self::submit`] and
 /// [`Self::advance`], so the trace does not depend on how long the planner thinks, and both put
-/// their records on disk before they return. Nothing here shows a label or the network's state.
+/// their records on disk before they return. Nothing here shows a label or the true load.
 ///
 /// An [`Error::Request`] leaves the run as it was. Any other error ends it, and what was recorded
 /// stays in the file's temporary name for [`recover`](crate::recover).
@@ -196,6 +196,12 @@ impl Live {
         let mut seen = self.helm.observation(&self.records.1.1, objects);
         seen["layout"] = layout(self.scenario(), objects);
         seen
+    }
+
+    /// Whether a cell sleeps, by its position.
+    #[doc(hidden)]
+    pub fn is_asleep(&self, cell: u32) -> bool {
+        matches!(self.helm.engine.in_force(cell), InForce::Cell { asleep: true, .. })
     }
 
     /// Whether the measured load has run out.

@@ -1,5 +1,6 @@
 //! A grid of runs.
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use serde::Serialize;
@@ -47,6 +48,9 @@ pub struct Sweep {
     pub points: Vec<Point>,
     /// Every run, by point and then by seed.
     pub runs: Vec<Summary>,
+    /// The keys whose values made no difference to any of those runs.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub idle_keys: Vec<String>,
 }
 
 /// One combination of values.
@@ -75,6 +79,29 @@ fn subject_at(base: &Subject, axes: &[Axis], point: usize) -> Result<Subject, Er
         values_at(axes, point).into_iter().partition(|(key, _)| *key == SYSTEM);
     let named = systems.first().map(|(_, name)| name.parse()).transpose();
     base.with(named.map_err(prga_model::ScenarioError::from)?.unwrap_or(base.system()), &keys)
+}
+
+/// Holds each run against the first that differs from it in one key alone. `places` has each run's
+/// place in the whole grid.
+fn idle_keys(axes: &[Axis], seeds: usize, places: &[usize], runs: &[Summary]) -> Vec<String> {
+    let are_alike = |a: &Summary, b: &Summary| {
+        let [a, b] = [a, b].map(|it| {
+            (&it.hashes.decisions, &it.hashes.trajectory, &it.counts, &it.metrics, &it.reasons)
+        });
+        a == b
+    };
+    let (mut idle, mut stride) = (Vec::new(), seeds);
+    for axis in axes.iter().rev() {
+        let (mut firsts, span) = (BTreeMap::new(), stride * axis.values.len());
+        let is_idle = places.iter().zip(runs).all(|(place, run)| {
+            are_alike(firsts.entry((place / span, place % stride)).or_insert(run), run)
+        });
+        if is_idle && firsts.len() < runs.len() {
+            idle.insert(0, axis.key.clone());
+        }
+        stride = span;
+    }
+    idle
 }
 
 impl Study {
@@ -121,7 +148,8 @@ impl Study {
             points.push(Point::new(&values_at(axes, together[0] / seeds.len()), own));
             rest = later;
         }
-        Ok(Sweep { axes: axes.to_vec(), seeds, shard, points, runs })
+        let idle_keys = idle_keys(axes, seeds.len(), &places, &runs);
+        Ok(Sweep { axes: axes.to_vec(), seeds, shard, points, runs, idle_keys })
     }
 }
 

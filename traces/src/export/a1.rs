@@ -1,20 +1,23 @@
 //! Decisions as the O-RAN A1-P v2 calls that would carry them. Nothing is sent anywhere.
 
+mod ledger;
 mod policy;
 mod schemas;
 
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::str::FromStr;
 
-use prga_model::records::{Decision, EndedBy, Outcome, Output, Proposal, RejectReason};
-use prga_model::{Dossiers, Time};
+use prga_model::Dossier;
+use prga_model::records::RejectReason;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use self::ledger::Ledger;
+use self::policy::Policies;
 pub use self::schemas::a1_policy_types;
-use super::{ExportError, write_line};
-use crate::{Record, Trace};
+use super::ExportError;
+use super::enforcement::{Event, follow, write_call};
+use crate::Trace;
 
 /// What a standard policy needs and a scenario lacks.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,6 +27,8 @@ pub struct A1Options {
     pub plmn: Plmn,
     /// The carrier's downlink capacity. Without it, 5 bit/s/Hz of the scenario's carrier.
     pub capacity_mbps: Option<f64>,
+    /// Whether to use `ORAN_SliceSLATarget_4.0.0` and `ORAN_LoadBalancing_2.0.0` where they fit.
+    pub current_types: bool,
 }
 
 /// A mobile network's identity, written `MCC-MNC`. The default is the test network, `001-01`.
@@ -56,84 +61,55 @@ impl FromStr for Plmn {
     }
 }
 
-/// Writes a line for each call, in time order: a `PUT` for a commit, a `DELETE` when its change
-/// ends, and a status notification for a rejection. A human gate makes no call.
+/// Writes a line for each call, in time order: a `PUT` when a change comes into force, and a
+/// `DELETE` when it ends. A line whose `to` is `notificationDestination` is no call to the RIC: it
+/// tells a policy's owner of an intent that never took effect. A human gate makes no line.
 pub fn a1(trace: &Trace, options: &A1Options, mut out: impl Write) -> Result<(), ExportError> {
     write_a1(trace, options, &mut out)
 }
 
-fn write_a1(
-    trace: &Trace,
-    options: &A1Options,
-    mut out: &mut dyn Write,
-) -> Result<(), ExportError> {
-    let mut reader = trace.reader()?;
+fn write_a1(trace: &Trace, options: &A1Options, out: &mut dyn Write) -> Result<(), ExportError> {
+    let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let (mut dossiers, mut in_force) = (Dossiers::default(), BTreeMap::new());
-    while let Some(record) = reader.next_record()? {
-        let Record::Output(output) = &record else {
-            record.send(&mut dossiers);
-            continue;
-        };
-        let (epoch, ended) = match (output, dossiers.join(output)) {
-            (&Output::Decided(Decision { intent, at, verdict, .. }), Some(dossier)) => {
-                let proposal = &dossier.arrival.proposal;
-                let policy_type = policy::type_of(proposal.intent(), &scenario);
-                let call = Call { at, intent, policy_type };
-                if let Some(reason) = verdict.reject_reason {
-                    write_line(&mut out, &call.notification(reason, proposal))?;
-                } else if let (Outcome::Commit, Some(c0)) = (verdict.outcome, proposal.intent()) {
-                    let body = policy::body(c0, &scenario, options);
-                    write_line(&mut out, &call.line("PUT", "", body))?;
-                    in_force.insert(intent, policy_type);
-                }
-                (0, &[][..])
-            }
-            (Output::Ended(life), _) if life.ended_by != EndedBy::EndOfRun => {
-                (life.until_epoch, std::slice::from_ref(&life.intent))
-            }
-            (Output::Network(state), _) => (state.epoch, &state.lapsed[..]),
-            _ => (0, &[][..]),
-        };
-        for (intent, policy_type) in ended.iter().filter_map(|it| in_force.remove_entry(it)) {
-            let call = Call { at: scenario.clock().start_of(epoch), intent, policy_type };
-            write_line(&mut out, &call.line("DELETE", "", Value::Null))?;
+    let policies = Policies::new(&scenario, options);
+    let mut ledger = Ledger::new(&policies);
+    follow(reader, &mut |event| match event {
+        Event::Refused(at, dossier) => {
+            write_call(out, &scenario, at, notification(dossier, &policies))
         }
-        dossiers.retire();
-    }
-    reader.finish()?;
+        Event::Changed(at, touched, enforced) => {
+            let mut calls = ledger.update(touched, enforced).into_iter();
+            calls.try_for_each(|call| write_call(out, &scenario, at, call))
+        }
+    })?;
     Ok(out.flush()?)
 }
 
-struct Call {
-    at: Time,
-    intent: u64,
-    policy_type: &'static str,
-}
-
-impl Call {
-    fn line(&self, method: &str, suffix: &str, body: Value) -> Value {
-        let Self { at, intent, policy_type } = self;
-        let path = format!("/A1-P/v2/policytypes/{policy_type}/policies/intent-{intent}{suffix}");
-        json!({"time": at, "intent": intent, "method": method, "path": path, "body": body})
+/// A1 has only three reasons, so the contract's own goes beside the body.
+fn notification(dossier: &Dossier, policies: &Policies) -> Value {
+    let (number, intent) = (dossier.arrival.intent, dossier.arrival.proposal.intent());
+    let has_foreign_scope = intent.is_some_and(|intent| {
+        let mut named = intent.target_scope.iter().chain(&intent.to);
+        intent.target_scope.is_empty() || named.any(|target| target.managed().is_none())
+    });
+    let reason = dossier.verdict().and_then(|verdict| verdict.reject_reason);
+    let enforce_reason = match reason {
+        Some(RejectReason::Schema) if has_foreign_scope => "SCOPE_NOT_APPLICABLE",
+        Some(RejectReason::Schema | RejectReason::RiskFloor | RejectReason::Veto) | None => {
+            "STATEMENT_NOT_APPLICABLE"
+        }
+        Some(_) => "OTHER_REASON",
+    };
+    let mut line = json!({
+        "intent": number,
+        "to": "notificationDestination",
+        "method": "POST",
+        "path": policy::path(policies.type_of(intent), &format!("intent-{number}/status")),
+        "body": {"enforceStatus": "NOT_ENFORCED", "enforceReason": enforce_reason},
+        "reject_reason": reason,
+    });
+    if let Some(life) = dossier.life {
+        line["ended_by"] = json!(life.ended_by);
     }
-
-    /// A1 has only three reasons, so the contract's own goes beside the body.
-    fn notification(&self, reason: RejectReason, proposal: &Proposal) -> Value {
-        let has_foreign_scope = proposal.intent().is_some_and(|intent| {
-            let mut named = intent.target_scope.iter().chain(&intent.to);
-            intent.target_scope.is_empty() || named.any(|target| target.managed().is_none())
-        });
-        let enforce_reason = match reason {
-            RejectReason::Schema if has_foreign_scope => "SCOPE_NOT_APPLICABLE",
-            RejectReason::Schema | RejectReason::RiskFloor | RejectReason::Veto => {
-                "STATEMENT_NOT_APPLICABLE"
-            }
-            _ => "OTHER_REASON",
-        };
-        let status = json!({"enforceStatus": "NOT_ENFORCED", "enforceReason": enforce_reason});
-        let mut line = self.line("POST", "/status", status);
-        line["reject_reason"] = json!(reason);
-        line
-    }
+    line
 }

@@ -8,6 +8,7 @@ mod calls;
 mod episodes;
 mod holds;
 mod options;
+mod oran;
 mod packed;
 mod sheet;
 mod tally;
@@ -135,6 +136,7 @@ pub fn read_log(
     };
     let source = table::source(path, &options.notation, &is_known, &fits)?;
     let mut tally = RowCounts::new(source.name(), scenario);
+    let doubts = oran::Doubts::default();
     let table = if !options.patterns.is_empty() {
         Table::of_patterns(source.lines()?, &options.patterns, &|group| {
             action_log::makes_a_row(group, &context)
@@ -146,12 +148,17 @@ pub fn read_log(
             return tally.finish("c0", log);
         }
         let mut calls = Calls::new(scenario);
-        Table::of_objects(json, first, Box::new(move |object| calls.unfold(object)))?
+        let unfold = match oran::recognises(&first) {
+            true => oran::unfold(scenario, &doubts),
+            false => Box::new(move |object: &_| calls.unfold(object)),
+        };
+        Table::of_objects(json, first, unfold)?
     } else {
         Table::open(&source, &is_known)?
     };
 
     let mut sheet = Sheet::read(table, &mut tally)?;
+    doubts.borrow().iter().for_each(|doubt| tally.warn(doubt));
     action_log::name_columns(&mut sheet, &context);
     let (format, drafts) = if action_log::recognises(sheet.columns(), &context) {
         ("action-log", action_log::read(&mut sheet, &context, &mut tally)?)

@@ -44,8 +44,8 @@ fn a_commit_is_a_put_and_its_lapse_a_delete() {
     assert_eq!(
         calls(System::C0Only, json!({}), &options),
         [
-            json!({"time": 1.01, "intent": 1, "method": "PUT", "path": STANDARD, "body": body}),
-            json!({"time": 180.0, "intent": 1, "method": "DELETE", "path": STANDARD, "body": null}),
+            json!({"time": 60.0, "intent": 1, "to": "ric", "method": "PUT", "path": STANDARD, "body": body}),
+            json!({"time": 180.0, "intent": 1, "to": "ric", "method": "DELETE", "path": STANDARD, "body": null}),
         ]
     );
 }
@@ -71,7 +71,8 @@ fn a_rejection_is_a_status_with_one_of_three_reasons() {
     ] {
         let status = json!({"enforceStatus": "NOT_ENFORCED", "enforceReason": reason});
         let expected = json!({
-            "time": 1.01, "intent": 1, "method": "POST", "path": format!("{path}/status"),
+            "time": 1.01, "intent": 1, "to": "notificationDestination", "method": "POST",
+            "path": format!("{path}/status"),
             "body": status, "reject_reason": own_reason,
         });
         assert_eq!(calls(System::Ours, changes, &A1Options::default()), [expected]);

@@ -16,7 +16,7 @@ pub(crate) fn report(sweep: &Sweep, scenario: &Scenario) -> Report {
     let seeds = if sweep.seeds.len() == 1 { "seed" } else { "seeds" };
     let title = format!("Sweep of {}, {seeds} {}, {runs}{part}", scenario.name(), sweep.seeds);
     let mut report = Report::new(title, answer(sweep));
-    report.caveats(runs::caveats(&sweep.runs));
+    report.caveats(idle_keys(sweep).iter().chain(runs::caveats(&sweep.runs)));
     report.figures(
         metrics::after_harm(&[], &sweep.runs).into_iter().map(|metric| figure(sweep, metric)),
     );
@@ -36,6 +36,15 @@ pub(crate) fn report(sweep: &Sweep, scenario: &Scenario) -> Report {
     }
     runs::add_hashes(&mut report, &sweep.runs);
     report
+}
+
+pub(super) fn idle_keys(sweep: &Sweep) -> Vec<String> {
+    let caveat = |key| {
+        format!(
+            "`{key}` made no difference to any run: this system, network or planner does not use it, or its values are too close to matter."
+        )
+    };
+    sweep.idle_keys.iter().map(caveat).collect()
 }
 
 fn answer(sweep: &Sweep) -> String {

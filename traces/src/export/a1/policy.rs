@@ -1,15 +1,19 @@
-//! An intent as an A1 policy.
+//! What is in force, as A1 policies.
+
+use std::collections::BTreeSet;
 
 use prga_model::records::{Action, Intent, Target};
-use prga_model::{Scenario, Slice, UseCase};
+use prga_model::{Commit, InForce, Scenario, UseCase};
 use serde_json::{Value, json};
 
 use super::A1Options;
+use crate::format::oran::{BITS_PER_HERTZ, cell_identities, service_type};
 
-const SLICE_SLA_TARGET: &str = "ORAN_SliceSLATarget_1.0.0";
-
-/// Assumed, since the model has shares of a carrier and no bit rates.
-const BITS_PER_HERTZ: f64 = 5.0;
+const FIRST_SLA_TARGET: &str = "ORAN_SliceSLATarget_1.0.0";
+const SLA_TARGET: &str = "ORAN_SliceSLATarget_4.0.0";
+const LOAD_BALANCING: &str = "ORAN_LoadBalancing_2.0.0";
+/// The `prbUsgType` of the mean use of downlink PRBs.
+const MEAN_DOWNLINK: u8 = 1;
 
 /// Our policy type for a use case, and its scope's key.
 pub(super) fn own_type(use_case: UseCase) -> (&'static str, &'static str) {
@@ -19,68 +23,130 @@ pub(super) fn own_type(use_case: UseCase) -> (&'static str, &'static str) {
     }
 }
 
-/// The slice, if the intent does nothing but raise one slice's guarantee. That is all that an SLA
-/// target can say: it has no priority, no share to turn away and no second slice.
-fn guaranteed<'a>(intent: &Intent, scenario: &'a Scenario) -> Option<(u32, &'a Slice)> {
-    let fits = match intent.action {
-        Action::SlaEscalate => true,
-        Action::SliceResourceRealloc => intent.to.is_none(),
-        _ => false,
-    };
-    match *intent.target_scope {
-        [Target::Managed(place)] if fits => Some((place, scenario.slices().get(place as usize)?)),
-        _ => None,
-    }
+pub(super) fn path(policy_type: &str, id: &str) -> String {
+    format!("/A1-P/v2/policytypes/{policy_type}/policies/{id}")
 }
 
-pub(super) fn type_of(intent: Option<&Intent>, scenario: &Scenario) -> &'static str {
-    match intent.and_then(|intent| guaranteed(intent, scenario)) {
-        Some(_) => SLICE_SLA_TARGET,
-        None => own_type(scenario.use_case()).0,
-    }
+/// Whether an action moves a slice's ratios.
+pub(super) fn is_of_ratios(action: Action) -> bool {
+    matches!(action, Action::SlaEscalate | Action::SliceResourceRealloc | Action::SliceShareSet)
 }
 
-pub(super) fn body(intent: &Intent, scenario: &Scenario, options: &A1Options) -> Value {
-    let amount = intent.amount.map_or(scenario.default_amount(), f64::from);
-    let Some((place, slice)) = guaranteed(intent, scenario) else {
-        return own_body(intent, amount, scenario);
-    };
-    let capacity_mbps = options.capacity_mbps.unwrap_or(scenario.carrier_mhz() * BITS_PER_HERTZ);
-    let kbps = |share: f64| (share.min(1.0) * capacity_mbps * 1e3).round() as u64;
-    let mut objectives = json!({"guaDlThptPerSlice": kbps(slice.min_ratio + amount)});
-    if intent.action == Action::SliceResourceRealloc {
-        objectives["maxDlThptPerSlice"] = kbps(slice.max_ratio + amount).into();
-    }
-    let differentiator = format!("{:06X}", place + 1);
-    json!({
-        "scope": {"sliceId": {"sst": service_type(slice), "sd": differentiator, "plmnId": options.plmn}},
-        "sliceSlaObjectives": objectives,
-    })
+pub(super) struct Policies<'a> {
+    pub(super) scenario: &'a Scenario,
+    options: &'a A1Options,
+    cell_identities: Vec<u64>,
 }
 
-/// The standard values of TS 23.501, or the first of those left to operators.
-fn service_type(slice: &Slice) -> u8 {
-    match slice.name.to_lowercase().as_str() {
-        "embb" => 1,
-        "urllc" => 2,
-        "mmtc" | "miot" => 3,
-        "v2x" => 4,
-        _ => 128,
+impl<'a> Policies<'a> {
+    pub(super) fn new(scenario: &'a Scenario, options: &'a A1Options) -> Self {
+        Self { scenario, options, cell_identities: cell_identities(scenario) }
     }
-}
 
-fn own_body(intent: &Intent, amount: f64, scenario: &Scenario) -> Value {
-    let name = |target: &Target| scenario.directory().target_name(target);
-    let mut statement = json!({"action": intent.action});
-    if intent.action.takes_amount() {
-        statement["amount"] = amount.into();
+    /// Whether each slice's ratios are one policy, in place of one for each commit.
+    pub(super) fn has_slice_targets(&self) -> bool {
+        self.options.current_types
     }
-    if let Some(receiver) = intent.to.as_ref().filter(|_| intent.action.takes_receiver()) {
-        statement["to"] = name(receiver).into();
+
+    pub(super) fn type_of(&self, intent: Option<&Intent>) -> &'static str {
+        let own = own_type(self.scenario.use_case()).0;
+        let Some(intent) = intent.filter(|it| it.action.use_case() == self.scenario.use_case())
+        else {
+            return own;
+        };
+        let lone =
+            if let [Target::Managed(only)] = *intent.target_scope { Some(only) } else { None };
+        let has_takers = |cell| !self.takers(intent, cell).is_empty();
+        match (intent.action, self.options.current_types) {
+            (action, true) if is_of_ratios(action) => SLA_TARGET,
+            (Action::LoadRedirect, true) if lone.is_some_and(has_takers) => LOAD_BALANCING,
+            // To raise one slice's guarantee is all that one such target can say.
+            (Action::SlaEscalate, false) if lone.is_some() => FIRST_SLA_TARGET,
+            (Action::SliceResourceRealloc, false) if lone.is_some() && intent.to.is_none() => {
+                FIRST_SLA_TARGET
+            }
+            _ => own,
+        }
     }
-    let (_, scope_key) = own_type(scenario.use_case());
-    json!({
-        "scope": {scope_key: Vec::from_iter(intent.target_scope.iter().map(name))},
-        "statement": statement,
-    })
+
+    /// The path and the body of a commit's policy, if it is in force on any of its targets.
+    pub(super) fn of(&self, commit: &Commit, scope: &BTreeSet<u32>) -> Option<(String, Value)> {
+        let (intent, policy_type) = (&commit.intent, self.type_of(Some(&commit.intent)));
+        let amount = intent.amount.map_or(self.scenario.default_amount(), f64::from);
+        let body = scope.first().map(|&first| match policy_type {
+            FIRST_SLA_TARGET => {
+                let slice = &self.scenario.slices()[first as usize];
+                let most = (intent.action == Action::SliceResourceRealloc)
+                    .then_some(slice.max_ratio + amount);
+                self.sla_body(first, slice.min_ratio + amount, most)
+            }
+            LOAD_BALANCING => self.balancing_body(intent, first, commit.utilization - amount),
+            _ => self.own_body(intent, amount, scope),
+        });
+        body.map(|body| (path(policy_type, &format!("intent-{}", commit.number)), body))
+    }
+
+    /// The path of a slice's one target, and its body unless the slice is as it was contracted.
+    pub(super) fn slice_target(
+        &self,
+        place: u32,
+        ratios: InForce,
+    ) -> Option<(String, Option<Value>)> {
+        let InForce::Slice { min_ratio, max_ratio, .. } = ratios else { return None };
+        let slice =
+            self.scenario.slices().get(place as usize).filter(|_| self.has_slice_targets())?;
+        let [body, contracted] = [(min_ratio, max_ratio), (slice.min_ratio, slice.max_ratio)]
+            .map(|(least, most)| self.sla_body(place, least, Some(most)));
+        Some((
+            path(SLA_TARGET, &format!("slice-{}", place + 1)),
+            (body != contracted).then_some(body),
+        ))
+    }
+
+    fn sla_body(&self, place: u32, least: f64, most: Option<f64>) -> Value {
+        let capacity_mbps =
+            self.options.capacity_mbps.unwrap_or(self.scenario.carrier_mhz() * BITS_PER_HERTZ);
+        let kbps = |share: f64| (share.min(1.0) * capacity_mbps * 1e3).round() as u64;
+        let mut objectives = json!({"guaDlThptPerSlice": kbps(least)});
+        if let Some(most) = most {
+            objectives["maxDlThptPerSlice"] = kbps(most).into();
+        }
+        let (sst, sd) =
+            (service_type(&self.scenario.slices()[place as usize]), format!("{:06X}", place + 1));
+        json!({
+            "scope": {"sliceId": {"sst": sst, "sd": sd, "plmnId": self.options.plmn}},
+            "sliceSlaObjectives": objectives,
+        })
+    }
+
+    /// The receiver, or else the cell's neighbours.
+    fn takers(&self, intent: &Intent, cell: u32) -> BTreeSet<u32> {
+        match &intent.to {
+            Some(receiver) => receiver.managed().filter(|it| *it != cell).into_iter().collect(),
+            None => self.scenario.neighbours(cell).iter().copied().collect(),
+        }
+    }
+
+    fn balancing_body(&self, intent: &Intent, cell: u32, load_left: f64) -> Value {
+        let id = |cell: u32| json!({"plmnId": self.options.plmn, "cId": {"ncI": self.cell_identities[cell as usize]}});
+        let percent = (load_left.clamp(0.0, 1.0) * 100.0).round() as u32;
+        json!({
+            "scope": {"cellId": id(cell)},
+            "lbObjectives": {"targetPrbUsg": percent, "prbUsgType": MEAN_DOWNLINK},
+            "lbResources": {"cellIdList": Value::from_iter(self.takers(intent, cell).into_iter().map(id))},
+        })
+    }
+
+    fn own_body(&self, intent: &Intent, amount: f64, scope: &BTreeSet<u32>) -> Value {
+        let directory = self.scenario.directory();
+        let mut statement = json!({"action": intent.action});
+        if intent.action.takes_amount() {
+            statement["amount"] = amount.into();
+        }
+        if let Some(receiver) = intent.to.as_ref().filter(|_| intent.action.takes_receiver()) {
+            statement["to"] = directory.target_name(receiver).into();
+        }
+        let (_, scope_key) = own_type(self.scenario.use_case());
+        json!({"scope": {scope_key: Value::from_iter(scope.iter().map(|it| directory.name(*it)))}, "statement": statement})
+    }
 }
