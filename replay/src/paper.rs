@@ -200,7 +200,7 @@ fn notes(programme: &Programme) -> Vec<String> {
     let mut notes = Vec::new();
     if programme.experiments.contains(&Experiment::Regime) {
         notes.push(
-            "The paper does not give its slices' settings: the dense ones are fitted, and the \
+            "The paper does not give its regimes' settings: the dense ones are fitted, and the \
              rest of the coarse grid is our own choice."
                 .to_owned(),
         );

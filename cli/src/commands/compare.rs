@@ -14,7 +14,7 @@ use crate::shell::failure::{Result, Status, refuse};
 const USUAL_SYSTEMS: [System; 5] =
     [System::Ours, System::FbInv, System::StInv, System::Bl4Legacy, System::C0Only];
 
-/// Hold systems, or planners' captures, side by side over the same seeds
+/// Hold systems, or planners' logs, side by side over the same seeds
 #[derive(Args, Debug)]
 #[command(after_help = "\
 Examples:
@@ -25,7 +25,7 @@ The first is held against each of the others.")]
 pub(crate) struct Compare {
     /// A preset or a TOML file [default: uc1]
     scenario: Option<PathBuf>,
-    /// The executors [default: the paper's five, or ours for several captures]
+    /// The systems [default: the paper's five, or ours for several logs]
     #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "system")]
     systems: Vec<System>,
     /// The rise in the unsafe rate that still counts as non-inferior, in percentage points

@@ -20,7 +20,7 @@ const DEFAULT_SCENARIO: &str = "uc1";
 /// Changes to a scenario.
 #[derive(Args, Clone, Debug, Default)]
 pub(crate) struct ScenarioOptions {
-    /// The executor: ours (the default), fb-inv, st-inv, bl4-legacy, c0-only, no-c1 or no-wireless
+    /// The gate: ours (the paper's PRGA, and the default), fb-inv, st-inv, bl4-legacy, c0-only, no-c1 or no-wireless
     #[arg(long, value_name = "SYSTEM")]
     pub(crate) system: Option<System>,
     /// The local risk up to which an intent commits at once, from 0 to 1
@@ -79,7 +79,7 @@ pub(crate) fn read_scenario(name: &Path) -> Result<Scenario> {
     let table_extensions = ["csv", "tsv", "jsonl", "json", "xlsx", "ods", "xml", "parquet"];
     if name.extension().is_some_and(|it| table_extensions.iter().any(|known| it == *known)) {
         return refuse(format!(
-            "{file}: a scenario is a preset or a TOML file; give a capture with --intents, and \
+            "{file}: a scenario is a preset or a TOML file; give a log with --intents, and \
              measured load with --load"
         ));
     }
@@ -94,7 +94,7 @@ pub(crate) struct RunOptions {
     /// The seed of the generated load, intents and luck [default: 42]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub(crate) seed: Option<u64>,
-    /// The run's length [default: 1000, or that of the load or the capture]
+    /// The run's length [default: 1000, or that of the load or the log]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub(crate) epochs: Option<u64>,
     #[command(flatten)]

@@ -23,7 +23,7 @@ pub(crate) struct Paper {
     /// Some of main, outcomes, stale-campaign, regime, ablation, tau-sweep and captured
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     only: Vec<Experiment>,
-    /// A planner's capture for the experiment `captured` [default: a made-up stream]
+    /// A planner's log for the experiment `captured` [default: a made-up stream]
     #[arg(long, value_name = "FILE")]
     intents: Option<PathBuf>,
     /// One seed, in place of --seeds

@@ -119,7 +119,7 @@ pub(crate) fn sources(sources: &Sources) -> Vec<String> {
         let supplied = it["supplied"].as_array().into_iter().flatten().map(brief);
         let supplied = Some(Vec::from_iter(supplied).join(", ")).filter(|list| !list.is_empty());
         format!(
-            "Capture ({}): {}, {}, {} skipped.{}",
+            "Log ({}): {}, {}, {} skipped.{}",
             brief(&it["format"]),
             counted(number(&it["rows"]), "row"),
             counted(number(&it["intents"]), "intent"),

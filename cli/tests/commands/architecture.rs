@@ -1,4 +1,4 @@
-//! Holds the source to the map of parts in docs/architecture.md.
+//! Holds the source to the map of parts in docs/contributing.md.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -16,7 +16,7 @@ fn name(path: &str) -> Name {
 }
 
 fn parts() -> Vec<Name> {
-    let page = fs::read_to_string(repository().join("docs/architecture.md")).unwrap();
+    let page = fs::read_to_string(repository().join("docs/contributing.md")).unwrap();
     let first_cells = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
     first_cells.filter(|cell| cell.contains("/src/")).map(name).collect()
 }

@@ -185,7 +185,7 @@ fn neither_empty_days_nor_malformed_rows_are_evidence_for_tune() {
     sandbox.copy_in(&reference_folder().join("cases/tune"), ".");
     for (files, words) in [
         ("one-day-log.csv --load month-load.csv", "the run has 1."),
-        ("mostly-malformed.csv --seeds 1-20", "the capture has 60"),
+        ("mostly-malformed.csv --seeds 1-20", "the log has 60"),
     ] {
         let tuning = sandbox.json(&format!("tune uc1-busy --intents {files}"));
         assert!(tuning["advice"] == "too-little-data" && says(&tuning["reason"], words), "{files}");

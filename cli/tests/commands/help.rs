@@ -18,21 +18,77 @@ fn every_command_has_an_example_and_a_completion() {
     }
 }
 
-#[test]
-fn the_commands_of_the_readme_and_the_guide_run() {
+/// The body of each fenced block, with its language.
+fn blocks(page: &str) -> Vec<(String, String)> {
+    let text = fs::read_to_string(repository().join(page)).unwrap().replace("\\\n", "");
+    let fenced = text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
+    fenced.map(|(language, body)| (language.to_owned(), body.to_owned())).collect()
+}
+
+/// Each `prga` command of a block, without that word.
+fn commands(block: &str) -> impl Iterator<Item = &str> {
+    block.lines().filter_map(|line| {
+        let built = line.strip_prefix("cargo run ").and_then(|it| it.split_once(" -- "));
+        line.strip_prefix("prga ").or(built.map(|(_, arguments)| arguments))
+    })
+}
+
+fn words(text: &str) -> String {
+    Vec::from_iter(text.split_whitespace()).join(" ")
+}
+
+fn with_samples() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.copy_in(&repository().join("cli/samples"), "cli/samples");
-    for page in ["README.md", "docs/guide.md"] {
-        let text = fs::read_to_string(repository().join(page)).unwrap().replace("\\\n", "");
-        let commands = text.lines().filter_map(|line| {
-            let built = line.strip_prefix("cargo run ").and_then(|it| it.split_once(" -- "));
-            line.strip_prefix("prga ").or(built.map(|(_, arguments)| arguments))
-        });
-        let mut ran = 0;
-        for arguments in commands {
-            sandbox.exits(i32::from(arguments.contains("# exits 1")), arguments);
-            ran += 1;
+    sandbox
+}
+
+/// A `text` block quotes the commands before it, with `…` for what it leaves out.
+#[test]
+fn the_readme_and_the_tutorial_run_and_print_what_they_quote() {
+    for (page, fewest_quotes) in [("README.md", 1), ("docs/tutorial.md", 6)] {
+        let sandbox = with_samples();
+        let (mut printed, mut ran, mut quoted) = (String::new(), 0, 0);
+        for (language, body) in blocks(page) {
+            if language == "sh" {
+                printed.clear();
+                for arguments in commands(&body) {
+                    let ended =
+                        sandbox.exits(i32::from(arguments.contains("# exits 1")), arguments);
+                    printed += &format!("{} {} ", words(&ended.err), words(&ended.out));
+                    ran += 1;
+                }
+            } else if language == "text" {
+                for part in body.split('…').map(words) {
+                    assert!(printed.contains(&part), "{page} quotes\n{part}\nof\n{printed}");
+                }
+                quoted += 1;
+            }
         }
-        assert!(ran >= 5, "{page}");
+        assert!(ran >= 5 && quoted >= fewest_quotes, "{page}: {ran} commands, {quoted} quotes");
     }
+}
+
+#[test]
+fn the_recipe_for_ci_fails_when_the_planner_changes_an_action_and_no_decision() {
+    let sandbox = with_samples();
+    let recipe = blocks("docs/tutorial.md").into_iter().find(|it| it.1.contains("today.prga"));
+    let recipe = recipe.unwrap().1;
+    let [_, record, compare] = Vec::from_iter(commands(&recipe))[..] else { panic!("{recipe}") };
+    sandbox.ok(&record.replace("today.prga", "advised.prga"));
+    sandbox.ok(record);
+    sandbox.ok(compare);
+
+    // One sleep gains a hold, which the gate decides as it did before.
+    let log = sandbox.path("cli/samples/made-up-week/planner.csv");
+    let text = fs::read_to_string(&log).unwrap();
+    let rows = text.lines().enumerate().map(|(row, line)| match row {
+        0 => format!("{line},hold_s\n"),
+        6 => format!("{line},10000000\n"),
+        _ => format!("{line},\n"),
+    });
+    fs::write(&log, String::from_iter(rows)).unwrap();
+    sandbox.ok(record);
+    sandbox.ok(&format!("{compare} --layer decisions"));
+    sandbox.exits(1, compare);
 }

@@ -142,3 +142,19 @@ fn counts_are_of_what_ran() {
         assert_eq!(capture["skipped"], 4 - intents);
     }
 }
+
+#[test]
+fn a_log_that_ends_long_before_its_load_is_pointed_out_with_the_option_that_ends_the_run() {
+    let hours = String::from_iter((0..9).map(|hour| format!("|2026-03-02 1{hour}:00")));
+    let run = "run energy --load load.csv --intents log.csv -o run.prga";
+    let is_warned = |summary: serde_json::Value| summary["caveats"].to_string().contains("--until");
+
+    let early = files(&format!("time{hours}"), "time|2026-03-02 11:10");
+    assert_caveat(&early.json(run), "last 7.0 hours");
+    assert_caveat(&early.json(run), "`--until 7200`");
+    let ended = early.json(&format!("{run} --until 7200"));
+    assert_eq!(ended["epochs"], 120);
+    assert!(!is_warned(ended));
+
+    assert!(!is_warned(files(&format!("time{hours}"), "time|2026-03-02 15:10").json(run)));
+}

@@ -12,7 +12,7 @@ pub(super) fn reason(figure: &Figure, programme: &Programme) -> Option<String> {
     Some(match figure.verdict? {
         Verdict::Match => return None,
         Verdict::Unmeasured if own_capture => {
-            "Nothing of this capture was committed on these seeds.".to_owned()
+            "Nothing of this log was committed on these seeds.".to_owned()
         }
         Verdict::Unmeasured if seeds < LEAST_PAIRS => {
             format!("It rests on an interval over seeds, which takes {LEAST_PAIRS} of them.")
@@ -39,9 +39,9 @@ fn known_cause(figure: &Figure) -> Option<&'static str> {
     }
     Some(match (figure.subject.as_str(), figure.metric.as_str()) {
         (_, "delta_of_deltas_ms") => {
-            "On the benign slice our gap from ST-INV is 10 to 20 ms wider than the paper's, so \
+            "In the benign regime our gap from ST-INV is 10 to 20 ms wider than the paper's, so \
              stress has more of it to close. In UC1, squeezed deadlines close 10 ms more, by \
-             letting ST-INV commit in degraded mode. The paper does not give the slice's faults."
+             letting ST-INV commit in degraded mode. The paper does not give the regime's faults."
         }
         ("bl4-legacy", "unsafe_pct") => {
             "The paper's BL4-legacy is 0.6 to 0.7 points safer than committing everything. Here \

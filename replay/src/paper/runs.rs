@@ -85,7 +85,7 @@ impl Variant {
 impl Runs {
     pub(super) fn make(study: &Study, programme: &Programme) -> Result<Self, Error> {
         if programme.intents.is_some() && !programme.experiments.contains(&Experiment::Captured) {
-            return refuse("only the experiment `captured` reads a capture, and it is not chosen");
+            return refuse("only the experiment `captured` reads a log, and it is not chosen");
         }
         let batches = BTreeSet::from_iter(programme.experiments.iter().flat_map(|it| it.batches()));
         let mut remarks = Remarks::default();

@@ -19,6 +19,9 @@ use crate::{Error, Setup};
 /// With no load to end it, a run waits this long at most for the log's last holds to run out.
 const LONGEST_WAIT: Time = Time::from_secs(7 * 86_400);
 
+/// A log that ends so many hours before its load, and by a quarter of the load, may be cut short.
+const LONG_SILENCE_H: f64 = 6.0;
+
 /// How a caveat about the actions of a planner in the loop begins.
 pub(super) const OF_A_TURN: &str = "In a turn of the planner";
 
@@ -249,6 +252,23 @@ impl Intake<'_> {
         ));
     }
 
+    /// A planner that was stopped would otherwise be blamed for all that its last changes meet.
+    fn caution_of_an_early_end(&mut self, logged: Option<u64>, measured: Option<u64>) {
+        let Some((logged, measured)) = logged.zip(measured) else { return };
+        let clock = self.setup.scenario.clock();
+        let end = logged.next_multiple_of(clock.epochs_in(clock.reading_s).max(1));
+        let silent = measured.saturating_sub(end);
+        let hours = clock.minutes(silent) / 60.0;
+        if logged > 0 && hours >= LONG_SILENCE_H && silent * 4 >= measured {
+            let until_s = clock.epoch_s.checked_mul(end).unwrap_or_default();
+            self.caution(format!(
+                "In the log, nothing happens in the last {hours:.1} hours of the load, and the \
+                 figures count those hours. If the planner had been stopped by then, end the run \
+                 with `--until {until_s}`."
+            ));
+        }
+    }
+
     /// Settles when the run ends, and when its figures start.
     fn set_span(&mut self, epochs: Option<u64>) -> Result<(), Error> {
         let (files, clock) = (self.files, self.setup.scenario.clock().clone());
@@ -267,6 +287,9 @@ impl Intake<'_> {
         let held = feed.hold_epochs().filter(|_| is_lasting).unwrap_or_default();
         let logged = captured.map(|it| held.clamp(it, it + clock.epochs_in(LONGEST_WAIT)));
 
+        if is_lasting && epochs.is_none() && until.is_none() {
+            self.caution_of_an_early_end(captured, measured);
+        }
         self.setup.epochs = match (epochs, until.map(|at| clock.epochs_in(at))) {
             (Some(_), Some(_)) => return refuse("--epochs and --until both end the run; give one"),
             (_, Some(0)) => return refuse("--until is not after the start of the run"),
@@ -283,7 +306,7 @@ impl Intake<'_> {
             && first >= measured
         {
             return refuse(format!(
-                "the capture begins in epoch {first}, after the load's {measured} epochs have \
+                "the log begins in epoch {first}, after the load's {measured} epochs have \
                  ended; give files that overlap in time"
             ));
         }

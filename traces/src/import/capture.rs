@@ -201,7 +201,7 @@ fn unknown_format(columns: &[String]) -> String {
         .into_iter()
         .find_map(|wanted| sheet::misspelling(columns, wanted));
     format!(
-        "this is no known capture, with the fields {}{}; give C0 objects, an action log with \
+        "this is no known kind of log, with the fields {}{}; give C0 objects, an action log with \
          \"action\" or \"state\" and \"target\", or WirelessAgent results with \"Slice\" and \
          \"Bandwidth (MHz)\", or read a text log with --pattern",
         listed(columns),

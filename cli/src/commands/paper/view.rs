@@ -16,7 +16,7 @@ pub(crate) fn report(reproduction: &Reproduction) -> Report {
     let noun = if seeds.len() == 1 { "seed" } else { "seeds" };
     let runs = counted(*run_count as u64, "run");
     let mut report =
-        Report::new(format!("Ours beside the paper, {noun} {seeds}, {runs}"), answer(reproduction));
+        Report::new(format!("prga beside the paper, {noun} {seeds}, {runs}"), answer(reproduction));
     report.text(
         "A given figure was copied into a preset and a fitted one was tuned to, so neither \
          confirms the paper. Nothing was tuned to a predicted one. A context figure has no \
@@ -39,7 +39,7 @@ pub(crate) fn report(reproduction: &Reproduction) -> Report {
             Experiment::TauSweep => report.figures(panels(reproduction)),
             _ => {}
         }
-        let header = ["subject", "metric", "paper", "ours", "tolerance", "role", "verdict"];
+        let header = ["subject", "metric", "paper", "prga", "tolerance", "role", "verdict"];
         // The coarse grid's long names would widen the dense slices' table past a terminal.
         let (coarse, rest): (Vec<_>, _) =
             own.into_iter().partition(|it| it.experiment.ends_with("/coarse"));
@@ -137,7 +137,7 @@ fn add_misses(report: &mut Report, figures: &[Published]) {
             let [subject, metric, paper, ours, tolerance, role, _] = row(figure);
             [subject, metric, paper, ours, tolerance, role]
         });
-        report.table(&["subject", "metric", "paper", "ours", "tolerance", "role"], rows);
+        report.table(&["subject", "metric", "paper", "prga", "tolerance", "role"], rows);
         report.text(reason);
     }
 }
@@ -151,7 +151,7 @@ fn beside(figures: &[&Published], metric: Metric) -> Figure {
             values: vec![(figure.paper, None), (figure.ours, figure.interval)],
         }
     });
-    let series = ["the paper", "ours"].map(String::from).to_vec();
+    let series = ["the paper", "prga"].map(String::from).to_vec();
     let rows = Rows { axis: metric.label.to_owned(), series, rows: rows.collect() };
     let note = if rows.rows.iter().any(|row| row.label.ends_with('*')) {
         "Rows with * are predicted, and the rest given or fitted. Lines are 95% intervals."
@@ -169,7 +169,7 @@ fn panels(reproduction: &Reproduction) -> [Figure; 3] {
             let spreads = [point.ttfsa_ms, point.unsafe_pct, point.yield_pct];
             Point::of_spread(point.tau_commit, spreads[place])
         });
-        let line = Series::new("ours", Shape::Line, points);
+        let line = Series::new("prga", Shape::Line, points);
         let plot =
             Plot::new("τ_commit", metric.label, vec![line]).marked("paper", PAPER_TAU_COMMIT);
         Figure::new(title, Chart::Plot(plot)).noted(runs::INTERVALS)
@@ -199,7 +199,7 @@ fn add_stages(report: &mut Report, reproduction: &Reproduction) {
             interval(rate.interval, 2),
         ]
     });
-    let header = ["both use cases", "commits", "unsafe (%), paper", "ours", "95% interval"];
+    let header = ["both use cases", "commits", "unsafe (%), paper", "prga", "95% interval"];
     report.table(&header, rows);
 }
 

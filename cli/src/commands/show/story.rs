@@ -20,7 +20,7 @@ pub(crate) fn report(account: &Account) -> Report {
 }
 
 fn title(intent: u64, what: [&str; 2], epoch: u64, time: Option<&str>, row: Option<u64>) -> String {
-    let row = row.map(|row| format!(", row {row} of its capture")).unwrap_or_default();
+    let row = row.map(|row| format!(", row {row} of its log")).unwrap_or_default();
     let time = time.map(|time| format!("{}, ", plain_time(time))).unwrap_or_default();
     let [action, target] = what.map(|text| clipped(text, 60));
     format!("Intent {intent}: {action} {target} ({time}epoch {epoch}{row})")
@@ -43,7 +43,7 @@ fn told(story: &Story) -> Report {
     });
     report.table(&["", ""], rows);
     if !story.supplied.is_empty() {
-        report.text("* The bridge supplies this from the scenario where the capture has none.");
+        report.text("* The bridge supplies this from the scenario where the log has none.");
     }
 
     let explanation = &story.explanation;

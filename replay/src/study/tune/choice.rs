@@ -133,7 +133,7 @@ impl<'a> Tuner<'a> {
                  only one of --intents and --load, seeds add evidence too."
             ),
             _ if is_captured && usable < LEAST_CAPTURED => format!(
-                "judging a planner takes {LEAST_CAPTURED} intents, and the capture has \
+                "judging a planner takes {LEAST_CAPTURED} intents, and the log has \
                  {usable} that the gate can judge. Record a longer one."
             ),
             _ if commits == 0.0 => {

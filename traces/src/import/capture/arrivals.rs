@@ -185,7 +185,7 @@ fn check_times(
         if gap_ns >= MAX_GAP_NS {
             let message = format!(
                 "this intent comes after a gap of {}; check the clock, and use one kind of time \
-                 in the capture and the load",
+                 in the log and the load",
                 show_span(gap_ns)
             );
             return Err(tally.error_at(line, message));
