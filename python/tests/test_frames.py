@@ -84,7 +84,7 @@ def test_a_table_holds_what_its_export_does(day, scenario, table):
     run.save("a.prga")
     text = command("export", "a.prga", "--format", table).stdout
     frame = getattr(run, table)
-    exported = pd.read_csv(io.StringIO(text))
+    exported = pd.read_csv(io.StringIO(text), float_precision="round_trip")
     assert list(frame) == list(exported)
     if scenario == "day":
         exported["time"] = pd.to_datetime(exported["time"], utc=True)
@@ -131,7 +131,7 @@ def test_the_reference_day_from_frames():
 )
 def test_real_load_reads_as_its_file_does(path, read, options):
     path, options = real(f"data/{path}"), options | {"epochs": 600}
-    frame = pd.read_csv(path, **read)
+    frame = pd.read_csv(path, float_precision="round_trip", **read)
     runs = [prga.run("energy", load=it, **options) for it in (path, frame)]
     assert runs[0].summary["load"] == runs[1].summary["load"]
     assert runs[0].summary["hashes"]["inputs"] == runs[1].summary["hashes"]["inputs"]

@@ -150,9 +150,9 @@ fn a_log_that_ends_long_before_its_load_is_pointed_out_with_the_option_that_ends
     let is_warned = |summary: serde_json::Value| summary["caveats"].to_string().contains("--until");
 
     let early = files(&format!("time{hours}"), "time|2026-03-02 11:10");
-    assert_caveat(&early.json(run), "last 7.0 hours");
-    assert_caveat(&early.json(run), "`--until 7200`");
-    let ended = early.json(&format!("{run} --until 7200"));
+    assert_caveat(&early.json(run), "7.0 hours before the load ends");
+    assert_caveat(&early.json(run), "`--until 2026-03-02T12:00:00Z`");
+    let ended = early.json(&format!("{run} --until 2026-03-02T12:00:00Z"));
     assert_eq!(ended["epochs"], 120);
     assert!(!is_warned(ended));
 

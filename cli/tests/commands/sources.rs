@@ -90,3 +90,17 @@ fn a_binary_format_comes_through_a_pipe() {
         assert_eq!(sandbox.first_loads("run.prga"), "elm 0.5, oak 0.25");
     }
 }
+
+#[test]
+fn lines_that_miss_a_pattern_only_by_their_padding_are_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log.txt", "idle  talk\nSleep cell-2\nWake  cell-2\nWake\tcell-4\n");
+    let run = |space: &str| {
+        let pattern = format!("(?P<action>Sleep|Wake){space}(?P<cell>[a-z0-9-]+)");
+        sandbox.json(&format!("run energy --intents log.txt --pattern '{pattern}' -o run.prga"))
+    };
+    crate::support::assert_caveat(&run(" "), "misses 2 lines only by the spacing");
+    let whole = run(r"\s+");
+    assert_eq!(whole["capture"]["rows"], 3);
+    assert!(!whole["caveats"].to_string().contains("spacing"));
+}

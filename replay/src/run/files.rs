@@ -260,11 +260,13 @@ impl Intake<'_> {
         let silent = measured.saturating_sub(end);
         let hours = clock.minutes(silent) / 60.0;
         if logged > 0 && hours >= LONG_SILENCE_H && silent * 4 >= measured {
-            let until_s = clock.epoch_s.checked_mul(end).unwrap_or_default();
+            let at = clock.epoch_s.checked_mul(end).unwrap_or_default();
+            let time = prga_traces::export::calendar_time(&self.setup.scenario, at)
+                .unwrap_or(at.to_string());
             self.caution(format!(
-                "In the log, nothing happens in the last {hours:.1} hours of the load, and the \
-                 figures count those hours. If the planner had been stopped by then, end the run \
-                 with `--until {until_s}`."
+                "In the log, the last action comes {hours:.1} hours before the load ends, and the \
+                 figures count those hours. If the planner was stopped, give --until the time at \
+                 which it was, such as `--until {time}`, just after that action."
             ));
         }
     }
@@ -287,9 +289,7 @@ impl Intake<'_> {
         let held = feed.hold_epochs().filter(|_| is_lasting).unwrap_or_default();
         let logged = captured.map(|it| held.clamp(it, it + clock.epochs_in(LONGEST_WAIT)));
 
-        if is_lasting && epochs.is_none() && until.is_none() {
-            self.caution_of_an_early_end(captured, measured);
-        }
+        let is_open_ended = is_lasting && epochs.is_none() && until.is_none();
         self.setup.epochs = match (epochs, until.map(|at| clock.epochs_in(at))) {
             (Some(_), Some(_)) => return refuse("--epochs and --until both end the run; give one"),
             (_, Some(0)) => return refuse("--until is not after the start of the run"),
@@ -320,6 +320,9 @@ impl Intake<'_> {
                 .then(|| ("clock.day_offset_s", own.day_offset().to_string())),
         );
         self.setup.scenario = self.setup.scenario.with(&keys)?;
+        if is_open_ended {
+            self.caution_of_an_early_end(captured, measured);
+        }
         if self.setup.scenario.clock().first_counted_epoch() >= self.setup.epochs.max(1) {
             return refuse(
                 "--from is not before the end of the run, so no figure would count anything",

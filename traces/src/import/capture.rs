@@ -201,9 +201,10 @@ fn unknown_format(columns: &[String]) -> String {
         .into_iter()
         .find_map(|wanted| sheet::misspelling(columns, wanted));
     format!(
-        "this is no known kind of log, with the fields {}{}; give C0 objects, an action log with \
-         \"action\" or \"state\" and \"target\", or WirelessAgent results with \"Slice\" and \
-         \"Bandwidth (MHz)\", or read a text log with --pattern",
+        "this is no known kind of log, with the fields {}{}; a table needs \
+         \"target\" with \"action\" or \"state\", and printed text needs --pattern, as in \
+         --pattern '(?P<action>Sleep|Wake)\\s+(?P<cell>\\S+)'. C0 objects are read too, and so \
+         are WirelessAgent's results with \"Slice\" and \"Bandwidth (MHz)\"",
         listed(columns),
         misspelt.map(|hint| format!(" ({hint})")).unwrap_or_default(),
     )

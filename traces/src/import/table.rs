@@ -259,6 +259,10 @@ impl Table {
         self.rows.lines()?.code_page_warning()
     }
 
+    pub(crate) fn doubt(&self) -> Option<String> {
+        self.rows.doubt()
+    }
+
     pub(crate) fn title_note(&self) -> Option<String> {
         let above = Some(self.lines_above).filter(|&above| above > 0)?;
         Some(format!("{}: skipped {} above the header", self.name, counted(above, "line")))

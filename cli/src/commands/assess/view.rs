@@ -47,7 +47,8 @@ pub(super) fn report(
     report.text(
         "Harm is the minutes, over all cells or slices, in which one loses too much traffic \
          because of a change. The rule is the built-in threshold planner. Hindsight is the most \
-         that cells can save while each sector carries all its own traffic.",
+         that cells can save while each sector carries all its own traffic, so a row that moves or \
+         loses traffic can save more.",
     );
     report.caveats(&assessment.caveats);
 

@@ -215,8 +215,8 @@ impl<'a> Search<'a> {
         let least = bar.daily(all.map(|it| bar.sums(it).harm_min).fold(f64::INFINITY, f64::min));
         format!(
             "No setting meets the budget of {} minutes of harm a day without giving up the \
-             planner's gain. The least harm is {} minutes a day, so the rest lies with the \
-             planner or the verifiers. `--budget-min {}` gives advice.",
+             planner's gain. On the days searched, the least harm is {} minutes a day, so the rest \
+             lies with the planner or the verifiers. `--budget-min {}` gives advice.",
             tenths(bar.daily(bar.budget_min)),
             tenths(least),
             least.ceil()

@@ -23,7 +23,7 @@ pub fn grouped(number: u64) -> String {
     Vec::from_iter(digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy)).join(",")
 }
 
-/// What a regime gains and breaks, as words to follow its subject.
+/// What a row gains and breaks, as words to follow its subject.
 fn outcome(row: Row, is_first: bool) -> String {
     let Some(pct) = row.network_energy_saving_pct else {
         return format!(
@@ -73,7 +73,7 @@ pub(super) fn sentences(
         .proposed
         .saving_from_loss_pct
         .filter(|it| *it >= 10.0)
-        .map(|it| format!(", and {it:.0}% of that saving is lost traffic"));
+        .map(|it| format!(", and {it:.0}% of that saving comes from lost traffic"));
     let alone = format!(
         "With no gate, {planner} {}{}.",
         outcome(rows.proposed, true),
@@ -97,16 +97,26 @@ pub(super) fn sentences(
     };
     let advice = match (advised.advice, rows.recommended) {
         (Verdict::Change, Some(row)) => format!(
-            "Set τ_commit to {tau_commit}{}: it then {} and verifies {}% of its changes, \
-             {sureness}.",
-            if weights == current.weights { "" } else { " with the weights below" },
+            "{}: it then {} and verifies {}% of its changes, {sureness}.",
+            match (tau_commit == current.tau_commit, weights == current.weights) {
+                (_, true) => format!("Set τ_commit to {tau_commit}"),
+                (true, false) =>
+                    format!("Leave τ_commit at {tau_commit}, and set the weights below"),
+                (false, false) => format!("Set τ_commit to {tau_commit} with the weights below"),
+            },
             outcome(row, false),
             percent(row.verified_pct),
         ),
         (Verdict::OverBudget, _) => format!(
-            "No setting of the gate keeps the harm within {} minutes a day: with every \
-             change verified it still does {}.",
+            "No setting of the gate keeps the harm within {} minutes a day on the days searched: \
+             with every change verified it still does {} over the whole run.",
             tenths(advised.budget_min),
+            harm(rows.verified)
+        ),
+        // Keeping the gate must not read as an all-clear.
+        _ if rows.verified.harm_min > 0.5 * rows.gate.harm_min => format!(
+            "Keep the gate as it is, since verifying every change would still leave {}; that is \
+             {sureness}.",
             harm(rows.verified)
         ),
         _ => format!(

@@ -79,6 +79,7 @@ impl Sheet {
         }
         tally.notes.extend(table.title_note());
         tally.warnings.extend(table.code_page_warning());
+        table.doubt().iter().for_each(|doubt| tally.warn(doubt));
         let columns = table.columns().to_vec();
         let turn = columns.iter().position(|it| it == calls::TURN);
         Ok(Self {

@@ -161,7 +161,7 @@ pub(crate) fn place(
 
 fn one_zone(file: &str) -> String {
     format!(
-        "only the {file} states a zone, so the other's times are taken as UTC; --zone changes that"
+        "times with no zone are taken as UTC, since only the {file} states a zone; --zone changes that"
     )
 }
 

@@ -7,7 +7,7 @@ use prga_model::sort_by_key;
 use regex::Regex;
 
 use super::{IsKnown, Row, Rows};
-use crate::import::text::{Lines, ReadError, listed, quoted};
+use crate::import::text::{Lines, ReadError, counted, listed, quoted};
 
 const MAX_MATCHES_IN_A_LINE: usize = 100_000;
 /// A field that holds for the rows below is copied into each.
@@ -16,6 +16,8 @@ const MAX_FIELD_BYTES: usize = 4_096;
 /// A saved terminal has its colours in it.
 static COLOUR: LazyLock<Option<Regex>> =
     LazyLock::new(|| Regex::new("\x1b\\[[0-9;]*[A-Za-z]").ok());
+
+static PADDING: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"(\S)\s+").ok());
 
 /// A match's fields, each with its column.
 type Fields = Vec<(usize, String)>;
@@ -28,6 +30,8 @@ pub(super) struct Patterned {
     held: Vec<String>,
     waiting: VecDeque<Fields>,
     has_rows: bool,
+    /// The first line that only its spacing keeps from matching, and how many there are.
+    near_misses: Option<(u64, u64)>,
 }
 
 impl Patterned {
@@ -74,15 +78,35 @@ impl Patterned {
         }
         let held = vec![String::new(); columns.len()];
         Ok((
-            Self { lines, patterns, makes_a_row, held, waiting: VecDeque::new(), has_rows: false },
+            Self {
+                lines,
+                patterns,
+                makes_a_row,
+                held,
+                waiting: VecDeque::new(),
+                has_rows: false,
+                near_misses: None,
+            },
             columns,
         ))
     }
 
+    /// Programs pad their words into columns, which a pattern with plain spaces then misses.
+    fn matches_without_padding(&self, line: &str) -> bool {
+        let Some(padding) =
+            PADDING.as_ref().filter(|_| line.trim_start().contains("  ") || line.contains('\t'))
+        else {
+            return false;
+        };
+        let plain = padding.replace_all(line, "$1 ");
+        self.patterns.iter().any(|(regex, _)| regex.is_match(&plain))
+    }
+
     fn take(&mut self, line: &str) -> Result<(), ReadError> {
-        let mut rows = Vec::new();
+        let (mut rows, mut has_match) = (Vec::new(), false);
         for (regex, groups) in &self.patterns {
             for found in regex.captures_iter(line) {
+                has_match = true;
                 let field = |&(group, column): &(usize, usize)| {
                     let text = found.get(group)?.as_str();
                     Some((column, text[..text.floor_char_boundary(MAX_FIELD_BYTES)].to_owned()))
@@ -101,6 +125,9 @@ impl Patterned {
                     return Err(ReadError::at(self.lines.name(), self.lines.number(), message));
                 }
             }
+        }
+        if !has_match && self.matches_without_padding(line) {
+            self.near_misses.get_or_insert((self.lines.number(), 0)).1 += 1;
         }
         // Of two patterns that match at one place, the first counts.
         sort_by_key(&mut rows, |(start, _)| *start);
@@ -134,6 +161,15 @@ impl Rows for Patterned {
         row.set(self.lines.number(), fields);
         self.has_rows = true;
         Ok(true)
+    }
+
+    fn doubt(&self) -> Option<String> {
+        let (first, count) = self.near_misses?;
+        Some(format!(
+            "--pattern misses {} only by the spacing, first on line {first}; write `\\s+` for \
+             each space",
+            counted(count, "line")
+        ))
     }
 
     fn lines(&self) -> Option<&Lines> {

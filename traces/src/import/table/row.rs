@@ -56,4 +56,9 @@ pub(super) trait Rows {
     fn plain_lines(&mut self) -> Option<(&mut Lines, u8)> {
         None
     }
+
+    /// What may have been left out by mistake, once all is read.
+    fn doubt(&self) -> Option<String> {
+        None
+    }
 }
