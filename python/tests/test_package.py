@@ -64,6 +64,8 @@ def threads():
 def test_ctrl_c_stops_a_long_call_and_its_threads(endless):
     time.sleep(0.2)
     before = threads()
+    # A background job starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread needs the interpreter's lock, so the call must have let go of it.
     timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
