@@ -1,6 +1,7 @@
 # Set-up that the scripts here share. They source it from the top of the checkout.
 
 RELEASE_1=21bea13
+RELEASE_2=99dae52
 PYTHON_TOOLS="$PWD/target/python"
 
 as_root() {

@@ -37,3 +37,9 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     };
     status as u8
 }
+
+/// The Rust programs that each release published.
+#[cfg(all(doctest, feature = "serve"))]
+#[doc = include_str!("../../snapshots/release-1/examples.md")]
+#[doc = include_str!("../../snapshots/release-2/examples.md")]
+struct ReleasedExamples;

@@ -1,4 +1,5 @@
 import inspect
+import json
 import os
 import signal
 import sys
@@ -7,7 +8,17 @@ import time
 from pathlib import Path
 
 import pytest
-from support import DAY, INSTALLED, PATIENCE_S, ROOT, command, finished, flags, python
+from support import (
+    DAY,
+    INSTALLED,
+    PATIENCE_S,
+    ROOT,
+    command,
+    finished,
+    flags,
+    python,
+    real,
+)
 
 import prga
 import prga.envs
@@ -112,3 +123,19 @@ def test_the_code_of_the_manual_runs():
     assert len(blocks) >= 4
     Path("cli").symlink_to(ROOT / "cli")
     python("\n".join(blocks))
+
+
+def test_a_program_of_release_2_gives_its_results():
+    finished(sys.executable, ROOT / "snapshots/release-2/program.py")
+
+
+def test_the_reference_day_keeps_the_hashes_of_release_2():
+    day, release = real("data/viavi-day"), ROOT / "snapshots/release-2"
+    run = prga.run(
+        release / "energy.toml",
+        intents=day / "proposals.csv",
+        load=day / "CellReports.csv",
+        until="2023-01-01 11:45",
+    )
+    then = json.loads((release / "reference-day.json").read_text())
+    assert run.summary["hashes"] == then

@@ -5,7 +5,7 @@ use std::fs;
 use prga_model::System;
 use serde_json::{Value, json};
 
-use crate::support::{MADE_UP_DAY, Sandbox, assert_snapshot, repository};
+use crate::support::{MADE_UP_DAY, Sandbox, assert_snapshot, reference_folder, repository};
 
 const FAULTS: &str = "--set faults.stale=0.1 --set faults.conflict=0.1 --set faults.verifier=0.2 \
     --set faults.deadline_squeeze=0.2 --set faults.risk_divergence=0.1 \
@@ -106,7 +106,7 @@ fn a_seed_still_makes_the_golden_bytes() {
 
 #[test]
 fn the_presets_of_release_1_keep_its_hashes() {
-    let listed = fs::read_to_string(repository().join("snapshots/release-1-hashes.txt")).unwrap();
+    let listed = fs::read_to_string(repository().join("snapshots/release-1/hashes.txt")).unwrap();
     let sandbox = Sandbox::new();
     assert_eq!(listed.lines().count(), 4 * 7);
     for (hash, arguments) in listed.lines().map(|line| line.split_once("  ").unwrap()) {
@@ -129,8 +129,12 @@ fn assert_keeps(now: &Value, then: &Value, path: &str) {
 }
 
 #[test]
-fn format_1_opens_whole() {
-    let (sandbox, folder) = (Sandbox::new(), repository().join("snapshots/format-1"));
+fn the_traces_of_each_release_open_whole() {
+    ["format-1", "release-2"].into_iter().for_each(assert_opens_whole);
+}
+
+fn assert_opens_whole(release: &str) {
+    let (sandbox, folder) = (Sandbox::new(), repository().join("snapshots").join(release));
     let summaries: Value =
         serde_json::from_slice(&fs::read(folder.join("summaries.json")).unwrap()).unwrap();
     assert!(summaries.as_object().unwrap().len() >= 5);
@@ -152,4 +156,27 @@ fn a_scenario_of_format_1_still_makes_its_trace() {
     sandbox.copy_in(&folder.join("scenario.prga"), "old.prga");
     sandbox.ok("run scenario.toml --epochs 40 -o new.prga");
     sandbox.ok("diff old.prga new.prga");
+}
+
+#[test]
+fn the_scenarios_that_release_2_printed_still_make_its_traces() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(&repository().join("snapshots/release-2"), ".");
+    let runs = sandbox.text("runs.txt");
+    assert_eq!(runs.lines().count(), 5);
+    for (trace, arguments) in runs.lines().map(|line| line.split_once("  ").unwrap()) {
+        sandbox.ok(&format!("{arguments} -o new.prga"));
+        sandbox.ok(&format!("diff {trace} new.prga"));
+    }
+}
+
+#[test_with::env(PRGA_TEST_DATA)]
+#[test]
+fn the_reference_day_keeps_the_hashes_of_release_2() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(&repository().join("snapshots/release-2"), ".");
+    sandbox.copy_in(&reference_folder().join("data/viavi-day"), ".");
+    let then: Value = serde_json::from_slice(&sandbox.read("reference-day.json")).unwrap();
+    let day = "--load CellReports.csv --intents proposals.csv --until '2023-01-01 11:45'";
+    assert_eq!(sandbox.json(&format!("run energy.toml {day} -o run.prga"))["hashes"], then);
 }
