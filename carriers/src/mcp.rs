@@ -174,7 +174,7 @@ fn read(live: &Live, uri: &str) -> Result<Value, CallError> {
     match (uri, layer.map(|(intent, layer)| (intent.parse(), layer))) {
         (CATALOG, _) => Ok(planner::catalog(live.scenario())),
         (C2_LOG, _) => Ok(live
-            .dossiers()
+            .intent_records()
             .filter_map(|it| {
                 Some(json!({"intent": it.arrival.intent, "c2": it.c2(live.scenario())?}))
             })

@@ -1,8 +1,8 @@
 //! One document for both the terminal and the page, so that the two always agree.
 
 mod assumptions;
-mod atlas;
 pub(crate) mod figure;
+mod harm_map;
 mod html;
 pub(crate) mod metrics;
 pub(crate) mod numbers;
@@ -15,10 +15,10 @@ mod text;
 
 use std::collections::BTreeSet;
 
-use prga_replay::Atlas;
+use prga_replay::HarmMap;
 
-use self::atlas::Sheet;
 use self::figure::Figure;
+use self::harm_map::Sheet;
 use self::slider::Slider;
 
 /// All its text is plain, and may be a user's. Each renderer makes it inert.
@@ -106,15 +106,15 @@ impl Report {
     }
 
     /// The map and the timelines of some named runs on one network. The first is shown first.
-    pub(crate) fn atlases(&mut self, runs: &[(&str, Atlas)]) {
+    pub(crate) fn harm_maps(&mut self, runs: &[(&str, HarmMap)]) {
         let Some((_, first)) = runs.first() else { return };
         self.blocks.push(Block::Sheet(Box::new(Sheet::new(first, runs))));
         if !first.scenario.slices().is_empty() {
             self.heading("Shares against demand");
-            self.figures(atlas::shares(runs));
+            self.figures(harm_map::shares(runs));
         }
         self.heading("Where the harm and the saving are");
-        let (header, rows) = atlas::ledger(first, runs);
+        let (header, rows) = harm_map::ledger(first, runs);
         self.table(&header, rows);
     }
 

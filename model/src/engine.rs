@@ -19,9 +19,9 @@ use self::lasting::Lasting;
 use self::ledger::Ledger;
 use self::registry::Registry;
 use crate::contract::{Plan, Rules};
-use crate::network::{Act, EpochNetwork, InForce, Lot};
+use crate::network::{Act, CellState, EpochNetwork, InForce};
 use crate::records::{
-    Input, List, Luck, NetworkState, ResourceKey, Share, Sink, Token, View, Vote,
+    Input, List, NetworkState, RandomDraws, ResourceKey, Share, Sink, Token, View, Vote,
 };
 use crate::{RecordError, Scenario, System, Window};
 
@@ -69,7 +69,7 @@ struct Flight {
     stage: Stage,
     plan: Plan,
     view: View,
-    luck: Luck,
+    draws: RandomDraws,
     /// None if the intent breaks the schema.
     act: Option<Act>,
     keys: List<ResourceKey>,
@@ -207,15 +207,15 @@ impl Engine {
         self.lasting.as_mut().is_some_and(|lasting| lasting.conclude(sink))
     }
 
-    /// Shows `visit` each cell or slice whose lot the last boundary may have changed. This is the
+    /// Shows `visit` each cell or slice whose state the last boundary may have changed. This is the
     /// truth, which no planner may see.
     #[doc(hidden)]
-    pub fn each_new_lot(&mut self, mut visit: impl FnMut(u32, Lot)) {
+    pub fn visit_changed(&mut self, mut visit: impl FnMut(u32, CellState)) {
         if let Some(lasting) = &self.lasting {
-            return lasting.each_new_lot(visit);
+            return lasting.visit_changed(visit);
         }
-        for (object, fare) in (0..).zip(self.network.fares(&self.load)) {
-            visit(object, Lot { fare, ..Lot::default() });
+        for (object, kpis) in (0..).zip(self.network.all_kpis(&self.load)) {
+            visit(object, CellState { kpis, ..CellState::default() });
         }
     }
 

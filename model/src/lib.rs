@@ -39,8 +39,8 @@ pub use contract::{Answer, CaseError, Check, Explanation, RiskTerm, System, deci
 pub use engine::Engine;
 pub use engine::check::RecordError;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
-pub use metrics::dossier::Dossier;
-pub use metrics::dossiers::Dossiers;
+pub use metrics::intent_record::IntentRecord;
+pub use metrics::intent_records::IntentRecords;
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
 pub use records::catalog::UseCase;
@@ -49,13 +49,16 @@ pub use records::verifier::Verifier;
 pub use scenario::directory::Directory;
 pub use scenario::{Clock, Executor, Preset, Scenario, ScenarioError, Slice, Weights};
 
+// The names under which earlier releases published these.
+pub use {IntentRecord as Dossier, IntentRecords as Dossiers};
+
 // For prga's other crates alone, and free to change in any release.
 #[doc(hidden)]
 pub use {
     engine::check::RecordCheck,
-    inputs::{Excerpt, Lead, Log, LogRow, Turns},
-    metrics::{EpochFigures, Epochs, dossier::Examiner},
-    network::{Commit, Enforced, Fare, Hindsight, InForce, Lot, PowerFit},
+    inputs::{Log, LogRow, Subrun, SubrunBuilder, Turns},
+    metrics::{EpochFigures, Epochs, intent_record::Examiner},
+    network::{CellKpis, CellState, Commit, Enforced, Hindsight, InForce, PowerFit},
     records::{
         sorting::{sort_by, sort_by_key},
         spelling::{nearest, some_of},

@@ -1,8 +1,8 @@
 //! The figures of a run. docs/model.md defines each one.
 
-pub(crate) mod dossier;
-pub(crate) mod dossiers;
 mod epochs;
+pub(crate) mod intent_record;
+pub(crate) mod intent_records;
 mod intents;
 mod join;
 mod latencies;

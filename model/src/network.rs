@@ -18,14 +18,14 @@ use prga_sim::Time;
 
 use self::cells::Cells;
 pub use self::enforced::{Commit, Enforced};
-pub(crate) use self::harm::{Hit, Trial};
+pub(crate) use self::harm::{Trial, WorstLoss};
 pub use self::hindsight::Hindsight;
 pub use self::in_force::InForce;
 pub use self::power::PowerFit;
 pub(crate) use self::settings::{Part, Setting};
 use self::slices::Slices;
 pub(crate) use self::standing::{LastingNetwork, Outlook};
-pub(crate) use self::survey::Survey;
+pub(crate) use self::survey::KpiTotals;
 use crate::records::{Action, Intent, Label, List, NetworkState, Request, Share, Target};
 use crate::{Scenario, UseCase};
 
@@ -102,7 +102,7 @@ impl Act {
 
     /// The settings that it is about.
     pub(crate) fn settings(&self) -> impl Iterator<Item = Setting> {
-        self.targets.iter().map(|&object| Setting { object, knob: self.action.row().knob })
+        self.targets.iter().map(|&object| Setting { object, kind: self.action.row().kind })
     }
 
     pub(crate) fn requested(request: &Request, scenario: &Scenario) -> Self {
@@ -141,10 +141,10 @@ impl<'a> ScaledLoad<'a> {
     }
 }
 
-/// How one cell or slice fares in an epoch.
+/// How one cell or slice KPIs in an epoch.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Fare {
+pub struct CellKpis {
     /// What it carries, and what it sheds that nothing takes. For a sleeping cell, its own traffic.
     pub traffic: f64,
     /// The part of that which counts against its SLA.
@@ -161,7 +161,7 @@ pub struct Fare {
     pub is_in_breach: bool,
 }
 
-impl Fare {
+impl CellKpis {
     /// Decides whether it is in breach.
     fn judged(self, sla_limit: f64) -> Self {
         Self { is_in_breach: self.lost > (sla_limit + TOLERANCE) * self.traffic, ..self }
@@ -176,16 +176,16 @@ impl Fare {
 /// How one cell or slice stands for a time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Lot {
-    /// How it fares.
-    pub fare: Fare,
+pub struct CellState {
+    /// How it KPIs.
+    pub kpis: CellKpis,
     /// The same with no change in force, where settings last.
-    pub untouched: Fare,
+    pub baseline: CellKpis,
     /// A slice's minimum and maximum ratio in force, where settings last.
     pub ratios: [f64; 2],
 }
 
-/// How the objects that an action affects fare under some load.
+/// How the objects that an action affects KPIs under some load.
 #[derive(Clone, Copy, Debug, Default)]
 struct Affected {
     worst_object: u32,
@@ -285,12 +285,12 @@ impl EpochNetwork {
         }
     }
 
-    /// How each object fares.
-    pub(crate) fn fares(&mut self, load: &[Share]) -> Vec<Fare> {
+    /// How each object KPIs.
+    pub(crate) fn all_kpis(&mut self, load: &[Share]) -> Vec<CellKpis> {
         let (objects, load) = (0..load.len() as u32, ScaledLoad::scaled(load, 1.0));
         match self {
-            Self::Cells(cells) => objects.map(|cell| cells.fare(cell, load)).collect(),
-            Self::Slices(slices) => slices.fares(load),
+            Self::Cells(cells) => objects.map(|cell| cells.kpis(cell, load)).collect(),
+            Self::Slices(slices) => slices.all_kpis(load),
         }
     }
 
@@ -304,12 +304,12 @@ impl EpochNetwork {
     }
 
     /// Fills in each object's state and the KPIs.
-    pub(crate) fn survey(&mut self, load: TrueLoad<'_>, state: &mut NetworkState) {
+    pub(crate) fn fill_state(&mut self, load: TrueLoad<'_>, state: &mut NetworkState) {
         let load = ScaledLoad::scaled(load.0, 1.0);
         state.objects.clear();
         match self {
-            Self::Cells(cells) => cells.survey(load, state),
-            Self::Slices(slices) => slices.survey(load, state),
+            Self::Cells(cells) => cells.fill_state(load, state),
+            Self::Slices(slices) => slices.fill_state(load, state),
         }
     }
 }

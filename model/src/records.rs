@@ -17,8 +17,8 @@ pub(crate) mod verifier;
 pub(crate) mod window;
 
 pub use catalog::Action;
-pub(crate) use catalog::{Effect, Knob};
-pub use inputs::{Arrival, Epoch, Input, Luck, Origin, VerifierFault, VerifierLuck};
+pub(crate) use catalog::{Effect, SettingKind};
+pub use inputs::{Arrival, Epoch, Input, Origin, RandomDraws, VerifierDraws, VerifierFault};
 pub use intent::{Attachment, Envelope, Intent, Proposal, Reversibility, RollbackHandle};
 pub use lasting::{
     Ask, Asked, Boundary, Bridged, EndedBy, Harm, Life, Loads, Period, Power, Request, Rollback,
@@ -30,6 +30,9 @@ pub use outputs::{
     RejectReason, Triage, Triaged, Verdict, View, Vote,
 };
 pub use values::{List, Resource, ResourceKey, Risk, Series, Share, Target, Token, Word};
+
+// The names under which earlier releases published these.
+pub use {RandomDraws as Luck, VerifierDraws as VerifierLuck};
 
 /// Receives a run's records in order.
 pub trait Sink {

@@ -2,9 +2,9 @@
 
 mod added;
 mod caveats;
+mod cell_layout;
 pub(crate) mod directory;
 mod geometry;
-mod ground;
 mod keys;
 mod layout;
 mod overlay;
@@ -21,7 +21,7 @@ use prga_sim::Time;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value, json};
 
-pub(crate) use layout::{Layout, LayoutSource, median};
+pub(crate) use cell_layout::{CellLayout, LayoutSource, median};
 pub(crate) use overlay::plain_words;
 pub(crate) use pace::Pace;
 pub use placing::{Placed, Topology};
@@ -32,7 +32,7 @@ pub(crate) use settings::{
 pub use settings::{Clock, Executor, Site, Slice, Weights};
 pub(crate) use surroundings::{Source, Surroundings, Taker};
 
-use self::ground::{Ground, Tables, Whole};
+use self::layout::{Layout, Tables, Whole};
 use crate::records::spelling::one_line;
 use crate::{MODEL_REVISION, UnknownName, limits};
 
@@ -45,7 +45,7 @@ pub struct Scenario(Arc<Resolved>, u32);
 struct Resolved {
     /// With its tables left empty.
     settings: Settings,
-    ground: Arc<Ground>,
+    layout: Arc<Layout>,
     open: Open,
     hash: OnceLock<blake3::Hash>,
 }
@@ -146,13 +146,13 @@ impl Scenario {
     }
 
     fn with_same_tables(&self, value: Value, mut open: Open) -> Result<Self, ScenarioError> {
-        let (mut settings, ground) = (read_settings(value, &mut open)?, self.0.ground.clone());
+        let (mut settings, layout) = (read_settings(value, &mut open)?, self.0.layout.clone());
         if !settings.network.is_laid_out_as(&self.settings().network) {
-            ground.tables.clone().swap(&mut settings.network);
+            layout.tables.clone().swap(&mut settings.network);
             return Ok(Self::from_settings(settings, open)?.at_revision(self.revision()));
         }
         validate::validate(&settings)?;
-        Ok(Self(Arc::new(Resolved { settings, ground, open, hash: OnceLock::new() }), self.1))
+        Ok(Self(Arc::new(Resolved { settings, layout, open, hash: OnceLock::new() }), self.1))
     }
 
     /// The revision of the model that an engine runs it under, and that C2 digests name. A
@@ -172,17 +172,17 @@ impl Scenario {
 
     fn from_settings(mut settings: Settings, mut open: Open) -> Result<Self, ScenarioError> {
         validate::validate(&settings)?;
-        let mut directory = layout::directory(&settings)?;
+        let mut directory = cell_layout::directory(&settings)?;
         if open.cells != Naming::Stated
             && let Some(names) = placing::implied_cells(&settings.network, &directory, open.cells)
         {
             (settings.network.cells, open.cells) = (Some(Cells::Names(names)), Naming::Table);
-            directory = layout::directory(&settings)?;
+            directory = cell_layout::directory(&settings)?;
         }
-        let layout = Layout::new(&settings, &directory)?;
+        let cell_layout = CellLayout::new(&settings, &directory)?;
         let tables = Tables::default().swap(&mut settings.network);
-        let ground = Arc::new(Ground { tables, directory, layout });
-        let resolved = Resolved { settings, ground, open, hash: OnceLock::new() };
+        let layout = Arc::new(Layout { tables, directory, cell_layout });
+        let resolved = Resolved { settings, layout, open, hash: OnceLock::new() };
         Ok(Self(Arc::new(resolved), MODEL_REVISION))
     }
 
@@ -194,7 +194,7 @@ impl Scenario {
 
     fn whole_settings(&self) -> Settings {
         let mut settings = self.settings().clone();
-        self.0.ground.tables.clone().swap(&mut settings.network);
+        self.0.layout.tables.clone().swap(&mut settings.network);
         settings
     }
 
@@ -216,8 +216,8 @@ impl Scenario {
     }
 
     fn has_tables_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0.ground, &other.0.ground)
-            || self.0.ground.tables == other.0.ground.tables
+        Arc::ptr_eq(&self.0.layout, &other.0.layout)
+            || self.0.layout.tables == other.0.layout.tables
     }
 
     /// Whether only the engine reads a key, so that a what-if may change it. The rest shape a
@@ -289,8 +289,8 @@ impl Scenario {
         &self.0.settings
     }
 
-    pub(crate) fn layout(&self) -> &Layout {
-        &self.0.ground.layout
+    pub(crate) fn layout(&self) -> &CellLayout {
+        &self.0.layout.cell_layout
     }
 
     pub(crate) fn hash(&self) -> blake3::Hash {
@@ -312,7 +312,7 @@ impl PartialEq for Scenario {
 
 impl Serialize for Scenario {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (mut value, tables) = (json!(self.settings()), &self.0.ground.tables);
+        let (mut value, tables) = (json!(self.settings()), &self.0.layout.tables);
         // Only an empty table is at its default.
         tables.filled().for_each(|key| value["network"][key] = Value::Null);
         added::leave_out(&mut value);

@@ -3,25 +3,29 @@
 use crate::network::{
     Act, EpochNetwork, LastingNetwork, Outlook, Part, PresentLoad, ScaledLoad, TOLERANCE, Trial,
 };
-use crate::records::{Luck, Share, VerifierFault, Vote};
+use crate::records::{RandomDraws, Share, VerifierFault, Vote};
 use crate::{Scenario, Verifier};
 
 /// A verifier's vote, and the figure that it went by.
 pub(crate) type Judgement = (Vote, Option<f64>);
 
 /// Each verifier's forecast, as a multiple of the load that it knows.
-fn forecasts(luck: &Luck, scenario: &Scenario) -> [f64; 2] {
+fn forecasts(draws: &RandomDraws, scenario: &Scenario) -> [f64; 2] {
     let with_margin = 1.0 + scenario.settings().verifiers.margin;
-    luck.verifiers.map(|luck| luck.forecast_factor.fraction() * with_margin)
+    draws.verifiers.map(|draws| draws.forecast_factor.fraction() * with_margin)
 }
 
 /// `readings` holds each verifier's figure, and whether it blames the action for that.
-fn findings(readings: [(f64, bool); 2], luck: &Luck, scenario: &Scenario) -> [Judgement; 2] {
+fn findings(
+    readings: [(f64, bool); 2],
+    draws: &RandomDraws,
+    scenario: &Scenario,
+) -> [Judgement; 2] {
     let verifiers = scenario.use_case().verifiers();
     std::array::from_fn(|place| {
         let (verifier, (reading, is_to_blame)) = (verifiers[place], readings[place]);
         let excess = scenario.verifier_excess(verifier, reading);
-        let vote = match (luck.verifiers[place].fault, is_to_blame && excess > TOLERANCE) {
+        let vote = match (draws.verifiers[place].fault, is_to_blame && excess > TOLERANCE) {
             (VerifierFault::Abstains, _) => Vote::Abstain,
             (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
             (VerifierFault::None, false) | (VerifierFault::Wrong, true) => Vote::Approve,
@@ -36,11 +40,11 @@ impl EpochNetwork {
         &mut self,
         act: &Act,
         load: PresentLoad<'_>,
-        luck: &Luck,
+        draws: &RandomDraws,
         scenario: &Scenario,
     ) -> [Judgement; 2] {
-        let forecasts = forecasts(luck, scenario).map(|factor| ScaledLoad::scaled(load.0, factor));
-        findings(self.readings(act, forecasts).map(|reading| (reading, true)), luck, scenario)
+        let forecasts = forecasts(draws, scenario).map(|factor| ScaledLoad::scaled(load.0, factor));
+        findings(self.readings(act, forecasts).map(|reading| (reading, true)), draws, scenario)
     }
 }
 
@@ -52,11 +56,11 @@ impl LastingNetwork {
         &mut self,
         parts: &[Part],
         known: &[Share],
-        luck: &Luck,
+        draws: &RandomDraws,
         scenario: &Scenario,
         ends_in_horizon: impl Fn(u64) -> bool,
     ) -> [Judgement; 2] {
-        let (verifiers, forecasts) = (scenario.use_case().verifiers(), forecasts(luck, scenario));
+        let (verifiers, forecasts) = (scenario.use_case().verifiers(), forecasts(draws, scenario));
         let restores = parts.iter().all(Part::restores);
         let read_both = |settings: &mut Self| {
             let other = settings.with(parts, Outlook::Projected);
@@ -67,7 +71,7 @@ impl LastingNetwork {
                     let [trial] =
                         settings.trials(&other, Outlook::Projected, known, [forecasts[place]]);
                     readings[place] = read(verifiers[place], &trial);
-                    if findings(readings, luck, scenario)[place].0 == Vote::Veto {
+                    if findings(readings, draws, scenario)[place].0 == Vote::Veto {
                         break;
                     }
                 }
@@ -87,7 +91,7 @@ impl LastingNetwork {
             };
             if badness(later[place]) > badness(soon[place]) { later[place] } else { soon[place] }
         });
-        findings(worse, luck, scenario)
+        findings(worse, draws, scenario)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Looking into recorded runs.
 
-pub(crate) mod atlas;
 pub(crate) mod audit;
 pub(crate) mod cells;
 pub(crate) mod diff;
+pub(crate) mod harm_map;
 mod history;
 pub(crate) mod profile;
 pub(crate) mod story;

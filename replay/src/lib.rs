@@ -31,7 +31,7 @@ pub use inspect::audit::{Assumption, Audit, Finding, Isolation, Violations, audi
 pub use inspect::cells::export_cells;
 pub use inspect::diff::{Diff, Layer, LayerDiff, diff};
 pub use inspect::profile::{Fates, Period, Profile, profile};
-pub use inspect::story::{Account, Aftermath, Repeat, Step, Story, Turning, account, story};
+pub use inspect::story::{Account, ChangeImpact, Repeat, Step, Story, Turning, account, story};
 pub use run::difference::{Difference, Field};
 pub use run::error::Error;
 pub use run::files::{Files, Remarks};
@@ -40,20 +40,28 @@ pub use run::live::Live;
 pub use run::recover::recover;
 pub use run::replay::{Replayed, replay};
 pub use run::summary::{Summary, plain_time, summarize};
-pub use run::whatif::{Cause, Change, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif};
-pub use study::assess::{Assessment, Recommendation, Row, Rows, Tried, Verdict};
-pub use study::search::{Sensitivity, Setting};
+pub use run::whatif::{
+    Cause, ChangedIntent, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif,
+};
+pub use study::assess::{Assessment, GateAdvice, Recommendation, Row, Rows, Tried};
+pub use study::search::{GateSetting, Sensitivity};
 pub use study::tune::{Advice, Candidate, Goal, Objective, Tuning};
 pub use study::{
     Axis, Comparison, Contrast, Group, Lineup, Point, Seeds, Shard, Study, Sweep, UnsafeContrast,
     stats,
 };
 
+// The names under which earlier releases published these.
+pub use {
+    ChangeImpact as Aftermath, ChangedIntent as Change, GateAdvice as Verdict,
+    GateSetting as Setting,
+};
+
 // For prga's other crates alone, and free to change in any release.
 #[doc(hidden)]
 pub use {
-    inspect::atlas::{Atlas, Tile, atlas},
     inspect::cells::cell_rows,
+    inspect::harm_map::{HarmMap, Tile, harm_map},
     inspect::story::Incident,
     run::episode::{Days, Episode, Ruling, Score},
     run::planned::Planned,

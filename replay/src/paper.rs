@@ -5,12 +5,12 @@
 //!
 //! ```
 //! use prga_replay::Study;
-//! use prga_replay::paper::{Experiment, Programme, Verdict};
+//! use prga_replay::paper::{Experiment, Programme, Agreement};
 //!
 //! let mut programme = Programme::default();
 //! programme.experiments = vec![Experiment::Captured];
 //! let reproduction = Study::default().paper(&programme)?;
-//! assert!(reproduction.figures.iter().all(|figure| figure.verdict == Some(Verdict::Match)));
+//! assert!(reproduction.figures.iter().all(|figure| figure.verdict == Some(Agreement::Match)));
 //! # Ok::<(), prga_replay::Error>(())
 //! ```
 
@@ -28,7 +28,9 @@ use prga_model::{System, UseCase};
 use serde::Serialize;
 
 pub use self::experiment::Experiment;
-pub use self::figure::{Figure, Role, Verdict};
+// The name under which earlier releases published it.
+pub use self::figure::Agreement as Verdict;
+pub use self::figure::{Agreement, Figure, Role};
 pub use self::regimes::Regime;
 use self::runs::{Runs, THRESHOLDS, Variant};
 use crate::study::series;
@@ -159,9 +161,9 @@ fn scores(figures: &[Figure]) -> Vec<Score> {
         };
         Score {
             role,
-            matches: count(Verdict::Match),
-            misses: count(Verdict::Miss),
-            unmeasured: count(Verdict::Unmeasured),
+            matches: count(Agreement::Match),
+            misses: count(Agreement::Miss),
+            unmeasured: count(Agreement::Unmeasured),
         }
     };
     [Role::Given, Role::Fitted, Role::Predicted].map(score).to_vec()

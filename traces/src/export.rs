@@ -15,7 +15,7 @@ mod records;
 
 use std::io::{self, Write};
 
-use prga_model::{Dossier, Dossiers, Scenario, Time};
+use prga_model::{IntentRecord, IntentRecords, Scenario, Time};
 use serde_json::Value;
 
 pub use self::a1::{A1Options, Plmn, PlmnError, a1, a1_policy_types};
@@ -45,14 +45,14 @@ impl From<csv::Error> for ExportError {
     }
 }
 
-/// Visits every intent that `dossiers` gives out, in order, those that a partial trace leaves unsettled too.
-fn each_dossier(
+/// Visits every intent that `intent_records` gives out, in order, those that a partial trace leaves unsettled too.
+fn each_intent(
     mut reader: TraceReader,
-    mut dossiers: Dossiers,
-    mut visit: impl FnMut(Dossier) -> Result<(), ExportError>,
+    mut intent_records: IntentRecords,
+    mut visit: impl FnMut(IntentRecord) -> Result<(), ExportError>,
 ) -> Result<Ending, ExportError> {
-    while let Some(dossier) = reader.next_dossier(&mut dossiers)? {
-        visit(dossier)?;
+    while let Some(record) = reader.next_intent(&mut intent_records)? {
+        visit(record)?;
     }
     Ok(reader.finish()?)
 }
@@ -66,13 +66,13 @@ pub fn calendar_time(scenario: &Scenario, at: Time) -> Option<String> {
 /// The same for a writer that has no use for what comes after a verdict.
 fn each_decided(
     mut reader: TraceReader,
-    mut dossiers: Dossiers,
-    mut visit: impl FnMut(Dossier) -> Result<(), ExportError>,
+    mut intent_records: IntentRecords,
+    mut visit: impl FnMut(IntentRecord) -> Result<(), ExportError>,
 ) -> Result<(), ExportError> {
-    while reader.pass(&mut dossiers, drop)? {
-        std::iter::from_fn(|| dossiers.next_decided()).try_for_each(&mut visit)?;
+    while reader.pass(&mut intent_records, drop)? {
+        std::iter::from_fn(|| intent_records.next_decided()).try_for_each(&mut visit)?;
     }
-    each_dossier(reader, dossiers, visit).map(drop)
+    each_intent(reader, intent_records, visit).map(drop)
 }
 
 fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {

@@ -224,7 +224,7 @@ impl Entry {
         let layers = [
             ("decision", self.decision.clone()),
             ("c1", planner::c1(live, intent).ok()),
-            ("c2", live.dossier(intent).ok().and_then(|dossier| dossier.c2(live.scenario()))),
+            ("c2", live.intent_record(intent).ok().and_then(|record| record.c2(live.scenario()))),
         ];
         let artifact = |(name, content): (&str, Option<Value>)| {
             Some(Artifact {

@@ -1,7 +1,7 @@
 //! What a planner is told about one of its intents.
 
 use prga_model::records::GateReason;
-use prga_model::{Dossier, Examiner, Time};
+use prga_model::{Examiner, IntentRecord, Time};
 use prga_replay::Live;
 use serde_json::{Value, json};
 
@@ -9,17 +9,17 @@ use super::{CallError, refuse};
 
 /// The verdict, with the Stage-1 checks that the intent did not get past.
 pub(crate) fn decision(live: &Live, intent: u64) -> Result<Value, CallError> {
-    let dossier = live.dossier(intent)?;
-    if dossier.is_unchanged {
+    let record = live.intent_record(intent)?;
+    if record.is_unchanged {
         return Ok(json!({
             "intent": intent, "outcome": "unchanged", "path": null, "gate_reason": null,
             "reject_reason": null, "local_risk": null, "failed_checks": [], "has_evidence": false,
-            "latency_ms": null, "decided_at": dossier.arrival.at,
+            "latency_ms": null, "decided_at": record.arrival.at,
         }));
     }
-    let explanation = Examiner::new(live.scenario(), live.system()).explain(dossier);
+    let explanation = Examiner::new(live.scenario(), live.system()).explain(record);
     let (Some(triaged), Some(decision), Some(explanation)) =
-        (dossier.triaged, dossier.decision, explanation)
+        (record.triaged, record.decision, explanation)
     else {
         return refuse(format!("intent {intent} has no verdict"));
     };
@@ -32,30 +32,30 @@ pub(crate) fn decision(live: &Live, intent: u64) -> Result<Value, CallError> {
         "reject_reason": decision.verdict.reject_reason,
         "local_risk": triaged.local_risk,
         "failed_checks": Vec::from_iter(failed.map(|check| json!({"check": check.name, "detail": check.detail}))),
-        "has_evidence": is_gated(dossier) && dossier.fetched_at.is_some(),
-        "latency_ms": dossier.latency().map(Time::as_millis_f64),
+        "has_evidence": is_gated(record) && record.fetched_at.is_some(),
+        "latency_ms": record.latency().map(Time::as_millis_f64),
         "decided_at": decision.at,
     }))
 }
 
 /// The intent as the executor read it.
 pub(crate) fn c0(live: &Live, intent: u64) -> Result<Value, CallError> {
-    Ok(live.dossier(intent)?.arrival.proposal.to_json(live.scenario().directory()))
+    Ok(live.intent_record(intent)?.arrival.proposal.to_json(live.scenario().directory()))
 }
 
 /// The evidence of a gated intent. FB-INV fetches it for every intent, but the rule is the same.
 pub(crate) fn c1(live: &Live, intent: u64) -> Result<Value, CallError> {
-    let dossier = live.dossier(intent)?;
-    if !is_gated(dossier) {
+    let record = live.intent_record(intent)?;
+    if !is_gated(record) {
         return refuse(format!("intent {intent} was not gated, so it has no C1 evidence"));
     }
-    dossier.c1(live.scenario()).ok_or_else(|| {
+    record.c1(live.scenario()).ok_or_else(|| {
         CallError::Refused(format!(
             "intent {intent} was gated, but no evidence came and the degraded rule decided"
         ))
     })
 }
 
-fn is_gated(dossier: &Dossier) -> bool {
-    dossier.verdict().is_some_and(|verdict| verdict.gate_reason != GateReason::None)
+fn is_gated(record: &IntentRecord) -> bool {
+    record.verdict().is_some_and(|verdict| verdict.gate_reason != GateReason::None)
 }

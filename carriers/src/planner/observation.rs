@@ -59,7 +59,7 @@ pub(super) fn observation(live: &Live, view: &View) -> Value {
 fn active_commits(live: &Live) -> Value {
     let directory = live.scenario().directory();
     let describe = |intent: u64| {
-        let c0 = live.dossier(intent).ok()?.arrival.proposal.to_json(directory);
+        let c0 = live.intent_record(intent).ok()?.arrival.proposal.to_json(directory);
         Some(
             json!({"intent": intent, "intent_type": c0["intent_type"], "resource_keys": c0["resource_keys"]}),
         )

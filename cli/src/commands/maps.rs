@@ -1,11 +1,11 @@
 //! The runs whose map and timeline a page shows.
 
-use prga_replay::{Atlas, Subject, atlas};
+use prga_replay::{HarmMap, Subject, harm_map};
 
 use crate::shell::failure::Result;
 
 /// Each with its name. They are made side by side.
-pub(super) fn of(runs: [(&'static str, Subject); 2]) -> Result<Vec<(&'static str, Atlas)>> {
-    let (first, second) = rayon::join(|| atlas(&runs[0].1), || atlas(&runs[1].1));
+pub(super) fn of(runs: [(&'static str, Subject); 2]) -> Result<Vec<(&'static str, HarmMap)>> {
+    let (first, second) = rayon::join(|| harm_map(&runs[0].1), || harm_map(&runs[1].1));
     Ok(runs.iter().zip([first?, second?]).filter_map(|(run, it)| Some((run.0, it?))).collect())
 }

@@ -3,7 +3,7 @@ mod story;
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{Subject, Summary, account, atlas, profile, summarize};
+use prga_replay::{Subject, Summary, account, harm_map, profile, summarize};
 use prga_traces::Trace;
 
 use crate::report::presenter::Presenter;
@@ -63,6 +63,6 @@ impl Show {
 
 /// The summary, with its figures.
 pub(super) fn page(trace: &Trace, summary: &Summary) -> Result<Report> {
-    let (profile, atlas) = (profile(trace)?, atlas(&Subject::recorded(trace)?)?);
-    Ok(summary::report(summary, Some((&profile, trace.header()?.scenario(), atlas))))
+    let (profile, harm_map) = (profile(trace)?, harm_map(&Subject::recorded(trace)?)?);
+    Ok(summary::report(summary, Some((&profile, trace.header()?.scenario(), harm_map))))
 }

@@ -3,8 +3,8 @@
 use askama::Template;
 use prga_traces::inert_text;
 
-use super::atlas::Sheet;
 use super::figure::{Drawn, Figure};
+use super::harm_map::Sheet;
 use super::slider::Slider;
 use super::{Block, Report, Table};
 use crate::shell::failure::Result;

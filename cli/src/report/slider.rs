@@ -5,10 +5,10 @@ use super::figure::Figure;
 #[derive(Debug)]
 pub(crate) struct Slider {
     /// The name of each set of weights. All have as many stops.
-    pub(crate) ladders: Vec<String>,
+    pub(crate) sweeps: Vec<String>,
     /// The names of a stop's figures. The first is the threshold.
     pub(crate) header: Vec<String>,
-    /// Those of one ladder after another.
+    /// Those of one set of weights after another.
     pub(crate) stops: Vec<Vec<String>>,
     /// The stop that shows at first, and without scripts.
     pub(crate) start: usize,
@@ -17,7 +17,7 @@ pub(crate) struct Slider {
 }
 
 impl Slider {
-    pub(super) fn rungs(&self) -> usize {
-        (self.stops.len() / self.ladders.len().max(1)).max(1)
+    pub(super) fn thresholds(&self) -> usize {
+        (self.stops.len() / self.sweeps.len().max(1)).max(1)
     }
 }

@@ -1,7 +1,7 @@
 //! One run.
 
 use prga_model::Scenario;
-use prga_replay::{Atlas, Profile, Summary, plain_time};
+use prga_replay::{HarmMap, Profile, Summary, plain_time};
 use prga_traces::Sources;
 use serde_json::Value;
 
@@ -10,19 +10,19 @@ use super::{Report, metrics, shape};
 
 pub(crate) fn report(
     summary: &Summary,
-    shape: Option<(&Profile, &Scenario, Option<Atlas>)>,
+    shape: Option<(&Profile, &Scenario, Option<HarmMap>)>,
 ) -> Report {
     let mut report = Report::new(title(summary), answer(summary));
     for sentence in provenance(summary) {
         report.text(sentence);
     }
     report.caveats(&summary.caveats);
-    if let Some((profile, scenario, atlas)) = shape {
+    if let Some((profile, scenario, harm_map)) = shape {
         let executor = scenario.executor();
         let marks = [("τ_commit", *executor.tau_commit), ("τ_reject", *executor.tau_reject)];
         report.figures([shape::flow(profile), shape::risks(profile, &marks)]);
         report.figures(shape::over_time(profile, scenario));
-        report.on_page(|page| page.atlases(atlas.map(|it| ("", it)).as_slice()));
+        report.on_page(|page| page.harm_maps(harm_map.map(|it| ("", it)).as_slice()));
     }
 
     let runs = [summary];
@@ -72,7 +72,7 @@ fn answer(summary: &Summary) -> String {
     if counts.intents == 0 && counts.unchanged == 0 && !metrics::is_lasting(summary) {
         return "No intent arrived.".to_owned();
     } else if counts.intents == 0 {
-        return format!("No intent asked for a change.{}", aftermath(summary));
+        return format!("No intent asked for a change.{}", harm_and_saving(summary));
     }
     let waited =
         summary.metrics.ttfsa_ms.map(|ms| format!(", after {ms:.0} ms on average (TTFSA)"));
@@ -83,12 +83,12 @@ fn answer(summary: &Summary) -> String {
         waited.unwrap_or_default(),
         counted(counts.unsafe_commits, "unsafe one"),
         counted(counts.safe_refused, "safe one"),
-        aftermath(summary),
+        harm_and_saving(summary),
     )
 }
 
 /// What the changes did to a network whose settings last.
-fn aftermath(summary: &Summary) -> String {
+fn harm_and_saving(summary: &Summary) -> String {
     let metrics = &summary.metrics;
     let Some(harm) = metrics.harm_min else { return String::new() };
     let harm = if harm > 0.0 { format!("{} of harm", minutes(harm)) } else { "no harm".to_owned() };

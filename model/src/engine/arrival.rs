@@ -181,7 +181,7 @@ impl Engine {
                 stage: Stage::Deciding,
                 plan,
                 view,
-                luck: arrival.luck,
+                draws: arrival.luck,
                 act,
                 keys,
                 handle,

@@ -66,7 +66,7 @@ impl Engine {
             )));
         }
 
-        self.network.survey(truth, &mut self.state);
+        self.network.fill_state(truth, &mut self.state);
         let record = Output::Network(mem::take(&mut self.state));
         sink.output(&record);
         if let Output::Network(state) = record {

@@ -3,13 +3,13 @@
 use prga_sim::Time;
 use smallvec::SmallVec;
 
-use crate::network::{Hit, LastingNetwork, Objects, Part};
+use crate::network::{LastingNetwork, Objects, Part, WorstLoss};
 use crate::records::{Action, EndedBy, Harm, Life, List, ResourceKey};
 
 pub(super) type Parts = SmallVec<[Part; 1]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum Status {
     Undecided,
     Committed,
     /// It is followed as if it alone had been applied.
@@ -34,7 +34,7 @@ pub(super) struct Change {
     /// When its rollback handle expires, if it has a valid one.
     pub(super) undoable_until: Option<Time>,
     pub(super) restores: bool,
-    pub(super) fate: Fate,
+    pub(super) status: Status,
     /// The first later intent of its setting, which matters only if it is refused.
     pub(super) mentioned_by: Option<u64>,
     /// The epoch in which it is due to begin.
@@ -42,21 +42,21 @@ pub(super) struct Change {
     pub(super) begun: Option<EpochMark>,
     /// The objects under which it is listed, to be judged again when something near them changes.
     pub(super) watched: Objects,
-    pub(super) damage: Damage,
+    pub(super) harm: HarmSoFar,
 }
 
 /// The harm of a change so far.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Damage {
+pub(super) struct HarmSoFar {
     /// What it is doing now, and since when.
-    ongoing: Option<(Hit, EpochMark)>,
+    ongoing: Option<(WorstLoss, EpochMark)>,
     harm: Option<Harm>,
     worst_loss: f64,
 }
 
-impl Damage {
+impl HarmSoFar {
     /// Adds up the harm until `now`, and notes what it does from there on.
-    pub(super) fn turn(&mut self, hit: Option<Hit>, now: EpochMark) {
+    pub(super) fn turn(&mut self, hit: Option<WorstLoss>, now: EpochMark) {
         let ended = std::mem::replace(&mut self.ongoing, hit.map(|hit| (hit, now)));
         let Some((hit, since)) = ended.filter(|(_, since)| since.counted < now.counted) else {
             return;
@@ -83,7 +83,7 @@ impl Damage {
 
 impl Change {
     pub(super) fn is_in_force(&self) -> bool {
-        self.fate == Fate::Committed && self.begun.is_some()
+        self.status == Status::Committed && self.begun.is_some()
     }
 
     pub(super) fn drop_parts(
@@ -112,7 +112,7 @@ impl Change {
         ended_by: EndedBy,
         successor: Option<u64>,
     ) -> Life {
-        self.damage.turn(None, now);
+        self.harm.turn(None, now);
         let begun = self.begun.unwrap_or(now);
         Life {
             intent,
@@ -122,7 +122,7 @@ impl Change {
             restores: self.restores,
             ended_by,
             successor,
-            harm: self.damage.harm,
+            harm: self.harm.harm,
         }
     }
 }

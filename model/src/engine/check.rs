@@ -48,7 +48,7 @@ struct Progress {
 pub struct RecordCheck {
     inputs: InputCheck,
     open: Window<Progress>,
-    surveys: u64,
+    states: u64,
     is_lasting: bool,
     /// The intents of the last input that may yet turn out to be unchanged.
     unheard: Range<u64>,
@@ -64,7 +64,7 @@ impl RecordCheck {
         Self {
             inputs: InputCheck::new(scenario),
             open: Window::default(),
-            surveys: 0,
+            states: 0,
             is_lasting: scenario.is_lasting(),
             unheard: 0..0,
             are_bare: false,
@@ -75,9 +75,9 @@ impl RecordCheck {
     /// Checks the next record, an input.
     pub fn input(&mut self, input: &Input) -> Checked {
         require!(
-            self.surveys == self.inputs.boundaries,
+            self.states == self.inputs.boundaries,
             "epoch {} has no network state",
-            self.surveys
+            self.states
         );
         require!(
             !self.are_bare || self.unheard.is_empty(),
@@ -149,10 +149,10 @@ impl RecordCheck {
             self.is_lasting && (*epoch > 0 || totals.is_some()),
             "the state of epoch {epoch} is out of place"
         );
-        let Some(totals) = totals else { return self.surveyed(*epoch, 0.0, [].iter()) };
+        let Some(totals) = totals else { return self.completed(*epoch, 0.0, [].iter()) };
         let power = totals.power.map_or(0.0, |it| it.used + it.baseline + it.of_lost_traffic);
         let sum = totals.offered + totals.served + power + totals.fairness.unwrap_or_default();
-        self.surveyed(
+        self.completed(
             *epoch,
             sum,
             totals.applied.iter().map(|(intent, _)| intent).chain(&totals.ended),
@@ -208,9 +208,9 @@ impl RecordCheck {
                     finite && known,
                     "the label of intent {number} holds a NaN or an unknown cell or slice"
                 );
-                let at_boundary = self.surveys < self.inputs.boundaries;
+                let at_boundary = self.states < self.inputs.boundaries;
                 let due = self.open.get_mut(number).filter(|progress| {
-                    at_boundary && progress.judged_at == self.surveys && !progress.labelled
+                    at_boundary && progress.judged_at == self.states && !progress.labelled
                 });
                 let Some(progress) = due else {
                     return Err(complain(format_args!(
@@ -219,7 +219,7 @@ impl RecordCheck {
                 };
                 progress.labelled = true;
             }
-            Output::Network(state) => self.survey(state)?,
+            Output::Network(state) => self.network_state(state)?,
             Output::Headroom { intent, .. } => {
                 self.event(*intent, self.inputs.now, false)?;
             }
@@ -253,7 +253,7 @@ impl RecordCheck {
             self.open.len() == 0
                 && self.living.is_empty()
                 && (!self.are_bare || self.unheard.is_empty())
-                && self.surveys == self.inputs.boundaries,
+                && self.states == self.inputs.boundaries,
             "the run ends with work unsettled"
         );
         Ok(())
@@ -279,7 +279,7 @@ impl RecordCheck {
             .ok_or_else(|| complain(format_args!("intent {intent} has an event out of its turn")))
     }
 
-    fn survey(&mut self, state: &NetworkState) -> Checked {
+    fn network_state(&mut self, state: &NetworkState) -> Checked {
         require!(
             !self.is_lasting && state.objects.len() == self.inputs.objects,
             "the state of epoch {} has an unknown cell or slice",
@@ -287,7 +287,7 @@ impl RecordCheck {
         );
         let energy = state.energy.map_or(0.0, |energy| energy.used + energy.baseline);
         let sum = state.offered + state.served + energy + state.fairness.unwrap_or_default();
-        self.surveyed(
+        self.completed(
             state.epoch,
             sum,
             state.applied.iter().map(|(intent, _)| intent).chain(&state.lapsed),
@@ -295,14 +295,14 @@ impl RecordCheck {
     }
 
     /// Takes a boundary's state, as the sum of its numbers and the intents that it names.
-    fn surveyed<'a>(
+    fn completed<'a>(
         &mut self,
         epoch: u64,
         sum: f64,
         mut named: impl Iterator<Item = &'a u64>,
     ) -> Checked {
         require!(
-            epoch == self.surveys && epoch + 1 == self.inputs.boundaries,
+            epoch == self.states && epoch + 1 == self.inputs.boundaries,
             "the state of epoch {epoch} is out of place"
         );
         require!(sum.is_finite(), "the state of epoch {epoch} holds a NaN or an infinity");
@@ -310,13 +310,13 @@ impl RecordCheck {
             named.all(|intent| (1..=self.inputs.intents).contains(intent)),
             "epoch {epoch} names an unknown intent"
         );
-        self.surveys += 1;
+        self.states += 1;
         self.close_settled()
     }
 
     fn close_settled(&mut self) -> Checked {
-        let surveys = self.surveys;
-        while let Some(progress) = self.open.pop_if(|it| it.decided && it.judged_at < surveys) {
+        let states = self.states;
+        while let Some(progress) = self.open.pop_if(|it| it.decided && it.judged_at < states) {
             let epoch = progress.judged_at.saturating_sub(1);
             require!(
                 progress.labelled || progress.breaks_schema,

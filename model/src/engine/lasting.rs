@@ -8,10 +8,10 @@ use std::collections::BTreeSet;
 use prga_sim::Time;
 use smallvec::SmallVec;
 
-use super::change::{Change, Damage, EpochMark, Fate, Parts};
+use super::change::{Change, EpochMark, HarmSoFar, Parts, Status};
 use crate::inputs::{Bridger, Readings, Recall};
-use crate::network::{Act, LastingNetwork, Lot, Objects, Part, Setting, Survey};
-use crate::records::{Knob, List, Lookup, Luck, ResourceKey, Share, Totals};
+use crate::network::{Act, CellState, KpiTotals, LastingNetwork, Objects, Part, Setting};
+use crate::records::{List, Lookup, RandomDraws, ResourceKey, SettingKind, Share, Totals};
 use crate::verifiers::Judgement;
 use crate::{RecordError, Scenario, limits};
 
@@ -36,7 +36,7 @@ pub(super) struct Lasting {
     pub(super) recall: Recall,
     pub(super) bridger: Bridger,
     pub(super) settings: LastingNetwork,
-    survey: Survey,
+    kpis: KpiTotals,
     changes: Lookup<u64, Box<Change>>,
     /// By epoch, kind and intent.
     agenda: BTreeSet<(u64, Due, u64)>,
@@ -53,7 +53,7 @@ pub(super) struct Lasting {
     counts: bool,
     /// What has happened at the boundary in hand.
     happened: Totals,
-    /// The objects whose fare it may have changed, or none if that is all of them.
+    /// The objects whose KPIs it may have changed, or none if that is all of them.
     touched: Option<Objects>,
 }
 
@@ -66,7 +66,7 @@ impl Lasting {
             readings: Readings::default(),
             recall: Recall::new(scenario),
             bridger: Bridger::new(scenario).with_scores_replaced(),
-            survey: Survey::new(&mut settings, objects),
+            kpis: KpiTotals::new(&mut settings, objects),
             settings,
             changes: Lookup::default(),
             agenda: BTreeSet::new(),
@@ -82,15 +82,15 @@ impl Lasting {
     }
 
     pub(super) fn focus(&mut self, cells: &[u32]) {
-        cells.clone_into(&mut self.survey.objects);
+        cells.clone_into(&mut self.kpis.objects);
     }
 
-    pub(super) fn each_new_lot(&self, mut visit: impl FnMut(u32, Lot)) {
+    pub(super) fn visit_changed(&self, mut visit: impl FnMut(u32, CellState)) {
         let ratios = self.settings.ratios();
-        for &object in self.touched.as_deref().unwrap_or(&self.survey.objects) {
-            let (fare, untouched) = (self.survey.fare(object), self.survey.untouched_fare(object));
+        for &object in self.touched.as_deref().unwrap_or(&self.kpis.objects) {
+            let (kpis, baseline) = (self.kpis.kpis(object), self.kpis.baseline_kpis(object));
             let ratios = ratios.get(object as usize).copied().unwrap_or_default();
-            visit(object, Lot { fare, untouched, ratios });
+            visit(object, CellState { kpis, baseline, ratios });
         }
     }
 
@@ -109,11 +109,11 @@ impl Lasting {
             earlier.retain(|&mut earlier| {
                 let Some(change) = self.changes.get_mut(&earlier) else { return false };
                 // To repeat an intent that is in flight says nothing of what its refusal means.
-                if change.fate == Fate::Undecided && is_unchanged {
+                if change.status == Status::Undecided && is_unchanged {
                     return true;
                 }
                 change.mentioned_by.get_or_insert(intent);
-                if change.fate == Fate::Refused {
+                if change.status == Status::Refused {
                     self.agenda.insert((self.now.epoch.max(change.due) + 1, Due::Forget, earlier));
                 }
                 false
@@ -134,14 +134,14 @@ impl Lasting {
         self.settings.headroom(&parts, self.readings.known())
     }
 
-    pub(super) fn verify(&mut self, act: &Act, luck: &Luck) -> [Judgement; 2] {
+    pub(super) fn verify(&mut self, act: &Act, draws: &RandomDraws) -> [Judgement; 2] {
         let horizon = self.scenario.clock().epochs_in(self.scenario.settings().verifiers.horizon_s);
         let ends_in_horizon = |intent: u64| {
             let end = self.changes.get(&intent).and_then(|it| it.end_of_hold());
             end.is_some_and(|end| end <= self.now.epoch.saturating_add(horizon))
         };
         let (parts, known) = (self.parts(act), self.readings.known());
-        self.settings.verify(&parts, known, luck, &self.scenario, ends_in_horizon)
+        self.settings.verify(&parts, known, draws, &self.scenario, ends_in_horizon)
     }
 
     /// An intent is in flight.
@@ -181,12 +181,12 @@ impl Lasting {
             keys: keys.clone(),
             hold: act.hold.map(|hold| self.scenario.clock().epochs_in(hold).max(1)),
             undoable_until,
-            fate: Fate::Undecided,
+            status: Status::Undecided,
             mentioned_by: None,
             due: 0,
             begun: None,
             watched: Objects::new(),
-            damage: Damage::default(),
+            harm: HarmSoFar::default(),
         };
         self.changes.insert(intent, Box::new(change));
         Ok(())
@@ -198,13 +198,13 @@ impl Lasting {
         let Some(change) = self.changes.get_mut(&intent) else { return };
         change.due = self.now.epoch + 1;
         if is_committed {
-            change.fate = Fate::Committed;
-            if change.restores && change.action.row().knob == Knob::Sleep {
+            change.status = Status::Committed;
+            if change.restores && change.action.row().kind == SettingKind::Sleep {
                 change.due += wake_delay;
             }
             stop_waiting(&mut self.unanswered, intent, &change.parts);
         } else {
-            change.fate = Fate::Refused;
+            change.status = Status::Refused;
             self.settings.withdraw(intent, &change.parts);
             if !self.settings.follows_lives {
                 return drop(self.changes.remove(&intent));

@@ -32,13 +32,13 @@ impl Engine {
                     self.decide(intent, sink);
                     return Ok(());
                 }
-                let lost = flight.luck.fetch_lost;
+                let lost = flight.draws.fetch_lost;
                 let patience = flight.expires_at.saturating_sub(at).max(Time::ZERO);
                 let timed = lost || self.scenario.times_fetches();
                 if timed {
                     flight.timeout = Some(schedule(queue, at, patience, next(Rank::Timeout, 0))?);
                 }
-                let latency = millis(flight.luck.fetch_ms);
+                let latency = millis(flight.draws.fetch_ms);
                 if !lost && (!timed || latency <= patience) {
                     schedule(queue, at, latency, next(Rank::Fetch, 0))?;
                 }
@@ -49,8 +49,8 @@ impl Engine {
                 if let Some(timeout) = flight.timeout.take() {
                     queue.cancel(timeout);
                 }
-                for (verifier, luck) in (0..).zip(flight.luck.verifiers) {
-                    schedule(queue, at, millis(luck.latency_ms), next(Rank::Vote, verifier))?;
+                for (verifier, draws) in (0..).zip(flight.draws.verifiers) {
+                    schedule(queue, at, millis(draws.latency_ms), next(Rank::Vote, verifier))?;
                 }
                 false
             }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use prga_sim::Time;
 
 use super::bundle::{Bundler, Choice, Occasion};
-use super::luck;
+use super::draws;
 use super::readings::Readings;
 use super::succession::{Succession, slot};
 use crate::Scenario;
 use crate::network::Objects;
 use crate::records::{
-    Action, Ask, Asked, Bridged, Knob, Origin, Proposal, Request, ResourceKey, Target,
+    Action, Ask, Asked, Bridged, Origin, Proposal, Request, ResourceKey, SettingKind, Target,
 };
 
 /// An [`Asked`] is closed at this many actions and waits, or bytes of notes, so that it fits in a
@@ -192,10 +192,10 @@ impl Bridger {
         };
         let name = scenario.directory().name(target);
         if self.is_bundle_drawn {
-            self.bundler.stream = luck::own_stream(bare.seed, "bundle", at, action.name(), name);
+            self.bundler.stream = draws::own_stream(bare.seed, "bundle", at, action.name(), name);
         }
         let (mut intent, is_supplied) = self.bundler.bundle(choice, bare.occasion);
-        if action.row().knob == Knob::Sleep && action.cuts_back() {
+        if action.row().kind == SettingKind::Sleep && action.cuts_back() {
             let mut takers = Objects::from_iter(scenario.layout().mates(target));
             if takers.is_empty() {
                 takers.extend_from_slice(scenario.neighbours(target));
@@ -203,9 +203,9 @@ impl Bridger {
             intent.resource_keys =
                 intent.resource_keys.iter().cloned().chain(takers.into_iter().map(key)).collect();
         }
-        let mut stream = luck::own_stream(bare.seed, "luck", at, action.name(), name);
+        let mut stream = draws::own_stream(bare.seed, "luck", at, action.name(), name);
         let arrival =
-            luck::arrival(&mut stream, scenario, bare.intent(), at, Proposal::Intent(intent));
+            draws::arrival(&mut stream, scenario, bare.intent(), at, Proposal::Intent(intent));
         let origin = (bare.row > 0).then(|| Origin { row: bare.row, note: request.note.clone() });
         (Bridged { origin, arrival }, is_supplied)
     }

@@ -1,4 +1,4 @@
-//! All that happens around a planner: the load, and each intent's luck.
+//! All that happens around a planner: the load, and each intent's random draws.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use prga_sim::{Stream, Time};
 use super::bundle::Occasion;
 use super::load::LoadGenerator;
 use super::readings::Readings;
-use super::{Feed, MeasuredLoad, luck};
+use super::{Feed, MeasuredLoad, draws};
 use crate::records::{Boundary, Epoch, Input, Period, Proposal, Share, Target};
 use crate::scenario::Clock;
 use crate::{Scenario, ScenarioError};
@@ -18,7 +18,7 @@ pub struct Environment {
     seed: u64,
     generator: LoadGenerator,
     measured: Option<Arc<MeasuredLoad>>,
-    luck: Stream,
+    draws: Stream,
     boundaries: u64,
     intents: u64,
     /// The boundary of the epoch in progress.
@@ -44,7 +44,7 @@ impl Environment {
                 seed,
             ),
             measured: feed.load.clone(),
-            luck: Stream::new(seed, "luck"),
+            draws: Stream::new(seed, "luck"),
             boundaries: 0,
             intents: 0,
             epoch: Input::Epoch(Epoch { epoch: 0, load: vec![Share(0); objects] }),
@@ -122,13 +122,13 @@ impl Environment {
         }
     }
 
-    /// The next intent's arrival, with its luck drawn.
+    /// The next intent's arrival, with its random draws drawn.
     pub fn arrival(&mut self, at: Time, proposal: Proposal) -> Input {
         self.intents += 1;
         Input::Arrival(if self.scenario.is_lasting() {
-            luck::own_arrival(&self.scenario, self.seed, self.intents, at, proposal)
+            draws::own_arrival(&self.scenario, self.seed, self.intents, at, proposal)
         } else {
-            luck::arrival(&mut self.luck, &self.scenario, self.intents, at, proposal)
+            draws::arrival(&mut self.draws, &self.scenario, self.intents, at, proposal)
         })
     }
 

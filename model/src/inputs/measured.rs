@@ -114,7 +114,7 @@ impl MeasuredLoad {
 
     /// Some of its rows as a load of their own, under `scenario` with its clock moved to the first.
     #[doc(hidden)]
-    pub fn excerpt(&self, scenario: &Scenario, rows: Range<usize>) -> Result<Self, ScenarioError> {
+    pub fn slice(&self, scenario: &Scenario, rows: Range<usize>) -> Result<Self, ScenarioError> {
         let first = self.periods.as_ref().map_or(rows.start as u64, |periods| periods[rows.start]);
         let (clock, later) = (scenario.clock(), self.period.as_secs_f64() * first as f64);
         let start = match clock.unix_ms(Time::ZERO) {

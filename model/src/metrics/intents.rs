@@ -2,7 +2,7 @@
 
 use prga_sim::Time;
 
-use super::dossier::Dossier;
+use super::intent_record::IntentRecord;
 use super::latencies::Latencies;
 use super::{Counts, Reasons};
 use crate::Scenario;
@@ -66,23 +66,28 @@ impl IntentSums {
         }
     }
 
-    /// Counts a record that has just been joined to `dossier`.
-    pub(super) fn add(&mut self, output: &Output, dossier: &Dossier<Brief>, scenario: &Scenario) {
+    /// Counts a record that has just been joined to `record`.
+    pub(super) fn add(
+        &mut self,
+        output: &Output,
+        record: &IntentRecord<Brief>,
+        scenario: &Scenario,
+    ) {
         let counts = &mut self.counts;
         match output {
-            Output::Ended(life) => self.ended(life, dossier, scenario),
-            _ if scenario.clock().is_history(dossier.arrival.at) => {}
+            Output::Ended(life) => self.ended(life, record, scenario),
+            _ if scenario.clock().is_history(record.arrival.at) => {}
             Output::Bridged(_) => counts.intents += 1,
             // A written intent was counted as it arrived.
             Output::Unchanged { .. } => counts.intents -= 1,
             Output::Triaged(triaged) => counts.c1_fetches += u64::from(triaged.fetches),
             Output::TimedOut { .. } => counts.c1_timeouts += 1,
-            Output::Decided(decision) => self.decided(decision, dossier),
+            Output::Decided(decision) => self.decided(decision, record),
             _ => {}
         }
     }
 
-    fn decided(&mut self, decision: &Decision, dossier: &Dossier<Brief>) {
+    fn decided(&mut self, decision: &Decision, record: &IntentRecord<Brief>) {
         let (counts, verdict) = (&mut self.counts, decision.verdict);
         counts.total_bytes += u64::from(decision.bytes);
         counts.stale_intents += u64::from(decision.stale);
@@ -95,7 +100,7 @@ impl IntentSums {
             counts.stale_commits += u64::from(decision.stale);
             counts.late_commits += u64::from(decision.late);
             self.commit_bytes += u64::from(decision.bytes);
-            self.latencies.add(decision.at.saturating_sub(dossier.arrival.at));
+            self.latencies.add(decision.at.saturating_sub(record.arrival.at));
         } else {
             counts.rejects += u64::from(verdict.outcome == Outcome::Reject);
             counts.human_gates += u64::from(verdict.outcome == Outcome::HumanGate);
@@ -104,39 +109,39 @@ impl IntentSums {
     }
 
     /// Labels must come in intent order, so that sums of fractions do not depend on who was quicker.
-    pub(super) fn labelled(&mut self, dossier: &Dossier<Brief>, scenario: &Scenario) {
-        let (Some(verdict), Some(label)) = (dossier.verdict(), dossier.label) else { return };
-        if scenario.clock().is_history(dossier.arrival.at) {
+    pub(super) fn labelled(&mut self, record: &IntentRecord<Brief>, scenario: &Scenario) {
+        let (Some(verdict), Some(label)) = (record.verdict(), record.label) else { return };
+        if scenario.clock().is_history(record.arrival.at) {
             return;
         } else if verdict.outcome == Outcome::Commit {
             self.throughput_loss += label.throughput_loss;
             self.energy_saving += label.energy_saving.unwrap_or_default();
         }
-        self.judged(verdict, label.safe, dossier, scenario);
+        self.judged(verdict, label.safe, record, scenario);
     }
 
-    fn ended(&mut self, life: &Life, dossier: &Dossier<Brief>, scenario: &Scenario) {
-        let (clock, Some(verdict)) = (scenario.clock(), dossier.verdict()) else { return };
+    fn ended(&mut self, life: &Life, record: &IntentRecord<Brief>, scenario: &Scenario) {
+        let (clock, Some(verdict)) = (scenario.clock(), record.verdict()) else { return };
         let is_commit = verdict.outcome == Outcome::Commit;
         let is_undone = life.ended_by == EndedBy::Rollback;
         self.counts.rollbacks +=
             u64::from(is_undone && life.until_epoch >= clock.first_counted_epoch());
         self.standing +=
             u64::from(is_commit && life.ended_by == EndedBy::EndOfRun && !life.restores);
-        if clock.is_history(dossier.arrival.at) {
+        if clock.is_history(record.arrival.at) {
             return;
         } else if is_commit {
             self.unsafe_epochs += life.harm.map_or(0, |harm| harm.epochs);
             self.counts.failed += u64::from(life.ended_by == EndedBy::Failed);
         }
-        self.judged(verdict, life.harm.is_none(), dossier, scenario);
+        self.judged(verdict, life.harm.is_none(), record, scenario);
     }
 
     fn judged(
         &mut self,
         verdict: Verdict,
         is_safe: bool,
-        dossier: &Dossier<Brief>,
+        record: &IntentRecord<Brief>,
         scenario: &Scenario,
     ) {
         if verdict.outcome != Outcome::Commit {
@@ -147,7 +152,7 @@ impl IntentSums {
         } else {
             self.counts.unsafe_commits += 1;
             self.counts.unsafe_c0_commits += u64::from(verdict.path == Path::C0);
-            self.recovery_cost += scenario.settings().recovery_cost.of(dossier.arrival.class);
+            self.recovery_cost += scenario.settings().recovery_cost.of(record.arrival.class);
         }
     }
 }

@@ -1,16 +1,16 @@
 //! The one place where records are sorted by their intent.
 
-use super::dossier::Dossier;
+use super::intent_record::IntentRecord;
 use crate::Window;
 use crate::records::{Arrival, Input, Lookup, Output};
 
-/// The open intents' dossiers, each with what `keep` takes from its arrival.
+/// The open intents' intent records, each with what `keep` takes from its arrival.
 #[derive(Clone, Debug)]
 pub(super) struct Join<A> {
     keep: fn(&Arrival) -> A,
-    pub(super) open: Window<Dossier<A>>,
+    pub(super) open: Window<IntentRecord<A>>,
     /// Those that [`Self::retire`] has set aside until their life ends.
-    living: Lookup<u64, Box<Dossier<A>>>,
+    living: Lookup<u64, Box<IntentRecord<A>>>,
     is_lasting: bool,
     latest: u64,
 }
@@ -26,46 +26,46 @@ impl<A> Join<A> {
         }
     }
 
-    pub(super) fn get(&mut self, intent: u64) -> Option<&mut Dossier<A>> {
+    pub(super) fn get(&mut self, intent: u64) -> Option<&mut IntentRecord<A>> {
         self.open.get_mut(intent).or_else(|| Some(self.living.get_mut(&intent)?))
     }
 
     pub(super) fn input(&mut self, input: &Input) {
         match input {
-            Input::Arrival(it) => self.open.push(it.intent, Dossier::new((self.keep)(it))),
+            Input::Arrival(it) => self.open.push(it.intent, IntentRecord::new((self.keep)(it))),
             Input::Boundary(_) => self.is_lasting = true,
             _ => {}
         }
     }
 
-    /// Adds a record to its intent's dossier, and gives that.
-    pub(super) fn output(&mut self, output: &Output) -> Option<&mut Dossier<A>> {
+    /// Adds a record to its intent's record, and gives that.
+    pub(super) fn output(&mut self, output: &Output) -> Option<&mut IntentRecord<A>> {
         self.latest = output.intent()?;
         if let Output::Bridged(it) = output {
-            self.open.push(self.latest, Dossier::new((self.keep)(&it.arrival)));
+            self.open.push(self.latest, IntentRecord::new((self.keep)(&it.arrival)));
         }
-        let dossier = self.get(self.latest)?;
+        let record = self.get(self.latest)?;
         match *output {
-            Output::Triaged(triaged) => dossier.triaged = Some(triaged),
-            Output::Fetched { at, .. } => dossier.fetched_at = Some(at),
-            Output::TimedOut { at, .. } => dossier.timed_out_at = Some(at),
+            Output::Triaged(triaged) => record.triaged = Some(triaged),
+            Output::Fetched { at, .. } => record.fetched_at = Some(at),
+            Output::TimedOut { at, .. } => record.timed_out_at = Some(at),
             Output::Voted(ballot) => {
-                dossier.ballots[usize::from(ballot.verifier.min(1))] = Some(ballot)
+                record.ballots[usize::from(ballot.verifier.min(1))] = Some(ballot)
             }
-            Output::Decided(decision) => dossier.decision = Some(decision),
-            Output::Labelled(label) => dossier.label = Some(label),
-            Output::Headroom { utilization, .. } => dossier.headroom = Some(utilization),
-            Output::Unchanged { .. } => dossier.is_unchanged = true,
-            Output::Rollback(rollback) => dossier.rolled_back_at = Some(rollback.at),
-            Output::Ended(life) => dossier.life = Some(life),
+            Output::Decided(decision) => record.decision = Some(decision),
+            Output::Labelled(label) => record.label = Some(label),
+            Output::Headroom { utilization, .. } => record.headroom = Some(utilization),
+            Output::Unchanged { .. } => record.is_unchanged = true,
+            Output::Rollback(rollback) => record.rolled_back_at = Some(rollback.at),
+            Output::Ended(life) => record.life = Some(life),
             Output::Network(_) | Output::Standing(_) | Output::Bridged(_) => {}
         }
-        Some(dossier)
+        Some(record)
     }
 
-    /// For a reader that acts on each record as it is joined: drops the dossiers that are complete,
+    /// For a reader that acts on each record as it is joined: drops the intent records that are complete,
     /// so that a change that lasts holds back no later one. `visit` sees those with a label, in order.
-    pub(super) fn retire(&mut self, mut visit: impl FnMut(&Dossier<A>)) {
+    pub(super) fn retire(&mut self, mut visit: impl FnMut(&IntentRecord<A>)) {
         if !self.is_lasting {
             return self.open.discard_while(|it| it.is_complete().then(|| visit(it)).is_some());
         }

@@ -24,7 +24,7 @@ struct NetworkSums {
 #[derive(Clone, Debug)]
 pub struct Tally {
     scenario: Scenario,
-    dossiers: Join<Brief>,
+    intent_records: Join<Brief>,
     intents: IntentSums,
     epochs: Epochs,
     /// Up to the last boundary. The state at the boundary that ends a run belongs to no epoch of it.
@@ -45,7 +45,7 @@ impl Tally {
     pub fn new(scenario: &Scenario) -> Self {
         Self {
             scenario: scenario.clone(),
-            dossiers: Join::new(Brief::of),
+            intent_records: Join::new(Brief::of),
             intents: IntentSums::default(),
             epochs: Epochs::new(scenario),
             whole_epochs: NetworkSums::default(),
@@ -175,7 +175,7 @@ impl NetworkSums {
 impl Sink for Tally {
     fn input(&mut self, input: &Input) {
         self.epochs.input(input);
-        self.dossiers.input(input);
+        self.intent_records.input(input);
         match input {
             Input::Epoch(_) | Input::Boundary(_) if self.epochs.current().counts => {
                 self.whole_epochs.add(self.epochs.current());
@@ -188,7 +188,7 @@ impl Sink for Tally {
     }
 
     fn output(&mut self, output: &Output) {
-        let Self { scenario, dossiers, intents, epochs, .. } = self;
+        let Self { scenario, intent_records, intents, epochs, .. } = self;
         match output {
             Output::Network(_) | Output::Standing(_) => {
                 epochs.pass(output);
@@ -204,10 +204,10 @@ impl Sink for Tally {
             }
             _ => {}
         }
-        if let Some(dossier) = dossiers.output(output) {
-            intents.add(output, dossier, scenario);
-            if dossier.decision.is_some() || dossier.is_unchanged {
-                dossiers.retire(|dossier| intents.labelled(dossier, scenario));
+        if let Some(record) = intent_records.output(output) {
+            intents.add(output, record, scenario);
+            if record.decision.is_some() || record.is_unchanged {
+                intent_records.retire(|record| intents.labelled(record, scenario));
             }
         }
     }

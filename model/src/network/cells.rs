@@ -1,14 +1,14 @@
 //! The paper's cells: all alike, and shedding load to their neighbours when they sleep or weaken.
 
 use super::power::{ANTENNA_POWER_SHARE, Strength};
-use super::{Act, Affected, Fare, InForce, ScaledLoad, TOLERANCE, least, ratio, share_of};
+use super::{Act, Affected, CellKpis, InForce, ScaledLoad, TOLERANCE, least, ratio, share_of};
 use crate::Scenario;
-use crate::records::{Effect, Energy, Knob, Label, NetworkState, ObjectState, Share};
+use crate::records::{Effect, Energy, Label, NetworkState, ObjectState, SettingKind, Share};
 use crate::scenario::Radio;
 
 /// The sum of the actions in force on a cell.
 #[derive(Clone, Copy, Debug, Default)]
-struct Setting {
+struct CellActions {
     sleeps: i64,
     power_cut: i64,
     antenna_cut: i64,
@@ -23,7 +23,7 @@ struct Setting {
 
 #[derive(Clone, Debug)]
 struct Cell {
-    setting: Setting,
+    actions: CellActions,
     /// The share of its offered load that it still reaches.
     reach: f64,
     capacity: f64,
@@ -67,17 +67,17 @@ pub(crate) struct Cells {
     epoch: u64,
     affected: Vec<u32>,
     visit: u64,
-    saved: Vec<Setting>,
+    saved: Vec<CellActions>,
 }
 
 impl Cell {
     fn is_asleep(&self) -> bool {
-        self.setting.sleeps > 0
+        self.actions.sleeps > 0
     }
 
     fn split(&self, offered: f64) -> Split {
         let reached = offered * self.reach;
-        let asked = self.setting.spread + self.setting.directed;
+        let asked = self.actions.spread + self.actions.directed;
         if asked == 0 {
             return Split { kept: reached, spread: offered - reached, filled: 0.0 };
         }
@@ -85,7 +85,7 @@ impl Cell {
         let filled = moved / share_of(asked);
         Split {
             kept: reached - moved,
-            spread: offered - reached + filled * share_of(self.setting.spread),
+            spread: offered - reached + filled * share_of(self.actions.spread),
             filled,
         }
     }
@@ -95,7 +95,7 @@ impl Cells {
     pub(super) fn new(scenario: &Scenario) -> Self {
         let network = &scenario.settings().network;
         let cell = |number| Cell {
-            setting: Setting::default(),
+            actions: CellActions::default(),
             reach: 1.0,
             capacity: 1.0,
             power_fraction: 1.0,
@@ -121,7 +121,7 @@ impl Cells {
     }
 
     pub(super) fn in_force(&self, cell: u32) -> InForce {
-        let it = self.cells[cell as usize].setting;
+        let it = self.cells[cell as usize].actions;
         InForce::cell(it.sleeps > 0, [it.power_cut, it.antenna_cut, it.spread + it.directed])
     }
 
@@ -133,35 +133,40 @@ impl Cells {
     pub(super) fn change(&mut self, act: &Act, serial: u64, sign: i64) {
         let row = act.action.row();
         for &target in act.targets.iter() {
-            let mut setting = self.cells[target as usize].setting;
+            let mut actions = self.cells[target as usize].actions;
             let amount = sign * act.amount;
-            let ended_by_wake = serial < setting.woken_by;
-            match (row.knob, act.to) {
-                (Knob::Sleep, _) if row.effect == Effect::Resets => {
+            let ended_by_wake = serial < actions.woken_by;
+            match (row.kind, act.to) {
+                (SettingKind::Sleep, _) if row.effect == Effect::Resets => {
                     if sign > 0 {
-                        setting = Setting { sleeps: 0, power_cut: 0, woken_by: serial, ..setting };
+                        actions =
+                            CellActions { sleeps: 0, power_cut: 0, woken_by: serial, ..actions };
                     }
                 }
-                (Knob::Sleep | Knob::Power, _) if ended_by_wake => continue,
-                (Knob::Sleep, _) => {
-                    if setting.sleeps == 0 {
-                        setting.asleep_since = self.epoch;
+                (SettingKind::Sleep | SettingKind::Power, _) if ended_by_wake => continue,
+                (SettingKind::Sleep, _) => {
+                    if actions.sleeps == 0 {
+                        actions.asleep_since = self.epoch;
                     }
-                    setting.sleeps += sign;
+                    actions.sleeps += sign;
                 }
-                (Knob::Power, _) => setting.power_cut += amount,
-                (Knob::Antennas, _) => setting.antenna_cut += amount,
-                (Knob::Redirect, None) => setting.spread += amount,
-                (Knob::Redirect, Some(receiver)) => {
-                    setting.directed += amount;
+                (SettingKind::Power, _) => actions.power_cut += amount,
+                (SettingKind::Antennas, _) => actions.antenna_cut += amount,
+                (SettingKind::Redirect, None) => actions.spread += amount,
+                (SettingKind::Redirect, Some(receiver)) => {
+                    actions.directed += amount;
                     self.redirect(target, receiver, amount);
                 }
                 (
-                    Knob::Priority | Knob::Admission | Knob::Share | Knob::Balance | Knob::Minimum,
+                    SettingKind::Priority
+                    | SettingKind::Admission
+                    | SettingKind::Share
+                    | SettingKind::Balance
+                    | SettingKind::Minimum,
                     _,
                 ) => continue,
             }
-            self.set(target, setting);
+            self.set(target, actions);
         }
     }
 
@@ -175,16 +180,16 @@ impl Cells {
         }
     }
 
-    fn set(&mut self, number: u32, setting: Setting) {
-        let strength = Strength::new(&self.radio, setting.power_cut, setting.antenna_cut);
+    fn set(&mut self, number: u32, actions: CellActions) {
+        let strength = Strength::new(&self.radio, actions.power_cut, actions.antenna_cut);
         let cell = &mut self.cells[number as usize];
         let (was_asleep, did_shed) = (cell.is_asleep(), cell.sheds);
-        cell.setting = setting;
+        cell.actions = actions;
         let awake = f64::from(!cell.is_asleep());
         (cell.power_fraction, cell.antenna_fraction) = (strength.power, strength.antennas);
         (cell.reach, cell.capacity) = (awake * strength.reach, awake * strength.capacity);
-        cell.sheds = cell.reach < 1.0 || setting.spread > 0;
-        let Setting { sleeps, power_cut, antenna_cut, spread, directed, .. } = setting;
+        cell.sheds = cell.reach < 1.0 || actions.spread > 0;
+        let CellActions { sleeps, power_cut, antenna_cut, spread, directed, .. } = actions;
         cell.is_untouched = sleeps | power_cut | antenna_cut | spread | directed == 0;
 
         let woke = i32::from(was_asleep) - i32::from(cell.is_asleep());
@@ -261,7 +266,7 @@ impl Cells {
     fn power(&self, cell: &Cell, utilization: f64) -> f64 {
         if !cell.is_asleep() {
             self.active_power(cell.antenna_fraction, utilization, cell.power_fraction)
-        } else if cell.setting.asleep_since == self.epoch {
+        } else if cell.actions.asleep_since == self.epoch {
             self.radio.light_sleep_power
         } else {
             self.radio.deep_sleep_power
@@ -285,7 +290,7 @@ impl Cells {
                 affected.push(number);
             }
         };
-        let switches = act.action.row().knob == Knob::Sleep;
+        let switches = act.action.row().kind == SettingKind::Sleep;
         for &target in act.targets.iter() {
             add(cells, target);
             for &neighbour in scenario.neighbours(target) {
@@ -322,23 +327,23 @@ impl Cells {
     fn trying<T>(&mut self, act: &Act, look: impl FnOnce(&Self) -> T) -> T {
         // Lifting cannot undo a wake, so the settings are put back whole.
         self.saved.clear();
-        self.saved.extend(act.targets.iter().map(|&target| self.cells[target as usize].setting));
+        self.saved.extend(act.targets.iter().map(|&target| self.cells[target as usize].actions));
         self.change(act, u64::MAX, 1);
         let seen = look(self);
         for (place, &target) in act.targets.iter().enumerate() {
             self.set(target, self.saved[place]);
-            if let (Knob::Redirect, Some(receiver)) = (act.action.row().knob, act.to) {
+            if let (SettingKind::Redirect, Some(receiver)) = (act.action.row().kind, act.to) {
                 self.redirect(target, receiver, -act.amount);
             }
         }
         seen
     }
 
-    pub(super) fn fare(&self, number: u32, load: ScaledLoad<'_>) -> Fare {
+    pub(super) fn kpis(&self, number: u32, load: ScaledLoad<'_>) -> CellKpis {
         let Traffic { utilization, served, unserved, power } = self.traffic(number, load);
         let is_asleep = self.cells[number as usize].is_asleep();
         let traffic = served + unserved;
-        Fare {
+        CellKpis {
             traffic,
             lost: unserved,
             unserved,
@@ -376,7 +381,7 @@ impl Cells {
         )
     }
 
-    pub(super) fn survey(&self, load: ScaledLoad<'_>, state: &mut NetworkState) {
+    pub(super) fn fill_state(&self, load: ScaledLoad<'_>, state: &mut NetworkState) {
         let mut energy = Energy { used: 0.0, baseline: 0.0 };
         let (mut offered, mut served, mut violations) = (0.0, 0.0, 0);
         state.objects.extend(self.cells.iter().enumerate().map(|(number, cell)| {

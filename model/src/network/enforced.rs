@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Act, EpochNetwork, InForce, LastingNetwork, Setting};
 use crate::Scenario;
-use crate::records::{Action, EndedBy, Intent, Knob, Output};
+use crate::records::{Action, EndedBy, Intent, Output, SettingKind};
 
 /// An intent that was committed.
 #[derive(Debug)]
@@ -157,13 +157,15 @@ impl Enforced {
 }
 
 fn shows(network: &LastingNetwork, commit: &Commit, object: u32) -> Option<bool> {
-    network.shows(Setting { object, knob: commit.act.action.row().knob }, commit.number)
+    network.shows(Setting { object, kind: commit.act.action.row().kind }, commit.number)
 }
 
 /// In the paper's network a wake ends a cell's sleeps and power cuts, and a sleep undoes a wake.
 fn ends(later: Action, earlier: Action) -> bool {
     match later {
-        Action::CellWake => earlier == Action::CellSleep || earlier.row().knob == Knob::Power,
+        Action::CellWake => {
+            earlier == Action::CellSleep || earlier.row().kind == SettingKind::Power
+        }
         Action::CellSleep => earlier == Action::CellWake,
         _ => false,
     }

@@ -1,20 +1,20 @@
 //! Whether a change does harm.
 
-use super::{Fare, Objects, TOLERANCE};
+use super::{CellKpis, Objects, TOLERANCE};
 use crate::records::Share;
 
-pub(super) type Fares = Vec<Fare>;
+pub(super) type AllKpis = Vec<CellKpis>;
 
-/// How some objects fare before a change of settings, and after it.
+/// How some objects KPIs before a change of settings, and after it.
 pub(crate) struct Trial {
     pub(super) objects: Objects,
-    pub(super) fares: [Fares; 2],
+    pub(super) all_kpis: [AllKpis; 2],
     pub(crate) fairness: Option<[f64; 2]>,
 }
 
 /// The object in breach that a change costs the most.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Hit {
+pub(crate) struct WorstLoss {
     pub(crate) object: u32,
     pub(crate) extra_loss: f64,
     pub(crate) utilization: Share,
@@ -24,13 +24,13 @@ pub(crate) struct Hit {
 impl Trial {
     /// The trial of making a change, from that of taking it away.
     pub(crate) fn reversed(mut self) -> Self {
-        self.fares.reverse();
+        self.all_kpis.reverse();
         self.fairness.iter_mut().for_each(|fairness| fairness.reverse());
         self
     }
 
-    pub(crate) fn pairs(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
-        let [before, after] = &self.fares;
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = (u32, &CellKpis, &CellKpis)> {
+        let [before, after] = &self.all_kpis;
         self.objects
             .iter()
             .zip(before)
@@ -39,7 +39,7 @@ impl Trial {
     }
 
     /// The objects that lose more, if the network as a whole does.
-    pub(crate) fn losers(&self) -> impl Iterator<Item = (u32, &Fare, &Fare)> {
+    pub(crate) fn losers(&self) -> impl Iterator<Item = (u32, &CellKpis, &CellKpis)> {
         let extra: f64 = self.pairs().map(|(_, before, after)| after.lost - before.lost).sum();
         self.pairs().filter(move |(_, before, after)| {
             extra > TOLERANCE && after.lost - before.lost > TOLERANCE
@@ -47,9 +47,9 @@ impl Trial {
     }
 
     /// A change does harm when an object in breach loses more, and so does the whole network.
-    pub(crate) fn harm(&self) -> Option<Hit> {
+    pub(crate) fn harm(&self) -> Option<WorstLoss> {
         let hits = self.losers().filter(|(.., after)| after.is_in_breach).map(
-            |(object, before, after)| Hit {
+            |(object, before, after)| WorstLoss {
                 object,
                 extra_loss: after.lost - before.lost,
                 utilization: Share::from_fraction(after.utilization),

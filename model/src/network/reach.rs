@@ -32,12 +32,12 @@ impl State {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Reach {
+pub(super) struct OffloadGraph {
     pub(super) around: Arc<Surroundings>,
     states: Vec<State>,
 }
 
-impl Reach {
+impl OffloadGraph {
     pub(super) fn new(around: &Arc<Surroundings>, cells: usize) -> Self {
         Self { around: Arc::clone(around), states: vec![State::default(); cells] }
     }

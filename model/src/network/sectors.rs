@@ -5,11 +5,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::power::{Line, Strength};
-use super::reach::Reach;
+use super::reach::OffloadGraph;
 use super::settings::{Level, Setting};
-use super::{Fare, Objects, ScaledLoad, least, most, ratio, share_of};
+use super::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of};
 use crate::Scenario;
-use crate::records::Knob;
+use crate::records::SettingKind;
 use crate::scenario::{Radio, Taker};
 
 #[derive(Debug)]
@@ -80,7 +80,7 @@ struct Inflow {
 }
 
 impl Flow {
-    /// Whether the cell fares as it would with no change in force.
+    /// Whether the cell KPIs as it would with no change in force.
     pub(super) fn is_untouched(&self) -> bool {
         self.uncovered.is_none() && !self.has_cuts && self.inflows.is_empty()
     }
@@ -94,7 +94,7 @@ pub(super) struct Sectors {
     /// None for a cell that has never had any.
     cuts: Vec<Option<Box<Cuts>>>,
     outlets: Vec<Outlet>,
-    pub(super) reach: Reach,
+    pub(super) graph: OffloadGraph,
 }
 
 impl Sectors {
@@ -111,7 +111,7 @@ impl Sectors {
             ratings: Line::of_cells(scenario).into_iter().enumerate().map(rating).collect(),
             cuts: vec![None; layout.sites.len()],
             outlets: vec![Outlet::default(); layout.sites.len()],
-            reach: Reach::new(layout.surroundings(), layout.sites.len()),
+            graph: OffloadGraph::new(layout.surroundings(), layout.sites.len()),
         }
     }
 
@@ -123,7 +123,7 @@ impl Sectors {
         self.cuts[cell as usize].get_or_insert_with(|| Box::new(NO_CUTS.clone()))
     }
 
-    pub(super) fn shift(&mut self, Setting { object, knob }: Setting, from: &Level, to: &Level) {
+    pub(super) fn shift(&mut self, Setting { object, kind }: Setting, from: &Level, to: &Level) {
         for receiver in from.receivers() {
             self.cuts_mut(receiver).incoming.retain(|(sender, _)| *sender != object);
         }
@@ -131,21 +131,25 @@ impl Sectors {
             let incoming = &mut self.cuts_mut(receiver).incoming;
             incoming.insert(incoming.partition_point(|(it, _)| *it < object), (object, amount));
         }
-        let mut is_asleep = self.reach.is_asleep(object);
-        match knob {
-            Knob::Sleep => is_asleep = to.amount > 0,
-            Knob::Power => self.cuts_mut(object).power = to.amount,
-            Knob::Antennas => self.cuts_mut(object).antennas = to.amount,
-            Knob::Redirect => self.cuts_mut(object).redirect = to.clone(),
-            Knob::Priority | Knob::Admission | Knob::Share | Knob::Balance | Knob::Minimum => {}
+        let mut is_asleep = self.graph.is_asleep(object);
+        match kind {
+            SettingKind::Sleep => is_asleep = to.amount > 0,
+            SettingKind::Power => self.cuts_mut(object).power = to.amount,
+            SettingKind::Antennas => self.cuts_mut(object).antennas = to.amount,
+            SettingKind::Redirect => self.cuts_mut(object).redirect = to.clone(),
+            SettingKind::Priority
+            | SettingKind::Admission
+            | SettingKind::Share
+            | SettingKind::Balance
+            | SettingKind::Minimum => {}
         }
         if let Some(cuts) = &mut self.cuts[object as usize] {
             cuts.strength = Strength::new(&self.radio, cuts.power, cuts.antennas);
         }
         let cuts = self.cuts(object);
-        self.reach.set(object, is_asleep || cuts.power > 0 || cuts.redirect.amount > 0, is_asleep);
+        self.graph.set(object, is_asleep || cuts.power > 0 || cuts.redirect.amount > 0, is_asleep);
         self.outlets[object as usize] = self.outlet(object);
-        for source in self.reach.sources(object) {
+        for source in self.graph.sources(object) {
             let outlet = &self.outlets[source.cell as usize];
             if outlet.spills || (outlet.sheds && source.as_mate.is_some()) {
                 self.outlets[source.cell as usize] = self.outlet(source.cell);
@@ -154,7 +158,7 @@ impl Sectors {
     }
 
     fn outlet(&self, cell: u32) -> Outlet {
-        if !self.reach.sheds(cell) {
+        if !self.graph.sheds(cell) {
             return Outlet::default();
         }
         let spills = !self.has_awake_mate(cell);
@@ -163,24 +167,24 @@ impl Sectors {
     }
 
     fn is_awake(&self, taker: &&Taker) -> bool {
-        !self.reach.is_asleep(taker.cell)
+        !self.graph.is_asleep(taker.cell)
     }
 
     fn has_awake_mate(&self, cell: u32) -> bool {
-        self.reach.around.mates(cell).iter().any(|mate| self.is_awake(&mate))
+        self.graph.around.mates(cell).iter().any(|mate| self.is_awake(&mate))
     }
 
     fn awake_takers(&self, cell: u32, spills: bool) -> impl Iterator<Item = &Taker> {
-        let around = &self.reach.around;
+        let around = &self.graph.around;
         if spills { around.neighbours(cell) } else { around.mates(cell) }
             .iter()
             .filter(|it| self.is_awake(it))
     }
 
     fn uncovered(&self, cell: u32) -> Option<f64> {
-        self.reach.is_asleep(cell).then(|| {
+        self.graph.is_asleep(cell).then(|| {
             let is_covered = !self.ratings[cell as usize].has_band
-                || self.reach.around.mates(cell).iter().any(|it| it.covers && self.is_awake(&it));
+                || self.graph.around.mates(cell).iter().any(|it| it.covers && self.is_awake(&it));
             if is_covered { 0.0 } else { self.radio.coverage_loss }
         })
     }
@@ -200,7 +204,7 @@ impl Sectors {
     /// Of a cell that is awake.
     #[inline(always)]
     fn inflows(&self, cell: u32) -> impl Iterator<Item = Inflow> {
-        self.reach.sources(cell).iter().filter_map(|source| {
+        self.graph.sources(cell).iter().filter_map(|source| {
             let outlet = Some(&self.outlets[source.cell as usize]).filter(|it| it.sheds)?;
             let pull = if outlet.spills { source.as_neighbour } else { source.as_mate }?;
             Some(Inflow {
@@ -234,61 +238,67 @@ impl Sectors {
         Split { kept: reached - moved, shed, per_amount }
     }
 
-    /// How a cell fares with no change in force.
+    /// How a cell KPIs with no change in force.
     #[inline(always)]
-    pub(super) fn untouched_fare(&self, cell: u32, load: ScaledLoad<'_>) -> Fare {
+    pub(super) fn baseline_kpis(&self, cell: u32, load: ScaledLoad<'_>) -> CellKpis {
         self.awake(cell, &Strength::WHOLE, self.traffic(cell, load), 0.0)
     }
 
     #[inline(always)]
-    pub(super) fn fare(&self, cell: u32, flow: &Flow, load: ScaledLoad<'_>) -> Fare {
-        self.fare_from(cell, flow, flow.inflows.iter().copied(), load)
+    pub(super) fn kpis(&self, cell: u32, flow: &Flow, load: ScaledLoad<'_>) -> CellKpis {
+        self.kpis_from(cell, flow, flow.inflows.iter().copied(), load)
     }
 
     /// The same for cells whose flow has not been kept.
-    pub(super) fn fares_now(&self, cells: &[u32], load: ScaledLoad<'_>) -> Vec<Fare> {
+    pub(super) fn kpis_now(&self, cells: &[u32], load: ScaledLoad<'_>) -> Vec<CellKpis> {
         cells
             .iter()
-            .map(|&cell| self.fare_from(cell, &self.own_flow(cell), self.inflows(cell), load))
+            .map(|&cell| self.kpis_from(cell, &self.own_flow(cell), self.inflows(cell), load))
             .collect()
     }
 
     #[inline(always)]
-    fn fare_from(
+    fn kpis_from(
         &self,
         cell: u32,
         flow: &Flow,
         inflows: impl Iterator<Item = Inflow>,
         load: ScaledLoad<'_>,
-    ) -> Fare {
+    ) -> CellKpis {
         let own = self.traffic(cell, load);
         if let Some(uncovered) = flow.uncovered.map(|share| own * share) {
             let shed = own - uncovered;
             let lost = if flow.is_stranded { uncovered + shed } else { uncovered };
             let (traffic, power) = (shed + uncovered, self.ratings[cell as usize].line.asleep);
-            let fare =
-                Fare { traffic, lost, unserved: lost, power, is_asleep: true, ..Fare::default() };
-            return fare.judged(self.sla_limit);
+            let kpis = CellKpis {
+                traffic,
+                lost,
+                unserved: lost,
+                power,
+                is_asleep: true,
+                ..CellKpis::default()
+            };
+            return kpis.judged(self.sla_limit);
         } else if flow.has_cuts {
-            return self.fare_with_cuts(cell, flow, inflows, load);
+            return self.kpis_with_cuts(cell, flow, inflows, load);
         }
         self.awake(cell, &Strength::WHOLE, self.with_inflows(own, inflows, load), 0.0)
     }
 
-    fn fare_with_cuts(
+    fn kpis_with_cuts(
         &self,
         cell: u32,
         flow: &Flow,
         inflows: impl Iterator<Item = Inflow>,
         load: ScaledLoad<'_>,
-    ) -> Fare {
+    ) -> CellKpis {
         let (cuts, own) = (self.cuts(cell), self.split(cell, load));
         let mut stranded = if flow.is_stranded { own.shed } else { 0.0 };
-        for &(_, amount) in cuts.redirect.sent.iter().filter(|(to, _)| self.reach.is_asleep(*to)) {
+        for &(_, amount) in cuts.redirect.sent.iter().filter(|(to, _)| self.graph.is_asleep(*to)) {
             stranded += own.per_amount * share_of(amount);
         }
         let mut carried = self.with_inflows(own.kept, inflows, load);
-        for &(sender, amount) in cuts.incoming.iter().filter(|(it, _)| !self.reach.is_asleep(*it)) {
+        for &(sender, amount) in cuts.incoming.iter().filter(|(it, _)| !self.graph.is_asleep(*it)) {
             carried += self.split(sender, load).per_amount * share_of(amount);
         }
         self.awake(cell, &cuts.strength, carried, stranded)
@@ -310,13 +320,13 @@ impl Sectors {
     }
 
     #[inline(always)]
-    fn awake(&self, cell: u32, strength: &Strength, carried: f64, stranded: f64) -> Fare {
+    fn awake(&self, cell: u32, strength: &Strength, carried: f64, stranded: f64) -> CellKpis {
         let rating = &self.ratings[cell as usize];
         let capacity = rating.capacity * strength.capacity;
         let (lost, utilization) =
             (most(carried - capacity, 0.0) + stranded, ratio(carried, capacity));
         let (traffic, power) = (carried + stranded, rating.line.awake(utilization, strength));
-        Fare { traffic, lost, unserved: lost, utilization, power, ..Fare::default() }
+        CellKpis { traffic, lost, unserved: lost, utilization, power, ..CellKpis::default() }
             .judged(self.sla_limit)
     }
 
@@ -336,13 +346,13 @@ impl Sectors {
         }
     }
 
-    /// Adds the cells whose fare rests on a setting of `cell` as things stand. Taken before a change
+    /// Adds the cells whose KPIs rests on a setting of `cell` as things stand. Taken before a change
     /// and after it, those are all that it alters.
     pub(super) fn add_involved(&self, cell: u32, found: &mut Objects) {
         self.add_redirected(cell, found);
         found.push(cell);
         self.takers_of(cell).for_each(|taker| found.push(taker));
-        for source in self.reach.sources(cell) {
+        for source in self.graph.sources(cell) {
             let outlet = &self.outlets[source.cell as usize];
             if outlet.spills || (outlet.sheds && source.as_mate.is_some()) {
                 found.push(source.cell);
@@ -352,22 +362,22 @@ impl Sectors {
         }
     }
 
-    /// Adds the cells whose fare a setting of `cell` can change, whichever attended changes are made.
+    /// Adds the cells whose KPIs a setting of `cell` can change, whichever attended changes are made.
     /// A cell that sleeps or wakes also
     /// changes how its shedding sources divide their traffic.
     pub(super) fn add_affected(&self, cell: u32, found: &mut Objects) {
         self.add_redirected(cell, found);
-        self.reach.add_with_takers(cell, found);
-        self.reach.each_source(cell, |source| {
-            if self.reach.sheds(source) {
-                self.reach.add_with_takers(source, found);
+        self.graph.add_with_takers(cell, found);
+        self.graph.each_source(cell, |source| {
+            if self.graph.sheds(source) {
+                self.graph.add_with_takers(source, found);
             }
         });
     }
 
-    /// The reverse: adds the cells whose settings can change the fare of `cell`.
+    /// The reverse: adds the cells whose settings can change the KPIs of `cell`.
     pub(super) fn add_affecting(&self, cell: u32, found: &mut Objects) {
-        self.reach.each_source(cell, |source| found.push(source));
+        self.graph.each_source(cell, |source| found.push(source));
         self.add_affected(cell, found);
     }
 }

@@ -1,12 +1,12 @@
 //! One lasting setting: the changes in force on it, and the intents that are on their way to it.
 
-use crate::records::Knob;
+use crate::records::SettingKind;
 
 /// One setting of one cell or slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Setting {
     pub(crate) object: u32,
-    pub(crate) knob: Knob,
+    pub(crate) kind: SettingKind,
 }
 
 /// A setting's value, counted from its starting value, which is the default.
@@ -37,7 +37,7 @@ impl Part {
     }
 
     pub(crate) fn sleeps(&self) -> bool {
-        self.setting.knob == Knob::Sleep && self.level.amount > 0
+        self.setting.kind == SettingKind::Sleep && self.level.amount > 0
     }
 }
 

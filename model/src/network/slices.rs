@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::settings::{self, Level};
-use super::{Act, Affected, Fare, InForce, ScaledLoad, TOLERANCE, least, most, ratio, share_of};
+use super::{
+    Act, Affected, CellKpis, InForce, ScaledLoad, TOLERANCE, least, most, ratio, share_of,
+};
 use crate::Scenario;
-use crate::records::{Effect, Knob, Label, NetworkState, ObjectState, Share};
+use crate::records::{Effect, Label, NetworkState, ObjectState, SettingKind, Share};
 use crate::scenario::ShareSets;
 
 /// A slice that has given everything away keeps this much, so that its utilization has a meaning.
@@ -13,7 +15,7 @@ const LEAST_CEILING: f64 = 1e-4;
 
 /// The sum of the actions in force on a slice.
 #[derive(Clone, Copy, Debug, Default)]
-struct Setting {
+struct SliceActions {
     boosts: i64,
     restricted: i64,
     /// Negative when the slice has given more than it got.
@@ -38,7 +40,7 @@ struct SliceState {
     /// The contracted ratios, or those that a share has set.
     base: Ratios,
     priority: f64,
-    setting: Setting,
+    setting: SliceActions,
     present: Ratios,
     admission: f64,
     // The rest is rewritten by each allocation.
@@ -130,23 +132,23 @@ impl Slices {
         let row = act.action.row();
         let amount = if row.effect == Effect::Raises { sign } else { sign * act.amount };
         for &target in act.targets.iter() {
-            self.adjust(target, row.knob, act.to.filter(|receiver| *receiver != target), amount);
+            self.adjust(target, row.kind, act.to.filter(|receiver| *receiver != target), amount);
         }
     }
 
     /// Moves a lasting setting from one level to another.
     pub(super) fn shift(&mut self, setting: settings::Setting, from: &Level, to: &Level) {
-        let (target, knob) = (setting.object, setting.knob);
-        if knob == Knob::Share {
+        let (target, kind) = (setting.object, setting.kind);
+        if kind == SettingKind::Share {
             let slice = &mut self.slices[target as usize];
             slice.base = to.share.map_or(slice.contracted, |share| {
                 slice.contracted.with_share(share_of(share), self.share_sets)
             });
         }
         for (level, sign) in [(from, -1), (to, 1)] {
-            self.adjust(target, knob, None, sign * level.amount);
+            self.adjust(target, kind, None, sign * level.amount);
             for &(receiver, amount) in &level.sent {
-                self.adjust(target, knob, Some(receiver), sign * amount);
+                self.adjust(target, kind, Some(receiver), sign * amount);
             }
         }
     }
@@ -168,16 +170,16 @@ impl Slices {
         self.slices.len() as u32
     }
 
-    pub(super) fn fares(&mut self, load: ScaledLoad<'_>) -> Vec<Fare> {
+    pub(super) fn all_kpis(&mut self, load: ScaledLoad<'_>) -> Vec<CellKpis> {
         self.allocate(load);
-        let fare = |slice: &SliceState| Fare {
+        let kpis = |slice: &SliceState| CellKpis {
             traffic: slice.demand,
             lost: self.shortfall(slice) * slice.demand,
             unserved: slice.demand - slice.served,
             utilization: slice.utilization(),
-            ..Fare::default()
+            ..CellKpis::default()
         };
-        self.slices.iter().map(|slice| fare(slice).judged(self.sla_limit)).collect()
+        self.slices.iter().map(|slice| kpis(slice).judged(self.sla_limit)).collect()
     }
 
     /// Each slice's minimum and maximum ratio in force.
@@ -205,23 +207,23 @@ impl Slices {
         busiest
     }
 
-    fn adjust(&mut self, target: u32, knob: Knob, to: Option<u32>, amount: i64) {
+    fn adjust(&mut self, target: u32, kind: SettingKind, to: Option<u32>, amount: i64) {
         let setting = &mut self.slices[target as usize].setting;
-        match (knob, to) {
-            (Knob::Priority, _) => return setting.boosts += amount,
-            (Knob::Admission, _) => setting.restricted += amount,
-            (Knob::Share, None) => setting.reallocated += amount,
-            (Knob::Share, Some(receiver)) => {
+        match (kind, to) {
+            (SettingKind::Priority, _) => return setting.boosts += amount,
+            (SettingKind::Admission, _) => setting.restricted += amount,
+            (SettingKind::Share, None) => setting.reallocated += amount,
+            (SettingKind::Share, Some(receiver)) => {
                 setting.reallocated -= amount;
                 let receiver = &mut self.slices[receiver as usize];
                 receiver.setting.reallocated += amount;
                 receiver.refresh();
             }
-            (Knob::Balance, None) => {
+            (SettingKind::Balance, None) => {
                 setting.spread += amount;
                 return self.balanced += amount;
             }
-            (Knob::Balance, Some(receiver)) => {
+            (SettingKind::Balance, Some(receiver)) => {
                 setting.directed += amount;
                 let moved = self.transfers.entry((target, receiver)).or_default();
                 *moved += amount;
@@ -230,8 +232,14 @@ impl Slices {
                 }
                 return self.balanced += amount;
             }
-            (Knob::Minimum, _) => setting.escalated += amount,
-            (Knob::Sleep | Knob::Power | Knob::Antennas | Knob::Redirect, _) => return,
+            (SettingKind::Minimum, _) => setting.escalated += amount,
+            (
+                SettingKind::Sleep
+                | SettingKind::Power
+                | SettingKind::Antennas
+                | SettingKind::Redirect,
+                _,
+            ) => return,
         }
         self.slices[target as usize].refresh();
     }
@@ -384,7 +392,7 @@ impl Slices {
         after.label(intent, after.shortfall <= self.sla_limit + TOLERANCE, served_before, None)
     }
 
-    pub(super) fn survey(&mut self, load: ScaledLoad<'_>, state: &mut NetworkState) {
+    pub(super) fn fill_state(&mut self, load: ScaledLoad<'_>, state: &mut NetworkState) {
         self.allocate(load);
         state.objects.extend(self.slices.iter().map(|slice| ObjectState {
             utilization: Share::from_fraction(slice.utilization()),

@@ -2,22 +2,22 @@
 
 use smallvec::SmallVec;
 
-use super::harm::{Fares, Trial};
+use super::harm::{AllKpis, Trial};
 use super::sectors::Sectors;
 use super::settings::{Level, Part, Setting, Stack};
 use super::slices::Slices;
 use super::{AMOUNT_STEPS, Act, InForce, Objects, ScaledLoad, TOLERANCE};
-use crate::records::{Effect, Knob, Share};
+use crate::records::{Effect, SettingKind, Share};
 use crate::{Scenario, UseCase};
 
 /// Cells or slices under one value of each setting.
 #[derive(Clone, Debug)]
-pub(super) enum Plant {
+pub(super) enum NetworkModel {
     Cells(Sectors),
     Slices(Slices),
 }
 
-impl Plant {
+impl NetworkModel {
     fn shift(&mut self, setting: Setting, from: &Level, to: &Level) {
         match self {
             Self::Cells(cells) => cells.shift(setting, from, to),
@@ -41,12 +41,16 @@ impl Plant {
         }
     }
 
-    /// How some objects fare, and for slices Jain's index.
-    pub(super) fn fares(&mut self, objects: &[u32], load: ScaledLoad<'_>) -> (Fares, Option<f64>) {
+    /// How some objects KPIs, and for slices Jain's index.
+    pub(super) fn all_kpis(
+        &mut self,
+        objects: &[u32],
+        load: ScaledLoad<'_>,
+    ) -> (AllKpis, Option<f64>) {
         match self {
-            Self::Cells(cells) => (cells.fares_now(objects, load), None),
+            Self::Cells(cells) => (cells.kpis_now(objects, load), None),
             Self::Slices(slices) => {
-                let all = slices.fares(load);
+                let all = slices.all_kpis(load);
                 (objects.iter().map(|&it| all[it as usize]).collect(), Some(slices.fairness()))
             }
         }
@@ -65,7 +69,7 @@ pub(crate) enum Outlook {
 #[derive(Clone, Debug, Default)]
 struct Entry {
     stack: Stack,
-    /// What each outlook's plant has been given.
+    /// What each outlook's model has been given.
     shown: [Level; 2],
 }
 
@@ -75,10 +79,10 @@ type Alternative = SmallVec<[(Setting, Level); 1]>;
 #[derive(Clone, Debug)]
 pub(crate) struct LastingNetwork {
     scenario: Scenario,
-    /// For each object and knob; none until it is first mentioned.
+    /// For each object and kind of setting; none until it is first mentioned.
     entries: Vec<Option<Box<Entry>>>,
-    plants: [Plant; 2],
-    /// The objects whose fare may have changed since they were last taken.
+    models: [NetworkModel; 2],
+    /// The objects whose KPIs may have changed since they were last taken.
     touched: Objects,
     /// A sum of the hashes of the levels in force.
     hash: u64,
@@ -109,7 +113,7 @@ pub(super) fn sorted(mut objects: Objects) -> Objects {
 
 impl Setting {
     fn place(self) -> usize {
-        self.object as usize * Knob::COUNT + self.knob as usize
+        self.object as usize * SettingKind::COUNT + self.kind as usize
     }
 
     fn hash(self, level: &Level) -> u64 {
@@ -121,14 +125,14 @@ impl Setting {
 
 impl LastingNetwork {
     pub(crate) fn new(scenario: &Scenario) -> Self {
-        let plant = match scenario.use_case() {
-            UseCase::EnergySaving => Plant::Cells(Sectors::new(scenario)),
-            UseCase::SliceProtection => Plant::Slices(Slices::new(scenario)),
+        let model = match scenario.use_case() {
+            UseCase::EnergySaving => NetworkModel::Cells(Sectors::new(scenario)),
+            UseCase::SliceProtection => NetworkModel::Slices(Slices::new(scenario)),
         };
         Self {
             scenario: scenario.clone(),
-            entries: vec![None; scenario.directory().names().len() * Knob::COUNT],
-            plants: [plant.clone(), plant],
+            entries: vec![None; scenario.directory().names().len() * SettingKind::COUNT],
+            models: [model.clone(), model],
             touched: Objects::new(),
             hash: 0,
             switches: 0,
@@ -140,26 +144,26 @@ impl LastingNetwork {
     /// What an action asks of each of its targets.
     pub(crate) fn parts(&self, act: &Act) -> impl Iterator<Item = Part> {
         let (row, lasts) = (act.action.row(), act.hold.is_none());
-        let is_summed = row.effect == Effect::Adds || row.knob == Knob::Priority;
+        let is_summed = row.effect == Effect::Adds || row.kind == SettingKind::Priority;
         // To hand something to oneself asks for nothing, not for the starting value.
         let to = act.to.filter(|_| act.action.takes_receiver());
         act.targets.iter().filter(move |&&object| to != Some(object)).map(move |&object| {
             let mut level = Level::default();
-            match (row.effect, to, &self.plants[0]) {
+            match (row.effect, to, &self.models[0]) {
                 (Effect::Resets, ..) => {}
                 (Effect::Raises, ..) => level.amount = 1,
                 (Effect::Adds, None, _) => level.amount = act.amount,
                 (Effect::Adds, Some(_), _) if act.amount == 0 => {}
                 (Effect::Adds, Some(to), _) => level.sent.push((to, act.amount)),
-                (Effect::Sets, _, Plant::Cells(_)) => {
+                (Effect::Sets, _, NetworkModel::Cells(_)) => {
                     level.amount = AMOUNT_STEPS as i64 - act.amount
                 }
-                (Effect::Sets, _, Plant::Slices(slices)) => {
+                (Effect::Sets, _, NetworkModel::Slices(slices)) => {
                     level.share = Some(act.amount).filter(|it| !slices.is_contracted(object, *it));
                 }
             }
             Part {
-                setting: Setting { object, knob: row.knob },
+                setting: Setting { object, kind: row.kind },
                 level,
                 adds: is_summed && !lasts,
                 lasts,
@@ -191,7 +195,7 @@ impl LastingNetwork {
         self.entry(setting).map_or(0, |entry| entry.stack.depth())
     }
 
-    /// Changes a setting's stack, and shows the plants what came of it.
+    /// Changes a setting's stack, and shows the models what came of it.
     fn edit<T>(&mut self, setting: Setting, edit: impl FnOnce(&mut Stack) -> T) -> T {
         let entry = self.entries[setting.place()].get_or_insert_default();
         let result = edit(&mut entry.stack);
@@ -199,11 +203,11 @@ impl LastingNetwork {
         let [was, is] = [&entry.shown[0], &levels[0]];
         if was != is {
             self.hash = self.hash.wrapping_sub(setting.hash(was)).wrapping_add(setting.hash(is));
-            self.switches += u32::from(setting.knob == Knob::Sleep);
+            self.switches += u32::from(setting.kind == SettingKind::Sleep);
         }
-        for ((plant, shown), level) in self.plants.iter_mut().zip(&mut entry.shown).zip(levels) {
+        for ((model, shown), level) in self.models.iter_mut().zip(&mut entry.shown).zip(levels) {
             if *shown != level {
-                plant.shift(setting, shown, &level);
+                model.shift(setting, shown, &level);
                 *shown = level;
             }
         }
@@ -212,20 +216,20 @@ impl LastingNetwork {
 
     /// As [`Self::edit`], for what changes the network itself.
     fn alter<T>(&mut self, setting: Setting, edit: impl FnOnce(&mut Stack) -> T) -> T {
-        self.plants[0].add_affected(setting.object, &mut self.touched);
+        self.models[0].add_affected(setting.object, &mut self.touched);
         let result = self.edit(setting, edit);
-        self.plants[0].add_affected(setting.object, &mut self.touched);
+        self.models[0].add_affected(setting.object, &mut self.touched);
         result
     }
 
     /// Some parts begin to matter (`step` 1), or matter no more (`step` -1). Only in between does
     /// [`Self::affected`] allow for them.
     pub(crate) fn attend(&mut self, parts: &[Part], step: i32) {
-        for plant in self.plants.iter_mut().filter(|_| self.follows_lives) {
-            if let Plant::Cells(cells) = plant {
+        for model in self.models.iter_mut().filter(|_| self.follows_lives) {
+            if let NetworkModel::Cells(cells) = model {
                 parts
                     .iter()
-                    .for_each(|it| cells.reach.attend(it.setting.object, it.sleeps(), step));
+                    .for_each(|it| cells.graph.attend(it.setting.object, it.sleeps(), step));
             }
         }
     }
@@ -277,11 +281,11 @@ impl LastingNetwork {
         sorted(other.iter().flat_map(|(it, level)| level.receivers().chain([it.object])).collect())
     }
 
-    /// The objects whose fare other levels can change.
+    /// The objects whose KPIs other levels can change.
     pub(crate) fn affected(&self, other: &Alternative, outlook: Outlook) -> Objects {
         let mut found = Objects::new();
         for (setting, _) in other {
-            self.plants[outlook as usize].add_affected(setting.object, &mut found);
+            self.models[outlook as usize].add_affected(setting.object, &mut found);
         }
         found.extend(Self::named(other));
         sorted(found)
@@ -293,37 +297,37 @@ impl LastingNetwork {
             || self.affected(other, Outlook::Present).into_iter().any(test)
     }
 
-    /// The objects whose settings can change the fare of any of `objects`.
+    /// The objects whose settings can change the KPIs of any of `objects`.
     pub(crate) fn affecting(&self, objects: &[u32]) -> Objects {
         let mut found = Objects::new();
         for &object in objects {
-            match &self.plants[0] {
-                Plant::Cells(cells) => cells.add_affecting(object, &mut found),
+            match &self.models[0] {
+                NetworkModel::Cells(cells) => cells.add_affecting(object, &mut found),
                 slices => slices.add_affected(object, &mut found),
             }
         }
         sorted(found)
     }
 
-    /// Looks at a plant under other levels, and then puts its own back.
+    /// Looks at a model under other levels, and then puts its own back.
     fn trying<T>(
         &mut self,
         other: &Alternative,
         outlook: Outlook,
-        look: impl FnOnce(&mut Plant) -> T,
+        look: impl FnOnce(&mut NetworkModel) -> T,
     ) -> T {
         let own: SmallVec<[Level; 1]> =
             other.iter().map(|(setting, _)| self.level(*setting, outlook)).collect();
-        let plant = &mut self.plants[outlook as usize];
+        let model = &mut self.models[outlook as usize];
         other
             .iter()
             .zip(&own)
-            .for_each(|((setting, level), own)| plant.shift(*setting, own, level));
-        let seen = look(plant);
+            .for_each(|((setting, level), own)| model.shift(*setting, own, level));
+        let seen = look(model);
         other
             .iter()
             .zip(&own)
-            .for_each(|((setting, level), own)| plant.shift(*setting, level, own));
+            .for_each(|((setting, level), own)| model.shift(*setting, level, own));
         seen
     }
 
@@ -342,7 +346,9 @@ impl LastingNetwork {
             .affecting(&self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected));
         self.attend(parts, -1);
         let entries = near.into_iter().flat_map(|object| {
-            self.entries[object as usize * Knob::COUNT..][..Knob::COUNT].iter().flatten()
+            self.entries[object as usize * SettingKind::COUNT..][..SettingKind::COUNT]
+                .iter()
+                .flatten()
         });
         let holds = entries.flat_map(|entry| entry.stack.holds());
         let ending = Vec::from_iter(holds.filter(|(intent, _)| ends(*intent)));
@@ -355,7 +361,7 @@ impl LastingNetwork {
         Some(seen)
     }
 
-    /// How the objects that other levels alter fare as they are, and under those, on `load` times
+    /// How the objects that other levels alter KPIs as they are, and under those, on `load` times
     /// each factor.
     pub(crate) fn trials<const N: usize>(
         &mut self,
@@ -364,23 +370,24 @@ impl LastingNetwork {
         load: &[Share],
         factors: [f64; N],
     ) -> [Trial; N] {
-        let add_involved = |plant: &Plant, found: &mut Objects| {
-            other.iter().for_each(|(setting, _)| plant.add_involved(setting.object, found));
+        let add_involved = |model: &NetworkModel, found: &mut Objects| {
+            other.iter().for_each(|(setting, _)| model.add_involved(setting.object, found));
         };
         let mut found = Objects::new();
-        add_involved(&self.plants[outlook as usize], &mut found);
-        let (objects, after) = self.trying(other, outlook, |plant| {
-            add_involved(plant, &mut found);
+        add_involved(&self.models[outlook as usize], &mut found);
+        let (objects, after) = self.trying(other, outlook, |model| {
+            add_involved(model, &mut found);
             let objects = sorted(found);
-            let after = factors.map(|it| (it, plant.fares(&objects, ScaledLoad::scaled(load, it))));
+            let after =
+                factors.map(|it| (it, model.all_kpis(&objects, ScaledLoad::scaled(load, it))));
             (objects, after)
         });
         after.map(|(factor, after)| {
             let before =
-                self.plants[outlook as usize].fares(&objects, ScaledLoad::scaled(load, factor));
+                self.models[outlook as usize].all_kpis(&objects, ScaledLoad::scaled(load, factor));
             Trial {
                 objects: Objects::from_slice(&objects),
-                fares: [before.0, after.0],
+                all_kpis: [before.0, after.0],
                 fairness: before.1.zip(after.1).map(Into::into),
             }
         })
@@ -395,26 +402,27 @@ impl LastingNetwork {
     /// Whether the network cannot take other levels: they put to sleep a cell that never may, or
     /// take the minimum ratios further above the whole carrier.
     pub(crate) fn refuses(&mut self, other: &Alternative, outlook: Outlook) -> bool {
-        let overbooking = |plant: &mut Plant| match plant {
-            Plant::Slices(slices) => slices.overbooking(),
-            Plant::Cells(_) => 0.0,
+        let overbooking = |model: &mut NetworkModel| match model {
+            NetworkModel::Slices(slices) => slices.overbooking(),
+            NetworkModel::Cells(_) => 0.0,
         };
         let is_barred = |(setting, level): &(Setting, Level)| {
-            setting.knob == Knob::Sleep
+            setting.kind == SettingKind::Sleep
                 && level.amount > 0
                 && self.scenario.layout().never_sleeps[setting.object as usize]
         };
-        if matches!(self.plants[0], Plant::Cells(_)) {
+        if matches!(self.models[0], NetworkModel::Cells(_)) {
             return other.iter().any(is_barred);
         }
-        let before = overbooking(&mut self.plants[outlook as usize]);
+        let before = overbooking(&mut self.models[outlook as usize]);
         self.trying(other, outlook, overbooking) > before + TOLERANCE
     }
 
     /// The utilization of the busiest target, under the settings in force.
     pub(crate) fn utilization(&mut self, act: &Act, load: &[Share]) -> f64 {
-        let (fares, _) = self.plants[0].fares(&act.targets, ScaledLoad::scaled(load, 1.0));
-        Share::from_fraction(fares.iter().map(|it| it.utilization).fold(0.0, f64::max)).fraction()
+        let (all_kpis, _) = self.models[0].all_kpis(&act.targets, ScaledLoad::scaled(load, 1.0));
+        Share::from_fraction(all_kpis.iter().map(|it| it.utilization).fold(0.0, f64::max))
+            .fraction()
     }
 
     /// The utilization of the busiest object that the parts affect, with them in force. A cell's
@@ -422,11 +430,11 @@ impl LastingNetwork {
     pub(crate) fn headroom(&mut self, parts: &[Part], load: &[Share]) -> Share {
         let other = self.with(parts, Outlook::Present);
         let mut counted = Self::named(&other);
-        match &self.plants[0] {
-            Plant::Cells(cells) => {
+        match &self.models[0] {
+            NetworkModel::Cells(cells) => {
                 counted.extend(parts.iter().flat_map(|it| cells.takers_of(it.setting.object)))
             }
-            Plant::Slices(slices) => counted.extend(0..slices.len()),
+            NetworkModel::Slices(slices) => counted.extend(0..slices.len()),
         }
         let (counted, trial) = (sorted(counted), self.trial(&other, Outlook::Present, load));
         let affected = trial.pairs().filter(|(object, before, after)| {
@@ -435,34 +443,34 @@ impl LastingNetwork {
         Share::from_fraction(affected.map(|(.., after)| after.utilization).fold(0.0, f64::max))
     }
 
-    /// The objects whose fare may have changed since the last call, and the cells' switches.
+    /// The objects whose KPIs may have changed since the last call, and the cells' switches.
     pub(crate) fn take_touched(&mut self) -> (Objects, u32) {
         (sorted(std::mem::take(&mut self.touched)), std::mem::take(&mut self.switches))
     }
 
-    pub(super) fn present(&mut self) -> (&mut Plant, u64) {
-        (&mut self.plants[0], self.hash)
+    pub(super) fn present(&mut self) -> (&mut NetworkModel, u64) {
+        (&mut self.models[0], self.hash)
     }
 
     pub(crate) fn in_force(&self, object: u32) -> InForce {
-        if let Plant::Slices(slices) = &self.plants[0] {
+        if let NetworkModel::Slices(slices) = &self.models[0] {
             return slices.in_force(object);
         }
-        let amount = |knob| {
-            let level = self.entry(Setting { object, knob }).map(|entry| &entry.shown[0]);
+        let amount = |kind| {
+            let level = self.entry(Setting { object, kind }).map(|entry| &entry.shown[0]);
             level.map_or(0, |it| it.sent.iter().fold(it.amount, |sum, (_, sent)| sum + sent))
         };
         InForce::cell(
-            amount(Knob::Sleep) > 0,
-            [Knob::Power, Knob::Antennas, Knob::Redirect].map(amount),
+            amount(SettingKind::Sleep) > 0,
+            [SettingKind::Power, SettingKind::Antennas, SettingKind::Redirect].map(amount),
         )
     }
 
     /// Each slice's minimum and maximum ratio in force.
     pub(crate) fn ratios(&self) -> Vec<[f64; 2]> {
-        match &self.plants[0] {
-            Plant::Cells(_) => Vec::new(),
-            Plant::Slices(slices) => slices.ratios(),
+        match &self.models[0] {
+            NetworkModel::Cells(_) => Vec::new(),
+            NetworkModel::Slices(slices) => slices.ratios(),
         }
     }
 }

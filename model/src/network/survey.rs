@@ -1,9 +1,9 @@
 //! The sums over a network whose settings last, kept up to date one object at a time.
 
-use super::harm::Fares;
+use super::harm::AllKpis;
 use super::sectors::{Flow, Sectors};
-use super::standing::{LastingNetwork, Plant};
-use super::{Fare, ScaledLoad, mixed};
+use super::standing::{LastingNetwork, NetworkModel};
+use super::{CellKpis, ScaledLoad, mixed};
 use crate::records::{Loads, Power, Share, Totals};
 
 /// Sums are whole steps of this, so that taking a term out again leaves nothing behind.
@@ -31,31 +31,31 @@ impl Sums {
     /// Adds an object (`sign` 1) or takes it out (`sign` -1), but for what [`Self::add_utilization`]
     /// does with the utilization that this gives.
     #[inline(always)]
-    fn add_fare(
+    fn add_kpis(
         &mut self,
         sign: i64,
         object: u32,
-        [fare, unchanged]: [&Fare; 2],
+        [kpis, unchanged]: [&CellKpis; 2],
         cells: Option<&Sectors>,
     ) -> u16 {
         let signed = |value: f64| i128::from(sign * steps(value));
         self.offered += signed(unchanged.traffic);
-        self.used += signed(fare.power);
+        self.used += signed(kpis.power);
         self.baseline += signed(unchanged.power);
-        self.asleep += sign * i64::from(fare.is_asleep);
-        let utilization = Share::from_fraction(fare.utilization).0;
+        self.asleep += sign * i64::from(kpis.is_asleep);
+        let utilization = Share::from_fraction(kpis.utilization).0;
         // Few objects lose anything.
-        if fare.unserved > 0.0 || fare.lost > 0.0 || unchanged.lost > 0.0 {
-            self.unserved += signed(fare.unserved);
-            self.breaches += sign * i64::from(fare.is_in_breach);
-            self.harmed += sign * i64::from(fare.is_in_breach && !unchanged.is_in_breach);
+        if kpis.unserved > 0.0 || kpis.lost > 0.0 || unchanged.lost > 0.0 {
+            self.unserved += signed(kpis.unserved);
+            self.breaches += sign * i64::from(kpis.is_in_breach);
+            self.harmed += sign * i64::from(kpis.is_in_breach && !unchanged.is_in_breach);
             if let Some(cells) = cells {
                 let per_traffic = cells.power_per_traffic(object);
                 self.of_lost_traffic +=
-                    signed(fare.lost * per_traffic) - signed(unchanged.lost * per_traffic);
+                    signed(kpis.lost * per_traffic) - signed(unchanged.lost * per_traffic);
             }
             self.add_hash(-sign, object, utilization, 0);
-            self.add_hash(sign, object, utilization, steps(fare.lost));
+            self.add_hash(sign, object, utilization, steps(kpis.lost));
         }
         utilization
     }
@@ -71,42 +71,48 @@ impl Sums {
         self.hash = self.hash.wrapping_add(hash.wrapping_mul(sign.cast_unsigned()));
     }
 
-    fn add(&mut self, sign: i64, object: u32, fares: [&Fare; 2], cells: Option<&Sectors>) -> u16 {
-        let utilization = self.add_fare(sign, object, fares, cells);
+    fn add(
+        &mut self,
+        sign: i64,
+        object: u32,
+        all_kpis: [&CellKpis; 2],
+        cells: Option<&Sectors>,
+    ) -> u16 {
+        let utilization = self.add_kpis(sign, object, all_kpis, cells);
         self.add_utilization(sign, object, utilization);
         utilization
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Survey {
-    /// The network with no change in force, and for slices how each fares in it.
-    untouched: Plant,
-    untouched_slices: Fares,
+pub(crate) struct KpiTotals {
+    /// The network with no change in force, and for slices how each KPIs in it.
+    baseline: NetworkModel,
+    baseline_slices: AllKpis,
     /// All objects, unless the run is about a few.
     pub(crate) objects: Vec<u32>,
     load: Loads,
-    /// An object's flow and fare are kept only if they differ from the untouched network's.
+    /// An object's flow and KPIs are kept only if they differ from the untouched network's.
     is_kept: Vec<bool>,
     flows: Vec<Flow>,
-    fares: Vec<Fare>,
+    all_kpis: Vec<CellKpis>,
     utilizations: Vec<u16>,
     max_utilization: u16,
     fairness: Option<f64>,
     sums: Sums,
 }
 
-impl Survey {
+impl KpiTotals {
     /// `settings` has no change in force yet.
     pub(crate) fn new(settings: &mut LastingNetwork, objects: usize) -> Self {
         Self {
-            untouched: settings.present().0.clone(),
-            untouched_slices: Fares::new(),
+            baseline: settings.present().0.clone(),
+            baseline_slices: AllKpis::new(),
             objects: (0..objects as u32).collect(),
             load: Loads::default(),
             is_kept: vec![false; objects],
             flows: vec![Flow::default(); objects],
-            fares: vec![Fare::default(); objects],
+            all_kpis: vec![CellKpis::default(); objects],
             utilizations: vec![0; objects],
             max_utilization: 0,
             fairness: None,
@@ -121,19 +127,19 @@ impl Survey {
         touched: &[u32],
         load: &Loads,
     ) -> Vec<u32> {
-        let (plant, _) = settings.present();
-        touched.iter().for_each(|&object| self.follow(plant, object));
+        let (model, _) = settings.present();
+        touched.iter().for_each(|&object| self.follow(model, object));
         (self.load, self.sums) = (load.clone(), Sums::default());
         let (load, mut in_breach) = (ScaledLoad::scaled(load, 1.0), Vec::new());
-        if let Plant::Cells(cells) = plant {
+        if let NetworkModel::Cells(cells) = model {
             self.sum_cells(cells, load, &mut in_breach);
         } else {
             let slices;
-            (slices, self.fairness) = plant.fares(&self.objects, load);
-            self.untouched_slices = self.untouched.fares(&self.objects, load).0;
-            for (slice, fare) in (0..).zip(slices) {
-                self.put(slice, fare, None);
-                in_breach.extend(fare.is_in_breach.then_some(slice));
+            (slices, self.fairness) = model.all_kpis(&self.objects, load);
+            self.baseline_slices = self.baseline.all_kpis(&self.objects, load).0;
+            for (slice, kpis) in (0..).zip(slices) {
+                self.put(slice, kpis, None);
+                in_breach.extend(kpis.is_in_breach.then_some(slice));
             }
         }
         self.find_busiest();
@@ -144,7 +150,7 @@ impl Survey {
     /// one, and all that they call is inlined.
     #[inline(never)]
     fn sum_cells(&mut self, cells: &Sectors, load: ScaledLoad<'_>, in_breach: &mut Vec<u32>) {
-        let Self { objects, is_kept, flows, fares, utilizations, .. } = self;
+        let Self { objects, is_kept, flows, all_kpis, utilizations, .. } = self;
         let (mut sums, utilizations) = (Sums::default(), &mut utilizations[..]);
         let (mut kept, mut plain) = (vec![0; objects.len()], vec![0; objects.len()]);
         let mut counts = [0; 2];
@@ -153,19 +159,19 @@ impl Survey {
             counts[usize::from(!is_kept[cell as usize])] += 1;
         }
         for &cell in &plain[..counts[1]] {
-            let fare = cells.untouched_fare(cell, load);
-            utilizations[cell as usize] = sums.add_fare(1, cell, [&fare; 2], Some(cells));
-            if fare.is_in_breach {
+            let kpis = cells.baseline_kpis(cell, load);
+            utilizations[cell as usize] = sums.add_kpis(1, cell, [&kpis; 2], Some(cells));
+            if kpis.is_in_breach {
                 in_breach.push(cell);
             }
         }
         for &cell in &kept[..counts[0]] {
-            fares[cell as usize] = cells.fare(cell, &flows[cell as usize], load);
+            all_kpis[cell as usize] = cells.kpis(cell, &flows[cell as usize], load);
         }
         for &cell in &kept[..counts[0]] {
-            let (fare, untouched) = (&fares[cell as usize], cells.untouched_fare(cell, load));
-            utilizations[cell as usize] = sums.add_fare(1, cell, [fare, &untouched], Some(cells));
-            if fare.is_in_breach {
+            let (kpis, baseline) = (&all_kpis[cell as usize], cells.baseline_kpis(cell, load));
+            utilizations[cell as usize] = sums.add_kpis(1, cell, [kpis, &baseline], Some(cells));
+            if kpis.is_in_breach {
                 in_breach.push(cell);
             }
         }
@@ -173,34 +179,34 @@ impl Survey {
         self.sums = sums;
     }
 
-    fn follow(&mut self, plant: &Plant, object: u32) {
-        if let Plant::Cells(cells) = plant {
+    fn follow(&mut self, model: &NetworkModel, object: u32) {
+        if let NetworkModel::Cells(cells) = model {
             let flow = cells.flow(object);
             self.is_kept[object as usize] = !flow.is_untouched();
             self.flows[object as usize] = flow;
         }
     }
 
-    /// Keeps the fare of an object that is not in the sums, and adds it to them.
-    fn put(&mut self, object: u32, fare: Fare, cells: Option<&Sectors>) {
-        let untouched = self.untouched_fare(object);
-        self.utilizations[object as usize] = self.sums.add(1, object, [&fare, &untouched], cells);
-        self.fares[object as usize] = fare;
+    /// Keeps the KPIs of an object that is not in the sums, and adds it to them.
+    fn put(&mut self, object: u32, kpis: CellKpis, cells: Option<&Sectors>) {
+        let baseline = self.baseline_kpis(object);
+        self.utilizations[object as usize] = self.sums.add(1, object, [&kpis, &baseline], cells);
+        self.all_kpis[object as usize] = kpis;
         self.is_kept[object as usize] |= cells.is_none();
     }
 
     /// Works out some objects again, on the same load.
     pub(crate) fn update(&mut self, settings: &mut LastingNetwork, objects: &[u32]) {
-        let (plant, _) = settings.present();
-        let fares;
-        (fares, self.fairness) = plant.fares(objects, ScaledLoad::scaled(&self.load, 1.0));
-        let cells = if let Plant::Cells(cells) = &*plant { Some(cells) } else { None };
+        let (model, _) = settings.present();
+        let all_kpis;
+        (all_kpis, self.fairness) = model.all_kpis(objects, ScaledLoad::scaled(&self.load, 1.0));
+        let cells = if let NetworkModel::Cells(cells) = &*model { Some(cells) } else { None };
         let mut is_busiest_relieved = false;
-        for (&object, fare) in objects.iter().zip(fares) {
+        for (&object, kpis) in objects.iter().zip(all_kpis) {
             let old = self.utilizations[object as usize];
-            self.sums.add(-1, object, [&self.fare(object), &self.untouched_fare(object)], cells);
-            self.follow(plant, object);
-            self.put(object, fare, cells);
+            self.sums.add(-1, object, [&self.kpis(object), &self.baseline_kpis(object)], cells);
+            self.follow(model, object);
+            self.put(object, kpis, cells);
             let new = self.utilizations[object as usize];
             is_busiest_relieved |= old == self.max_utilization && new < old;
             self.max_utilization = self.max_utilization.max(new);
@@ -214,29 +220,29 @@ impl Survey {
         self.max_utilization = self.utilizations.iter().fold(0, |most, it| most.max(*it));
     }
 
-    pub(crate) fn fare(&self, object: u32) -> Fare {
+    pub(crate) fn kpis(&self, object: u32) -> CellKpis {
         let place = object as usize;
-        if self.is_kept[place] { self.fares[place] } else { self.untouched_fare(object) }
+        if self.is_kept[place] { self.all_kpis[place] } else { self.baseline_kpis(object) }
     }
 
     pub(crate) fn is_in_breach(&self, object: u32) -> bool {
-        self.fare(object).is_in_breach
+        self.kpis(object).is_in_breach
     }
 
-    pub(crate) fn untouched_fare(&self, object: u32) -> Fare {
-        match &self.untouched {
-            Plant::Cells(cells) => {
-                cells.untouched_fare(object, ScaledLoad::scaled(&self.load, 1.0))
+    pub(crate) fn baseline_kpis(&self, object: u32) -> CellKpis {
+        match &self.baseline {
+            NetworkModel::Cells(cells) => {
+                cells.baseline_kpis(object, ScaledLoad::scaled(&self.load, 1.0))
             }
-            Plant::Slices(_) => self.untouched_slices[object as usize],
+            NetworkModel::Slices(_) => self.baseline_slices[object as usize],
         }
     }
 
     /// Fills the sums into what happened at a boundary.
     pub(crate) fn total(&self, settings: &mut LastingNetwork, happened: Totals) -> Totals {
-        let (sums, (plant, settings_hash)) = (&self.sums, settings.present());
+        let (sums, (model, settings_hash)) = (&self.sums, settings.present());
         let value = |steps: i128| steps as f64 / STEPS;
-        let objects = self.fares.len() as i64;
+        let objects = self.all_kpis.len() as i64;
         Totals {
             offered: value(sums.offered),
             served: value((sums.offered - sums.unserved).max(0)),
@@ -245,7 +251,7 @@ impl Survey {
             asleep: sums.asleep as u32,
             mean_utilization: Share(((sums.utilization + objects / 2) / objects) as u16),
             max_utilization: Share(self.max_utilization),
-            power: matches!(plant, Plant::Cells(_)).then(|| Power {
+            power: matches!(model, NetworkModel::Cells(_)).then(|| Power {
                 used: value(sums.used),
                 baseline: value(sums.baseline),
                 of_lost_traffic: value(sums.of_lost_traffic),

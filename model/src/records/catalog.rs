@@ -16,77 +16,77 @@ spelled! {
     pub enum Action as "action" => ActionRow {
         /// Switches a cell off, and its neighbours take its load.
         CellSleep = "CELL_SLEEP" => ActionRow {
-            knob: Knob::Sleep, effect: Effect::Raises, class: Reversible, risk: MEDIUM,
+            kind: SettingKind::Sleep, effect: Effect::Raises, class: Reversible, risk: MEDIUM,
             summary: "switches the cell off, and its neighbours take its load",
             words: "sleep sleepcell gotosleep puttosleep off celloff switchoff turnoff poweroff \
                 shutdown deactivate disable lock standby suspend deepsleep",
         },
         /// Ends a cell's sleep and, unless settings last, its power reductions.
         CellWake = "CELL_WAKE" => ActionRow {
-            knob: Knob::Sleep, effect: Effect::Resets, class: Reversible, risk: LOW,
+            kind: SettingKind::Sleep, effect: Effect::Resets, class: Reversible, risk: LOW,
             summary: "ends the cell's sleep and, unless settings last, its power reductions",
             words: "wake wakecell wakeup cellwakeup awake on cellon switchon turnon poweron \
                 activate enable unlock resume exitsleep",
         },
         /// Lowers a cell's transmit power, which sheds its edge users.
         RfPowerReduce = "RF_POWER_REDUCE" => ActionRow {
-            knob: Knob::Power, effect: Effect::Adds, class: Reversible, risk: LOW,
+            kind: SettingKind::Power, effect: Effect::Adds, class: Reversible, risk: LOW,
             summary: "lowers the cell's transmit power, which sheds its edge users",
             words: "reducepower powerreduce lowerpower decreasepower reducetxpower \
                 cutpower powerdecrease lowertxpower decreasetxpower reducetransmitpower",
         },
         /// Switches off a share of a cell's antennas.
         RfReconfig = "RF_RECONFIG" => ActionRow {
-            knob: Knob::Antennas, effect: Effect::Adds, class: CostlyReversible, risk: HIGH,
+            kind: SettingKind::Antennas, effect: Effect::Adds, class: CostlyReversible, risk: HIGH,
             summary: "switches off a share of the cell's antennas",
             words: "muteantennas reduceantennas",
         },
         /// Hands load from a cell to another, or to its neighbours.
         LoadRedirect = "LOAD_REDIRECT" => ActionRow {
-            knob: Knob::Redirect, effect: Effect::Adds, class: Reversible, risk: MEDIUM,
+            kind: SettingKind::Redirect, effect: Effect::Adds, class: Reversible, risk: MEDIUM,
             summary: "hands load to the cell `to`, or else to the neighbours",
             words: "redirect redirectload offload",
         },
         /// Raises a slice's weight in the contest for shared resources.
         SlicePriorityBoost = "SLICE_PRIORITY_BOOST" => ActionRow {
-            knob: Knob::Priority, effect: Effect::Raises, class: Reversible, risk: LOW,
+            kind: SettingKind::Priority, effect: Effect::Raises, class: Reversible, risk: LOW,
             summary: "raises the slice's weight in the contest for shared resources",
             words: "boost priorityboost boostpriority",
         },
         /// Turns away a part of a slice's traffic.
         SliceAdmissionRestrict = "SLICE_ADMISSION_RESTRICT" => ActionRow {
-            knob: Knob::Admission, effect: Effect::Adds, class: CostlyReversible, risk: MEDIUM,
+            kind: SettingKind::Admission, effect: Effect::Adds, class: CostlyReversible, risk: MEDIUM,
             summary: "turns away a part of the slice's traffic",
             words: "admissionrestrict restrictadmission",
         },
         /// Dedicates a share of the carrier to a slice.
         SliceResourceRealloc = "SLICE_RESOURCE_REALLOC" => ActionRow {
-            knob: Knob::Share, effect: Effect::Adds, class: CostlyReversible, risk: HIGH,
+            kind: SettingKind::Share, effect: Effect::Adds, class: CostlyReversible, risk: HIGH,
             summary: "dedicates a share of the carrier to the slice, or with `to` gives \
                 that share away",
             words: "realloc reallocate",
         },
         /// Moves demand from a slice to another, or to all others.
         LoadBalanceUpdate = "LOAD_BALANCE_UPDATE" => ActionRow {
-            knob: Knob::Balance, effect: Effect::Adds, class: Reversible, risk: MEDIUM,
+            kind: SettingKind::Balance, effect: Effect::Adds, class: Reversible, risk: MEDIUM,
             summary: "moves demand to the slice `to`, or else to all others",
             words: "loadbalance balanceload",
         },
         /// Raises a slice's guaranteed minimum.
         SlaEscalate = "SLA_ESCALATE" => ActionRow {
-            knob: Knob::Minimum, effect: Effect::Adds, class: Irreversible, risk: LOW,
+            kind: SettingKind::Minimum, effect: Effect::Adds, class: Irreversible, risk: LOW,
             summary: "raises the slice's guaranteed minimum",
             words: "escalate escalatesla",
         },
         /// Sets a cell's transmit power to a share of its full power.
         RfPowerSet = "RF_POWER_SET" => ActionRow {
-            knob: Knob::Power, effect: Effect::Sets, class: Reversible, risk: LOW,
+            kind: SettingKind::Power, effect: Effect::Sets, class: Reversible, risk: LOW,
             summary: "sets the cell's transmit power to a share of its full power",
             words: "setpower powerset settxpower settransmitpower",
         },
         /// Sets a slice's dedicated, minimum and maximum ratios to a share of the carrier.
         SliceShareSet = "SLICE_SHARE_SET" => ActionRow {
-            knob: Knob::Share, effect: Effect::Sets, class: CostlyReversible, risk: HIGH,
+            kind: SettingKind::Share, effect: Effect::Sets, class: CostlyReversible, risk: HIGH,
             summary: "sets the slice's share of the carrier",
             words: "setshare shareset setsliceshare setprb setprbs setprbshare \
                 setallocation setquota",
@@ -95,7 +95,7 @@ spelled! {
 }
 
 pub(crate) struct ActionRow {
-    pub(crate) knob: Knob,
+    pub(crate) kind: SettingKind,
     pub(crate) effect: Effect,
     class: Reversibility,
     risk: f64,
@@ -106,7 +106,7 @@ pub(crate) struct ActionRow {
 
 /// One of the settings that each cell or slice has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Knob {
+pub(crate) enum SettingKind {
     Sleep,
     Power,
     Antennas,
@@ -142,7 +142,7 @@ spelled! {
     }
 }
 
-impl Knob {
+impl SettingKind {
     pub(crate) const COUNT: usize = Self::Minimum as usize + 1;
 
     const fn place(self) -> (UseCase, Resource) {
@@ -187,7 +187,7 @@ impl UseCase {
 impl Action {
     /// The use case that it belongs to.
     pub const fn use_case(self) -> UseCase {
-        self.row().knob.place().0
+        self.row().kind.place().0
     }
 
     /// Its reversibility class.
@@ -208,7 +208,10 @@ impl Action {
     /// Whether it reads `proposed_action.to`.
     pub const fn takes_receiver(self) -> bool {
         matches!(self.row().effect, Effect::Adds)
-            && matches!(self.row().knob, Knob::Redirect | Knob::Share | Knob::Balance)
+            && matches!(
+                self.row().kind,
+                SettingKind::Redirect | SettingKind::Share | SettingKind::Balance
+            )
     }
 
     /// Whether its amount is its setting's new value. Only a network whose settings last takes
@@ -219,7 +222,7 @@ impl Action {
 
     /// The resource that the built-in planner and the bridge name in its key.
     pub const fn resource(self) -> Resource {
-        self.row().knob.place().1
+        self.row().kind.place().1
     }
 
     /// What it does, as words to follow its name.
@@ -239,12 +242,12 @@ impl Action {
     /// Whether it is about the same setting as another.
     #[doc(hidden)]
     pub fn sets_the_same_as(self, other: Self) -> bool {
-        self.row().knob == other.row().knob
+        self.row().kind == other.row().kind
     }
 
     /// Whether it takes capacity from its target.
     pub(crate) fn cuts_back(self) -> bool {
-        matches!(self.row().knob, Knob::Sleep | Knob::Power | Knob::Antennas)
+        matches!(self.row().kind, SettingKind::Sleep | SettingKind::Power | SettingKind::Antennas)
             && self.row().effect != Effect::Resets
     }
 }

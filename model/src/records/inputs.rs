@@ -84,23 +84,23 @@ pub struct Arrival {
     /// Other parties' active intents that share one of its resource keys.
     pub rival_intents: u32,
     /// What will happen if its evidence is fetched.
-    pub luck: Luck,
+    pub luck: RandomDraws,
 }
 
 /// Drawn for every intent, gated or not, so that a what-if finds it waiting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Luck {
+pub struct RandomDraws {
     /// How long the C1 fetch takes.
     pub fetch_ms: u32,
     /// Whether the fetch never completes.
     pub fetch_lost: bool,
     /// One for each of the use case's verifiers.
-    pub verifiers: [VerifierLuck; 2],
+    pub verifiers: [VerifierDraws; 2],
 }
 
-/// One verifier's part of an intent's luck.
+/// One verifier's part of an intent's random draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct VerifierLuck {
+pub struct VerifierDraws {
     /// How long it takes to answer once C1 is there.
     pub latency_ms: u32,
     /// Its forecast, as a multiple of the load at arrival.

@@ -39,7 +39,7 @@ pub struct Loads(Arc<[Share]>);
 /// Bare actions of one epoch, in order of arrival. Each takes the next intent's number.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Asked {
-    /// The run's seed, from which the luck of each is derived.
+    /// The run's seed, from which the random draws of each is derived.
     pub seed: u64,
     /// When the first arrives.
     pub at: Time,

@@ -22,13 +22,13 @@ const GENERATED_BANDS_MHZ: [f64; 2] = [800.0, 2100.0];
 const GENERATED_SPACING_M: f64 = 1000.0;
 
 /// The cells of one site.
-pub(super) struct Mast {
+pub(super) struct SiteCells {
     pub(super) cells: Vec<u32>,
     position: Option<[f64; 2]>,
 }
 
 /// Cells share a site by its name, or else by their position. One with neither stands alone.
-pub(super) fn masts(sites: &[Site]) -> Vec<Mast> {
+pub(super) fn site_cells(sites: &[Site]) -> Vec<SiteCells> {
     let (mut places, mut groups) = (BTreeMap::new(), Vec::<Vec<u32>>::new());
     for (cell, site) in (0..).zip(sites) {
         let key = match (&site.site, site.x.zip(site.y)) {
@@ -45,13 +45,13 @@ pub(super) fn masts(sites: &[Site]) -> Vec<Mast> {
         }
         groups[place].push(cell);
     }
-    let mast = |cells: Vec<u32>| {
+    let group = |cells: Vec<u32>| {
         let known = cells.iter().filter_map(|&it| sites[it as usize].x.zip(sites[it as usize].y));
         let count = known.clone().count() as f64;
         let sums = known.fold([0.0; 2], |[east, north], (x, y)| [east + x, north + y]);
-        Mast { position: (count > 0.0).then(|| sums.map(|sum| sum / count)), cells }
+        SiteCells { position: (count > 0.0).then(|| sums.map(|sum| sum / count)), cells }
     };
-    groups.into_iter().map(mast).collect()
+    groups.into_iter().map(group).collect()
 }
 
 fn degrees_apart(one: f64, other: f64) -> f64 {
@@ -64,15 +64,15 @@ fn bearing(from: [f64; 2], to: [f64; 2]) -> f64 {
 }
 
 /// A site's cells that have no azimuth make one sector.
-pub(super) fn sectors(masts: &[Mast], sites: &[Site]) -> Vec<Vec<u32>> {
+pub(super) fn sectors(site_cells: &[SiteCells], sites: &[Site]) -> Vec<Vec<u32>> {
     let are_mates = |one: u32, other: u32| match [one, other].map(|it| sites[it as usize].azimuth) {
         [Some(one), Some(other)] => degrees_apart(one, other) <= SECTOR_DEGREES + SLACK_DEGREES,
         [one, other] => one == other,
     };
     let mut all = Vec::new();
-    for mast in masts {
+    for group in site_cells {
         let mut sectors: Vec<Vec<u32>> = Vec::new();
-        for &cell in &mast.cells {
+        for &cell in &group.cells {
             let joined = sectors.extract_if(.., |it| it.iter().any(|&mate| are_mates(cell, mate)));
             let mut sector = Vec::from_iter(joined.flatten().chain([cell]));
             sort_by(&mut sector, Ord::cmp);
@@ -85,20 +85,21 @@ pub(super) fn sectors(masts: &[Mast], sites: &[Site]) -> Vec<Vec<u32>> {
 }
 
 /// Each cell with each of its neighbours.
-pub(super) fn neighbours(masts: &[Mast], sites: &[Site]) -> Vec<(u32, u32)> {
-    let placed = masts.iter().enumerate();
-    let placed = placed.filter_map(|(place, mast)| Some(GeomWithData::new(mast.position?, place)));
+pub(super) fn neighbours(site_cells: &[SiteCells], sites: &[Site]) -> Vec<(u32, u32)> {
+    let placed = site_cells.iter().enumerate();
+    let placed =
+        placed.filter_map(|(place, group)| Some(GeomWithData::new(group.position?, place)));
     let tree = RTree::bulk_load(placed.collect());
     let mut pairs = Vec::new();
-    for (place, mast) in masts.iter().enumerate() {
-        for &cell in &mast.cells {
-            pairs.extend(mast.cells.iter().map(|&other| (cell, other)));
+    for (place, group) in site_cells.iter().enumerate() {
+        for &cell in &group.cells {
+            pairs.extend(group.cells.iter().map(|&other| (cell, other)));
         }
-        let Some(here) = mast.position else { continue };
+        let Some(here) = group.position else { continue };
         let others = tree.nearest_neighbor_iter_with_distance_2(here);
         let mut others = others.filter(|(it, _)| it.data != place).peekable();
         let mut nearest: Vec<(usize, f64)> = Vec::new();
-        for &cell in &mast.cells {
+        for &cell in &group.cells {
             let azimuth = sites[cell as usize].azimuth;
             let is_faced = |(_, towards): &&(usize, f64)| {
                 azimuth
@@ -119,7 +120,8 @@ pub(super) fn neighbours(masts: &[Mast], sites: &[Site]) -> Vec<(u32, u32)> {
                 nearest.extend(tied);
             }
             for &(other, towards) in nearest.iter().filter(is_faced).take(wanted) {
-                let best = facing(&masts[other], towards + 180.0, &sites[cell as usize], sites);
+                let best =
+                    facing(&site_cells[other], towards + 180.0, &sites[cell as usize], sites);
                 pairs.extend(best.map(|best| (cell, best)));
             }
         }
@@ -128,14 +130,14 @@ pub(super) fn neighbours(masts: &[Mast], sites: &[Site]) -> Vec<(u32, u32)> {
 }
 
 /// The cell of a site that points most nearly one way. Of several, that nearest in band to `own`.
-fn facing(mast: &Mast, towards: f64, own: &Site, sites: &[Site]) -> Option<u32> {
+fn facing(group: &SiteCells, towards: f64, own: &Site, sites: &[Site]) -> Option<u32> {
     let misfit = |cell: &u32| {
         let site = &sites[*cell as usize];
         let bands = site.frequency_mhz.zip(own.frequency_mhz);
         let degrees = site.azimuth.map_or(FACING_DEGREES, |it| degrees_apart(it, towards));
         ((degrees * 1e6).round() as u64, bands.map_or(0, |(one, other)| (one - other).abs() as u64))
     };
-    mast.cells.iter().copied().min_by_key(misfit)
+    group.cells.iter().copied().min_by_key(misfit)
 }
 
 /// Sites of three sectors and two bands, in rings of a hexagonal grid around the first.

@@ -34,7 +34,7 @@ impl Scenario {
 
     /// The names of the cells or slices.
     pub fn directory(&self) -> &Directory {
-        &self.0.ground.directory
+        &self.0.layout.directory
     }
 
     /// The slices, or none for a network of cells.
@@ -44,7 +44,7 @@ impl Scenario {
 
     /// A cell's neighbours, by their positions in the directory.
     pub fn neighbours(&self, cell: u32) -> &[u32] {
-        self.0.ground.layout.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
+        self.0.layout.cell_layout.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
     }
 
     /// `bridge.carrier_mhz`: the bandwidth that a share of 1 stands for.

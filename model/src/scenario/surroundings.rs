@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Layout;
+use super::CellLayout;
 
 /// A cell that may take another's traffic.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +52,7 @@ impl<T> Lists<T> {
 }
 
 impl Surroundings {
-    pub(super) fn new(layout: &Layout) -> Self {
+    pub(super) fn new(layout: &CellLayout) -> Self {
         let cells = || 0..layout.sites.len() as u32;
         let taker = |cell: u32, other: u32, is_weighed: bool| Taker {
             cell: other,

@@ -7,7 +7,7 @@ mod twin;
 mod witness;
 
 use prga_model::records::{Input, Output, Sink};
-use prga_model::{Dossiers, Scenario, System};
+use prga_model::{IntentRecords, Scenario, System};
 use prga_traces::Trace;
 use serde::Serialize;
 
@@ -79,25 +79,25 @@ pub struct Finding {
 /// Joins the records, and shows them to each check.
 struct Checks<'a> {
     scenario: &'a Scenario,
-    dossiers: Dossiers,
+    intent_records: IntentRecords,
     auditor: Auditor,
     rollbacks: Vec<Finding>,
 }
 
 impl Sink for Checks<'_> {
     fn input(&mut self, input: &Input) {
-        self.dossiers.input(input);
+        self.intent_records.input(input);
         if let Input::Arrival(arrival) = input {
             self.auditor.arrived(arrival);
         }
     }
 
     fn output(&mut self, output: &Output) {
-        if let Some(before) = output.intent().and_then(|intent| self.dossiers.get(intent)) {
+        if let Some(before) = output.intent().and_then(|intent| self.intent_records.get(intent)) {
             self.rollbacks.extend(rollbacks::finding(output, before, self.scenario));
         }
-        self.auditor.see(output, self.dossiers.join(output));
-        self.dossiers.retire();
+        self.auditor.see(output, self.intent_records.join(output));
+        self.intent_records.retire();
     }
 }
 
@@ -109,7 +109,7 @@ pub fn audit(trace: &Trace, listed: usize) -> Result<Audit, Error> {
         (reader.header().scenario().clone(), Auditor::new(reader.header(), listed));
     let checks = Checks {
         scenario: &scenario,
-        dossiers: Dossiers::default(),
+        intent_records: IntentRecords::default(),
         auditor,
         rollbacks: Vec::new(),
     };

@@ -6,14 +6,14 @@ use prga_model::{Scenario, Time, UseCase};
 use prga_traces::Trace;
 use prga_traces::export::grid::{Csv, Field, Grid, Kind};
 
-use super::history::{self, Reading, Spell};
+use super::history::{self, Interval, Reading};
 use crate::{Error, Subject};
 
 /// These follow the time and the name.
 const FIGURES: [&str; 7] =
     ["load", "utilization", "asleep", "lost", "breach_min", "power", "start_s"];
 
-/// An object's fares, added up over the epochs of a reading.
+/// An object's KPIs, added up over the epochs of a reading.
 #[derive(Clone, Copy, Default)]
 struct Sums {
     utilization: f64,
@@ -25,20 +25,20 @@ struct Sums {
 }
 
 impl Sums {
-    fn add(&mut self, &Spell { epochs, lot, .. }: &Spell) {
-        let (weight, fare) = (epochs as f64, lot.fare);
-        self.utilization += weight * fare.utilization;
-        self.asleep += epochs * u64::from(fare.is_asleep);
-        self.traffic += weight * fare.traffic;
-        self.lost += weight * fare.lost;
-        self.in_breach += epochs * u64::from(fare.is_in_breach);
-        self.power += weight * fare.power;
+    fn add(&mut self, &Interval { epochs, state, .. }: &Interval) {
+        let (weight, kpis) = (epochs as f64, state.kpis);
+        self.utilization += weight * kpis.utilization;
+        self.asleep += epochs * u64::from(kpis.is_asleep);
+        self.traffic += weight * kpis.traffic;
+        self.lost += weight * kpis.lost;
+        self.in_breach += epochs * u64::from(kpis.is_in_breach);
+        self.power += weight * kpis.power;
     }
 }
 
 fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) -> io::Result<()> {
     let mut sums = vec![Sums::default(); reading.load.len()];
-    reading.each_spell(|spell| sums[spell.object].add(spell));
+    reading.each_interval(|interval| sums[interval.object].add(interval));
     let (clock, has_cells) = (scenario.clock(), scenario.use_case() == UseCase::EnergySaving);
     let (start, epochs) = (clock.start_of(reading.first_epoch), reading.epochs as f64);
     let time = clock.unix_ms(start).map_or(Field::Seconds(start), Field::Instant);

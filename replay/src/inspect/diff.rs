@@ -5,7 +5,7 @@ mod streams;
 
 use std::str::FromStr;
 
-use prga_model::{Dossier, UnknownName};
+use prga_model::{IntentRecord, UnknownName};
 use prga_traces::export::record_json;
 use prga_traces::{Record, Trace};
 use serde::Serialize;
@@ -153,12 +153,13 @@ fn records(a: &Trace, b: &Trace, layer: Layer) -> Result<(u64, Option<Difference
 
 fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
     let (mut left, mut right) = (Intents::new(a)?, Intents::new(b)?);
-    let ending =
-        |it: &Dossier| (it.is_unchanged, it.verdict().map(|it| (it.outcome, it.reject_reason)));
+    let ending = |it: &IntentRecord| {
+        (it.is_unchanged, it.verdict().map(|it| (it.outcome, it.reject_reason)))
+    };
     let found = Tallied::of(&mut left, &mut right, |a, b| ending(a) == ending(b), false)?;
     let Some([in_a, in_b]) = found.first else { return Ok((0, None)) };
-    let json = |dossier: Option<Dossier>, side: &Intents| {
-        dossier.map_or(Value::Null, |it| {
+    let json = |intent_record: Option<IntentRecord>, side: &Intents| {
+        intent_record.map_or(Value::Null, |it| {
             let verdict = json!(it.verdict());
             json!({
                 "record": "decided",

@@ -1,7 +1,7 @@
 //! Each cell's or slice's own history. A trace holds only the totals, so this runs it again.
 
 use prga_model::records::{Boundary, Input, Period, Share, Sink};
-use prga_model::{Epochs, Lot};
+use prga_model::{CellState, Epochs};
 
 use crate::run::job::Supply;
 use crate::{Error, Subject};
@@ -12,32 +12,32 @@ pub(super) struct Reading {
     pub(super) first_epoch: u64,
     pub(super) epochs: u64,
     pub(super) load: Vec<Share>,
-    /// For each object, its latest lot and the epoch from which that holds.
-    latest: Vec<(u64, Lot)>,
-    earlier: Vec<Spell>,
+    /// For each object, its latest state and the epoch from which that holds.
+    latest: Vec<(u64, CellState)>,
+    earlier: Vec<Interval>,
 }
 
-/// Epochs in which the lot of one cell or slice stays the same.
+/// Epochs in which the state of one cell or slice stays the same.
 #[derive(Clone, Copy)]
-pub(super) struct Spell {
+pub(super) struct Interval {
     pub(super) object: usize,
     pub(super) first_epoch: u64,
     pub(super) epochs: u64,
-    pub(super) lot: Lot,
+    pub(super) state: CellState,
 }
 
 impl Reading {
     /// Each object's are in order.
-    pub(super) fn each_spell(&self, mut visit: impl FnMut(&Spell)) {
+    pub(super) fn each_interval(&self, mut visit: impl FnMut(&Interval)) {
         self.earlier.iter().for_each(&mut visit);
-        (0..self.latest.len()).filter_map(|it| self.latest_spell(it)).for_each(|it| visit(&it));
+        (0..self.latest.len()).filter_map(|it| self.latest_interval(it)).for_each(|it| visit(&it));
     }
 
-    fn latest_spell(&self, object: usize) -> Option<Spell> {
-        let (since, lot) = self.latest[object];
+    fn latest_interval(&self, object: usize) -> Option<Interval> {
+        let (since, state) = self.latest[object];
         let first_epoch = since.max(self.first_epoch);
         let epochs = (self.first_epoch + self.epochs).saturating_sub(first_epoch);
-        (epochs > 0).then_some(Spell { object, first_epoch, epochs, lot })
+        (epochs > 0).then_some(Interval { object, first_epoch, epochs, state })
     }
 }
 
@@ -64,11 +64,11 @@ pub(super) fn walk(
         if reading.epochs == 0 {
             reading.first_epoch = epoch;
         }
-        engine.each_new_lot(|object, lot| {
+        engine.visit_changed(|object, state| {
             if reading.epochs > 0 {
-                reading.earlier.extend(reading.latest_spell(object as usize));
+                reading.earlier.extend(reading.latest_interval(object as usize));
             }
-            reading.latest[object as usize] = (epoch, lot);
+            reading.latest[object as usize] = (epoch, state);
         });
         Ok(true)
     })?;

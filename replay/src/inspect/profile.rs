@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use prga_model::records::{GateReason, Input, Outcome, Output, Path, Sink};
-use prga_model::{Clock, Dossier, Dossiers, Epochs};
+use prga_model::{Clock, Epochs, IntentRecord, IntentRecords};
 use prga_traces::Trace;
 
 use crate::Error;
@@ -80,7 +80,7 @@ impl Fates {
 struct Profiler {
     profile: Profile,
     clock: Clock,
-    dossiers: Dossiers,
+    intent_records: IntentRecords,
     epochs: Epochs,
     /// The mean and the highest of the load in progress.
     load: [f64; 2],
@@ -92,17 +92,16 @@ impl Profiler {
         &mut self.profile.periods[last.min((epoch / self.profile.period_epochs) as usize)]
     }
 
-    fn add(&mut self, dossier: &Dossier) {
-        let Some(verdict) =
-            dossier.verdict().filter(|_| !self.clock.is_history(dossier.arrival.at))
+    fn add(&mut self, record: &IntentRecord) {
+        let Some(verdict) = record.verdict().filter(|_| !self.clock.is_history(record.arrival.at))
         else {
             return;
         };
-        let is_unsafe = dossier.is_unsafe() == Some(true);
+        let is_unsafe = record.is_unsafe() == Some(true);
         let count = |fates: &mut Fates| fates.add(verdict.outcome, verdict.path, is_unsafe);
-        count(&mut self.period(self.clock.epoch_of(dossier.arrival.at)).fates);
+        count(&mut self.period(self.clock.epoch_of(record.arrival.at)).fates);
         count(self.profile.gates.entry(verdict.gate_reason).or_default());
-        if let Some(risk) = dossier.triaged.and_then(|triaged| triaged.local_risk) {
+        if let Some(risk) = record.triaged.and_then(|triaged| triaged.local_risk) {
             // Risks have nine decimals, so half of the last keeps one on an edge in the lower bin.
             let bin = ((f64::from(risk) - 5e-10) * Profile::RISK_BINS as f64) as usize;
             count(&mut self.profile.risks[bin.min(Profile::RISK_BINS - 1)]);
@@ -112,7 +111,7 @@ impl Profiler {
 
 impl Sink for Profiler {
     fn input(&mut self, input: &Input) {
-        self.dossiers.input(input);
+        self.intent_records.input(input);
         self.epochs.input(input);
         if let Some(load) = input.load() {
             let loads = || load.iter().map(|share| share.fraction());
@@ -121,7 +120,7 @@ impl Sink for Profiler {
     }
 
     fn output(&mut self, output: &Output) {
-        self.dossiers.output(output);
+        self.intent_records.output(output);
         self.epochs.output(output);
         if let Some(epoch) = output.epoch() {
             let (figures, [mean, peak]) = (*self.epochs.current(), self.load);
@@ -136,8 +135,8 @@ impl Sink for Profiler {
             }
             period.peak_load = period.peak_load.max(peak);
         }
-        while let Some(dossier) = self.dossiers.next_complete() {
-            self.add(&dossier);
+        while let Some(record) = self.intent_records.next_complete() {
+            self.add(&record);
         }
     }
 }
@@ -155,13 +154,13 @@ pub fn profile(trace: &Trace) -> Result<Profile, Error> {
             gates: BTreeMap::new(),
         },
         clock: reader.header().scenario().clock().clone(),
-        dossiers: Dossiers::default(),
+        intent_records: IntentRecords::default(),
         epochs: Epochs::new(reader.header().scenario()),
         load: [0.0; 2],
     };
     reader.drain(&mut profiler)?;
-    while let Some(dossier) = profiler.dossiers.next_remaining() {
-        profiler.add(&dossier);
+    while let Some(record) = profiler.intent_records.next_remaining() {
+        profiler.add(&record);
     }
     Ok(profiler.profile)
 }

@@ -6,7 +6,9 @@ mod truth;
 mod turning;
 
 use prga_model::records::{Ballot, Verdict, VerifierFault, Vote};
-use prga_model::{Dossier, Examiner, Explanation, Scenario, System, Time, Verifier, sort_by_key};
+use prga_model::{
+    Examiner, Explanation, IntentRecord, Scenario, System, Time, Verifier, sort_by_key,
+};
 use prga_traces::Trace;
 use prga_traces::export::calendar_time;
 use serde::Serialize;
@@ -14,7 +16,7 @@ use serde_json::Value;
 
 use self::find::Found;
 pub use self::incident::Incident;
-pub use self::truth::Aftermath;
+pub use self::truth::ChangeImpact;
 pub use self::turning::Turning;
 use crate::Error;
 use crate::run::error::refuse;
@@ -63,7 +65,7 @@ pub struct Story {
     pub is_unsafe: Option<bool>,
     /// Its life, where settings last.
     #[serde(flatten)]
-    pub aftermath: Option<Aftermath>,
+    pub aftermath: Option<ChangeImpact>,
     /// The truth in a few sentences.
     pub truth: String,
     /// What τ_commit would have done to it.
@@ -126,16 +128,14 @@ pub fn story(trace: &Trace, intent: u64) -> Result<Story, Error> {
 pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
     let header = trace.header()?;
     let (scenario, system) = (header.scenario(), header.system());
-    let Found { dossier, lead, closing } = find::find(trace, intent)?;
+    let Found { record, builder, closing } = find::find(trace, intent)?;
     let capture = closing.sources.capture.unwrap_or_default();
-    let (epoch, time) = (
-        scenario.clock().epoch_of(dossier.arrival.at),
-        calendar_time(scenario, dossier.arrival.at),
-    );
+    let (epoch, time) =
+        (scenario.clock().epoch_of(record.arrival.at), calendar_time(scenario, record.arrival.at));
     let (origin, intent_type, target) =
-        (dossier.origin.as_ref(), dossier.action_name(scenario), dossier.target_names(scenario));
+        (record.origin.as_ref(), record.action_name(scenario), record.target_names(scenario));
     let row = origin.map(|origin| origin.row);
-    if dossier.is_unchanged {
+    if record.is_unchanged {
         return Ok(Account::Repeat(Repeat {
             intent,
             epoch,
@@ -146,9 +146,9 @@ pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
             outcome: "unchanged",
         }));
     }
-    let explanation = Examiner::new(scenario, system).explain(&dossier);
+    let explanation = Examiner::new(scenario, system).explain(&record);
     let (Some(triaged), Some(decision), Some(explanation)) =
-        (dossier.triaged, dossier.decision, explanation)
+        (record.triaged, record.decision, explanation)
     else {
         return refuse(format!("the trace is partial, and ends before intent {intent}'s verdict"));
     };
@@ -161,52 +161,52 @@ pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
         system,
         intent_type,
         target,
-        proposal: dossier.arrival.proposal.to_json(scenario.directory()),
+        proposal: record.arrival.proposal.to_json(scenario.directory()),
         supplied: serde_json::from_value(capture["supplied"].clone()).unwrap_or_default(),
         explanation,
         local_risk: triaged.local_risk.map(f64::from),
-        timeline: timeline(&dossier, scenario),
+        timeline: timeline(&record, scenario),
         verdict: decision.verdict,
-        latency_ms: decision.at.saturating_sub(dossier.arrival.at).as_millis_f64(),
+        latency_ms: decision.at.saturating_sub(record.arrival.at).as_millis_f64(),
         bytes: decision.bytes,
-        is_unsafe: dossier.is_unsafe(),
-        aftermath: Aftermath::of(&dossier, scenario),
-        truth: truth::tell(&dossier, decision.verdict, scenario),
-        turning: turning::find(trace, &header, &dossier, &triaged, lead)?,
+        is_unsafe: record.is_unsafe(),
+        aftermath: ChangeImpact::of(&record, scenario),
+        truth: truth::tell(&record, decision.verdict, scenario),
+        turning: turning::find(trace, &header, &record, &triaged, builder)?,
     })))
 }
 
-fn timeline(dossier: &Dossier, scenario: &Scenario) -> Vec<Step> {
-    let mut events = vec![(dossier.arrival.at, "it arrives".to_owned())];
-    if let Some(triaged) = dossier.triaged {
+fn timeline(record: &IntentRecord, scenario: &Scenario) -> Vec<Step> {
+    let mut events = vec![(record.arrival.at, "it arrives".to_owned())];
+    if let Some(triaged) = record.triaged {
         let fetch = if triaged.fetches { ", and the C1 fetch starts" } else { "" };
         events.push((triaged.at, format!("Stage 1 ends{fetch}")));
     }
-    events.extend(dossier.fetched_at.map(|at| (at, "the C1 evidence comes".to_owned())));
-    events.extend(dossier.timed_out_at.map(|at| (at, "the C1 fetch times out".to_owned())));
-    let ballots = dossier.ballots.iter().flatten();
-    events.extend(ballots.map(|ballot| (ballot.at, vote(ballot, dossier, scenario))));
-    if let Some(decision) = dossier.decision {
+    events.extend(record.fetched_at.map(|at| (at, "the C1 evidence comes".to_owned())));
+    events.extend(record.timed_out_at.map(|at| (at, "the C1 fetch times out".to_owned())));
+    let ballots = record.ballots.iter().flatten();
+    events.extend(ballots.map(|ballot| (ballot.at, vote(ballot, record, scenario))));
+    if let Some(decision) = record.decision {
         let reason =
             decision.verdict.reject_reason.map(|it| format!(" ({it})")).unwrap_or_default();
         let late = if decision.late { ", after it expired or went stale" } else { "" };
         events.push((decision.at, format!("verdict: {}{reason}{late}", decision.verdict.outcome)));
     }
     events.extend(
-        dossier
+        record
             .rolled_back_at
             .map(|at| (at, "a reading ends, and the executor decides to undo it".to_owned())),
     );
     sort_by_key(&mut events, |(at, _)| *at);
     let step = |(at, event): (Time, String)| Step {
         at_s: at.as_secs_f64(),
-        after_ms: at.saturating_sub(dossier.arrival.at).as_millis_f64(),
+        after_ms: at.saturating_sub(record.arrival.at).as_millis_f64(),
         event,
     };
     events.into_iter().map(step).collect()
 }
 
-fn vote(ballot: &Ballot, dossier: &Dossier, scenario: &Scenario) -> String {
+fn vote(ballot: &Ballot, record: &IntentRecord, scenario: &Scenario) -> String {
     let place = usize::from(ballot.verifier);
     let verifier = scenario.use_case().verifiers()[place];
     let said = format!("the {verifier} verifier votes {}", ballot.vote);
@@ -223,7 +223,7 @@ fn vote(ballot: &Ballot, dossier: &Dossier, scenario: &Scenario) -> String {
         Verifier::Fairness => ("a Jain index", "at least"),
         _ => ("a breach of a slice's guarantee", "at most"),
     };
-    let luck = dossier.arrival.luck.verifiers[place];
+    let luck = record.arrival.luck.verifiers[place];
     let limit = scenario.verifier_limit(verifier);
     let is_past_limit = scenario.is_lasting() && scenario.verifier_excess(verifier, reading) > 0.0;
     let load = if scenario.is_lasting() { "latest reading" } else { "present load" };

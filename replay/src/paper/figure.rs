@@ -40,7 +40,7 @@ impl Role {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Verdict {
+pub enum Agreement {
     /// In tolerance.
     Match,
     /// Out of it.
@@ -79,7 +79,7 @@ pub struct Figure {
     pub interval: Option<[f64; 2]>,
     /// None for [`Role::Context`].
     #[serde(skip_deserializing)]
-    pub verdict: Option<Verdict>,
+    pub verdict: Option<Agreement>,
     /// The likely cause, if it is not a match.
     #[serde(skip_deserializing)]
     pub reason: Option<String>,
@@ -97,9 +97,9 @@ impl Figure {
     pub(super) fn judge(&mut self, Estimate { value, interval }: Estimate) {
         (self.ours, self.interval) = (value, interval);
         self.verdict = self.accepted().map(|[low, high]| match value {
-            Some(value) if (low..=high).contains(&value) => Verdict::Match,
-            Some(_) => Verdict::Miss,
-            None => Verdict::Unmeasured,
+            Some(value) if (low..=high).contains(&value) => Agreement::Match,
+            Some(_) => Agreement::Miss,
+            None => Agreement::Unmeasured,
         });
     }
 
@@ -115,10 +115,10 @@ impl Figure {
 
 #[cfg(test)]
 mod tests {
-    use super::Verdict::{Match, Miss, Unmeasured};
+    use super::Agreement::{Match, Miss, Unmeasured};
     use super::*;
 
-    fn verdicts<const N: usize>(metric: &str, values: [Option<f64>; N]) -> [Option<Verdict>; N] {
+    fn verdicts<const N: usize>(metric: &str, values: [Option<f64>; N]) -> [Option<Agreement>; N] {
         let mut figure = published().unwrap().into_iter().find(|it| it.metric == metric).unwrap();
         values.map(|value| {
             figure.judge(Estimate { value, interval: None });

@@ -1,32 +1,32 @@
 //! Why a figure is not a match. docs/reproduction.md has the evidence for each cause.
 
-use super::{Experiment, Figure, Programme, Verdict};
+use super::{Agreement, Experiment, Figure, Programme};
 use crate::study::stats::LEAST_PAIRS;
 
-/// The tolerances allow for the luck of this many seeds, which is the paper's number.
+/// The tolerances allow for the random draws of this many seeds, which is the paper's number.
 const TOLERATED_SEEDS: usize = 10;
 
 pub(super) fn reason(figure: &Figure, programme: &Programme) -> Option<String> {
     let seeds = programme.seeds.len();
     let own_capture = Experiment::Captured.holds(figure) && programme.intents.is_some();
     Some(match figure.verdict? {
-        Verdict::Match => return None,
-        Verdict::Unmeasured if own_capture => {
+        Agreement::Match => return None,
+        Agreement::Unmeasured if own_capture => {
             "Nothing of this log was committed on these seeds.".to_owned()
         }
-        Verdict::Unmeasured if seeds < LEAST_PAIRS => {
+        Agreement::Unmeasured if seeds < LEAST_PAIRS => {
             format!("It rests on an interval over seeds, which takes {LEAST_PAIRS} of them.")
         }
-        Verdict::Unmeasured => "These runs held nothing for it to count.".to_owned(),
-        Verdict::Miss if own_capture => {
+        Agreement::Unmeasured => "These runs held nothing for it to count.".to_owned(),
+        Agreement::Miss if own_capture => {
             "The tolerance is for 300 rows, one an epoch, on five seeds. Fewer rows or seeds leave \
              more to luck, and rows that come closer together conflict."
                 .to_owned()
         }
-        Verdict::Miss if seeds < TOLERATED_SEEDS => {
+        Agreement::Miss if seeds < TOLERATED_SEEDS => {
             format!("The tolerance allows for the luck of {TOLERATED_SEEDS} seeds, not of {seeds}.")
         }
-        Verdict::Miss => known_cause(figure).unwrap_or(UNKNOWN_CAUSE).to_owned(),
+        Agreement::Miss => known_cause(figure).unwrap_or(UNKNOWN_CAUSE).to_owned(),
     })
 }
 

@@ -1,15 +1,15 @@
 //! A run that is steered from outside, a turn at a time. A live server, a planner in the loop and
 //! an episode of learning all stand on this.
 
-mod knowledge;
 mod observation;
+mod planner_view;
 
 use prga_model::records::{Input, Sink};
 use prga_model::{Engine, Environment, Feed, Log, Scenario, System, Time, Turns};
 use prga_traces::{Record, Sources, TraceReader};
 
-pub(crate) use self::knowledge::Knowledge;
 pub(crate) use self::observation::layout;
+pub(crate) use self::planner_view::PlannerView;
 use super::error::refuse;
 use super::files::is_about_a_planner;
 use crate::{Error, Subject};

@@ -6,13 +6,13 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use prga_model::records::{Input, Proposal, Share};
-use prga_model::{Dossier, InForce, Scenario, System, Tally, Time};
+use prga_model::{InForce, IntentRecord, Scenario, System, Tally, Time};
 use prga_traces::{CaptureOptions, Header, OutputFile, Sources, TraceWriter, Turn, read_turn};
 use serde_json::Value;
 
 use self::recording::Recording;
 use super::error::refuse;
-use super::helm::{Helm, Knowledge, layout, steered_sources};
+use super::helm::{Helm, PlannerView, layout, steered_sources};
 use crate::{Error, Setup, Summary};
 
 /// A run that a planner drives, one call at a time. Time moves only in [`Self::submit`] and
@@ -25,12 +25,12 @@ pub struct Live {
     header: Header,
     sources: Sources,
     helm: Helm,
-    records: (TraceWriter<Recording>, (Tally, Knowledge)),
+    records: (TraceWriter<Recording>, (Tally, PlannerView)),
     /// The epochs of measured load, if that is what the run is on.
     load_epochs: Option<u64>,
     /// Whether the epoch in progress has had a verdict, and so needs its closing boundary.
     epoch_is_used: bool,
-    remembered: VecDeque<Dossier>,
+    remembered: VecDeque<IntentRecord>,
     failure: Option<String>,
 }
 
@@ -51,7 +51,7 @@ impl Live {
             header,
             sources: steered_sources(&setup.sources),
             helm: Helm::new(scenario, *system, *seed, feed)?,
-            records: (writer, (Tally::new(scenario), Knowledge::new(scenario, *system))),
+            records: (writer, (Tally::new(scenario), PlannerView::new(scenario, *system))),
             load_epochs: feed.load_epochs(),
             epoch_is_used: false,
             remembered: VecDeque::new(),
@@ -103,13 +103,13 @@ impl Live {
     }
 
     /// The latest [`Self::REMEMBERED`] intents, in order, each as it stood at its verdict.
-    pub fn dossiers(&self) -> impl DoubleEndedIterator<Item = &Dossier> {
+    pub fn intent_records(&self) -> impl DoubleEndedIterator<Item = &IntentRecord> {
         self.remembered.iter()
     }
 
-    /// One of [`Self::dossiers`].
-    pub fn dossier(&self, intent: u64) -> Result<&Dossier, Error> {
-        match self.remembered.binary_search_by_key(&intent, |dossier| dossier.arrival.intent) {
+    /// One of [`Self::intent_records`].
+    pub fn intent_record(&self, intent: u64) -> Result<&IntentRecord, Error> {
+        match self.remembered.binary_search_by_key(&intent, |record| record.arrival.intent) {
             Ok(place) => Ok(&self.remembered[place]),
             Err(place)
                 if place == self.remembered.len() && (1..=self.intents()).contains(&intent) =>
@@ -127,9 +127,19 @@ impl Live {
         }
     }
 
+    /// An earlier name of [`Self::intent_records`].
+    pub fn dossiers(&self) -> impl DoubleEndedIterator<Item = &IntentRecord> {
+        self.intent_records()
+    }
+
+    /// An earlier name of [`Self::intent_record`].
+    pub fn dossier(&self, intent: u64) -> Result<&IntentRecord, Error> {
+        self.intent_record(intent)
+    }
+
     /// Hands a C0 object to the executor, and lets time pass until its verdict. An object that
     /// breaks the schema is no error: it is rejected and recorded.
-    pub fn submit(&mut self, c0: &Value) -> Result<&Dossier, Error> {
+    pub fn submit(&mut self, c0: &Value) -> Result<&IntentRecord, Error> {
         self.check_room(1)?;
         if !c0.is_object() {
             return refuse("an intent must be a JSON object with the C0 fields");
@@ -142,7 +152,7 @@ impl Live {
         let proposal = Proposal::from_json(c0, self.scenario().directory());
         self.check_deadline(&proposal)?;
         self.attempt(|live| live.settle(proposal))?;
-        self.dossier(self.intents())
+        self.intent_record(self.intents())
     }
 
     /// Moves to the arrival offset of the epoch that is `epochs` after this one.
@@ -223,8 +233,8 @@ impl Live {
             }
             Ok(live.helm.engine.finish(&mut live.records)?)
         })?;
-        let (writer, (tally, knowledge)) = self.records;
-        knowledge.add_caveats(&mut self.sources);
+        let (writer, (tally, planner_view)) = self.records;
+        planner_view.add_caveats(&mut self.sources);
         let (mut recording, ending) = writer.finish(false, &self.sources)?;
         recording.file()?.sync()?;
         let file = recording.file.take().ok_or_else(Recording::closed)?;
@@ -297,7 +307,7 @@ impl Live {
 
     fn flush_at(&mut self, at: Time) -> Result<(), Error> {
         self.helm.engine.feed(&Input::Flush { at }, &mut self.records)?;
-        self.records.1.1.gather(|dossier| self.remembered.push_back(dossier));
+        self.records.1.1.gather(|record| self.remembered.push_back(record));
         self.remembered.drain(..self.remembered.len().saturating_sub(Self::REMEMBERED));
         self.records.0.check()?;
         Ok(self.records.0.get_mut().file()?.sync()?)

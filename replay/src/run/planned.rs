@@ -7,7 +7,7 @@ use prga_traces::{CaptureOptions, Header, Sources, TraceWriter, read_turn};
 use serde_json::Value;
 
 use super::error::refuse;
-use super::helm::{Helm, Knowledge, all_objects, layout, steered_sources};
+use super::helm::{Helm, PlannerView, all_objects, layout, steered_sources};
 use crate::{Error, Subject, Summary};
 
 /// A run that waits for its planner's next turn.
@@ -17,7 +17,7 @@ pub struct Planned<W> {
     epochs: u64,
     words: CaptureOptions,
     helm: Helm,
-    records: ((TraceWriter<W>, Tally), Knowledge),
+    records: ((TraceWriter<W>, Tally), PlannerView),
 }
 
 impl<W: Write> Planned<W> {
@@ -29,7 +29,7 @@ impl<W: Write> Planned<W> {
         }
         let (scenario, mut helm) = (header.scenario(), Helm::of(subject)?);
         let kept = (TraceWriter::new(out, &header)?, Tally::new(scenario));
-        let mut records = (kept, Knowledge::new(scenario, header.system()));
+        let mut records = (kept, PlannerView::new(scenario, header.system()));
         helm.cross_boundary(&mut records)?;
         Ok(Self {
             sources: steered_sources(&subject.sources()?),
@@ -73,8 +73,8 @@ impl<W: Write> Planned<W> {
     /// Ends the run, which is partial if it has turns left.
     pub fn finish(mut self) -> Result<(W, Summary), Error> {
         self.helm.engine.finish(&mut self.records)?;
-        let ((writer, tally), knowledge) = self.records;
-        knowledge.add_caveats(&mut self.sources);
+        let ((writer, tally), planner_view) = self.records;
+        planner_view.add_caveats(&mut self.sources);
         let (out, ending) = writer.finish(self.helm.epoch() < self.epochs, &self.sources)?;
         Ok((out, Summary::new(&self.header, &tally, ending)))
     }

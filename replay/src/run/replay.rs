@@ -1,6 +1,6 @@
 //! Running a trace's inputs again, and comparing byte for byte.
 
-use prga_model::{Dossier, Dossiers, Engine, MODEL_REVISION, Scenario};
+use prga_model::{Engine, IntentRecord, IntentRecords, MODEL_REVISION, Scenario};
 use prga_traces::export::record_json;
 use prga_traces::{Mismatch, Record, Trace};
 use serde::Serialize;
@@ -81,9 +81,9 @@ fn locate(trace: &Trace, mismatch: &Mismatch, scenario: &Scenario) -> Result<Dif
 pub(crate) fn place_of(trace: &Trace, intent: u64) -> Result<(Option<u64>, Option<u64>), Error> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let mut dossiers = Dossiers::with_unchanged(&scenario);
-    while reader.pass(&mut dossiers, drop)? {
-        while let Some(Dossier { arrival, origin, .. }) = dossiers.next_remaining() {
+    let mut records = IntentRecords::with_unchanged(&scenario);
+    while reader.pass(&mut records, drop)? {
+        while let Some(IntentRecord { arrival, origin, .. }) = records.next_remaining() {
             if arrival.intent == intent {
                 return Ok((Some(scenario.clock().epoch_of(arrival.at)), origin.map(|it| it.row)));
             }

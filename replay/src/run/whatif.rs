@@ -16,7 +16,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use self::changes::Comparer;
-pub use self::changes::{Cause, Change, Changes, Course};
+pub use self::changes::{Cause, ChangedIntent, Changes, Course};
 pub use self::nearest::Nearest;
 use self::side::{News, Side};
 use super::job::same_inputs;

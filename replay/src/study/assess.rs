@@ -2,20 +2,20 @@
 
 mod advice;
 mod answer;
-mod bar;
+mod criteria;
 mod findings;
 mod row;
 mod rows;
-mod rungs;
+mod threshold_search;
 
 use serde::Serialize;
 
 use self::advice::Search;
 pub use self::answer::grouped;
-pub use self::findings::{Recommendation, Tried, Verdict};
+pub use self::findings::{GateAdvice, Recommendation, Tried};
 pub use self::row::Row;
 pub use self::rows::Rows;
-use super::search::{self, Sensitivity, Setting};
+use super::search::{self, GateSetting, Sensitivity};
 use crate::run::error::refuse;
 use crate::run::job::Supply;
 use crate::{Error, Setup, Study, Subject, Summary};
@@ -94,7 +94,7 @@ impl Study {
                 "No load was given, so the load is made up: the scenario generates it.".to_owned(),
             );
         }
-        let current = Setting::of(&setup.scenario);
+        let current = GateSetting::of(&setup.scenario);
         let answer =
             answer::sentences(&rows, &recommendation, current, setup.sources.capture.is_some());
         Ok(Assessment {

@@ -3,8 +3,8 @@
 
 mod assumed;
 mod days;
-mod ladder;
 mod sample;
+mod sweep;
 
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -16,23 +16,23 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 pub use self::assumed::Sensitivity;
 pub(crate) use self::assumed::{Variation, variations};
 use self::days::Days;
-pub(crate) use self::days::{Halves, LEAST_DAYS};
-pub(crate) use self::ladder::Ladder;
+pub(crate) use self::days::{DaySplit, LEAST_DAYS};
 pub(crate) use self::sample::Sample;
+pub(crate) use self::sweep::ThresholdSweep;
 use crate::run::error::refuse;
 use crate::{Error, Study, Subject};
 
 /// A τ_commit with the weights of the risk. In JSON its keys are those that `--set` takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Setting {
+pub struct GateSetting {
     /// `executor.tau_commit`.
     pub tau_commit: f64,
     /// Those of the action, staleness, conflict, contention and headroom.
     pub weights: [f64; 5],
 }
 
-impl Setting {
+impl GateSetting {
     pub(crate) fn of(scenario: &Scenario) -> Self {
         Self {
             tau_commit: *scenario.executor().tau_commit,
@@ -77,7 +77,7 @@ impl Setting {
     }
 }
 
-impl Serialize for Setting {
+impl Serialize for GateSetting {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         self.keys().iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;

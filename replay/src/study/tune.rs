@@ -13,7 +13,7 @@ use serde::Serialize;
 pub use self::candidate::Candidate;
 use self::choice::Tuner;
 use super::check_margin;
-use super::search::{Sensitivity, Setting};
+use super::search::{GateSetting, Sensitivity};
 use crate::run::error::refuse;
 use crate::{Error, Seeds, Study, Subject};
 
@@ -82,9 +82,9 @@ pub struct Tuning {
     /// The threshold in use.
     pub current: f64,
     /// The threshold and the weights to use, as `--set` takes them, unless the data cannot tell.
-    pub settings: Option<Setting>,
+    pub settings: Option<GateSetting>,
     /// The weights that the frontier is of, if they were fitted and are not those in use.
-    pub fitted: Option<Setting>,
+    pub fitted: Option<GateSetting>,
     /// Why, in a few sentences.
     pub reason: String,
     /// What was aimed at.

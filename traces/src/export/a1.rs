@@ -7,7 +7,7 @@ mod schemas;
 use std::io::Write;
 use std::str::FromStr;
 
-use prga_model::Dossier;
+use prga_model::IntentRecord;
 use prga_model::records::RejectReason;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -74,8 +74,8 @@ fn write_a1(trace: &Trace, options: &A1Options, out: &mut dyn Write) -> Result<(
     let policies = Policies::new(&scenario, options);
     let mut ledger = Ledger::new(&policies);
     follow(reader, &mut |event| match event {
-        Event::Refused(at, dossier) => {
-            write_call(out, &scenario, at, notification(dossier, &policies))
+        Event::Refused(at, record) => {
+            write_call(out, &scenario, at, notification(record, &policies))
         }
         Event::Changed(at, touched, enforced) => {
             let mut calls = ledger.update(touched, enforced).into_iter();
@@ -86,13 +86,13 @@ fn write_a1(trace: &Trace, options: &A1Options, out: &mut dyn Write) -> Result<(
 }
 
 /// A1 has only three reasons, so the contract's own goes beside the body.
-fn notification(dossier: &Dossier, policies: &Policies) -> Value {
-    let (number, intent) = (dossier.arrival.intent, dossier.arrival.proposal.intent());
+fn notification(record: &IntentRecord, policies: &Policies) -> Value {
+    let (number, intent) = (record.arrival.intent, record.arrival.proposal.intent());
     let has_foreign_scope = intent.is_some_and(|intent| {
         let mut named = intent.target_scope.iter().chain(&intent.to);
         intent.target_scope.is_empty() || named.any(|target| target.managed().is_none())
     });
-    let reason = dossier.verdict().and_then(|verdict| verdict.reject_reason);
+    let reason = record.verdict().and_then(|verdict| verdict.reject_reason);
     let enforce_reason = match reason {
         Some(RejectReason::Schema) if has_foreign_scope => "SCOPE_NOT_APPLICABLE",
         Some(RejectReason::Schema | RejectReason::RiskFloor | RejectReason::Veto) | None => {
@@ -108,7 +108,7 @@ fn notification(dossier: &Dossier, policies: &Policies) -> Value {
         "body": {"enforceStatus": "NOT_ENFORCED", "enforceReason": enforce_reason},
         "reject_reason": reason,
     });
-    if let Some(life) = dossier.life {
+    if let Some(life) = record.life {
         line["ended_by"] = json!(life.ended_by);
     }
     line

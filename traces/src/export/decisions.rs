@@ -2,14 +2,14 @@
 
 use std::io::Write;
 
-use prga_model::{Dossier, Dossiers, Scenario, Time};
+use prga_model::{IntentRecord, IntentRecords, Scenario, Time};
 
 use super::grid::Kind::{Category, Flag, Instant, Number, Text, Whole};
 use super::grid::{Csv, Field, Grid, Kind};
-use super::{ExportError, added_columns, each_dossier};
+use super::{ExportError, added_columns, each_intent};
 use crate::Trace;
 
-type Column = (&'static str, Kind, fn(&Dossier, &Scenario) -> Field);
+type Column = (&'static str, Kind, fn(&IntentRecord, &Scenario) -> Field);
 
 const COLUMNS: [Column; 22] = [
     ("intent", Whole, |it, _| Field::Whole(it.arrival.intent)),
@@ -65,9 +65,9 @@ pub fn decision_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), ExportErr
     let scenario = reader.header().scenario().clone();
     let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));
     grid.begin(&Vec::from_iter(columns().map(|&(name, kind, _)| (name, kind))))?;
-    each_dossier(reader, Dossiers::with_unchanged(&scenario), |dossier| {
-        if !scenario.clock().is_history(dossier.arrival.at) {
-            grid.row(&mut columns().map(|(.., value)| value(&dossier, &scenario)))?;
+    each_intent(reader, IntentRecords::with_unchanged(&scenario), |record| {
+        if !scenario.clock().is_history(record.arrival.at) {
+            grid.row(&mut columns().map(|(.., value)| value(&record, &scenario)))?;
         }
         Ok(())
     })?;

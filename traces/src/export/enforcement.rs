@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 
 use prga_model::records::{EndedBy, Outcome, Output};
-use prga_model::{Dossier, Dossiers, Enforced, Scenario, Time};
+use prga_model::{Enforced, IntentRecord, IntentRecords, Scenario, Time};
 use serde_json::{Value, json};
 
 use super::{ExportError, calendar_time, write_line};
@@ -12,7 +12,7 @@ use crate::{Record, TraceReader};
 
 pub(super) enum Event<'a> {
     /// It was rejected, or was committed and could not begin.
-    Refused(Time, &'a Dossier),
+    Refused(Time, &'a IntentRecord),
     /// The settings of these cells or slices may have changed.
     Changed(Time, &'a [u32], &'a Enforced),
 }
@@ -23,26 +23,26 @@ pub(super) fn follow(
     visit: &mut dyn FnMut(Event<'_>) -> io::Result<()>,
 ) -> Result<(), ExportError> {
     let scenario = reader.header().scenario().clone();
-    let (mut dossiers, mut enforced) = (Dossiers::default(), Enforced::new(&scenario));
+    let (mut intent_records, mut enforced) = (IntentRecords::default(), Enforced::new(&scenario));
     while let Some(record) = reader.next_record()? {
         let Record::Output(output) = &record else {
-            record.send(&mut dossiers);
+            record.send(&mut intent_records);
             continue;
         };
-        match (output, dossiers.join(output)) {
-            (Output::Decided(it), Some(dossier)) if it.verdict.outcome == Outcome::Reject => {
-                visit(Event::Refused(it.at, dossier))?;
+        match (output, intent_records.join(output)) {
+            (Output::Decided(it), Some(intent_record)) if it.verdict.outcome == Outcome::Reject => {
+                visit(Event::Refused(it.at, intent_record))?;
             }
-            (Output::Decided(it), Some(dossier)) if it.verdict.outcome == Outcome::Commit => {
-                let known = dossier.arrival.proposal.intent().zip(dossier.triaged);
+            (Output::Decided(it), Some(intent_record)) if it.verdict.outcome == Outcome::Commit => {
+                let known = intent_record.arrival.proposal.intent().zip(intent_record.triaged);
                 known.into_iter().for_each(|(c0, triaged)| {
                     enforced.commit(it.intent, c0, triaged.view.utilization)
                 });
             }
-            (Output::Ended(life), Some(dossier))
+            (Output::Ended(life), Some(intent_record))
                 if matches!(life.ended_by, EndedBy::Failed | EndedBy::Superseded) =>
             {
-                visit(Event::Refused(scenario.clock().start_of(life.until_epoch), dossier))?;
+                visit(Event::Refused(scenario.clock().start_of(life.until_epoch), intent_record))?;
             }
             _ => {}
         }
@@ -51,7 +51,7 @@ pub(super) fn follow(
         {
             visit(Event::Changed(scenario.clock().start_of(epoch), &touched, &enforced))?;
         }
-        dossiers.retire();
+        intent_records.retire();
     }
     Ok(reader.finish().map(drop)?)
 }

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 use std::io::Write;
 
-use prga_model::{Dossier, Dossiers, EpochFigures, Epochs, Scenario, Time};
+use prga_model::{EpochFigures, Epochs, IntentRecord, IntentRecords, Scenario, Time};
 use serde_json::{Value, json};
 
-use super::{ExportError, each_dossier};
+use super::{ExportError, each_intent};
 use crate::{Record, Trace, inert_json};
 
 const EXECUTOR: u32 = 1;
@@ -52,15 +52,15 @@ fn write_perfetto(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError>
     emit(process(NETWORK, "network"))?;
 
     let mut lanes = Lanes::default();
-    let ending = each_dossier(reader, Dossiers::default(), |dossier| {
-        if dossier.is_unchanged {
+    let ending = each_intent(reader, IntentRecords::default(), |intent_record| {
+        if intent_record.is_unchanged {
             return Ok(());
         }
-        let (lane, is_new) = lanes.occupy(dossier.arrival.at, last_seen(&dossier));
+        let (lane, is_new) = lanes.occupy(intent_record.arrival.at, last_seen(&intent_record));
         if is_new {
             track_names(lane, scenario).try_for_each(&mut emit)?;
         }
-        Ok(spans(&dossier, lane, scenario).into_iter().try_for_each(&mut emit)?)
+        Ok(spans(&intent_record, lane, scenario).into_iter().try_for_each(&mut emit)?)
     })?;
     let (mut reader, mut epochs) = (trace.reader()?, Epochs::new(scenario));
     while let Some(record) = reader.next_record()? {
@@ -90,19 +90,25 @@ fn microseconds(time: Time) -> f64 {
     time.as_nanos() as f64 / 1e3
 }
 
-fn evidence_settled_at(dossier: &Dossier) -> Option<Time> {
-    dossier.ballots.iter().flatten().map(|ballot| ballot.at).max().or(dossier.timed_out_at)
+fn evidence_settled_at(intent_record: &IntentRecord) -> Option<Time> {
+    intent_record
+        .ballots
+        .iter()
+        .flatten()
+        .map(|ballot| ballot.at)
+        .max()
+        .or(intent_record.timed_out_at)
 }
 
 /// The time of the verdict, or in a partial trace of the intent's last record.
-fn last_seen(dossier: &Dossier) -> Time {
+fn last_seen(intent_record: &IntentRecord) -> Time {
     let times = [
-        dossier.decision.map(|decision| decision.at),
-        evidence_settled_at(dossier),
-        dossier.fetched_at,
-        dossier.triaged.map(|triaged| triaged.at),
+        intent_record.decision.map(|decision| decision.at),
+        evidence_settled_at(intent_record),
+        intent_record.fetched_at,
+        intent_record.triaged.map(|triaged| triaged.at),
     ];
-    times.into_iter().flatten().max().unwrap_or(dossier.arrival.at)
+    times.into_iter().flatten().max().unwrap_or(intent_record.arrival.at)
 }
 
 fn track_names(lane: usize, scenario: &Scenario) -> impl Iterator<Item = Value> {
@@ -113,45 +119,45 @@ fn track_names(lane: usize, scenario: &Scenario) -> impl Iterator<Item = Value> 
     })
 }
 
-fn spans(dossier: &Dossier, lane: usize, scenario: &Scenario) -> Vec<Value> {
+fn spans(intent_record: &IntentRecord, lane: usize, scenario: &Scenario) -> Vec<Value> {
     let mut spans = Vec::new();
     let mut span = |track, kind: &str, name: &str, start: Time, end: Time, mut args: Value| {
-        args["intent"] = dossier.arrival.intent.into();
+        args["intent"] = intent_record.arrival.intent.into();
         spans.push(json!({
             "ph": "X", "cat": kind, "name": name, "pid": EXECUTOR, "tid": thread(lane, track),
             "ts": microseconds(start), "dur": microseconds(end.saturating_sub(start)), "args": args,
         }));
     };
-    let (arrived_at, ended_at) = (dossier.arrival.at, last_seen(dossier));
-    let mut about = dossier.verdict().map_or_else(|| json!({}), |verdict| json!(verdict));
-    about["target"] = dossier.target_names(scenario).into();
-    about["unsafe"] = json!(dossier.is_unsafe());
-    if let Some(life) = dossier.life {
-        about["harm_min"] = json!(dossier.harm_min(scenario));
+    let (arrived_at, ended_at) = (intent_record.arrival.at, last_seen(intent_record));
+    let mut about = intent_record.verdict().map_or_else(|| json!({}), |verdict| json!(verdict));
+    about["target"] = intent_record.target_names(scenario).into();
+    about["unsafe"] = json!(intent_record.is_unsafe());
+    if let Some(life) = intent_record.life {
+        about["harm_min"] = json!(intent_record.harm_min(scenario));
         about["ended_by"] = json!(life.ended_by);
     }
-    let outcome = dossier.verdict().map_or("unsettled", |verdict| verdict.outcome.name());
-    let name = format!("{}: {outcome}", dossier.action_name(scenario));
+    let outcome = intent_record.verdict().map_or("unsettled", |verdict| verdict.outcome.name());
+    let name = format!("{}: {outcome}", intent_record.action_name(scenario));
     span(0, "intent", &name, arrived_at, ended_at, about);
 
-    if let Some(triaged) = dossier.triaged {
+    if let Some(triaged) = intent_record.triaged {
         let about = json!({"result": triaged.triage, "local_risk": triaged.local_risk});
         span(0, "triage", "triage", arrived_at, triaged.at, about);
-        if let Some(at) = dossier.fetched_at.or(dossier.timed_out_at) {
-            let about = json!({"timed_out": dossier.fetched_at.is_none()});
+        if let Some(at) = intent_record.fetched_at.or(intent_record.timed_out_at) {
+            let about = json!({"timed_out": intent_record.fetched_at.is_none()});
             span(0, "fetch", "C1 fetch", triaged.at, at, about);
         }
     }
-    let ballots = dossier.ballots.into_iter().zip(scenario.use_case().verifiers());
+    let ballots = intent_record.ballots.into_iter().zip(scenario.use_case().verifiers());
     for (track, (ballot, verifier)) in (1..).zip(ballots) {
-        if let Some((ballot, fetched_at)) = ballot.zip(dossier.fetched_at) {
+        if let Some((ballot, fetched_at)) = ballot.zip(intent_record.fetched_at) {
             let limit = scenario.verifier_limit(verifier);
             let about = json!({"vote": ballot.vote, "reading": ballot.reading, "limit": limit});
             span(track, "verifier", &format!("{verifier} verifier"), fetched_at, ballot.at, about);
         }
     }
     // Only FB-INV has work left once the evidence is in.
-    if let Some(settled_at) = evidence_settled_at(dossier).filter(|at| *at < ended_at) {
+    if let Some(settled_at) = evidence_settled_at(intent_record).filter(|at| *at < ended_at) {
         span(0, "digest", "C2 digest", settled_at, ended_at, json!({}));
     }
     spans

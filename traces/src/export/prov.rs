@@ -7,7 +7,7 @@ mod statements;
 
 use std::io::{self, Write};
 
-use prga_model::Dossiers;
+use prga_model::IntentRecords;
 use serde_json::{Value, json};
 
 pub use self::check::{ProvCheck, check_prov};
@@ -39,8 +39,8 @@ fn write_prov(
     document.add_all("entity", run.entities())?;
     // PROV-JSON groups statements by kind. Reading the trace once for each keeps memory flat.
     for (section, statements) in OF_EACH_INTENT {
-        each_decided(trace.reader()?, Dossiers::default(), |dossier| {
-            Ok(document.add_all(section, statements(&run, &dossier))?)
+        each_decided(trace.reader()?, IntentRecords::default(), |record| {
+            Ok(document.add_all(section, statements(&run, &record))?)
         })?;
     }
     document.add_all("agent", run.agents())?;

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use prga_model::records::{Input, Life, Output};
-use prga_model::{Dossiers, Scenario};
+use prga_model::{IntentRecords, Scenario};
 use serde_json::{Map, Value, json};
 
 use super::{ExportError, each_decided, write_line};
@@ -69,10 +69,10 @@ pub fn intents(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
 fn write_intents(trace: &Trace, mut out: &mut dyn Write) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    each_decided(reader, Dossiers::with_unchanged(&scenario), |dossier| {
-        let mut c0 = dossier.arrival.proposal.to_json(scenario.directory());
+    each_decided(reader, IntentRecords::with_unchanged(&scenario), |intent_record| {
+        let mut c0 = intent_record.arrival.proposal.to_json(scenario.directory());
         if let Value::Object(fields) = &mut c0 {
-            fields.shift_insert(0, "at".to_owned(), json!(dossier.arrival.at));
+            fields.shift_insert(0, "at".to_owned(), json!(intent_record.arrival.at));
         }
         Ok(write_line(&mut out, &c0)?)
     })?;

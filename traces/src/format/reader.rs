@@ -1,7 +1,7 @@
 //! Reading a trace record by record, with every check.
 
 use prga_model::records::{Input, Output, Sink};
-use prga_model::{Dossier, Dossiers, RecordCheck};
+use prga_model::{IntentRecord, IntentRecords, RecordCheck};
 
 use super::chunks::Chunks;
 use super::codec::{self, INPUT_TAG, OUTPUT_TAG, UNKNOWN_TAG};
@@ -41,14 +41,17 @@ impl TraceReader {
         Ok(input.map(Record::Input).or(output.map(Record::Output)))
     }
 
-    /// The next intent that `dossiers` gives out. One that a partial trace leaves unsettled comes too.
+    /// The next intent that `intent_records` gives out. One that a partial trace leaves unsettled comes too.
     #[doc(hidden)]
-    pub fn next_dossier(&mut self, dossiers: &mut Dossiers) -> Result<Option<Dossier>, TraceError> {
+    pub fn next_intent(
+        &mut self,
+        intent_records: &mut IntentRecords,
+    ) -> Result<Option<IntentRecord>, TraceError> {
         loop {
-            if let Some(dossier) = dossiers.next_complete() {
-                return Ok(Some(dossier));
-            } else if !self.pass(dossiers, drop)? {
-                return Ok(dossiers.next_remaining());
+            if let Some(record) = intent_records.next_complete() {
+                return Ok(Some(record));
+            } else if !self.pass(intent_records, drop)? {
+                return Ok(intent_records.next_remaining());
             }
         }
     }

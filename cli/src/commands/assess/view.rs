@@ -1,6 +1,6 @@
 //! An assessment: the answer and the six rows first, then what an engineer digs into.
 
-use prga_replay::{Assessment, Atlas, Row, Tried, Verdict};
+use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Tried};
 
 use crate::report::figure::{Chart, Figure, Glyph, Plot, Point, Series, Shape};
 use crate::report::numbers::fixed;
@@ -33,7 +33,7 @@ pub(super) fn report(
     assessment: &Assessment,
     name: &str,
     is_customised: bool,
-    runs: &[(&str, Atlas)],
+    runs: &[(&str, HarmMap)],
 ) -> Report {
     let Assessment { rows, recommendation: advised, summary: run, .. } = assessment;
     let mut report = Report::new(format!("Assessment of {name}"), assessment.answer.join(" "));
@@ -54,7 +54,7 @@ pub(super) fn report(
 
     report.heading(if advised.confirmed { "The advice" } else { "The advice, unconfirmed" });
     report.text(&advised.reason);
-    if advised.advice != Verdict::OverBudget {
+    if advised.advice != GateAdvice::OverBudget {
         report.text(match is_customised {
             true => {
                 "To use it, put this `[executor]` table in a scenario file with your \
@@ -74,7 +74,7 @@ pub(super) fn report(
             otherwise asks verifiers, which takes time.",
         );
         page.slider(slider(assessment, &columns));
-        page.atlases(runs);
+        page.harm_maps(runs);
         page.assumptions(&assessment.sensitivity);
         page.heading("Every setting that was tried");
         let tried = assessment
@@ -113,17 +113,17 @@ fn stop(tried: &Tried, columns: &[Column]) -> Vec<String> {
 /// It runs over the advised weights, and over those in use if they differ.
 fn slider(assessment: &Assessment, columns: &[Column]) -> Slider {
     let (searched, advised) = (&assessment.searched, assessment.recommendation.settings);
-    let ladders = searched.chunk_by(|a, b| a.settings.weights == b.settings.weights).enumerate();
-    let ladders =
-        ladders.filter(|(place, it)| *place == 0 || it[0].settings.weights == advised.weights);
-    let ladders = Vec::from_iter(ladders.map(|(_, ladder)| ladder));
-    let stops = ladders.concat();
-    let names = ladders.iter().zip(["In use", "Advised"]);
+    let sweeps = searched.chunk_by(|a, b| a.settings.weights == b.settings.weights).enumerate();
+    let sweeps =
+        sweeps.filter(|(place, it)| *place == 0 || it[0].settings.weights == advised.weights);
+    let sweeps = Vec::from_iter(sweeps.map(|(_, sweep)| sweep));
+    let stops = sweeps.concat();
+    let names = sweeps.iter().zip(["In use", "Advised"]);
     let near = Figure::new("The same, behind the gate", scatter(assessment, &stops, true));
     let has_cells = assessment.rows.hindsight.is_some();
     let title = if has_cells { "Energy saved against harm" } else { "Traffic served against harm" };
     Slider {
-        ladders: names
+        sweeps: names
             .map(|(it, name)| format!("{name}: {}", it[0].settings.named_weights(" ")))
             .collect(),
         header: header(&["τ_commit"], columns, &[WORKS]),

@@ -1,7 +1,7 @@
 //! Our results beside the paper's.
 
 use prga_model::UseCase;
-use prga_replay::paper::{Experiment, Figure as Published, Regime, Reproduction, Role, Verdict};
+use prga_replay::paper::{Agreement, Experiment, Figure as Published, Regime, Reproduction, Role};
 
 use crate::report::figure::{Chart, Figure, Plot, Point, Row, Rows, Series, Shape};
 use crate::report::metrics::{AT_ONCE, BYTES, Metric, TTFSA, UNSAFE, YIELD};
@@ -111,8 +111,8 @@ fn row(figure: &Published) -> [String; 7] {
         (None, None) => String::new(),
     };
     let verdict = match figure.verdict {
-        Some(Verdict::Match) => "match",
-        Some(Verdict::Miss) => "MISS",
+        Some(Agreement::Match) => "match",
+        Some(Agreement::Miss) => "MISS",
         Some(_) => "unmeasured",
         None => "",
     };

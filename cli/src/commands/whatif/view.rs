@@ -1,12 +1,16 @@
 //! A run beside the same inputs under other settings.
 
-use prga_replay::{Atlas, Cause, Change, Course, Profile, Summary, WhatIf};
+use prga_replay::{Cause, ChangedIntent, Course, HarmMap, Profile, Summary, WhatIf};
 
 use crate::report::figure::{Chart, Figure, Row, Rows};
 use crate::report::numbers::{NONE, brief, clipped, count, counted, fixed, minutes};
 use crate::report::{Report, metrics, shape, summary};
 
-pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>, runs: &[(&str, Atlas)]) -> Report {
+pub(crate) fn report(
+    whatif: &WhatIf,
+    profile: Option<&Profile>,
+    runs: &[(&str, HarmMap)],
+) -> Report {
     let WhatIf { before, after, changed, .. } = whatif;
     let settings = whatif.settings.iter();
     let settings = settings.map(|it| format!("{} {} → {}", it.field, brief(&it.a), brief(&it.b)));
@@ -27,7 +31,7 @@ pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>, runs: &[(&str, 
     }
     metrics::side_by_side(&mut report, ["before", "after"], [before, after]);
 
-    report.on_page(|page| page.atlases(runs));
+    report.on_page(|page| page.harm_maps(runs));
 
     let moves = changed.moves.iter().map(|(route, intents)| [route.clone(), count(*intents)]);
     report.table(&["how intents moved", "intents"], moves);
@@ -54,7 +58,7 @@ pub(crate) fn report(whatif: &WhatIf, profile: Option<&Profile>, runs: &[(&str, 
 fn answer(whatif: &WhatIf) -> String {
     let WhatIf { before, after, changed, .. } = whatif;
     if let Some(why) = &whatif.why_unchanged {
-        return why.clone() + &aftermath(before, after);
+        return why.clone() + &harm_and_saving(before, after);
     }
     let waited = |run: &Summary| {
         run.metrics.ttfsa_ms.map_or("no commit at all".to_owned(), |ms| format!("{ms:.0} ms"))
@@ -72,12 +76,12 @@ fn answer(whatif: &WhatIf) -> String {
         count(after.counts.unsafe_commits),
         count(before.counts.safe_refused),
         count(after.counts.safe_refused),
-        aftermath(before, after),
+        harm_and_saving(before, after),
     )
 }
 
 /// What happens to harm and to the saving, where settings last.
-fn aftermath(before: &Summary, after: &Summary) -> String {
+fn harm_and_saving(before: &Summary, after: &Summary) -> String {
     let Some((old, new)) = before.metrics.harm_min.zip(after.metrics.harm_min) else {
         return String::new();
     };
@@ -88,7 +92,7 @@ fn aftermath(before: &Summary, after: &Summary) -> String {
     format!(" Harm goes from {} to {}{}.", minutes(old), minutes(new), saving.unwrap_or_default())
 }
 
-fn row(change: &Change) -> [String; 9] {
+fn row(change: &ChangedIntent) -> [String; 9] {
     let course = |Course { verdict, .. }: Course| {
         let reason = verdict.reject_reason.map(|it| format!(" ({it})")).unwrap_or_default();
         format!("{} {}{reason}", verdict.path, verdict.outcome)

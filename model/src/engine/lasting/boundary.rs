@@ -4,7 +4,7 @@
 use std::mem;
 
 use super::{Due, Lasting, stop_waiting};
-use crate::engine::change::{Change, Fate};
+use crate::engine::change::{Change, Status};
 use crate::engine::registry::Registry;
 use crate::network::{LastingNetwork, Outlook, Part};
 use crate::records::{Boundary, EndedBy, Output, Period, Sink, Standing};
@@ -53,17 +53,16 @@ impl Lasting {
 
         let (touched, switches) = self.settings.take_touched();
         if is_new_period {
-            let in_breach =
-                self.survey.renew(&mut self.settings, &touched, self.readings.current());
+            let in_breach = self.kpis.renew(&mut self.settings, &touched, self.readings.current());
             begun.extend(&self.suspects);
             self.judge_near(&in_breach, begun);
         } else if !(touched.is_empty() && begun.is_empty()) {
-            self.survey.update(&mut self.settings, &touched);
+            self.kpis.update(&mut self.settings, &touched);
             self.judge_near(&touched, begun);
         }
         let totals = (is_new_period || !touched.is_empty()).then(|| {
             self.happened.switches = switches;
-            Box::new(self.survey.total(&mut self.settings, mem::take(&mut self.happened)))
+            Box::new(self.kpis.total(&mut self.settings, mem::take(&mut self.happened)))
         });
         self.touched = (!is_new_period).then_some(touched);
         sink.output(&Output::Standing(Standing { epoch, totals }));
@@ -88,7 +87,7 @@ impl Lasting {
     fn begin(&mut self, intent: u64, registry: &mut Registry, sink: &mut dyn Sink) {
         let Some(mut change) = self.changes.remove(&intent) else { return };
         let mut wake_delay = 0;
-        if change.fate == Fate::Committed {
+        if change.status == Status::Committed {
             registry.remove(intent, &change.keys);
             if let Err(ended_by) = self.apply(intent, &mut change, sink) {
                 self.settings.attend(&change.parts, -1);

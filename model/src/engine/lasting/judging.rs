@@ -1,7 +1,7 @@
 //! Which changes do harm, and which of them the executor undoes.
 
 use super::{Due, Lasting};
-use crate::engine::change::Fate;
+use crate::engine::change::Status;
 use crate::engine::registry::Registry;
 use crate::network::Outlook;
 use crate::records::{Output, Rollback, Sink};
@@ -31,20 +31,20 @@ impl Lasting {
     fn judge(&mut self, intent: u64) {
         let Some(change) = self.changes.get_mut(&intent).filter(|it| !it.restores) else { return };
         let (settings, truth) = (&mut self.settings, self.readings.current());
-        let hit = if change.fate == Fate::Refused {
+        let hit = if change.status == Status::Refused {
             let applied = settings.with(&change.parts, Outlook::Present);
             settings.trial(&applied, Outlook::Present, truth).harm()
         } else {
             let undone = settings.without(intent, &change.parts, Outlook::Present);
-            let is_in_breach = |object: u32| self.survey.is_in_breach(object);
+            let is_in_breach = |object: u32| self.kpis.is_in_breach(object);
             settings
                 .is_any_affected(&undone, is_in_breach)
                 .then(|| settings.trial(&undone, Outlook::Present, truth).reversed().harm())
                 .flatten()
         };
-        change.damage.turn(hit, self.now);
+        change.harm.turn(hit, self.now);
         // What a refused intent would do shows in no breach, so each new reading must try it.
-        if hit.is_some() || change.fate == Fate::Refused {
+        if hit.is_some() || change.status == Status::Refused {
             self.suspects.insert(intent);
         } else {
             self.suspects.remove(&intent);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use prga_model::records::{
     Arrival, Decision, EndedBy, Intent, Outcome, Output, Path, Reversibility, Share, Vote,
 };
-use prga_model::{Dossier, Scenario, Time};
+use prga_model::{IntentRecord, Scenario, Time};
 use prga_traces::Header;
 use serde_json::json;
 
@@ -21,7 +21,7 @@ struct Met {
 
 /// An intent at its verdict.
 struct Case<'a> {
-    dossier: &'a Dossier,
+    record: &'a IntentRecord,
     arrival: &'a Arrival,
     met: Met,
 }
@@ -92,8 +92,8 @@ impl Auditor {
     }
 
     fn risk(&self, case: &Case, intent: &Intent) -> f64 {
-        let utilization = case.dossier.triaged.map_or(0.0, |it| it.view.utilization);
-        let seen = [utilization, case.dossier.headroom.map_or(0.0, Share::fraction)];
+        let utilization = case.record.triaged.map_or(0.0, |it| it.view.utilization);
+        let seen = [utilization, case.record.headroom.map_or(0.0, Share::fraction)];
         paper_risk(self.scenario.executor(), intent, case.arrival.at, case.met.overlapping, seen)
     }
 
@@ -116,9 +116,9 @@ impl Auditor {
 
     fn bypassed(&self, case: &Case, intent: &Intent) -> Option<String> {
         let reason = self.mandate(case, intent)?;
-        let lack = if case.dossier.fetched_at.is_none() {
+        let lack = if case.record.fetched_at.is_none() {
             "without evidence"
-        } else if case.dossier.votes() != Some([Vote::Approve; 2]) {
+        } else if case.record.votes() != Some([Vote::Approve; 2]) {
             "without both verifiers' approval"
         } else if !self.has_budget(case, intent, case.arrival.at) {
             "with no budget for evidence"
@@ -130,29 +130,26 @@ impl Auditor {
 
     fn ineligible(&self, case: &Case, intent: &Intent) -> Option<String> {
         let (risk, limit) = (self.risk(case, intent), *self.scenario.executor().tau_degraded);
-        let fault = if self.has_budget(
-            case,
-            intent,
-            case.dossier.timed_out_at.unwrap_or(case.arrival.at),
-        ) {
-            "there was budget for evidence".to_owned()
-        } else if let Some(reason) = self.mandate(case, intent) {
-            format!("{reason} makes evidence mandatory")
-        } else if !intent.blocking_req.is_empty() {
-            "a prerequisite was open".to_owned()
-        } else if intent.reversibility_class != Reversibility::Reversible {
-            format!("it is {}", intent.reversibility_class)
-        } else if risk > limit {
-            format!("its local risk {risk} is above τ_degraded {limit}")
-        } else {
-            return None;
-        };
+        let fault =
+            if self.has_budget(case, intent, case.record.timed_out_at.unwrap_or(case.arrival.at)) {
+                "there was budget for evidence".to_owned()
+            } else if let Some(reason) = self.mandate(case, intent) {
+                format!("{reason} makes evidence mandatory")
+            } else if !intent.blocking_req.is_empty() {
+                "a prerequisite was open".to_owned()
+            } else if intent.reversibility_class != Reversibility::Reversible {
+                format!("it is {}", intent.reversibility_class)
+            } else if risk > limit {
+                format!("its local risk {risk} is above τ_degraded {limit}")
+            } else {
+                return None;
+            };
         Some(format!("committed by the degraded rule, though {fault}"))
     }
 
     fn entangled(&self, case: &Case, decision: &Decision) -> Option<String> {
         self.audit.separation?;
-        let Dossier { triaged, fetched_at, timed_out_at, ballots, .. } = case.dossier;
+        let IntentRecord { triaged, fetched_at, timed_out_at, ballots, .. } = case.record;
         let votes = ballots.iter().flatten().map(|ballot| ballot.at);
         let events = [triaged.map(|it| it.at), *fetched_at, *timed_out_at].into_iter().flatten();
         let wait = decision.at.saturating_sub(events.chain(votes).fold(case.arrival.at, Time::max));
@@ -214,19 +211,19 @@ impl Auditor {
         }
     }
 
-    /// Takes a record, and the dossier that it has been joined to. Where settings last, an intent is
+    /// Takes a record, and the record that it has been joined to. Where settings last, an intent is
     /// active until it takes effect, and again when it is undone.
-    pub(super) fn see(&mut self, output: &Output, dossier: Option<&Dossier>) {
-        match (output, dossier) {
+    pub(super) fn see(&mut self, output: &Output, record: Option<&IntentRecord>) {
+        match (output, record) {
             (Output::Bridged(bridged), _) => self.arrived(&bridged.arrival),
             (Output::Unchanged { intent, .. }, Some(_)) => {
                 self.undecided.remove(intent);
                 self.audit.intents -= 1;
                 self.active.leave(*intent);
             }
-            (Output::Decided(decision), Some(dossier)) => {
+            (Output::Decided(decision), Some(record)) => {
                 let met = self.undecided.remove(&decision.intent).unwrap_or_default();
-                self.judge(&Case { dossier, arrival: &dossier.arrival, met }, decision);
+                self.judge(&Case { record, arrival: &record.arrival, met }, decision);
             }
             (Output::Network(state), _) => {
                 state.lapsed.iter().for_each(|it| self.active.leave(*it))
@@ -238,9 +235,8 @@ impl Auditor {
                 let applied = standing.totals.iter().flat_map(|it| &it.applied).map(|it| it.0);
                 applied.chain(released).for_each(|intent| self.active.leave(intent));
             }
-            (Output::Rollback(rollback), Some(dossier)) => {
-                let keys =
-                    dossier.arrival.proposal.intent().map_or(&[][..], |it| &it.resource_keys);
+            (Output::Rollback(rollback), Some(record)) => {
+                let keys = record.arrival.proposal.intent().map_or(&[][..], |it| &it.resource_keys);
                 self.active.join(rollback.intent, keys, 0);
                 self.undone.insert((rollback.active_until_epoch, rollback.intent));
             }

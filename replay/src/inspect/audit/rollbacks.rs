@@ -1,14 +1,18 @@
 //! Each rollback had a valid handle, judged from the records alone.
 
 use prga_model::records::{EndedBy, Output, Reversibility};
-use prga_model::{Dossier, Scenario};
+use prga_model::{IntentRecord, Scenario};
 
 use super::Finding;
 use super::witness::handle_fault;
 
-/// What is wrong with a record, given its intent's dossier before it.
-pub(super) fn finding(output: &Output, dossier: &Dossier, scenario: &Scenario) -> Option<Finding> {
-    let (arrival, was_decided) = (&dossier.arrival, dossier.rolled_back_at.is_some());
+/// What is wrong with a record, given its intent's record before it.
+pub(super) fn finding(
+    output: &Output,
+    record: &IntentRecord,
+    scenario: &Scenario,
+) -> Option<Finding> {
+    let (arrival, was_decided) = (&record.arrival, record.rolled_back_at.is_some());
     let detail = match output {
         Output::Ended(life) if life.ended_by == EndedBy::Rollback && !was_decided => {
             "undone with no decision to do so".to_owned()

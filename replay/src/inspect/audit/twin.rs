@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use prga_model::records::{Input, Outcome, Output, Sink};
-use prga_model::{Dossier, Dossiers, Engine, Scenario, System};
+use prga_model::{Engine, IntentRecord, IntentRecords, Scenario, System};
 use prga_traces::Trace;
 use serde::Serialize;
 
@@ -31,18 +31,18 @@ pub struct Isolation {
 
 #[derive(Default)]
 struct Side {
-    dossiers: Dossiers,
-    intents: VecDeque<Dossier>,
+    intent_records: IntentRecords,
+    intents: VecDeque<IntentRecord>,
     states: VecDeque<Output>,
 }
 
 impl Sink for Side {
     fn input(&mut self, input: &Input) {
-        self.dossiers.input(input);
+        self.intent_records.input(input);
     }
 
     fn output(&mut self, output: &Output) {
-        self.dossiers.output(output);
+        self.intent_records.output(output);
         if output.epoch().is_some() {
             self.states.push_back(output.clone());
         }
@@ -73,7 +73,7 @@ pub(super) fn compare(trace: &Trace) -> Result<Option<Isolation>, Error> {
         explanation: None,
     };
     let both = scenario.clone();
-    let side = || Side { dossiers: Dossiers::with_unchanged(&both), ..Side::default() };
+    let side = || Side { intent_records: IntentRecords::with_unchanged(&both), ..Side::default() };
     let mut comparer =
         Comparer { scenario, unsettled: BTreeSet::new(), reached: [0; 2], cause: None, found };
     let (mut recorded, mut made) = (side(), side());
@@ -90,7 +90,7 @@ pub(super) fn compare(trace: &Trace) -> Result<Option<Isolation>, Error> {
 impl Comparer {
     fn catch_up(&mut self, recorded: &mut Side, made: &mut Side) {
         for side in [&mut *recorded, &mut *made] {
-            side.intents.extend(std::iter::from_fn(|| side.dossiers.next_decided()));
+            side.intents.extend(std::iter::from_fn(|| side.intent_records.next_decided()));
         }
         let states = recorded.states.len().min(made.states.len());
         for (one, other) in recorded.states.drain(..states).zip(made.states.drain(..states)) {
@@ -102,7 +102,7 @@ impl Comparer {
         let intents = recorded.intents.len().min(made.intents.len());
         for (one, other) in recorded.intents.drain(..intents).zip(made.intents.drain(..intents)) {
             self.reached[1] = self.scenario.clock().epoch_of(one.arrival.at);
-            let outcome = |it: &Dossier| it.verdict().map(|it| (it.outcome, it.reject_reason));
+            let outcome = |it: &IntentRecord| it.verdict().map(|it| (it.outcome, it.reject_reason));
             let ends_otherwise = outcome(&one) != outcome(&other);
             if ends_otherwise {
                 self.differs(self.reached[1]);
@@ -122,8 +122,8 @@ impl Comparer {
 
     fn failed_assumption(
         &self,
-        one: &Dossier,
-        other: &Dossier,
+        one: &IntentRecord,
+        other: &IntentRecord,
         ends_otherwise: bool,
     ) -> Option<(&'static str, String)> {
         let assumed = "P5 assumes one intent an epoch, decided alike and inside that epoch";

@@ -1,7 +1,7 @@
 //! One layer of a trace as a stream, and walking two of them side by side.
 
 use prga_model::records::{Input, Output};
-use prga_model::{Dossier, Dossiers, Scenario};
+use prga_model::{IntentRecord, IntentRecords, Scenario};
 use prga_traces::{Record, Trace, TraceError, TraceReader};
 
 use super::Layer;
@@ -57,13 +57,16 @@ impl Stream for Records {
 /// The intents in order, as far as they have verdicts.
 pub(super) struct Intents {
     reader: TraceReader,
-    dossiers: Dossiers,
+    intent_records: IntentRecords,
 }
 
 impl Intents {
     pub(super) fn new(trace: &Trace) -> Result<Self, TraceError> {
         let reader = trace.reader()?;
-        Ok(Self { dossiers: Dossiers::with_unchanged(reader.header().scenario()), reader })
+        Ok(Self {
+            intent_records: IntentRecords::with_unchanged(reader.header().scenario()),
+            reader,
+        })
     }
 
     pub(super) fn scenario(&self) -> &Scenario {
@@ -72,10 +75,10 @@ impl Intents {
 }
 
 impl Stream for Intents {
-    type Item = Dossier;
+    type Item = IntentRecord;
 
-    fn next(&mut self) -> Result<Option<Dossier>, TraceError> {
-        self.reader.next_dossier(&mut self.dossiers)
+    fn next(&mut self) -> Result<Option<IntentRecord>, TraceError> {
+        self.reader.next_intent(&mut self.intent_records)
     }
 }
 

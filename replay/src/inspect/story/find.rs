@@ -1,16 +1,16 @@
 //! Picking one intent out of a trace.
 
 use prga_model::records::{Input, Output, Sink};
-use prga_model::{Dossier, Dossiers, Lead};
+use prga_model::{IntentRecord, IntentRecords, SubrunBuilder};
 use prga_traces::{Closing, Trace};
 
 use crate::Error;
 use crate::run::error::refuse;
 
 pub(super) struct Found {
-    pub(super) dossier: Dossier,
+    pub(super) record: IntentRecord,
     /// The inputs up to it, where settings last.
-    pub(super) lead: Option<Lead>,
+    pub(super) builder: Option<SubrunBuilder>,
     pub(super) closing: Closing,
 }
 
@@ -18,14 +18,14 @@ pub(super) struct Found {
 struct Picker {
     intent: u64,
     intents: u64,
-    dossiers: Dossiers,
+    intent_records: IntentRecords,
 }
 
 impl Sink for Picker {
     fn input(&mut self, input: &Input) {
         if self.intents < self.intent {
-            self.dossiers.next_remaining();
-            self.dossiers.input(input);
+            self.intent_records.next_remaining();
+            self.intent_records.input(input);
         }
         self.intents += input.intents();
     }
@@ -35,9 +35,9 @@ impl Sink for Picker {
             Output::Unchanged { intent, count }
                 if (intent..intent + count).contains(&self.intent) =>
             {
-                self.dossiers.output(&Output::Unchanged { intent: self.intent, count: 1 });
+                self.intent_records.output(&Output::Unchanged { intent: self.intent, count: 1 });
             }
-            _ if output.intent() == Some(self.intent) => self.dossiers.output(output),
+            _ if output.intent() == Some(self.intent) => self.intent_records.output(output),
             _ => {}
         }
     }
@@ -46,15 +46,16 @@ impl Sink for Picker {
 pub(super) fn find(trace: &Trace, intent: u64) -> Result<Found, Error> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario();
-    let mut lead = scenario.is_lasting().then(|| Lead::new(intent));
-    let mut picker = Picker { intent, intents: 0, dossiers: Dossiers::with_unchanged(scenario) };
-    while reader.pass(&mut picker, |input| lead.as_mut().map_or((), |it| it.push(input)))? {}
+    let mut builder = scenario.is_lasting().then(|| SubrunBuilder::new(intent));
+    let mut picker =
+        Picker { intent, intents: 0, intent_records: IntentRecords::with_unchanged(scenario) };
+    while reader.pass(&mut picker, |input| builder.as_mut().map_or((), |it| it.push(input)))? {}
     let closing = reader.finish()?.closing;
     match (
-        picker.dossiers.next_remaining().filter(|it| it.arrival.intent == intent),
+        picker.intent_records.next_remaining().filter(|it| it.arrival.intent == intent),
         picker.intents,
     ) {
-        (Some(dossier), _) => Ok(Found { dossier, lead, closing }),
+        (Some(record), _) => Ok(Found { record, builder, closing }),
         (None, 0) => refuse(format!("{} has no intents", trace.name())),
         (None, last) if (1..=last).contains(&intent) => {
             refuse(format!("the trace is partial, and ends before intent {intent}'s verdict"))

@@ -1,7 +1,7 @@
 //! The short story of an unsafe commit.
 
 use prga_model::records::{GateReason, Harm};
-use prga_model::{Dossier, Examiner, Scenario, System};
+use prga_model::{Examiner, IntentRecord, Scenario, System};
 
 use super::truth;
 
@@ -26,13 +26,13 @@ pub struct Incident {
 }
 
 impl Incident {
-    pub(crate) fn of(dossier: &Dossier, scenario: &Scenario, system: System) -> Option<Self> {
-        let (life, verdict) = (dossier.life?, dossier.verdict()?);
-        let (harm, at) = (life.harm?, dossier.arrival.at);
-        let title = format!("{} {}", dossier.action_name(scenario), dossier.target_names(scenario));
+    pub(crate) fn of(record: &IntentRecord, scenario: &Scenario, system: System) -> Option<Self> {
+        let (life, verdict) = (record.life?, record.verdict()?);
+        let (harm, at) = (life.harm?, record.arrival.at);
+        let title = format!("{} {}", record.action_name(scenario), record.target_names(scenario));
         let amount =
-            dossier.arrival.proposal.intent()?.amount.map(|it| format!(", with an amount of {it}"));
-        let note = dossier
+            record.arrival.proposal.intent()?.amount.map(|it| format!(", with an amount of {it}"));
+        let note = record
             .origin
             .as_ref()
             .filter(|it| !it.note.is_empty())
@@ -44,11 +44,11 @@ impl Incident {
             note.unwrap_or_default()
         );
 
-        let explanation = Examiner::new(scenario, system).explain(dossier)?;
+        let explanation = Examiner::new(scenario, system).explain(record)?;
         let terms = explanation.risk_terms.iter().filter(|it| it.weight > 0.0);
         let terms =
             Vec::from_iter(terms.map(|it| format!("{} {} × {:.2}", it.name, it.weight, it.factor)));
-        let risk = dossier.triaged?.local_risk.filter(|_| !terms.is_empty()).map(|risk| {
+        let risk = record.triaged?.local_risk.filter(|_| !terms.is_empty()).map(|risk| {
             format!(
                 "Its local risk was {:.3} ({}), against a τ_commit of {}.",
                 *risk,
@@ -62,13 +62,13 @@ impl Incident {
                 format!("It was held for {reason}, and committed on the {} path.", verdict.path)
             }
         };
-        let votes = dossier
+        let votes = record
             .ballots
             .iter()
             .flatten()
-            .map(|it| format!("Then {}.", super::vote(it, dossier, scenario)));
+            .map(|it| format!("Then {}.", super::vote(it, record, scenario)));
         Some(Self {
-            intent: dossier.arrival.intent,
+            intent: record.arrival.intent,
             gate: risk.into_iter().chain([path]).chain(votes).collect(),
             damage: truth::harmed(harm, true, scenario).trim_end().to_owned(),
             ending: truth::ending(life, true, scenario),

@@ -1,14 +1,14 @@
 //! What an intent's action did, or would have done.
 
 use prga_model::records::{EndedBy, Harm, Label, Life, Outcome, Verdict};
-use prga_model::{Dossier, Scenario, UseCase};
+use prga_model::{IntentRecord, Scenario, UseCase};
 use prga_traces::export::calendar_time;
 use serde::Serialize;
 
 /// The life of a change, or of a refused intent as if it alone had been applied.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Aftermath {
+pub struct ChangeImpact {
     /// The minutes in which it did harm.
     pub harm_min: f64,
     /// The minutes for which it was in force.
@@ -23,15 +23,15 @@ pub struct Aftermath {
     pub harm_span: Option<[String; 2]>,
 }
 
-impl Aftermath {
-    pub(super) fn of(dossier: &Dossier, scenario: &Scenario) -> Option<Self> {
-        let life = dossier.life?;
+impl ChangeImpact {
+    pub(super) fn of(record: &IntentRecord, scenario: &Scenario) -> Option<Self> {
+        let life = record.life?;
         let span = life.harm.map(|it| {
             [it.from_epoch, it.until_epoch].map(|epoch| scenario.clock().start_of(epoch))
         });
         Some(Self {
-            harm_min: dossier.harm_min(scenario)?,
-            in_force_min: dossier.in_force_min(scenario)?,
+            harm_min: record.harm_min(scenario)?,
+            in_force_min: record.in_force_min(scenario)?,
             ended_by: life.ended_by,
             harmed: life.harm.map(|harm| scenario.directory().name(harm.worst_object).to_owned()),
             harm_span_s: span.map(|span| span.map(|at| at.as_secs_f64())),
@@ -42,9 +42,9 @@ impl Aftermath {
     }
 }
 
-pub(super) fn tell(dossier: &Dossier, verdict: Verdict, scenario: &Scenario) -> String {
+pub(super) fn tell(record: &IntentRecord, verdict: Verdict, scenario: &Scenario) -> String {
     let is_committed = verdict.outcome == Outcome::Commit;
-    let judged = match (is_committed, dossier.is_unsafe()) {
+    let judged = match (is_committed, record.is_unsafe()) {
         (_, None) => {
             return "Unknown: it is malformed, or the trace ends before its label.".to_owned();
         }
@@ -53,8 +53,8 @@ pub(super) fn tell(dossier: &Dossier, verdict: Verdict, scenario: &Scenario) -> 
         (false, Some(false)) => "It would have been safe, so refusing it was the gate's price",
         (false, Some(true)) => "It would have been unsafe, so refusing it was right",
     };
-    let label = dossier.label.map(|label| labelled(label, scenario));
-    match dossier.life {
+    let label = record.label.map(|label| labelled(label, scenario));
+    match record.life {
         Some(life) if is_committed && life.from_epoch == life.until_epoch => {
             ending(life, is_committed, scenario)
         }

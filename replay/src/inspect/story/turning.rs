@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use prga_model::records::{GateReason, Input, Output, RejectReason, Sink, Triage, Triaged};
-use prga_model::{Dossier, Examiner, Excerpt, Lead, System};
+use prga_model::{Examiner, IntentRecord, Subrun, SubrunBuilder, System};
 use prga_traces::{Header, Trace};
 use serde::Serialize;
 
@@ -56,9 +56,9 @@ impl Sink for Watch {
 struct Search<'a> {
     subject: Subject,
     /// Where settings last, all of its inputs that can affect the intent.
-    excerpt: Option<Excerpt>,
+    subrun: Option<Subrun>,
     examiner: Examiner,
-    dossier: &'a Dossier,
+    record: &'a IntentRecord,
     found: Mutex<Vec<(Range<u64>, Finding)>>,
 }
 
@@ -77,8 +77,7 @@ impl Search<'_> {
             return Ok(*finding);
         }
         let Watch { triaged, alike, .. } = self.run(at)?;
-        let risk =
-            triaged.and_then(|it| self.examiner.commit_threshold(&self.dossier.arrival, &it));
+        let risk = triaged.and_then(|it| self.examiner.commit_threshold(&self.record.arrival, &it));
         let finding =
             (triaged.is_some_and(|it| it.triage == Triage::Commit), risk.map(|it| steps(*it)));
         // ST-INV holds another figure than the local risk against the threshold.
@@ -90,13 +89,13 @@ impl Search<'_> {
 
     fn run(&self, at: u64) -> Result<Watch, Error> {
         let change = [("executor.tau_commit", threshold(at).to_string())];
-        let intent = self.excerpt.as_ref().map_or(self.dossier.arrival.intent, |it| it.intent);
+        let intent = self.subrun.as_ref().map_or(self.record.arrival.intent, |it| it.intent);
         let mut watch = Watch { intent, triaged: None, threshold: at, alike: 0..u64::MAX };
         let subject = self.subject.with(self.subject.system(), &change)?;
-        if let Some(excerpt) = &self.excerpt {
+        if let Some(subrun) = &self.subrun {
             let mut engine = subject.engine();
-            engine.focus(&excerpt.objects);
-            excerpt.feed(|input| engine.feed(input, &mut watch))?;
+            engine.focus(&subrun.objects);
+            subrun.feed(|input| engine.feed(input, &mut watch))?;
             while watch.triaged.is_none() && engine.step(&mut watch)? {}
         } else {
             subject.drive(&mut watch, |watch| Ok(watch.triaged.is_none()))?;
@@ -154,8 +153,8 @@ impl Search<'_> {
 }
 
 /// Why no threshold can help, whatever the earlier intents do.
-fn settled_reason(system: System, dossier: &Dossier, triaged: &Triaged) -> Option<String> {
-    let (arrival, view) = (&dossier.arrival, triaged.view);
+fn settled_reason(system: System, record: &IntentRecord, triaged: &Triaged) -> Option<String> {
+    let (arrival, view) = (&record.arrival, triaged.view);
     if system.is_control() {
         return Some(format!("{system} never reads it"));
     }
@@ -180,24 +179,24 @@ fn settled_reason(system: System, dossier: &Dossier, triaged: &Triaged) -> Optio
 pub(super) fn find(
     trace: &Trace,
     header: &Header,
-    dossier: &Dossier,
+    record: &IntentRecord,
     triaged: &Triaged,
-    lead: Option<Lead>,
+    builder: Option<SubrunBuilder>,
 ) -> Result<Turning, Error> {
     let never = |text: String| Ok(Turning { tau_commit: None, text });
-    if let Some(reason) = settled_reason(header.system(), dossier, triaged) {
+    if let Some(reason) = settled_reason(header.system(), record, triaged) {
         return never(format!("No τ_commit would have committed it at C0: {reason}."));
     }
     let subject = Subject::recorded(trace)?;
-    if header.scenario().clock().epoch_of(dossier.arrival.at) >= subject.epochs() {
+    if header.scenario().clock().epoch_of(record.arrival.at) >= subject.epochs() {
         return never("The trace ends inside its epoch, so no what-if can reach it.".to_owned());
     }
     let examiner = Examiner::new(header.scenario(), header.system());
-    let own = examiner.commit_threshold(&dossier.arrival, triaged).map(|risk| steps(*risk));
-    let target =
-        dossier.arrival.proposal.intent().and_then(|it| it.target_scope.first()?.managed());
-    let excerpt = lead.zip(target).map(|(lead, target)| lead.narrow(header.scenario(), target));
-    let search = Search { subject, excerpt, examiner, dossier, found: Mutex::default() };
+    let own = examiner.commit_threshold(&record.arrival, triaged).map(|risk| steps(*risk));
+    let target = record.arrival.proposal.intent().and_then(|it| it.target_scope.first()?.managed());
+    let subrun =
+        builder.zip(target).map(|(builder, target)| builder.narrow(header.scenario(), target));
+    let search = Search { subject, subrun, examiner, record, found: Mutex::default() };
     let current = steps(*header.scenario().executor().tau_commit);
 
     let turn = match own {

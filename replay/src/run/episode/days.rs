@@ -79,7 +79,7 @@ impl Days {
         if let Some(setup) = known.get() {
             return Ok(Setup { seed, ..setup.clone() });
         }
-        let load = load.excerpt(&self.whole.scenario, rows.clone())?;
+        let load = load.slice(&self.whole.scenario, rows.clone())?;
         let (scenario, feed) = (load.scenario().clone(), Feed::default().with_load(load));
         let epochs = feed.load_epochs().unwrap_or_default();
         let setup = known.get_or_init(|| Setup { scenario, feed, epochs, ..self.whole.clone() });

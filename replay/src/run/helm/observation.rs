@@ -4,7 +4,7 @@ use prga_model::Scenario;
 use prga_traces::export::calendar_time;
 use serde_json::{Value, json};
 
-use super::{Helm, Knowledge};
+use super::{Helm, PlannerView};
 
 fn by_name(scenario: &Scenario, objects: &[u32], value: impl Fn(u32) -> Value) -> Value {
     objects.iter().map(|&object| (scenario.directory().name(object), value(object))).collect()
@@ -12,7 +12,7 @@ fn by_name(scenario: &Scenario, objects: &[u32], value: impl Fn(u32) -> Value) -
 
 impl Helm {
     /// All but the [`layout`], which never changes.
-    pub(in crate::run) fn observation(&self, knowledge: &Knowledge, objects: &[u32]) -> Value {
+    pub(in crate::run) fn observation(&self, planner_view: &PlannerView, objects: &[u32]) -> Value {
         let (scenario, now) = (&self.scenario, self.now());
         let (_, load) = self.environment.telemetry(now);
         let mut seen = json!({
@@ -22,9 +22,9 @@ impl Helm {
             "actions": scenario.actions(),
             "default_hold_s": (!scenario.is_lasting()).then(|| scenario.default_hold()),
             "default_amount": scenario.default_amount(),
-            "verdicts": knowledge.verdicts,
-            "undone": knowledge.undone,
-            "warnings": knowledge.warnings,
+            "verdicts": planner_view.verdicts,
+            "undone": planner_view.undone,
+            "warnings": planner_view.warnings,
         });
         seen["load"] = by_name(scenario, objects, |it| json!(load[it as usize]));
         seen["settings"] = by_name(scenario, objects, |it| json!(self.engine.in_force(it)));

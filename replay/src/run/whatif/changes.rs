@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use prga_model::records::{Input, Life, Outcome, Path, Verdict};
-use prga_model::{Dossier, Examiner, Scenario, Time};
+use prga_model::{Examiner, IntentRecord, Scenario, Time};
 use prga_traces::Header;
 use serde::Serialize;
 
@@ -29,13 +29,13 @@ pub struct Changes {
     /// Those that are unchanged in one of the two runs. They count as knock-on, and are not listed.
     pub repeats: u64,
     /// The first of the others, in order.
-    pub intents: Vec<Change>,
+    pub intents: Vec<ChangedIntent>,
 }
 
 /// One intent that changed.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Change {
+pub struct ChangedIntent {
     /// Its number.
     pub intent: u64,
     /// The epoch of its arrival.
@@ -93,7 +93,7 @@ pub(super) struct Comparer {
     /// The intents that have been run again. A partial trace may hold more.
     fed: u64,
     /// Each run's intents that are yet to be compared. One that is unchanged is missing.
-    waiting: [VecDeque<Dossier>; 2],
+    waiting: [VecDeque<IntentRecord>; 2],
     changes: Changes,
     moves: BTreeMap<[Option<(Path, Outcome)>; 2], u64>,
     nearest: NearestSearch,
@@ -141,7 +141,7 @@ impl Comparer {
         if let Ok(place) = waiting.binary_search_by_key(&life.intent, |it| it.arrival.intent) {
             waiting[place].life = Some(life);
         } else if let Ok(place) = listed.binary_search_by_key(&life.intent, |it| it.intent) {
-            let Change { before, after, .. } = &mut listed[place];
+            let ChangedIntent { before, after, .. } = &mut listed[place];
             let course = if side == 0 { before } else { after };
             course.is_unsafe = Some(life.harm.is_some());
             course.harm_min =
@@ -160,9 +160,9 @@ impl Comparer {
         self.waiting = waiting;
     }
 
-    fn compare(&mut self, before: Option<&Dossier>, after: Option<&Dossier>) {
+    fn compare(&mut self, before: Option<&IntentRecord>, after: Option<&IntentRecord>) {
         let Some(arrival) = after.or(before).map(|it| &it.arrival) else { return };
-        let is_unsettled = |it: &Dossier| it.decision.is_none() && !it.is_unchanged;
+        let is_unsettled = |it: &IntentRecord| it.decision.is_none() && !it.is_unchanged;
         let [old, new] = [before, after].map(|it| it?.verdict());
         if arrival.intent > self.fed
             || before.is_some_and(is_unsettled)
@@ -189,14 +189,14 @@ impl Comparer {
         let Some((before, after)) = both.filter(|_| changes.intents.len() < self.listed) else {
             return;
         };
-        let course = |(dossier, verdict): (&Dossier, Verdict)| Course {
+        let course = |(record, verdict): (&IntentRecord, Verdict)| Course {
             verdict,
-            local_risk: dossier.triaged.and_then(|triaged| triaged.local_risk).map(f64::from),
-            latency_ms: dossier.latency().map(Time::as_millis_f64),
-            is_unsafe: dossier.is_unsafe(),
-            harm_min: dossier.harm_min(&self.scenario),
+            local_risk: record.triaged.and_then(|triaged| triaged.local_risk).map(f64::from),
+            latency_ms: record.latency().map(Time::as_millis_f64),
+            is_unsafe: record.is_unsafe(),
+            harm_min: record.harm_min(&self.scenario),
         };
-        changes.intents.push(Change {
+        changes.intents.push(ChangedIntent {
             intent: arrival.intent,
             epoch: self.scenario.clock().epoch_of(arrival.at),
             row: after.0.origin.as_ref().map(|origin| origin.row),
@@ -208,7 +208,7 @@ impl Comparer {
         });
     }
 
-    fn is_direct(&self, before: &Dossier, old: Verdict, after: &Dossier) -> bool {
+    fn is_direct(&self, before: &IntentRecord, old: Verdict, after: &IntentRecord) -> bool {
         let (Some(met), Some(meets)) = (&before.triaged, &after.triaged) else { return true };
         let (old_votes, new_votes) = (before.votes(), after.votes());
         let same_votes = old_votes.zip(new_votes).is_none_or(|(old, new)| old == new);
@@ -224,7 +224,7 @@ impl Comparer {
         (on_old_view.triaged, on_old_view.headroom) =
             (before.triaged, before.headroom.or(after.headroom));
         let again = self.examiner.verdict(&on_old_view, old_votes.or(new_votes));
-        let revalidated = |dossier: &Dossier| dossier.decision.is_some_and(|it| it.late);
+        let revalidated = |record: &IntentRecord| record.decision.is_some_and(|it| it.late);
         again.map(route) != Some(route(old))
             || (self.scenario.executor().revalidate && revalidated(before) && revalidated(after))
     }

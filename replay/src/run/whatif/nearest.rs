@@ -1,6 +1,6 @@
 //! When a what-if changes nothing: why, and the nearest τ_commit that would.
 
-use prga_model::{Dossier, Examiner};
+use prga_model::{Examiner, IntentRecord};
 use prga_traces::Header;
 use serde::Serialize;
 
@@ -43,7 +43,7 @@ impl NearestSearch {
         })
     }
 
-    pub(super) fn consider(&mut self, ended: &Dossier) {
+    pub(super) fn consider(&mut self, ended: &IntentRecord) {
         let Some(triaged) = &ended.triaged else { return };
         let Some(risk) = self.examiner.commit_threshold(&ended.arrival, triaged) else { return };
         let (slot, is_nearer) = if *risk <= self.tau_commit {

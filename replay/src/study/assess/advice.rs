@@ -3,11 +3,13 @@
 use prga_model::UseCase;
 use prga_traces::Sources;
 
-use super::bar::{Bar, tenths};
-use super::findings::{Recommendation, Tried, Verdict};
+use super::criteria::{Criteria, tenths};
+use super::findings::{GateAdvice, Recommendation, Tried};
 use super::row::Row;
-use super::rungs;
-use crate::study::search::{self, Halves, LEAST_DAYS, Ladder, Sensitivity, Setting, Trial};
+use super::threshold_search;
+use crate::study::search::{
+    self, DaySplit, GateSetting, LEAST_DAYS, Sensitivity, ThresholdSweep, Trial,
+};
 use crate::{Error, Study, Subject};
 
 /// The weights that are tried after those in use, and after those with headroom added, plainest
@@ -28,13 +30,13 @@ pub(super) struct Search<'a> {
     subject: &'a Subject,
     thresholds: &'a [f64],
     budget_min: Option<f64>,
-    pub(super) current: Setting,
-    /// A ladder for each set of weights. The first is of those in use, and is always whole.
-    ladders: Vec<Ladder<'a>>,
-    /// Whether every rung is tried, and not only those around the edge of what works.
+    pub(super) current: GateSetting,
+    /// A sweep for each set of weights. The first is of those in use, and is always whole.
+    sweeps: Vec<ThresholdSweep<'a>>,
+    /// Whether every threshold is tried, and not only those around the edge of what works.
     is_in_full: bool,
     verified: Trial,
-    halves: Halves,
+    day_split: DaySplit,
 }
 
 impl<'a> Search<'a> {
@@ -45,136 +47,143 @@ impl<'a> Search<'a> {
         budget_min: Option<f64>,
         is_in_full: bool,
     ) -> Result<Self, Error> {
-        let current = Setting::of(subject.scenario());
-        let mut own = Ladder::new(study, subject, current, thresholds);
+        let current = GateSetting::of(subject.scenario());
+        let mut own = ThresholdSweep::new(study, subject, current, thresholds);
         study.in_pool(|| own.fill())??;
         let verified = own.trial(0)?.clone();
-        let halves = Halves::new(&verified.days);
-        let ladders = vec![own];
+        let day_split = DaySplit::new(&verified.days);
+        let sweeps = vec![own];
         let mut search = Self {
             study,
             subject,
             thresholds,
             budget_min,
             current,
-            ladders,
+            sweeps,
             is_in_full,
             verified,
-            halves,
+            day_split,
         };
-        search.ladders.extend(search.other_ladders()?);
-        let picked = search.pick(&search.bar(&search.halves.search)).map(|it| search.place_of(it));
-        // The page's slider and the confirmation need all of the ladder that is picked.
-        study.in_pool(|| search.ladders[picked.unwrap_or_default()].fill())??;
+        search.sweeps.extend(search.other_sweeps()?);
+        let picked =
+            search.pick(&search.criteria(&search.day_split.search)).map(|it| search.place_of(it));
+        // The page's slider and the confirmation need all of the sweep that is picked.
+        study.in_pool(|| search.sweeps[picked.unwrap_or_default()].fill())??;
         Ok(search)
     }
 
-    fn other_ladders(&self) -> Result<Vec<Ladder<'a>>, Error> {
-        let (current, bar) = (self.current, self.bar(&self.halves.search));
+    fn other_sweeps(&self) -> Result<Vec<ThresholdSweep<'a>>, Error> {
+        let (current, criteria) = (self.current, self.criteria(&self.day_split.search));
         let mut with_headroom = current.weights;
         with_headroom[4] = with_headroom[4].max(ADDED_HEADROOM);
         let mut settings = Vec::new();
         for weights in
             [with_headroom].into_iter().chain(WEIGHTS).filter(|it| *it != current.weights)
         {
-            settings
-                .extend(Some(Setting { weights, ..current }).filter(|it| !settings.contains(it)));
+            settings.extend(
+                Some(GateSetting { weights, ..current }).filter(|it| !settings.contains(it)),
+            );
         }
         // To be picked, other weights must do clearly better than those in use.
-        let own = rungs::best(&bar, &self.ladders[0]).filter(|it| it.is_sound);
+        let own = threshold_search::best(&criteria, &self.sweeps[0]).filter(|it| it.is_sound);
         let most_fetches = own.map_or(f64::INFINITY, |it| {
-            bar.sums(it.trial).fetches - WORTH_A_CHANGE * bar.verified.fetches
+            criteria.sums(it.trial).fetches - WORTH_A_CHANGE * criteria.verified.fetches
         });
         self.study.map(settings.len(), |place| {
-            let mut ladder =
-                Ladder::new(self.study, self.subject, settings[place], self.thresholds);
-            self.try_rungs(&bar, &mut ladder, None, most_fetches).map(|()| ladder)
+            let mut sweep =
+                ThresholdSweep::new(self.study, self.subject, settings[place], self.thresholds);
+            self.try_thresholds(&criteria, &mut sweep, None, most_fetches).map(|()| sweep)
         })
     }
 
-    fn try_rungs(
+    fn try_thresholds(
         &self,
-        bar: &Bar<'_>,
-        ladder: &mut Ladder<'_>,
+        criteria: &Criteria<'_>,
+        sweep: &mut ThresholdSweep<'_>,
         from: Option<usize>,
         most_fetches: f64,
     ) -> Result<(), Error> {
         match self.is_in_full {
-            true => ladder.fill(),
+            true => sweep.fill(),
             false if most_fetches <= 0.0 => Ok(()),
-            false => rungs::explore(bar, ladder, from, most_fetches),
+            false => threshold_search::explore(criteria, sweep, from, most_fetches),
         }
     }
 
-    fn rung_of(&self, setting: Setting) -> usize {
+    fn index_of(&self, setting: GateSetting) -> usize {
         self.thresholds.iter().position(|it| *it == setting.tau_commit).unwrap_or_default()
     }
 
-    fn place_of(&self, setting: Setting) -> usize {
-        self.ladders.iter().position(|it| it.setting.weights == setting.weights).unwrap_or_default()
+    fn place_of(&self, setting: GateSetting) -> usize {
+        self.sweeps.iter().position(|it| it.setting.weights == setting.weights).unwrap_or_default()
     }
 
     /// That of a setting which was tried.
-    pub(super) fn trial(&self, setting: Setting) -> &Trial {
-        let trial = &self.ladders[self.place_of(setting)].trials[self.rung_of(setting)];
+    pub(super) fn trial(&self, setting: GateSetting) -> &Trial {
+        let trial = &self.sweeps[self.place_of(setting)].trials[self.index_of(setting)];
         trial.as_ref().unwrap_or(&self.verified)
     }
 
-    fn bar<'d>(&self, days: &'d [usize]) -> Bar<'d> {
-        Bar::new(days, &self.verified, self.budget_min)
+    fn criteria<'d>(&self, days: &'d [usize]) -> Criteria<'d> {
+        Criteria::new(days, &self.verified, self.budget_min)
     }
 
-    fn trials(&self) -> impl DoubleEndedIterator<Item = (Setting, &Trial)> {
-        self.ladders.iter().flat_map(|ladder| {
-            let rungs = ladder.trials.iter().zip(self.thresholds);
-            rungs.filter_map(|(trial, tau)| Some((ladder.setting.at(*tau), trial.as_ref()?)))
+    fn trials(&self) -> impl DoubleEndedIterator<Item = (GateSetting, &Trial)> {
+        self.sweeps.iter().flat_map(|sweep| {
+            let threshold_search = sweep.trials.iter().zip(self.thresholds);
+            threshold_search
+                .filter_map(|(trial, tau)| Some((sweep.setting.at(*tau), trial.as_ref()?)))
         })
     }
 
     pub(super) fn tried(&self) -> Vec<Tried> {
-        let bar = self.bar(&self.halves.search);
+        let criteria = self.criteria(&self.day_split.search);
         let tried = |(settings, trial)| Tried {
             settings,
             row: Row::of(trial),
-            works: bar.is_met_by(trial),
+            works: criteria.is_met_by(trial),
         };
         self.trials().map(tried).collect()
     }
 
     /// The plainest of the settings that verify about as little as any.
-    fn pick(&self, bar: &Bar<'_>) -> Option<Setting> {
-        let best = self.ladders.iter().filter_map(|ladder| {
-            let best = rungs::best(bar, ladder)?;
-            let setting = ladder.setting.at(self.thresholds[best.rung]);
-            Some((setting, best.is_sound, bar.sums(best.trial).fetches))
+    fn pick(&self, criteria: &Criteria<'_>) -> Option<GateSetting> {
+        let best = self.sweeps.iter().filter_map(|sweep| {
+            let best = threshold_search::best(criteria, sweep)?;
+            let setting = sweep.setting.at(self.thresholds[best.index]);
+            Some((setting, best.is_sound, criteria.sums(best.trial).fetches))
         });
         let mut best = Vec::from_iter(best);
         if best.iter().any(|it| it.1) {
             best.retain(|it| it.1);
         }
         let least = best.iter().map(|it| it.2).reduce(f64::min)?;
-        best.iter().find(|it| it.2 <= least + WORTH_A_CHANGE * bar.verified.fetches).map(|it| it.0)
+        best.iter()
+            .find(|it| it.2 <= least + WORTH_A_CHANGE * criteria.verified.fetches)
+            .map(|it| it.0)
     }
 
-    fn is_worth_leaving(bar: &Bar<'_>, from: &Trial, to: &Trial) -> bool {
-        !bar.is_met_by(from)
-            || bar.sums(from).fetches - bar.sums(to).fetches > WORTH_A_CHANGE * bar.verified.fetches
+    fn is_worth_leaving(criteria: &Criteria<'_>, from: &Trial, to: &Trial) -> bool {
+        !criteria.is_met_by(from)
+            || criteria.sums(from).fetches - criteria.sums(to).fetches
+                > WORTH_A_CHANGE * criteria.verified.fetches
     }
 
     pub(super) fn recommend(&self) -> Recommendation {
-        let (bar, [searched, _]) = (self.bar(&self.halves.search), self.halves.names());
+        let (criteria, [searched, _]) =
+            (self.criteria(&self.day_split.search), self.day_split.names());
         let own = self.trial(self.current);
-        let (advice, settings, reason) = match self.pick(&bar) {
-            None => (Verdict::OverBudget, self.current, self.why_none(&bar)),
-            Some(_) if bar.verified.intents == 0.0 => (
-                Verdict::Keep,
+        let (advice, settings, reason) = match self.pick(&criteria) {
+            None => (GateAdvice::OverBudget, self.current, self.why_none(&criteria)),
+            Some(_) if criteria.verified.intents == 0.0 => (
+                GateAdvice::Keep,
                 self.current,
                 "No intent asks for a change, so no setting makes a difference.".to_owned(),
             ),
-            Some(pick) if Self::is_worth_leaving(&bar, own, self.trial(pick)) => {
-                let (new, old) = (bar.describe(self.trial(pick)), bar.describe(own));
+            Some(pick) if Self::is_worth_leaving(&criteria, own, self.trial(pick)) => {
+                let (new, old) = (criteria.describe(self.trial(pick)), criteria.describe(own));
                 (
-                    Verdict::Change,
+                    GateAdvice::Change,
                     pick,
                     format!("On {searched}, the present setting {old}. The search's pick {new}."),
                 )
@@ -183,9 +192,9 @@ impl<'a> Search<'a> {
                 let reason = format!(
                     "On {searched}, no other setting that works gains enough to be worth \
                      a change. The present one {}.",
-                    bar.describe(own)
+                    criteria.describe(own)
                 );
-                (Verdict::Keep, self.current, reason)
+                (GateAdvice::Keep, self.current, reason)
             }
         };
         let from_one = |days: &[usize]| days.iter().map(|day| day + 1).collect();
@@ -195,14 +204,14 @@ impl<'a> Search<'a> {
             toml: String::new(),
             confirmed: false,
             reason,
-            budget_min: self.budget_min.unwrap_or(bar.daily(bar.budget_min)),
-            searched_days: from_one(&self.halves.search),
-            tested_days: from_one(&self.halves.confirm),
-            whole_days: self.halves.whole_days,
+            budget_min: self.budget_min.unwrap_or(criteria.daily(criteria.budget_min)),
+            searched_days: from_one(&self.day_split.search),
+            tested_days: from_one(&self.day_split.confirm),
+            whole_days: self.day_split.whole_days,
             days_needed: LEAST_DAYS,
         };
-        if advice != Verdict::OverBudget {
-            self.confirm(&bar, &mut recommendation);
+        if advice != GateAdvice::OverBudget {
+            self.confirm(&criteria, &mut recommendation);
         }
         let has_cells = self.subject.scenario().use_case() == UseCase::EnergySaving;
         recommendation.toml =
@@ -210,14 +219,15 @@ impl<'a> Search<'a> {
         recommendation
     }
 
-    fn why_none(&self, bar: &Bar<'_>) -> String {
-        let all = self.trials().map(|(_, trial)| trial).filter(|it| bar.keeps_the_gain(it));
-        let least = bar.daily(all.map(|it| bar.sums(it).harm_min).fold(f64::INFINITY, f64::min));
+    fn why_none(&self, criteria: &Criteria<'_>) -> String {
+        let all = self.trials().map(|(_, trial)| trial).filter(|it| criteria.keeps_the_gain(it));
+        let least =
+            criteria.daily(all.map(|it| criteria.sums(it).harm_min).fold(f64::INFINITY, f64::min));
         format!(
             "No setting meets the budget of {} minutes of harm a day without giving up the \
              planner's gain. On the days searched, the least harm is {} minutes a day, so the rest \
              lies with the planner or the verifiers. `--budget-min {}` gives advice.",
-            tenths(bar.daily(bar.budget_min)),
+            tenths(criteria.daily(criteria.budget_min)),
             tenths(least),
             least.ceil()
         )
@@ -225,12 +235,13 @@ impl<'a> Search<'a> {
 
     /// Puts the advice to the test on the other days. If it fails, a more careful threshold that
     /// meets both halves is given instead, but those days have then helped to choose it.
-    fn confirm(&self, searched: &Bar<'_>, advised: &mut Recommendation) {
-        let (bar, [_, days]) = (self.bar(&self.halves.confirm), self.halves.names());
+    fn confirm(&self, searched: &Criteria<'_>, advised: &mut Recommendation) {
+        let (criteria, [_, days]) =
+            (self.criteria(&self.day_split.confirm), self.day_split.names());
         let trial = self.trial(advised.settings);
-        advised.confirmed = !self.halves.confirm.is_empty() && bar.is_met_by(trial);
-        advised.reason += &if self.halves.confirm.is_empty() {
-            let whole = self.halves.whole_days;
+        advised.confirmed = !self.day_split.confirm.is_empty() && criteria.is_met_by(trial);
+        advised.reason += &if self.day_split.confirm.is_empty() {
+            let whole = self.day_split.whole_days;
             format!(
                 " It is unconfirmed: searching on some days and confirming on others \
                  takes {LEAST_DAYS} whole days with intents, and there {}.",
@@ -239,26 +250,26 @@ impl<'a> Search<'a> {
         } else if advised.confirmed {
             format!(
                 " It holds on {days}, which were not searched: there it {}.",
-                bar.describe(trial)
+                criteria.describe(trial)
             )
         } else {
-            let Setting { weights, tau_commit } = advised.settings;
+            let GateSetting { weights, tau_commit } = advised.settings;
             let mut lower =
                 self.trials().filter(|(it, _)| it.weights == weights && it.tau_commit < tau_commit);
-            let careful = lower.rfind(|(_, it)| searched.is_met_by(it) && bar.is_met_by(it));
+            let careful = lower.rfind(|(_, it)| searched.is_met_by(it) && criteria.is_met_by(it));
             let failed = format!(
                 " It does not hold on {days}, which were not searched: there it {}.",
-                bar.describe(trial)
+                criteria.describe(trial)
             );
             failed
                 + &careful.map_or(
                     " No lower τ_commit does either, so the advice is unconfirmed.".to_owned(),
-                    |(Setting { tau_commit, .. }, _)| {
+                    |(GateSetting { tau_commit, .. }, _)| {
                         advised.settings = advised.settings.at(tau_commit);
                         advised.advice = if advised.settings == self.current {
-                            Verdict::Keep
+                            GateAdvice::Keep
                         } else {
-                            Verdict::Change
+                            GateAdvice::Change
                         };
                         format!(
                             " A τ_commit of {tau_commit} holds on all days and is advised instead, \
@@ -276,31 +287,32 @@ impl<'a> Search<'a> {
         sources: &Sources,
     ) -> Result<Vec<Sensitivity>, Error> {
         let (variations, setting) = (search::variations(self.subject, sources).0, advised.settings);
-        let own_ladder = &self.ladders[self.place_of(setting)];
-        let first = rungs::best(&self.bar(&self.halves.search), own_ladder).map(|it| it.rung);
+        let own_sweep = &self.sweeps[self.place_of(setting)];
+        let first = threshold_search::best(&self.criteria(&self.day_split.search), own_sweep)
+            .map(|it| it.index);
         self.study.map(variations.len(), |place| {
             let (subject, study) = (&variations[place].subject, self.study);
-            let mut ladder = Ladder::new(study, subject, setting, self.thresholds);
+            let mut sweep = ThresholdSweep::new(study, subject, setting, self.thresholds);
             let verified = match setting.weights == self.current.weights {
-                true => ladder.trial(0)?.clone(),
+                true => sweep.trial(0)?.clone(),
                 false => study.trial(&self.current.at(0.0).on(subject)?, false)?,
             };
-            let bar = Bar::new(&self.halves.search, &verified, self.budget_min);
-            let own = ladder.trial(self.rung_of(setting))?.clone();
-            let at_first = first.map(|rung| ladder.trial(rung).cloned()).transpose()?;
-            self.try_rungs(&bar, &mut ladder, first, f64::INFINITY)?;
-            let pick = rungs::best(&bar, &ladder);
+            let criteria = Criteria::new(&self.day_split.search, &verified, self.budget_min);
+            let own = sweep.trial(self.index_of(setting))?.clone();
+            let at_first = first.map(|index| sweep.trial(index).cloned()).transpose()?;
+            self.try_thresholds(&criteria, &mut sweep, first, f64::INFINITY)?;
+            let pick = threshold_search::best(&criteria, &sweep);
             let changes_advice = match (advised.advice, at_first, pick) {
-                (Verdict::OverBudget, _, pick) => pick.is_some(),
+                (GateAdvice::OverBudget, _, pick) => pick.is_some(),
                 (_, Some(at_first), Some(pick)) => {
-                    !bar.is_met_by(&own)
-                        || (Some(pick.rung) > first
-                            && Self::is_worth_leaving(&bar, &at_first, pick.trial))
+                    !criteria.is_met_by(&own)
+                        || (Some(pick.index) > first
+                            && Self::is_worth_leaving(&criteria, &at_first, pick.trial))
                 }
                 _ => true,
             };
             Ok(Sensitivity {
-                tau_commit: pick.map(|it| self.thresholds[it.rung]),
+                tau_commit: pick.map(|it| self.thresholds[it.index]),
                 harm_min: Some(own.whole.harm_min),
                 network_energy_saving_pct: own.metrics.network_energy_saving_pct,
                 changes_advice,
@@ -335,7 +347,7 @@ mod tests {
             verdicts.push(advised.advice);
         }
         assert!(
-            verdicts.contains(&Verdict::Change) && verdicts.contains(&Verdict::OverBudget),
+            verdicts.contains(&GateAdvice::Change) && verdicts.contains(&GateAdvice::OverBudget),
             "{verdicts:?}"
         );
     }

@@ -1,10 +1,10 @@
 //! An assessment in three sentences.
 
-use super::bar::{percent, tenths};
-use super::findings::{Recommendation, Verdict};
+use super::criteria::{percent, tenths};
+use super::findings::{GateAdvice, Recommendation};
 use super::row::Row;
 use super::rows::Rows;
-use crate::study::search::Setting;
+use crate::study::search::GateSetting;
 
 fn harm(row: Row) -> String {
     match if row.harm_min >= 10.0 { row.harm_min.round() } else { tenths(row.harm_min) } {
@@ -65,7 +65,7 @@ fn against_rule(rows: &Rows) -> String {
 pub(super) fn sentences(
     rows: &Rows,
     advised: &Recommendation,
-    current: Setting,
+    current: GateSetting,
     has_log: bool,
 ) -> [String; 3] {
     let planner = if has_log { "this planner" } else { "the usual rule" };
@@ -85,7 +85,7 @@ pub(super) fn sentences(
         if has_log { against_rule(rows) } else { String::new() }
     );
 
-    let Setting { tau_commit, weights } = advised.settings;
+    let GateSetting { tau_commit, weights } = advised.settings;
     let sureness = match (advised.confirmed, advised.tested_days.len()) {
         (true, days) => format!("confirmed on {days} days that the search did not see"),
         (false, 0) => {
@@ -96,7 +96,7 @@ pub(super) fn sentences(
         }
     };
     let advice = match (advised.advice, rows.recommended) {
-        (Verdict::Change, Some(row)) => format!(
+        (GateAdvice::Change, Some(row)) => format!(
             "{}: it then {} and verifies {}% of its changes, {sureness}.",
             match (tau_commit == current.tau_commit, weights == current.weights) {
                 (_, true) => format!("Set τ_commit to {tau_commit}"),
@@ -107,7 +107,7 @@ pub(super) fn sentences(
             outcome(row, false),
             percent(row.verified_pct),
         ),
-        (Verdict::OverBudget, _) => format!(
+        (GateAdvice::OverBudget, _) => format!(
             "No setting of the gate keeps the harm within {} minutes a day on the days searched: \
              with every change verified it still does {} over the whole run.",
             tenths(advised.budget_min),

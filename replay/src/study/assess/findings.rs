@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::row::Row;
-use crate::study::search::Setting;
+use crate::study::search::GateSetting;
 
 /// What to do with the gate's setting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Verdict {
+pub enum GateAdvice {
     /// Another is better.
     Change,
     /// It works, and no change is worth making.
@@ -23,9 +23,9 @@ pub enum Verdict {
 #[non_exhaustive]
 pub struct Recommendation {
     /// What to do.
-    pub advice: Verdict,
+    pub advice: GateAdvice,
     /// τ_commit and each weight, changed or not.
-    pub settings: Setting,
+    pub settings: GateSetting,
     /// The same as a scenario file.
     pub toml: String,
     /// Whether it held on days that were not searched.
@@ -49,7 +49,7 @@ pub struct Recommendation {
 #[non_exhaustive]
 pub struct Tried {
     /// Which.
-    pub settings: Setting,
+    pub settings: GateSetting,
     /// Its figures on the whole load.
     #[serde(flatten)]
     pub row: Row,

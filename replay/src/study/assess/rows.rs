@@ -5,7 +5,7 @@ use prga_model::{Environment, Hindsight, UseCase};
 use serde::Serialize;
 
 use super::advice::Search;
-use super::findings::{Recommendation, Verdict};
+use super::findings::{GateAdvice, Recommendation};
 use super::row::Row;
 use crate::{Error, Setup, Study};
 
@@ -52,7 +52,7 @@ impl Rows {
             proposed,
             gate: Row::of(search.trial(search.current)),
             verified: Row::of(search.trial(search.current.at(0.0))),
-            recommended: (advised.advice != Verdict::OverBudget)
+            recommended: (advised.advice != GateAdvice::OverBudget)
                 .then(|| Row::of(search.trial(advised.settings))),
             rule: rule?,
             hindsight,

@@ -87,14 +87,14 @@ impl Sink for Days {
 /// Which days search, and which confirm. Only a day with intents is evidence. Whole ones take
 /// turns, so each half has every hour, and a part of a day only searches.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Halves {
+pub(crate) struct DaySplit {
     pub(crate) search: Vec<usize>,
     /// None unless there are [`LEAST_DAYS`].
     pub(crate) confirm: Vec<usize>,
     pub(crate) whole_days: usize,
 }
 
-impl Halves {
+impl DaySplit {
     pub(crate) fn new(days: &[Sample]) -> Self {
         let has_intents =
             |day: &usize| days[*day].intents - days[*day].malformed + days[*day].unchanged > 0.0;

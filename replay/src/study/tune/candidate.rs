@@ -55,7 +55,7 @@ pub struct Candidate {
 }
 
 /// What every threshold is held against, on the same samples.
-pub(super) struct Yardstick {
+pub(super) struct Reference {
     pub(super) current: Vec<Sample>,
     pub(super) verified: Vec<Sample>,
     pub(super) goal: Goal,
@@ -66,7 +66,7 @@ fn per_commit(samples: &[Sample], sum: impl Fn(&Sample) -> f64) -> Vec<[f64; 2]>
     samples.iter().map(|it| [sum(it), it.commits]).collect()
 }
 
-impl Yardstick {
+impl Reference {
     pub(super) fn rate_all(&self, thresholds: &[f64], samples: &[Vec<Sample>]) -> Vec<Candidate> {
         let mut candidates = Vec::from_iter(
             thresholds.iter().zip(samples).map(|(threshold, own)| self.rate(*threshold, own)),

@@ -1,10 +1,10 @@
 //! The steps of a tuning: search, confirm, advise, and try the assumptions.
 
-use super::candidate::{Candidate, Yardstick};
+use super::candidate::{Candidate, Reference};
 use super::split::{Half, Split};
 use super::{Advice, Goal, Tuning, fit};
 use crate::run::summary::input_caveats;
-use crate::study::search::{self, LEAST_DAYS, Sample, Sensitivity, Setting, Variation};
+use crate::study::search::{self, GateSetting, LEAST_DAYS, Sample, Sensitivity, Variation};
 use crate::study::stats::{LEAST_PAIRS, commits_needed};
 use crate::{Error, Seeds, Study, Subject};
 
@@ -14,13 +14,13 @@ const STEPS: u32 = 50;
 const LEAST_CAPTURED: f64 = 100.0;
 /// With fewer in a half, simulation shows the bounds to hold too seldom, whatever the margin.
 const LEAST_COMMITS: u64 = 400;
-/// A pick that moves by one step may have moved by luck.
+/// A pick that moves by one step may have moved by random draws.
 const LEAST_MOVE: f64 = 1.5 / STEPS as f64;
 
 pub(super) struct Tuner<'a> {
     split: Split<'a>,
     goal: Goal,
-    current: Setting,
+    current: GateSetting,
     thresholds: Vec<f64>,
 }
 
@@ -35,24 +35,24 @@ impl<'a> Tuner<'a> {
         Ok(Self {
             split: Split::new(study, subject, seeds)?,
             goal,
-            current: Setting::of(subject.scenario()),
+            current: GateSetting::of(subject.scenario()),
             thresholds,
         })
     }
 
     pub(super) fn tune(mut self, fits_weights: bool) -> Result<Tuning, Error> {
         let sources = self.split.subject.sources()?;
-        let yardstick = self.yardstick(Half::Search)?;
-        let current = yardstick.rate(self.current.tau_commit, &yardstick.current);
-        let lack = self.lack_of_data(&yardstick.current, sources.capture.is_some());
+        let reference = self.reference(Half::Search)?;
+        let current = reference.rate(self.current.tau_commit, &reference.current);
+        let lack = self.lack_of_data(&reference.current, sources.capture.is_some());
         let weights = match fits_weights && lack.is_none() {
             true => {
-                fit::weights(&self.split, &yardstick, &current, &self.thresholds, self.current)?
+                fit::weights(&self.split, &reference, &current, &self.thresholds, self.current)?
             }
             false => self.current,
         };
         let samples = self.split.samples(weights, &self.thresholds, Half::Search)?;
-        let mut frontier = yardstick.rate_all(&self.thresholds, &samples);
+        let mut frontier = reference.rate_all(&self.thresholds, &samples);
         if let Some(own) = frontier.iter_mut().find(|it| weights.at(it.tau_commit) == self.current)
         {
             own.unsafe_change = current.unsafe_change;
@@ -96,16 +96,16 @@ impl<'a> Tuner<'a> {
         Ok(tuning)
     }
 
-    fn yardstick(&mut self, half: Half) -> Result<Yardstick, Error> {
+    fn reference(&mut self, half: Half) -> Result<Reference, Error> {
         let samples = self.split.samples(self.current, &[0.0, self.current.tau_commit], half)?;
         Ok(self.yardstick_of(samples))
     }
 
     /// From the samples with everything verified, and those of the current setting.
-    fn yardstick_of(&self, mut samples: Vec<Vec<Sample>>) -> Yardstick {
+    fn yardstick_of(&self, mut samples: Vec<Vec<Sample>>) -> Reference {
         let (current, verified) =
             (samples.pop().unwrap_or_default(), samples.pop().unwrap_or_default());
-        Yardstick {
+        Reference {
             current,
             verified,
             goal: self.goal,
@@ -200,15 +200,15 @@ impl<'a> Tuner<'a> {
     /// Testing in a fixed order and stopping at the first failure keeps the error rate of one test.
     fn confirm(
         &mut self,
-        weights: Setting,
+        weights: GateSetting,
         shortlist: &[f64],
         searched: &Candidate,
         tuning: &mut Tuning,
     ) -> Result<(), Error> {
-        let (yardstick, old) = (self.yardstick(Half::Confirm)?, self.current.tau_commit);
-        let current = yardstick.rate(old, &yardstick.current);
+        let (reference, old) = (self.reference(Half::Confirm)?, self.current.tau_commit);
+        let current = reference.rate(old, &reference.current);
         let mut tested =
-            yardstick.rate_all(shortlist, &self.split.samples(weights, shortlist, Half::Confirm)?);
+            reference.rate_all(shortlist, &self.split.samples(weights, shortlist, Half::Confirm)?);
         let held = tested.iter().take_while(|it| it.non_inferior != Some(false)).count();
         tested.truncate(held + 1);
         let margin_pp =
@@ -282,19 +282,19 @@ impl<'a> Tuner<'a> {
     /// Searches again with each assumed figure low and high. `pick` is what the first search chose.
     fn try_assumptions(
         &self,
-        weights: Setting,
+        weights: GateSetting,
         pick: Option<f64>,
         tuning: &mut Tuning,
     ) -> Result<(), Error> {
         let (variations, untried) = search::variations(&self.split.subject, &tuning.sources);
         for Variation { subject, blank } in variations {
-            let yardstick = self.yardstick_of(self.split.probe(
+            let reference = self.yardstick_of(self.split.probe(
                 &subject,
                 self.current,
                 &[0.0, self.current.tau_commit],
             )?);
-            let current = yardstick.rate(self.current.tau_commit, &yardstick.current);
-            let frontier = yardstick.rate_all(
+            let current = reference.rate(self.current.tau_commit, &reference.current);
+            let frontier = reference.rate_all(
                 &self.thresholds,
                 &self.split.probe(&subject, weights, &self.thresholds)?,
             );

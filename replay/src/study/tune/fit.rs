@@ -1,9 +1,9 @@
 //! Fitting the risk's weights, so that more of the safe intents commit at once.
 
-use super::candidate::{Candidate, Yardstick};
+use super::candidate::{Candidate, Reference};
 use super::split::Split;
 use crate::Error;
-use crate::study::search::Setting;
+use crate::study::search::GateSetting;
 
 /// "An equal unsafe rate and yield", in points.
 const UNSAFE_SLACK_PP: f64 = 0.05;
@@ -12,7 +12,7 @@ const YIELD_SLACK_PP: f64 = 0.25;
 const TWENTIETHS: f64 = 20.0;
 const STRIDES: [f64; 3] = [4.0, 2.0, 1.0];
 const MOST_ROUNDS: usize = 3;
-/// A smaller gain may be the search's own luck.
+/// A smaller gain may be the search's own random draws.
 const LEAST_STEP_GAIN: f64 = 0.015;
 
 /// Whether a candidate's unsafe rate and yield are as good as those of the current setting.
@@ -25,7 +25,7 @@ pub(super) fn is_as_good(candidate: &Candidate, current: &Candidate) -> bool {
 
 struct Fit<'a> {
     split: &'a Split<'a>,
-    yardstick: &'a Yardstick,
+    reference: &'a Reference,
     current: &'a Candidate,
     thresholds: &'a [f64],
 }
@@ -33,12 +33,12 @@ struct Fit<'a> {
 /// Moves one weight at a time for as long as that makes the fastest good threshold faster.
 pub(super) fn weights(
     split: &Split<'_>,
-    yardstick: &Yardstick,
+    reference: &Reference,
     current: &Candidate,
     thresholds: &[f64],
-    start: Setting,
-) -> Result<Setting, Error> {
-    let fit = Fit { split, yardstick, current, thresholds };
+    start: GateSetting,
+) -> Result<GateSetting, Error> {
+    let fit = Fit { split, reference, current, thresholds };
     let (mut best, mut price, mut tried) = (start, fit.least_price(start)?, vec![start]);
     for stride in STRIDES {
         for _ in 0..MOST_ROUNDS {
@@ -69,12 +69,12 @@ pub(super) fn weights(
 
 impl Fit<'_> {
     /// The price at the highest threshold that is no more unsafe, found by halving.
-    fn least_price(&self, setting: Setting) -> Result<f64, Error> {
+    fn least_price(&self, setting: GateSetting) -> Result<f64, Error> {
         let (mut open, mut price) = (self.thresholds, f64::INFINITY);
         while !open.is_empty() {
             let (below, rest) = open.split_at(open.len() / 2);
             let samples = self.split.probe(&self.split.subject, setting, &rest[..1])?;
-            let candidate = self.yardstick.rate(rest[0], &samples[0]);
+            let candidate = self.reference.rate(rest[0], &samples[0]);
             if is_as_good(&candidate, self.current) {
                 price = price.min(candidate.price());
             }

@@ -1,6 +1,6 @@
 //! The paired samples that settings are judged on: whole runs under some seeds, or days of one run.
 
-use crate::study::search::{Halves, Ladder, Sample, Setting};
+use crate::study::search::{DaySplit, GateSetting, Sample, ThresholdSweep};
 use crate::{Error, Seeds, Study, Subject};
 
 #[derive(Clone, Copy)]
@@ -11,7 +11,7 @@ pub(super) enum Half {
 
 enum Data {
     Seeds([Seeds; 2]),
-    Days(Halves),
+    Days(DaySplit),
 }
 
 /// The data of a tuning, in its two halves.
@@ -34,25 +34,25 @@ impl<'a> Split<'a> {
             (Data::Seeds([seeds.clone(), seeds.fresh()]), None)
         } else {
             let trial = study.trial(&subject, false)?;
-            let halves = Halves::new(&trial.days);
-            let commits = trial.on(&halves.confirm).map(|it| it.commits).sum();
-            (Data::Days(halves), Some(commits))
+            let day_split = DaySplit::new(&trial.days);
+            let commits = trial.on(&day_split.confirm).map(|it| it.commits).sum();
+            (Data::Days(day_split), Some(commits))
         };
         Ok(Self { study, subject, data, commits_to_confirm, hasher: blake3::Hasher::new() })
     }
 
     pub(super) fn names(&self) -> [String; 2] {
         match &self.data {
-            Data::Seeds(halves) => halves
+            Data::Seeds(day_split) => day_split
                 .each_ref()
                 .map(|seeds| format!("seed{} {seeds}", if seeds.len() == 1 { "" } else { "s" })),
-            Data::Days(halves) => halves.names(),
+            Data::Days(day_split) => day_split.names(),
         }
     }
 
     /// How many whole days have intents, if the halves are days.
     pub(super) fn whole_days(&self) -> Option<usize> {
-        if let Data::Days(halves) = &self.data { Some(halves.whole_days) } else { None }
+        if let Data::Days(day_split) = &self.data { Some(day_split.whole_days) } else { None }
     }
 
     pub(super) fn runs_hash(&self) -> String {
@@ -62,7 +62,7 @@ impl<'a> Split<'a> {
     /// The samples of each of some rising thresholds under the weights of `setting`.
     pub(super) fn samples(
         &mut self,
-        setting: Setting,
+        setting: GateSetting,
         thresholds: &[f64],
         half: Half,
     ) -> Result<Vec<Vec<Sample>>, Error> {
@@ -75,7 +75,7 @@ impl<'a> Split<'a> {
     pub(super) fn probe(
         &self,
         subject: &Subject,
-        setting: Setting,
+        setting: GateSetting,
         thresholds: &[f64],
     ) -> Result<Vec<Vec<Sample>>, Error> {
         Ok(self.run(subject, setting, thresholds, Half::Search, false)?.0)
@@ -84,28 +84,28 @@ impl<'a> Split<'a> {
     fn run(
         &self,
         subject: &Subject,
-        setting: Setting,
+        setting: GateSetting,
         thresholds: &[f64],
         half: Half,
         is_hashed: bool,
     ) -> Result<(Vec<Vec<Sample>>, Vec<String>), Error> {
         let subjects = match &self.data {
-            Data::Seeds(halves) => {
-                halves[half as usize].iter().map(|seed| subject.seeded(*seed)).collect()
+            Data::Seeds(day_split) => {
+                day_split[half as usize].iter().map(|seed| subject.seeded(*seed)).collect()
             }
             Data::Days(_) => vec![subject.clone()],
         };
-        let ladders = self.study.map(subjects.len(), |place| {
-            let mut ladder = Ladder::new(self.study, &subjects[place], setting, thresholds);
-            ladder.is_hashed = is_hashed;
-            ladder.climb()
+        let sweeps = self.study.map(subjects.len(), |place| {
+            let mut sweep = ThresholdSweep::new(self.study, &subjects[place], setting, thresholds);
+            sweep.is_hashed = is_hashed;
+            sweep.in_order()
         })?;
-        let samples = (0..thresholds.len()).map(|rung| match &self.data {
-            Data::Seeds(_) => ladders.iter().map(|ladder| ladder[rung].whole).collect(),
-            Data::Days(halves) => {
-                ladders[0][rung].on([&halves.search, &halves.confirm][half as usize]).collect()
-            }
+        let samples = (0..thresholds.len()).map(|index| match &self.data {
+            Data::Seeds(_) => sweeps.iter().map(|sweep| sweep[index].whole).collect(),
+            Data::Days(day_split) => sweeps[0][index]
+                .on([&day_split.search, &day_split.confirm][half as usize])
+                .collect(),
         });
-        Ok((samples.collect(), ladders.iter().flatten().filter_map(|it| it.hash.clone()).collect()))
+        Ok((samples.collect(), sweeps.iter().flatten().filter_map(|it| it.hash.clone()).collect()))
     }
 }

@@ -1,6 +1,6 @@
 //! What the PROV document says about a run and about each of its intents.
 
-use prga_model::Dossier;
+use prga_model::IntentRecord;
 use prga_model::records::{Outcome, Path};
 use serde_json::{Map, Value, json};
 
@@ -14,7 +14,7 @@ const EXECUTOR: &str = "run:executor";
 
 /// Each statement's identifier and attributes.
 type Statements = Vec<(String, Value)>;
-type Section = (&'static str, fn(&Run<'_>, &Dossier) -> Statements);
+type Section = (&'static str, fn(&Run<'_>, &IntentRecord) -> Statements);
 
 pub(super) struct Run<'a> {
     pub(super) header: Header,
@@ -24,39 +24,44 @@ pub(super) struct Run<'a> {
 
 pub(super) const OF_EACH_INTENT: [Section; 7] = [
     ("entity", entities),
-    ("activity", |_, dossier| {
-        let times = dossier.decision.map(|decision| (dossier.arrival.at, decision.at));
+    ("activity", |_, intent_record| {
+        let times = intent_record.decision.map(|decision| (intent_record.arrival.at, decision.at));
         Vec::from_iter(times.map(|(start, end)| {
             let mut gate = typed("prga:Gate");
             // `prov:startTime` takes a date, and a run's clock has none.
             gate["prga:start_s"] = start.as_secs_f64().into();
             gate["prga:end_s"] = end.as_secs_f64().into();
-            (Names::of(dossier).gate, gate)
+            (Names::of(intent_record).gate, gate)
         }))
     }),
-    ("used", |_, dossier| {
-        let Names { gate, c0, c1, .. } = Names::of(dossier);
+    ("used", |_, intent_record| {
+        let Names { gate, c0, c1, .. } = Names::of(intent_record);
         let used = [Some(c0), c1, Some(SCENARIO.into())];
-        link(dossier, "used", ("prov:activity", Some(gate)), ("prov:entity", used))
+        link(intent_record, "used", ("prov:activity", Some(gate)), ("prov:entity", used))
     }),
-    ("wasGeneratedBy", |_, dossier| {
-        let Names { gate, decision, .. } = Names::of(dossier);
-        link(dossier, "made", ("prov:activity", Some(gate)), ("prov:entity", [Some(decision)]))
+    ("wasGeneratedBy", |_, intent_record| {
+        let Names { gate, decision, .. } = Names::of(intent_record);
+        link(
+            intent_record,
+            "made",
+            ("prov:activity", Some(gate)),
+            ("prov:entity", [Some(decision)]),
+        )
     }),
-    ("wasDerivedFrom", |_, dossier| {
-        let Names { c0, c1, c2, decision, .. } = Names::of(dossier);
+    ("wasDerivedFrom", |_, intent_record| {
+        let Names { c0, c1, c2, decision, .. } = Names::of(intent_record);
         let sources = [Some(decision), Some(c0), c1, Some(SCENARIO.into())];
-        link(dossier, "derived", ("prov:generatedEntity", c2), ("prov:usedEntity", sources))
+        link(intent_record, "derived", ("prov:generatedEntity", c2), ("prov:usedEntity", sources))
     }),
-    ("wasAttributedTo", |_, dossier| {
-        let c0 = Some(Names::of(dossier).c0);
-        link(dossier, "sent", ("prov:entity", c0), ("prov:agent", [Some(PLANNER.into())]))
+    ("wasAttributedTo", |_, intent_record| {
+        let c0 = Some(Names::of(intent_record).c0);
+        link(intent_record, "sent", ("prov:entity", c0), ("prov:agent", [Some(PLANNER.into())]))
     }),
-    ("wasAssociatedWith", |run, dossier| {
-        let [first, second] = [0, 1].map(|it| dossier.ballots[it].map(|_| run.verifier(it)));
+    ("wasAssociatedWith", |run, intent_record| {
+        let [first, second] = [0, 1].map(|it| intent_record.ballots[it].map(|_| run.verifier(it)));
         let agents = [Some(EXECUTOR.into()), first, second];
-        let gate = Some(Names::of(dossier).gate);
-        link(dossier, "ran", ("prov:activity", gate), ("prov:agent", agents))
+        let gate = Some(Names::of(intent_record).gate);
+        link(intent_record, "ran", ("prov:activity", gate), ("prov:agent", agents))
     }),
 ];
 
@@ -70,16 +75,20 @@ struct Names {
 }
 
 impl Names {
-    fn of(dossier: &Dossier) -> Self {
-        let number = dossier.arrival.intent;
-        let has_digest = dossier
+    fn of(intent_record: &IntentRecord) -> Self {
+        let number = intent_record.arrival.intent;
+        let has_digest = intent_record
             .verdict()
             .is_some_and(|verdict| verdict.outcome == Outcome::Commit && verdict.path != Path::C0);
         Self {
             gate: format!("run:gate-{number}"),
             decision: format!("{DECISION_PREFIX}{number}"),
             c0: format!("run:c0-{number}"),
-            c1: dossier.ballots.iter().all(Option::is_some).then(|| format!("run:c1-{number}")),
+            c1: intent_record
+                .ballots
+                .iter()
+                .all(Option::is_some)
+                .then(|| format!("run:c1-{number}")),
             c2: has_digest.then(|| format!("{DIGEST_PREFIX}{number}")),
         }
     }
@@ -112,16 +121,16 @@ impl Run<'_> {
     }
 }
 
-fn entities(run: &Run<'_>, dossier: &Dossier) -> Statements {
-    let Some(decision) = dossier.decision else { return Vec::new() };
-    let (names, scenario) = (Names::of(dossier), run.header.scenario());
+fn entities(run: &Run<'_>, intent_record: &IntentRecord) -> Statements {
+    let Some(decision) = intent_record.decision else { return Vec::new() };
+    let (names, scenario) = (Names::of(intent_record), run.header.scenario());
     let mut record = json!({"intent": decision.intent, "bytes": decision.bytes});
-    record["intent_type"] = dossier.action_name(scenario).into();
-    record["target"] = dossier.target_names(scenario).into();
+    record["intent_type"] = intent_record.action_name(scenario).into();
+    record["target"] = intent_record.target_names(scenario).into();
     let record = attributes("prga:TransactionRecord", [record, json!(decision.verdict)]);
-    let c0 = content("prga:C0", &dossier.arrival.proposal.to_json(scenario.directory()));
-    let c1 = dossier.c1(scenario).map(|c1| content("prga:C1", &c1));
-    let c2 = dossier.c2(scenario).map(|c2| {
+    let c0 = content("prga:C0", &intent_record.arrival.proposal.to_json(scenario.directory()));
+    let c1 = intent_record.c1(scenario).map(|c1| content("prga:C1", &c1));
+    let c2 = intent_record.c2(scenario).map(|c2| {
         let about = json!({"trace": run.ending.hashes.trace, "intent": decision.intent});
         let mut digest = attributes("prga:C2", [about, c2]);
         let signature = run.key.map(|key| key.sign(&digest_message(&digest)));
@@ -135,12 +144,12 @@ fn entities(run: &Run<'_>, dossier: &Dossier) -> Statements {
 
 /// A relation from one thing to each of several. An unsettled intent has none.
 fn link<const N: usize>(
-    dossier: &Dossier,
+    intent_record: &IntentRecord,
     name: &str,
     (from_role, from): (&str, Option<String>),
     (to_role, to): (&str, [Option<String>; N]),
 ) -> Statements {
-    let Some((from, decision)) = from.zip(dossier.decision) else { return Vec::new() };
+    let Some((from, decision)) = from.zip(intent_record.decision) else { return Vec::new() };
     let relation = |(index, to): (usize, String)| {
         (format!("_:{name}-{}-{index}", decision.intent), json!({from_role: from, to_role: to}))
     };

@@ -1,15 +1,15 @@
 //! Action logs: actions or settings with their targets, and whatever else the planner knows.
 
 mod intents;
+mod parsed_actions;
 mod roles;
-mod wishes;
 
 use prga_model::Proposed;
 
 use self::intents::{Intent, Interpreter, NO_OP, Remark};
+use self::parsed_actions::{ParsedAction, RowActions};
 use self::roles::Roles;
 pub(super) use self::roles::{knows, makes_a_row, name_columns, recognises};
-use self::wishes::{RowWishes, Wish};
 use super::Context;
 use super::amounts::{self, Amount};
 use super::arrivals::{Drafts, NO_NOTE};
@@ -30,12 +30,12 @@ struct Gist {
     /// Whether it has neither a target nor an action, as a remark below a table.
     is_stray: bool,
     is_a_turn: bool,
-    wishes: Vec<Wish>,
-    /// One for each wish, once such a row has been taken.
+    parsed_actions: Vec<ParsedAction>,
+    /// One for each parsed action, once such a row has been taken.
     taken: Vec<Taken>,
 }
 
-/// The place of a wish's body with what is to be said of it, or why it is skipped.
+/// The place of a parsed action's body with what is to be said of it, or why it is skipped.
 type Taken = Result<(u32, Vec<Remark>), Skip>;
 
 struct Log<'a> {
@@ -80,7 +80,7 @@ pub(super) fn read(
         }
         let restart = restarts.binary_search(&place).map(|it| it.to_string()).unwrap_or_default();
         if !episodes.admits(roles.episode.map_or(&restart, |it| row.get(it))) {
-            gist.wishes.iter().for_each(|wish| pass_over(wish, row.line, tally));
+            gist.parsed_actions.iter().for_each(|parsed| pass_over(parsed, row.line, tally));
             continue;
         }
         let turn = sheet.turn(row).unwrap_or(row.line);
@@ -96,12 +96,12 @@ pub(super) fn read(
     Ok(log.drafts)
 }
 
-/// Skips a wish of another episode.
-fn pass_over(wish: &Wish, line: u64, tally: &mut RowCounts) {
+/// Skips a parsed action of another episode.
+fn pass_over(parsed: &ParsedAction, line: u64, tally: &mut RowCounts) {
     tally.next_row();
     tally.skip(OTHER_EPISODE, line);
-    if wish.meaning == Meaning::Unknown {
-        tally.unmodelled(&wish.word);
+    if parsed.meaning == Meaning::Unknown {
+        tally.unmodelled(&parsed.word);
     }
 }
 
@@ -143,18 +143,20 @@ impl Interpreter<'_> {
 
     fn gist(&self, row: PackedRow<'_>) -> Gist {
         let Self { sheet, roles, context } = *self;
-        let wishes =
-            RowWishes { roles, columns: sheet.columns(), context, row: &row.unpack() }.all();
-        let is_stray = |wish: &Wish| {
-            (wish.meaning == Meaning::Unknown || wish.is_setting)
-                && (number::is_missing(&wish.target) || name::is_total(&wish.target))
-                && (sheet.shape() != Shape::Keyed || wish.word.is_empty())
+        let parsed_actions =
+            RowActions { roles, columns: sheet.columns(), context, row: &row.unpack() }.all();
+        let is_stray = |parsed: &ParsedAction| {
+            (parsed.meaning == Meaning::Unknown || parsed.is_setting)
+                && (number::is_missing(&parsed.target) || name::is_total(&parsed.target))
+                && (sheet.shape() != Shape::Keyed || parsed.word.is_empty())
         };
         Gist {
-            is_stray: !wishes.is_empty() && wishes.iter().all(is_stray),
-            is_a_turn: wishes.is_empty()
-                || wishes.iter().any(|it| it.meaning != Meaning::Unknown || !it.word.is_empty()),
-            wishes,
+            is_stray: !parsed_actions.is_empty() && parsed_actions.iter().all(is_stray),
+            is_a_turn: parsed_actions.is_empty()
+                || parsed_actions
+                    .iter()
+                    .any(|it| it.meaning != Meaning::Unknown || !it.word.is_empty()),
+            parsed_actions,
             taken: Vec::new(),
         }
     }
@@ -168,7 +170,7 @@ impl Log<'_> {
         tally: &mut RowCounts,
     ) -> Result<(), ReadError> {
         if gist.taken.is_empty() {
-            gist.taken = self.bodies(&gist.wishes, row, tally)?;
+            gist.taken = self.bodies(&gist.parsed_actions, row, tally)?;
         }
         for taken in &gist.taken {
             tally.next_row();
@@ -186,14 +188,14 @@ impl Log<'_> {
 
     fn bodies(
         &mut self,
-        wishes: &[Wish],
+        parsed_actions: &[ParsedAction],
         row: PackedRow<'_>,
         tally: &RowCounts,
     ) -> Result<Vec<Taken>, ReadError> {
         let (row, mut taken) =
-            (row.unpack(), Vec::from_iter(wishes.is_empty().then_some(Err(NO_OP))));
-        for wish in wishes {
-            taken.push(match self.reader.intent(wish, &row, tally)? {
+            (row.unpack(), Vec::from_iter(parsed_actions.is_empty().then_some(Err(NO_OP))));
+        for parsed in parsed_actions {
+            taken.push(match self.reader.intent(parsed, &row, tally)? {
                 Ok(Intent { bare, waiting, remarks }) => {
                     let body = self.drafts.add_body(Proposed::Bare(Box::new(bare)), tally)?;
                     self.waiting.extend(waiting.map(|amount| (body, amount)));

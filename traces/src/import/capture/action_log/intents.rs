@@ -1,10 +1,10 @@
-//! What a wish comes to: a bare action or a reason to skip it, and what is to be said of that.
+//! What a parsed action comes to: a bare action or a reason to skip it, and what is to be said of that.
 
 use prga_model::records::Action;
 use prga_model::{BareAction, Time};
 
+use super::parsed_actions::{ParsedAction, filled};
 use super::roles::{Roles, object_named};
-use super::wishes::{Wish, filled};
 use crate::import::capture::amounts::{self, Amount, Written};
 use crate::import::capture::sheet::{self, Sheet};
 use crate::import::capture::tally::{RowCounts, Skip};
@@ -54,16 +54,18 @@ pub(super) struct Interpreter<'a> {
 impl Interpreter<'_> {
     pub(super) fn intent(
         &self,
-        wish: &Wish,
+        parsed: &ParsedAction,
         row: &Row,
         tally: &RowCounts,
     ) -> Result<Result<Intent, Skip>, ReadError> {
         let scenario = self.context.scenario;
-        let skip = match wish.meaning {
+        let skip = match parsed.meaning {
             Meaning::NoOp => Some(NO_OP),
-            Meaning::Unknown if wish.is_setting => Some(NO_VALUE),
-            Meaning::Unknown if number::is_missing(&wish.word) => Some(NO_ACTION),
-            Meaning::Action(action) if wish.is_setting && !scenario.actions().contains(&action) => {
+            Meaning::Unknown if parsed.is_setting => Some(NO_VALUE),
+            Meaning::Unknown if number::is_missing(&parsed.word) => Some(NO_ACTION),
+            Meaning::Action(action)
+                if parsed.is_setting && !scenario.actions().contains(&action) =>
+            {
                 let (what, preset) = if action == Action::RfPowerSet {
                     ("powers", "energy")
                 } else {
@@ -79,10 +81,10 @@ impl Interpreter<'_> {
             return Ok(Err(skip));
         }
         let (mut waiting, mut remarks) = (None, Vec::new());
-        let mut bare = BareAction::new(&wish.word, &wish.target);
-        if let Meaning::Action(action) = wish.meaning {
+        let mut bare = BareAction::new(&parsed.word, &parsed.target);
+        if let Meaning::Action(action) = parsed.meaning {
             let (action, amount) = self
-                .amount(wish, action, row)?
+                .amount(parsed, action, row)?
                 .map_or((action, None), |(it, amount)| (it, Some(amount)));
             bare.action = action.name().to_owned();
             bare.amount = amount.map(|amount| match amount {
@@ -94,13 +96,13 @@ impl Interpreter<'_> {
             });
             self.fill_in(&mut bare, row, &mut remarks)?;
         }
-        if wish.is_bare_state {
+        if parsed.is_bare_state {
             remarks.push(Remark::Doubt(
                 "a state of 1 is read as awake, and 0 as asleep; \
                 `--action 1=sleep --action 0=wake` turns that round",
             ));
         }
-        if wish.is_by_position {
+        if parsed.is_by_position {
             remarks.push(Remark::Doubt(
                 "a list has no names, so its items are taken in the order of the network's own",
             ));
@@ -111,11 +113,11 @@ impl Interpreter<'_> {
 
     fn amount(
         &self,
-        wish: &Wish,
+        parsed: &ParsedAction,
         action: Action,
         row: &Row,
     ) -> Result<Option<(Action, Amount)>, ReadError> {
-        let Some((column, field)) = &wish.amount else { return Ok(None) };
+        let Some((column, field)) = &parsed.amount else { return Ok(None) };
         let header = &self.sheet.columns()[*column];
         let unit = amounts::named_unit(header).or(self.context.options.unit);
         if unit == Some(SettingUnit::Mhz)

@@ -19,7 +19,7 @@ const RATIOS: [&str; 3] = ["rrmpolicyminratio", "rrmpolicydedicatedratio", "rrmp
 type Name = Vec<(String, String)>;
 
 /// Attributes that a call sets on one object.
-type Change = (Name, Map<String, Value>);
+type ObjectEdit = (Name, Map<String, Value>);
 
 /// The objects in a path or a distinguished name, as in `NRCellCU=1` or `NRCellCU[@id='1']`.
 fn name_in(path: &str) -> Name {
@@ -51,7 +51,7 @@ fn is_read(key: &str) -> bool {
 }
 
 /// `class` is the key that the value stands under.
-fn search(value: &Value, class: &str, outer: &Name, found: &mut Vec<Change>) {
+fn search(value: &Value, class: &str, outer: &Name, found: &mut Vec<ObjectEdit>) {
     let object = match value {
         Value::Array(items) => return items.iter().for_each(|it| search(it, class, outer, found)),
         Value::Object(object) => object,
@@ -83,7 +83,7 @@ fn search(value: &Value, class: &str, outer: &Name, found: &mut Vec<Change>) {
     object.iter().for_each(|(key, value)| search(value, key, &name, found));
 }
 
-fn changes(request: &Request<'_>) -> Vec<Change> {
+fn changes(request: &Request<'_>) -> Vec<ObjectEdit> {
     let mut found = Vec::new();
     search(&request.body, "", &name_in(request.path), &mut found);
     found

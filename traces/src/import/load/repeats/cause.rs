@@ -105,14 +105,14 @@ pub(in crate::import::load) fn find_cause(
     Ok(Some(Cause { has_users, is_ratio: layout.available.is_some(), question, label }))
 }
 
-enum Change {
+enum Remedy {
     Layer(usize),
     /// The cells of what was taken for one.
     Cell(usize),
     Only(Filter),
 }
 
-impl Change {
+impl Remedy {
     fn apply(&self, layout: &mut LoadColumns, columns: &[String]) {
         let sole_id = if let [Id::Column(id)] = layout.ids[..] { Some(id) } else { None };
         let named = |column: usize| quoted(&name::fold(&columns[column]));
@@ -204,7 +204,7 @@ impl Repeated {
         columns: &[String],
         layout: &LoadColumns,
         may_guess: bool,
-    ) -> Option<Change> {
+    ) -> Option<Remedy> {
         let is_named = |column: usize, words| {
             name::has_word(&columns[column], words)
                 && !counters::is_quantity(&columns[column])
@@ -218,7 +218,7 @@ impl Repeated {
                     && values.len() == 2
                     && values.iter().any(|it| counters::is_uplink(it))
             });
-            only.map(|it| Change::Only(Filter(column, (*it).to_owned())))
+            only.map(|it| Remedy::Only(Filter(column, (*it).to_owned())))
         };
         let is_coarse = layout.ids.iter().all(
             |id| matches!(id, Id::Column(it) if name::rank(&columns[*it], SITE_NAMES).is_some()),
@@ -230,11 +230,11 @@ impl Repeated {
         };
         let named = |words| labels.iter().copied().find(|&it| is_named(it, words));
         (labels.iter().find_map(downlink))
-            .or_else(|| named(LAYER_WORDS).map(Change::Layer))
-            .or_else(|| named(PLACE_WORDS).map(Change::Cell))
+            .or_else(|| named(LAYER_WORDS).map(Remedy::Layer))
+            .or_else(|| named(PLACE_WORDS).map(Remedy::Cell))
             .or_else(|| {
                 let is_clear = may_guess && is_coarse && named(CHOICE_WORDS).is_none();
-                labels.iter().copied().rfind(|&it| is_clear && are_names(it)).map(Change::Cell)
+                labels.iter().copied().rfind(|&it| is_clear && are_names(it)).map(Remedy::Cell)
             })
     }
 

@@ -12,7 +12,7 @@ use crate::import::table::Row;
 use crate::import::text::{name, number, state};
 
 /// One action on one target, as the row has it.
-pub(super) struct Wish {
+pub(super) struct ParsedAction {
     pub(super) meaning: Meaning,
     /// The planner's own, for an action that is unknown.
     pub(super) word: String,
@@ -55,33 +55,33 @@ pub(super) fn filled<'a>(row: &'a Row, columns: &[usize]) -> Option<(usize, &'a 
         .find(|(_, field)| !number::is_missing(field))
 }
 
-pub(super) struct RowWishes<'a> {
+pub(super) struct RowActions<'a> {
     pub(super) roles: &'a Roles,
     pub(super) columns: &'a [String],
     pub(super) context: &'a Context<'a>,
     pub(super) row: &'a Row,
 }
 
-impl RowWishes<'_> {
-    pub(super) fn all(&self) -> Vec<Wish> {
+impl RowActions<'_> {
+    pub(super) fn all(&self) -> Vec<ParsedAction> {
         let (roles, row) = (self.roles, self.row);
         let mut targets = filled(row, &roles.target).map(|(_, field)| self.targets(field));
         let words = roles.action.map(|column| items(row.get(column), &[]));
         let words = words.filter(|words| words.len() != 1 || !words[0].is_empty());
-        let mut wishes = Vec::new();
+        let mut parsed_actions = Vec::new();
         if targets.is_none() {
             for (column, object) in
                 roles.objects.iter().filter(|(it, _)| !number::is_missing(row.get(*it)))
             {
-                wishes.push(self.of_object(object, *column, row.get(*column)));
+                parsed_actions.push(self.of_object(object, *column, row.get(*column)));
             }
             for (column, action) in
                 roles.verbs.iter().filter(|(it, _)| !number::is_missing(row.get(*it)))
             {
-                wishes.extend(
+                parsed_actions.extend(
                     self.targets(row.get(*column))
                         .iter()
-                        .map(|it| self.wish(Meaning::Action(*action), "", it)),
+                        .map(|it| self.parsed(Meaning::Action(*action), "", it)),
                 );
             }
             let lists = roles
@@ -89,9 +89,9 @@ impl RowWishes<'_> {
                 .into_iter()
                 .chain(roles.state.map(|it| it.0))
                 .chain(roles.share.iter().chain(&roles.power).copied());
-            wishes.extend(lists.filter_map(|column| self.by_position(column)).flatten());
-            if !wishes.is_empty() || !roles.verbs.is_empty() {
-                return wishes;
+            parsed_actions.extend(lists.filter_map(|column| self.by_position(column)).flatten());
+            if !parsed_actions.is_empty() || !roles.verbs.is_empty() {
+                return parsed_actions;
             }
         }
         if let (None, Some(phrases)) = (&targets, &words) {
@@ -103,22 +103,22 @@ impl RowWishes<'_> {
         for place in 0..count {
             let target = &targets[place.min(targets.len() - 1)];
             match words.as_deref() {
-                Some([word]) => wishes.push(self.of_action(word, target, place, count)),
+                Some([word]) => parsed_actions.push(self.of_action(word, target, place, count)),
                 Some(words) if words.len() == count => {
-                    wishes.push(self.of_action(&words[place], target, place, count))
+                    parsed_actions.push(self.of_action(&words[place], target, place, count))
                 }
-                Some(_) => wishes.push(self.wish(
+                Some(_) => parsed_actions.push(self.parsed(
                     Meaning::Unknown,
                     roles.action.map_or("", |it| row.get(it)),
                     target,
                 )),
-                None => wishes.extend(self.settings(target, place, count)),
+                None => parsed_actions.extend(self.settings(target, place, count)),
             }
         }
-        wishes
+        parsed_actions
     }
 
-    fn wish(&self, meaning: Meaning, word: &str, target: &str) -> Wish {
+    fn parsed(&self, meaning: Meaning, word: &str, target: &str) -> ParsedAction {
         let scenario = self.context.scenario;
         // A name that the network has stays as the log wrote it.
         let respelt = scenario
@@ -128,7 +128,7 @@ impl RowWishes<'_> {
             .then(|| object_named(target, scenario))
             .flatten();
         let target = respelt.unwrap_or(target).to_owned();
-        Wish {
+        ParsedAction {
             meaning,
             word: word.to_owned(),
             target,
@@ -168,7 +168,7 @@ impl RowWishes<'_> {
         ))
     }
 
-    fn of_action(&self, word: &str, target: &str, place: usize, count: usize) -> Wish {
+    fn of_action(&self, word: &str, target: &str, place: usize, count: usize) -> ParsedAction {
         let roles = self.roles;
         let meaning = self.context.vocabulary.meaning(word);
         // A tool such as `set_cell_state` has the action in its argument.
@@ -176,9 +176,9 @@ impl RowWishes<'_> {
             && name::has_word(word, "set update change switch toggle configure")
             && let Some((column, field)) =
                 self.part(roles.state.map(|it| it.0).as_slice(), place, count)
-            && let Some(wish) = self.of_state(target, column, &field)
+            && let Some(parsed) = self.of_state(target, column, &field)
         {
-            return wish;
+            return parsed;
         }
         let columns: &[&[usize]] = match meaning {
             Meaning::Action(Action::RfPowerReduce | Action::RfPowerSet)
@@ -191,14 +191,14 @@ impl RowWishes<'_> {
             }
             _ => &[&roles.amount],
         };
-        Wish {
+        ParsedAction {
             amount: columns.iter().find_map(|it| self.part(it, place, count)),
-            ..self.wish(meaning, word, target)
+            ..self.parsed(meaning, word, target)
         }
     }
 
     /// An action with its targets inside it, as in `sleep cell-2` or `wake(cell-5)`.
-    fn of_phrase(&self, phrase: &str) -> Vec<Wish> {
+    fn of_phrase(&self, phrase: &str) -> Vec<ParsedAction> {
         let parts = phrase.split([' ', '(', ')', ':', ',', '\'', '"']).filter(|it| !it.is_empty());
         let (targets, words): (Vec<_>, Vec<_>) =
             parts.partition(|it| object_named(it, self.context.scenario).is_some());
@@ -208,7 +208,7 @@ impl RowWishes<'_> {
         targets.into_iter().map(|target| self.of_action(&words.join(" "), target, 0, 1)).collect()
     }
 
-    fn of_state(&self, target: &str, column: usize, field: &str) -> Option<Wish> {
+    fn of_state(&self, target: &str, column: usize, field: &str) -> Option<ParsedAction> {
         let vocabulary = &self.context.vocabulary;
         let true_is_asleep = self.columns[column]
             .split(['.', '_'])
@@ -226,14 +226,14 @@ impl RowWishes<'_> {
         let is_bare = vocabulary.given(field).is_none()
             && number::is_number(field)
             && true_is_asleep != Some(true);
-        Some(Wish { is_bare_state: is_bare, ..self.wish(meaning, field, target) })
+        Some(ParsedAction { is_bare_state: is_bare, ..self.parsed(meaning, field, target) })
     }
 
-    fn of_setting(&self, target: &str, column: usize, field: &str, action: Action) -> Wish {
-        Wish {
+    fn of_setting(&self, target: &str, column: usize, field: &str, action: Action) -> ParsedAction {
+        ParsedAction {
             amount: Some((column, field.to_owned())),
             is_setting: true,
-            ..self.wish(Meaning::Action(action), "", target)
+            ..self.parsed(Meaning::Action(action), "", target)
         }
     }
 
@@ -243,42 +243,43 @@ impl RowWishes<'_> {
     }
 
     /// The setting in a column that is named after its cell or slice.
-    fn of_object(&self, object: &str, column: usize, field: &str) -> Wish {
+    fn of_object(&self, object: &str, column: usize, field: &str) -> ParsedAction {
         let name = &self.columns[column];
         let has_unit = named_unit(name).or(self.context.options.unit).is_some()
             || name::has_word(name, "power");
         let is_number = field.starts_with(|c: char| c.is_ascii_digit() || "-+.".contains(c));
         let is_setting = is_number && (has_unit || self.usual_setting() == Action::SliceShareSet);
         match self.of_state(object, column, field).filter(|_| !is_setting) {
-            Some(wish) => wish,
+            Some(parsed) => parsed,
             None if is_setting || field.ends_with(|c: char| is_number && !c.is_ascii_digit()) => {
                 self.of_setting(object, column, field, self.usual_setting())
             }
-            None => self.wish(Meaning::Unknown, field, object),
+            None => self.parsed(Meaning::Unknown, field, object),
         }
     }
 
     /// A list of numbers with one for each cell or slice, in the network's order.
-    fn by_position(&self, column: usize) -> Option<Vec<Wish>> {
+    fn by_position(&self, column: usize) -> Option<Vec<ParsedAction>> {
         let (field, names) = (self.row.get(column), self.context.scenario.directory().names());
         let listed = field.starts_with('[').then(|| items(field, &[]))?;
         let is_one_each = listed.len() == names.len()
             && listed
                 .iter()
                 .all(|it| number::is_number(it) || state::is_asleep(it, false).is_some());
-        let wish = |(name, item): (&String, &String)| Wish {
+        let parsed = |(name, item): (&String, &String)| ParsedAction {
             is_by_position: true,
             ..self.of_object(name, column, item)
         };
-        let wishes = is_one_each.then(|| Vec::from_iter(names.iter().zip(&listed).map(wish)))?;
-        wishes.iter().all(|it| it.meaning != Meaning::Unknown).then_some(wishes)
+        let parsed_actions =
+            is_one_each.then(|| Vec::from_iter(names.iter().zip(&listed).map(parsed)))?;
+        parsed_actions.iter().all(|it| it.meaning != Meaning::Unknown).then_some(parsed_actions)
     }
 
     /// What a row with no action states of its target.
-    fn settings(&self, target: &str, place: usize, count: usize) -> Vec<Wish> {
-        let (roles, mut wishes) = (self.roles, Vec::new());
+    fn settings(&self, target: &str, place: usize, count: usize) -> Vec<ParsedAction> {
+        let (roles, mut parsed_actions) = (self.roles, Vec::new());
         if roles.action.is_some() {
-            return vec![self.wish(Meaning::Unknown, "", target)];
+            return vec![self.parsed(Meaning::Unknown, "", target)];
         }
         let is_of_cells = self.usual_setting() == Action::RfPowerSet;
         let has_others = !(roles.share.is_empty() && roles.amount.is_empty());
@@ -286,13 +287,14 @@ impl RowWishes<'_> {
             .part(roles.state.map(|it| it.0).as_slice(), place, count)
             .filter(|_| is_of_cells || !has_others)
         {
-            wishes.push(
+            parsed_actions.push(
                 self.of_state(target, column, &field)
-                    .unwrap_or_else(|| self.wish(Meaning::Unknown, &field, target)),
+                    .unwrap_or_else(|| self.parsed(Meaning::Unknown, &field, target)),
             );
         }
-        let is_asleep =
-            wishes.first().is_some_and(|it| it.meaning == Meaning::Action(Action::CellSleep));
+        let is_asleep = parsed_actions
+            .first()
+            .is_some_and(|it| it.meaning == Meaning::Action(Action::CellSleep));
         // Beside a state, bare watts are what the cell draws, and PRBs what it uses.
         let is_sent = |column: usize| {
             named_unit(&self.columns[column]) == Some(SettingUnit::Dbm)
@@ -300,11 +302,11 @@ impl RowWishes<'_> {
         };
         let power = self
             .part(&roles.power, place, count)
-            .filter(|(it, _)| wishes.is_empty() || (is_sent(*it) && !is_asleep));
+            .filter(|(it, _)| parsed_actions.is_empty() || (is_sent(*it) && !is_asleep));
         let share = self
             .part(&roles.share, place, count)
-            .filter(|_| wishes.is_empty() && (power.is_none() || !is_of_cells));
-        let amount = self.part(&roles.amount, place, count).filter(|_| wishes.is_empty());
+            .filter(|_| parsed_actions.is_empty() && (power.is_none() || !is_of_cells));
+        let amount = self.part(&roles.amount, place, count).filter(|_| parsed_actions.is_empty());
         let of_amount = |(column, _): &(usize, String)| {
             if name::has_word(&self.columns[*column], "share") {
                 Action::SliceShareSet
@@ -315,12 +317,15 @@ impl RowWishes<'_> {
         let stated = (share.map(|it| (Action::SliceShareSet, it)))
             .or(power.map(|it| (Action::RfPowerSet, it)))
             .or(amount.map(|it| (of_amount(&it), it)));
-        wishes.extend(
+        parsed_actions.extend(
             stated.map(|(action, (column, field))| self.of_setting(target, column, &field, action)),
         );
-        if wishes.is_empty() {
-            wishes.push(Wish { is_setting: true, ..self.wish(Meaning::Unknown, "", target) });
+        if parsed_actions.is_empty() {
+            parsed_actions.push(ParsedAction {
+                is_setting: true,
+                ..self.parsed(Meaning::Unknown, "", target)
+            });
         }
-        wishes
+        parsed_actions
     }
 }

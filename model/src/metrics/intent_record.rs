@@ -14,7 +14,7 @@ use crate::{Directory, Explanation, Scenario, System};
 /// arrival, except inside a tally, which would be slowed by copying it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Dossier<A = Arrival> {
+pub struct IntentRecord<A = Arrival> {
     /// What was proposed, and when.
     pub arrival: A,
     /// Its place in a capture.
@@ -69,7 +69,7 @@ impl Proposal {
     }
 }
 
-impl<A> Dossier<A> {
+impl<A> IntentRecord<A> {
     pub(super) fn new(arrival: A) -> Self {
         Self {
             arrival,
@@ -105,7 +105,7 @@ impl<A> Dossier<A> {
     }
 }
 
-impl Dossier {
+impl IntentRecord {
     /// For how many minutes it did harm, or would have, where settings last.
     pub fn harm_min(&self, scenario: &Scenario) -> Option<f64> {
         Some(scenario.clock().minutes(self.life?.harm.map_or(0, |harm| harm.epochs)))
@@ -168,10 +168,10 @@ impl Examiner {
     }
 
     /// Stage 1's checks on the view that the intent met, if it was triaged.
-    pub fn explain(&self, dossier: &Dossier) -> Option<Explanation> {
+    pub fn explain(&self, record: &IntentRecord) -> Option<Explanation> {
         Some(Explanation::new(
-            &dossier.arrival.proposal,
-            &dossier.moment()?,
+            &record.arrival.proposal,
+            &record.moment()?,
             &self.rules,
             &self.scenario,
         ))
@@ -179,8 +179,8 @@ impl Examiner {
 
     /// What this executor decides on the view that the intent met, given these votes, or none if
     /// the fetch is lost. Revalidation is left out.
-    pub fn verdict(&self, dossier: &Dossier, votes: Option<[Vote; 2]>) -> Option<Verdict> {
-        let plan = Plan::new(&dossier.arrival.proposal, &dossier.moment()?, &self.rules);
+    pub fn verdict(&self, record: &IntentRecord, votes: Option<[Vote; 2]>) -> Option<Verdict> {
+        let plan = Plan::new(&record.arrival.proposal, &record.moment()?, &self.rules);
         Some(plan.conclude(votes.as_ref().map_or(Evidence::Missing, |it| Evidence::Votes(it))))
     }
 

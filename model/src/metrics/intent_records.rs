@@ -2,16 +2,16 @@
 
 use std::collections::VecDeque;
 
-use super::dossier::Dossier;
+use super::intent_record::IntentRecord;
 use super::join::Join;
 use crate::Scenario;
 use crate::inputs::{Bare, Bridger, Readings, Recall};
 use crate::records::{Arrival, Input, Origin, Output, Sink};
 
-/// A [`Sink`] that sorts records into [`Dossier`]s, and gives them out in intent order. By default
+/// A [`Sink`] that sorts records into [`IntentRecord`]s, and gives them out in intent order. By default
 /// it leaves out the bare actions that are unchanged, of which a run may have millions.
 #[derive(Clone, Debug)]
-pub struct Dossiers {
+pub struct IntentRecords {
     join: Join<Arrival>,
     origin: Option<Origin>,
     repeats: Option<Box<Repeats>>,
@@ -52,7 +52,7 @@ impl Repeats {
     }
 }
 
-impl Dossiers {
+impl IntentRecords {
     /// Gives out every intent of a run of `scenario`, the unchanged ones too.
     pub fn with_unchanged(scenario: &Scenario) -> Self {
         let repeats = scenario.is_lasting().then(|| Repeats {
@@ -68,73 +68,73 @@ impl Dossiers {
     }
 
     /// The next intent, once it has its verdict and the truth about it.
-    pub fn next_complete(&mut self) -> Option<Dossier> {
-        self.next_repeat().or_else(|| self.join.open.pop_if(Dossier::is_complete))
+    pub fn next_complete(&mut self) -> Option<IntentRecord> {
+        self.next_repeat().or_else(|| self.join.open.pop_if(IntentRecord::is_complete))
     }
 
     /// The next intent, once it has its verdict. A change that lasts holds back no later one here.
     #[doc(hidden)]
-    pub fn next_decided(&mut self) -> Option<Dossier> {
-        let is_decided = |it: &Dossier| it.decision.is_some() || it.is_unchanged;
+    pub fn next_decided(&mut self) -> Option<IntentRecord> {
+        let is_decided = |it: &IntentRecord| it.decision.is_some() || it.is_unchanged;
         self.next_repeat().or_else(|| self.join.open.pop_if(is_decided))
     }
 
     /// The next intent as it stands, for when the records have ended.
-    pub fn next_remaining(&mut self) -> Option<Dossier> {
+    pub fn next_remaining(&mut self) -> Option<IntentRecord> {
         self.next_repeat().or_else(|| self.join.open.pop_if(|_| true))
     }
 
-    fn next_repeat(&mut self) -> Option<Dossier> {
+    fn next_repeat(&mut self) -> Option<IntentRecord> {
         let (repeats, oldest) = (self.repeats.as_mut()?, self.join.open.oldest());
         let bare = repeats
             .unchanged
             .pop_front_if(|it| oldest.is_none_or(|oldest| it.intent() < oldest))?;
         let (bridged, _) = repeats.bridger.bridge(&bare);
-        Some(Dossier {
+        Some(IntentRecord {
             is_unchanged: true,
             origin: bridged.origin,
-            ..Dossier::new(bridged.arrival)
+            ..IntentRecord::new(bridged.arrival)
         })
     }
 
     /// An intent that has not been given out yet.
-    pub fn get(&mut self, intent: u64) -> Option<&Dossier> {
-        self.join.get(intent).map(|dossier| &*dossier)
+    pub fn get(&mut self, intent: u64) -> Option<&IntentRecord> {
+        self.join.get(intent).map(|record| &*record)
     }
 
-    /// Adds a record to its intent's dossier, and gives that.
+    /// Adds a record to its intent's record, and gives that.
     #[doc(hidden)]
-    pub fn join(&mut self, output: &Output) -> Option<&Dossier> {
+    pub fn join(&mut self, output: &Output) -> Option<&IntentRecord> {
         if let (Output::Unchanged { intent, count }, Some(repeats)) = (output, &mut self.repeats) {
             repeats.keep(*intent, *count);
         }
-        let dossier = self.join.output(output)?;
+        let record = self.join.output(output)?;
         if let Output::Bridged(bridged) = output {
-            dossier.origin.clone_from(&bridged.origin);
+            record.origin.clone_from(&bridged.origin);
         }
-        Some(dossier)
+        Some(record)
     }
 
-    /// Drops the dossiers that are complete, for a reader that has no use for them in order.
+    /// Drops the intent records that are complete, for a reader that has no use for them in order.
     #[doc(hidden)]
     pub fn retire(&mut self) {
         self.join.retire(|_| ());
     }
 }
 
-impl Default for Dossiers {
+impl Default for IntentRecords {
     fn default() -> Self {
         Self { join: Join::new(Arrival::clone), origin: None, repeats: None }
     }
 }
 
-impl Sink for Dossiers {
+impl Sink for IntentRecords {
     fn input(&mut self, input: &Input) {
         self.join.input(input);
         match input {
             Input::Origin(origin) => self.origin = Some(origin.clone()),
-            Input::Arrival(it) if let Some(dossier) = self.join.get(it.intent) => {
-                dossier.origin = self.origin.take()
+            Input::Arrival(it) if let Some(record) = self.join.get(it.intent) => {
+                record.origin = self.origin.take()
             }
             _ => {}
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use prga_model::records::{EndedBy, Input, Outcome, Output, Proposal, Sink, Vote};
-use prga_model::{Dossier, Dossiers, Examiner, Scenario, System};
+use prga_model::{Examiner, IntentRecord, IntentRecords, Scenario, System};
 use prga_traces::{Sources, Turn};
 use serde_json::{Map, Value, json};
 
@@ -12,10 +12,10 @@ use crate::run::files::OF_A_TURN;
 /// A planner that errs anew at every turn does not fill the trace with caveats.
 const MOST_CAVEATS: usize = 20;
 
-pub(crate) struct Knowledge {
+pub(crate) struct PlannerView {
     scenario: Scenario,
     examiner: Examiner,
-    dossiers: Dossiers,
+    intent_records: IntentRecords,
     /// The commits whose change has not ended.
     pub(in crate::run) active: BTreeMap<u64, Proposal>,
     /// These three are since the planner's last turn.
@@ -25,12 +25,12 @@ pub(crate) struct Knowledge {
     caveats: Vec<String>,
 }
 
-impl Knowledge {
+impl PlannerView {
     pub(in crate::run) fn new(scenario: &Scenario, system: System) -> Self {
         Self {
             scenario: scenario.clone(),
             examiner: Examiner::new(scenario, system),
-            dossiers: Dossiers::with_unchanged(scenario),
+            intent_records: IntentRecords::with_unchanged(scenario),
             active: BTreeMap::new(),
             verdicts: Vec::new(),
             undone: Vec::new(),
@@ -53,11 +53,11 @@ impl Knowledge {
         }
     }
 
-    /// Notes each verdict that has come, in order, and hands on its dossier.
-    pub(in crate::run) fn gather(&mut self, mut keep: impl FnMut(Dossier)) {
-        while let Some(dossier) = self.dossiers.next_decided() {
-            self.verdicts.push(self.verdict(&dossier));
-            keep(dossier);
+    /// Notes each verdict that has come, in order, and hands on its record.
+    pub(in crate::run) fn gather(&mut self, mut keep: impl FnMut(IntentRecord)) {
+        while let Some(record) = self.intent_records.next_decided() {
+            self.verdicts.push(self.verdict(&record));
+            keep(record);
         }
     }
 
@@ -81,22 +81,22 @@ impl Knowledge {
             .into()
     }
 
-    fn verdict(&self, dossier: &Dossier) -> Value {
-        let verdict = dossier.verdict();
+    fn verdict(&self, record: &IntentRecord) -> Value {
+        let verdict = record.verdict();
         let refusal = verdict.filter(|it| it.outcome != Outcome::Commit);
         let reason =
             refusal.map(|it| it.reject_reason.map_or(it.gate_reason.name(), |it| it.name()));
         let rest = [
             ("outcome", verdict.map_or("unchanged", |it| it.outcome.name()).into()),
             ("reason", json!(reason)),
-            ("detail", json!(refusal.map(|_| self.detail(dossier)))),
+            ("detail", json!(refusal.map(|_| self.detail(record)))),
         ];
-        self.named(dossier.arrival.intent, &dossier.arrival.proposal, rest)
+        self.named(record.arrival.intent, &record.arrival.proposal, rest)
     }
 
     /// The votes that did not approve, or else the checks that failed.
-    fn detail(&self, dossier: &Dossier) -> String {
-        let ballots = self.scenario.use_case().verifiers().into_iter().zip(dossier.ballots);
+    fn detail(&self, record: &IntentRecord) -> String {
+        let ballots = self.scenario.use_case().verifiers().into_iter().zip(record.ballots);
         let mut found = Vec::from_iter(ballots.filter_map(|(verifier, ballot)| {
             let (ballot, limit) = (ballot?, self.scenario.verifier_limit(verifier));
             match (ballot.vote, ballot.reading) {
@@ -107,7 +107,7 @@ impl Knowledge {
                 _ => None,
             }
         }));
-        if let Some(explanation) = self.examiner.explain(dossier).filter(|_| found.is_empty()) {
+        if let Some(explanation) = self.examiner.explain(record).filter(|_| found.is_empty()) {
             let failed =
                 explanation.checks.iter().chain(&explanation.budget).filter(|it| !it.passed);
             found.extend(failed.map(|check| format!("{}: {}", check.name, check.detail)));
@@ -122,9 +122,9 @@ impl Knowledge {
     }
 }
 
-impl Sink for Knowledge {
+impl Sink for PlannerView {
     fn input(&mut self, input: &Input) {
-        self.dossiers.input(input);
+        self.intent_records.input(input);
     }
 
     fn output(&mut self, output: &Output) {
@@ -143,10 +143,11 @@ impl Sink for Knowledge {
             }
             _ => {}
         }
-        if let (Some(dossier), Output::Decided(decision)) = (self.dossiers.join(output), output)
+        if let (Some(record), Output::Decided(decision)) =
+            (self.intent_records.join(output), output)
             && decision.verdict.outcome == Outcome::Commit
         {
-            self.active.insert(decision.intent, dossier.arrival.proposal.clone());
+            self.active.insert(decision.intent, record.arrival.proposal.clone());
         }
     }
 }

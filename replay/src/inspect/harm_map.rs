@@ -1,7 +1,7 @@
 //! Where and when a run's changes did harm and saved energy, small enough for a page.
 
 use prga_model::records::{Input, Outcome, Output, Sink};
-use prga_model::{Dossier, Dossiers, Lot, Scenario, sort_by_key};
+use prga_model::{CellState, IntentRecord, IntentRecords, Scenario, sort_by_key};
 
 use super::history::{self, Reading};
 use super::story::Incident;
@@ -27,7 +27,7 @@ pub struct Tile {
 /// A run whose settings last, by place and time.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Atlas {
+pub struct HarmMap {
     /// The network.
     pub scenario: Scenario,
     /// Where the first column starts, and how many epochs each spans.
@@ -53,14 +53,14 @@ pub struct Atlas {
 /// Keeps the worst of the unsafe commits.
 #[derive(Default)]
 struct Worst {
-    dossiers: Dossiers,
-    kept: Vec<Dossier>,
+    intent_records: IntentRecords,
+    kept: Vec<IntentRecord>,
     count: u64,
 }
 
 impl Worst {
     fn trim(&mut self) {
-        let epochs = |it: &Dossier| it.life.and_then(|life| life.harm).map(|harm| harm.epochs);
+        let epochs = |it: &IntentRecord| it.life.and_then(|life| life.harm).map(|harm| harm.epochs);
         sort_by_key(&mut self.kept, |it| (std::cmp::Reverse(epochs(it)), it.arrival.intent));
         self.kept.truncate(MOST_INCIDENTS);
     }
@@ -68,28 +68,28 @@ impl Worst {
 
 impl Sink for Worst {
     fn input(&mut self, input: &Input) {
-        self.dossiers.input(input);
+        self.intent_records.input(input);
     }
 
     fn output(&mut self, output: &Output) {
         let is_committed =
-            |it: &&Dossier| it.verdict().is_some_and(|it| it.outcome == Outcome::Commit);
-        let joined = self.dossiers.join(output).filter(is_committed);
-        if let (Output::Ended(life), Some(dossier)) = (output, joined)
+            |it: &&IntentRecord| it.verdict().is_some_and(|it| it.outcome == Outcome::Commit);
+        let joined = self.intent_records.join(output).filter(is_committed);
+        if let (Output::Ended(life), Some(record)) = (output, joined)
             && life.harm.is_some()
         {
-            self.kept.push(dossier.clone());
+            self.kept.push(record.clone());
             self.count += 1;
         }
         if self.kept.len() > 2 * MOST_INCIDENTS {
             self.trim();
         }
-        self.dossiers.retire();
+        self.intent_records.retire();
     }
 }
 
 /// Runs a subject again to find out. None unless its settings last.
-pub fn atlas(subject: &Subject) -> Result<Option<Atlas>, Error> {
+pub fn harm_map(subject: &Subject) -> Result<Option<HarmMap>, Error> {
     let (scenario, clock) = (subject.scenario(), subject.scenario().clock());
     if !scenario.is_lasting() || subject.epochs() <= clock.first_counted_epoch() {
         return Ok(None);
@@ -98,7 +98,7 @@ pub fn atlas(subject: &Subject) -> Result<Option<Atlas>, Error> {
     let (epochs, reading) = (subject.epochs() - first_epoch, clock.epochs_in(scenario.reading()));
     let column_epochs = epochs.div_ceil(reading * MOST_COLUMNS) * reading;
     let columns = epochs.div_ceil(column_epochs) as usize;
-    let mut atlas = Atlas {
+    let mut harm_map = HarmMap {
         scenario: scenario.clone(),
         first_epoch,
         column_epochs,
@@ -112,17 +112,17 @@ pub fn atlas(subject: &Subject) -> Result<Option<Atlas>, Error> {
     };
     let mut worst = Worst::default();
     history::walk(subject, &mut worst, |reading| {
-        atlas.add(reading);
+        harm_map.add(reading);
         Ok(())
     })?;
     worst.trim();
-    atlas.incidents =
+    harm_map.incidents =
         worst.kept.iter().filter_map(|it| Incident::of(it, scenario, subject.system())).collect();
-    atlas.unsafe_commits = worst.count;
-    Ok(Some(atlas))
+    harm_map.unsafe_commits = worst.count;
+    Ok(Some(harm_map))
 }
 
-impl Atlas {
+impl HarmMap {
     fn add(&mut self, reading: &Reading) {
         let (mut from, until) = (reading.first_epoch, reading.first_epoch + reading.epochs);
         while from < until {
@@ -135,22 +135,23 @@ impl Atlas {
 
     fn add_to_column(&mut self, column: usize, reading: &Reading, [from, until]: [u64; 2]) {
         self.counted[column] += until - from;
-        reading.each_spell(|spell| {
-            let (object, Lot { fare, untouched, ratios, .. }) = (spell.object, &spell.lot);
-            let end = until.min(spell.first_epoch + spell.epochs);
-            let epochs = end.saturating_sub(from.max(spell.first_epoch));
+        reading.each_interval(|interval| {
+            let (object, CellState { kpis, baseline, ratios, .. }) =
+                (interval.object, &interval.state);
+            let end = until.min(interval.first_epoch + interval.epochs);
+            let epochs = end.saturating_sub(from.max(interval.first_epoch));
             let weight = epochs as f64;
             let during = |is_so: bool| if is_so { weight as f32 } else { 0.0 };
             let tile = &mut self.tiles[column][object];
             tile.load += (weight * reading.load[object].fraction()) as f32;
-            tile.asleep += during(fare.is_asleep);
-            tile.in_breach += during(fare.is_in_breach);
-            if fare.is_in_breach && !untouched.is_in_breach {
+            tile.asleep += during(kpis.is_asleep);
+            tile.in_breach += during(kpis.is_in_breach);
+            if kpis.is_in_breach && !baseline.is_in_breach {
                 tile.harmed += weight as f32;
                 self.harm_min[object] += self.scenario.clock().minutes(epochs);
             }
-            self.energy[object][0] += weight * (untouched.power - fare.power);
-            self.energy[object][1] += weight * untouched.power;
+            self.energy[object][0] += weight * (baseline.power - kpis.power);
+            self.energy[object][1] += weight * baseline.power;
             if let Some(sums) = self.ratios[column].get_mut(object) {
                 *sums = [0, 1].map(|side| sums[side] + weight * ratios[side]);
             }

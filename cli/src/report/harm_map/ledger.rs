@@ -1,14 +1,14 @@
 //! The map's figures as a table, for those who cannot point at it.
 
-use prga_replay::Atlas;
+use prga_replay::HarmMap;
 
 use super::{saving_pct, shown, sums};
 use crate::report::numbers::fixed;
 
 /// A header, and a row for each cell or slice that the timeline has.
 pub(in crate::report) fn ledger(
-    first: &Atlas,
-    runs: &[(&str, Atlas)],
+    first: &HarmMap,
+    runs: &[(&str, HarmMap)],
 ) -> (Vec<String>, Vec<Vec<String>>) {
     let has_cells = first.scenario.slices().is_empty();
     let mut header = vec![if has_cells { "cell" } else { "slice" }.to_owned()];
@@ -18,7 +18,7 @@ pub(in crate::report) fn ledger(
     }
     let rows = shown(first, runs).into_iter().map(|(name, objects)| {
         let mut row = vec![name];
-        for sums in runs.iter().map(|(_, atlas)| sums(atlas, objects.iter().copied())) {
+        for sums in runs.iter().map(|(_, harm_map)| sums(harm_map, objects.iter().copied())) {
             row.push(fixed(Some(sums[0]), 1));
             row.extend(has_cells.then(|| fixed(Some(saving_pct(sums)), 1)));
         }

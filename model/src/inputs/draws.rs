@@ -3,10 +3,10 @@
 use prga_sim::{Stream, Time};
 
 use crate::Scenario;
-use crate::records::{Arrival, Luck, Proposal, Share, VerifierFault, VerifierLuck};
+use crate::records::{Arrival, Proposal, RandomDraws, Share, VerifierDraws, VerifierFault};
 use crate::scenario::{Faults, Link, Range, Settings};
 
-/// An intent's own stream, so that editing one row of a log moves no other row's luck.
+/// An intent's own stream, so that editing one row of a log moves no other row's random draws.
 pub(super) fn own_stream(seed: u64, purpose: &str, at: Time, action: &str, target: &str) -> Stream {
     let lower = if target.is_ascii() { None } else { Some(target.to_lowercase()) };
     let mut digits = itoa::Buffer::new();
@@ -19,7 +19,7 @@ pub(super) fn own_stream(seed: u64, purpose: &str, at: Time, action: &str, targe
     Stream::new(seed, &name)
 }
 
-/// An arrival whose luck follows from its own time, action and target.
+/// An arrival whose random draws follows from its own time, action and target.
 pub(super) fn own_arrival(
     scenario: &Scenario,
     seed: u64,
@@ -33,14 +33,14 @@ pub(super) fn own_arrival(
 }
 
 pub(super) fn arrival(
-    luck: &mut Stream,
+    draws: &mut Stream,
     scenario: &Scenario,
     intent: u64,
     at: Time,
     proposal: Proposal,
 ) -> Arrival {
     let Settings { link, faults, .. } = scenario.settings();
-    let squeezed = luck.chance(faults.bandwidth_squeeze);
+    let squeezed = draws.chance(faults.bandwidth_squeeze);
     Arrival {
         intent,
         at,
@@ -50,20 +50,20 @@ pub(super) fn arrival(
         } else {
             link.bandwidth_bytes
         },
-        rival_intents: luck.chance(faults.conflict).into(),
-        luck: Luck {
-            fetch_ms: latency_ms(luck, link.fetch_ms),
-            fetch_lost: luck.chance(faults.c1_loss),
-            verifiers: [verifier_luck(luck, link, faults), verifier_luck(luck, link, faults)],
+        rival_intents: draws.chance(faults.conflict).into(),
+        luck: RandomDraws {
+            fetch_ms: latency_ms(draws, link.fetch_ms),
+            fetch_lost: draws.chance(faults.c1_loss),
+            verifiers: [verifier_draws(draws, link, faults), verifier_draws(draws, link, faults)],
         },
     }
 }
 
-fn verifier_luck(luck: &mut Stream, link: &Link, faults: &Faults) -> VerifierLuck {
-    VerifierLuck {
-        latency_ms: latency_ms(luck, link.verifier_ms),
-        forecast_factor: Share::from_fraction(1.0 + link.forecast_error * luck.bell()),
-        fault: match (luck.chance(faults.verifier), luck.chance(0.5)) {
+fn verifier_draws(draws: &mut Stream, link: &Link, faults: &Faults) -> VerifierDraws {
+    VerifierDraws {
+        latency_ms: latency_ms(draws, link.verifier_ms),
+        forecast_factor: Share::from_fraction(1.0 + link.forecast_error * draws.bell()),
+        fault: match (draws.chance(faults.verifier), draws.chance(0.5)) {
             (false, _) => VerifierFault::None,
             (true, false) => VerifierFault::Abstains,
             (true, true) => VerifierFault::Wrong,

@@ -11,7 +11,7 @@ use crate::{Scenario, UseCase};
 
 /// Gathers a run's inputs up to one intent.
 #[derive(Clone, Debug)]
-pub struct Lead {
+pub struct SubrunBuilder {
     intent: u64,
     intents: u64,
     /// Each with the number of the boundaries before it. One at which nothing begins is left out.
@@ -21,7 +21,7 @@ pub struct Lead {
 
 /// A run of a few cells, whose last intent meets what it met in the whole network.
 #[derive(Clone, Debug)]
-pub struct Excerpt {
+pub struct Subrun {
     /// The cells or slices.
     pub objects: Vec<u32>,
     /// The number that the intent has here.
@@ -29,7 +29,7 @@ pub struct Excerpt {
     inputs: Vec<(u64, Input)>,
 }
 
-impl Lead {
+impl SubrunBuilder {
     /// For the intent with this number.
     pub fn new(intent: u64) -> Self {
         Self { intent, intents: 0, inputs: Vec::new(), boundaries: 0 }
@@ -47,12 +47,12 @@ impl Lead {
     }
 
     /// Leaves out the intents that cannot affect it. `target` is one of its cells or slices.
-    pub fn narrow(self, scenario: &Scenario, target: u32) -> Excerpt {
+    pub fn narrow(self, scenario: &Scenario, target: u32) -> Subrun {
         let mut ties = Ties::new(scenario, &self.inputs);
         let (own, all) = (ties.group(target as usize), 0..ties.objects as u32);
         let is_kept = Vec::from_iter(all.clone().map(|it| ties.group(it as usize) == own));
         let objects = all.filter(|&it| is_kept[it as usize]).collect();
-        let mut excerpt = Excerpt { objects, intent: 0, inputs: Vec::new() };
+        let mut subrun = Subrun { objects, intent: 0, inputs: Vec::new() };
         let (mut recall, mut packer, mut number) = (Recall::new(scenario), None, 0);
         for (boundaries, mut input) in self.inputs {
             match &mut input {
@@ -62,15 +62,15 @@ impl Lead {
                     if !targets.any(|it| is_kept[it as usize]) {
                         continue;
                     }
-                    excerpt.intent += 1;
-                    *intent = excerpt.intent;
+                    subrun.intent += 1;
+                    *intent = subrun.intent;
                 }
                 Input::Asked(asked) => {
                     let packer = packer.get_or_insert_with(|| Packer::new(scenario, asked.seed));
                     for bare in recall.unpack(asked, number + 1, &Readings::default()) {
                         if bare.intent() <= self.intent && is_kept[bare.request.target as usize] {
                             packer.push(bare.at(), 0, &bare.request);
-                            excerpt.intent += 1;
+                            subrun.intent += 1;
                         }
                     }
                     number += asked.intents();
@@ -79,13 +79,13 @@ impl Lead {
                 }
                 _ => {}
             }
-            excerpt.inputs.push((boundaries, input));
+            subrun.inputs.push((boundaries, input));
         }
-        excerpt
+        subrun
     }
 }
 
-impl Excerpt {
+impl Subrun {
     /// Hands its inputs to `feed`, the intent last.
     pub fn feed<E>(&self, mut feed: impl FnMut(&Input) -> Result<(), E>) -> Result<(), E> {
         let mut fed = 0;

@@ -6,7 +6,7 @@ mod map;
 mod shares;
 mod timeline;
 
-use prga_replay::Atlas;
+use prga_replay::HarmMap;
 use prga_traces::inert_text;
 
 pub(super) use self::ledger::ledger;
@@ -29,23 +29,23 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    pub(super) fn new(first: &Atlas, runs: &[(&str, Atlas)]) -> Self {
+    pub(super) fn new(first: &HarmMap, runs: &[(&str, HarmMap)]) -> Self {
         let shown = shown(first, runs);
         Self {
             map: first.scenario.slices().is_empty().then(|| Map::new(&first.scenario, runs)),
             timelines: runs
                 .iter()
-                .map(|(name, atlas)| Timeline::new(name, atlas, &shown))
+                .map(|(name, harm_map)| Timeline::new(name, harm_map, &shown))
                 .collect(),
         }
     }
 }
 
 /// A run's harm to some cells or slices, the energy that they saved, and what they would have used.
-fn sums(atlas: &Atlas, objects: impl IntoIterator<Item = usize>) -> [f64; 3] {
+fn sums(harm_map: &HarmMap, objects: impl IntoIterator<Item = usize>) -> [f64; 3] {
     objects.into_iter().fold([0.0; 3], |[harm, saved, baseline], object| {
-        let energy = atlas.energy[object];
-        [harm + atlas.harm_min[object], saved + energy[0], baseline + energy[1]]
+        let energy = harm_map.energy[object];
+        [harm + harm_map.harm_min[object], saved + energy[0], baseline + energy[1]]
     })
 }
 
@@ -56,11 +56,11 @@ fn saving_pct([_, saved, baseline]: [f64; 3]) -> f64 {
 /// Places from 0 to `count`, the most harmed first, by one run after another, and then by saving.
 fn worst_first(
     count: usize,
-    runs: &[(&str, Atlas)],
+    runs: &[(&str, HarmMap)],
     objects: impl Fn(usize) -> Vec<usize>,
 ) -> Vec<usize> {
     let keys = Vec::from_iter((0..count).map(|place| {
-        let all = Vec::from_iter(runs.iter().map(|(_, atlas)| sums(atlas, objects(place))));
+        let all = Vec::from_iter(runs.iter().map(|(_, harm_map)| sums(harm_map, objects(place))));
         Vec::from_iter(all.iter().map(|it| it[0]).chain(all.iter().map(|it| it[1])))
     }));
     let mut places = Vec::from_iter(0..count);
@@ -69,7 +69,7 @@ fn worst_first(
 }
 
 /// The cells or slices of each row, with its name. If all fit they keep their own order.
-fn shown(first: &Atlas, runs: &[(&str, Atlas)]) -> Vec<(String, Vec<usize>)> {
+fn shown(first: &HarmMap, runs: &[(&str, HarmMap)]) -> Vec<(String, Vec<usize>)> {
     let names = first.scenario.directory().names();
     let alone = |object: usize| (label(&names[object]), vec![object]);
     if names.len() <= MOST_ROWS {

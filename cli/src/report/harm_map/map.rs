@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 use prga_model::Scenario;
-use prga_replay::Atlas;
+use prga_replay::HarmMap;
 
 use self::places::{Place, Places};
 use super::{SHADES, label, saving_pct, sums, titled, worst_first};
@@ -86,11 +86,11 @@ fn even(most: f64) -> [f64; SHADES] {
 }
 
 impl Map {
-    pub(super) fn new(scenario: &Scenario, runs: &[(&str, Atlas)]) -> Self {
+    pub(super) fn new(scenario: &Scenario, runs: &[(&str, HarmMap)]) -> Self {
         let sectors = scenario.sectors();
         let cells = |sector: usize| Vec::from_iter(sectors[sector].iter().map(|&it| it as usize));
-        let all = Vec::from_iter(runs.iter().map(|(_, atlas)| {
-            Vec::from_iter((0..sectors.len()).map(|sector| sums(atlas, cells(sector))))
+        let all = Vec::from_iter(runs.iter().map(|(_, harm_map)| {
+            Vec::from_iter((0..sectors.len()).map(|sector| sums(harm_map, cells(sector))))
         }));
         let layers = layers(runs, &all);
         let mut drawn = worst_first(sectors.len(), runs, cells);
@@ -118,8 +118,8 @@ impl Map {
         );
         let mut note = places.note.to_owned();
         if !rest.is_empty() {
-            let figures = runs.iter().map(|(run, atlas)| {
-                describe(run, sums(atlas, rest.iter().flat_map(|&it| cells(it))))
+            let figures = runs.iter().map(|(run, harm_map)| {
+                describe(run, sums(harm_map, rest.iter().flat_map(|&it| cells(it))))
             });
             note += &format!(
                 " Only the worst {} sectors are drawn. The other {} are dots, with {}.",
@@ -147,7 +147,7 @@ impl Map {
 }
 
 /// Harm and saving in each run. Runs share a scale, so that their colours can be compared.
-fn layers(runs: &[(&str, Atlas)], all: &[Vec<[f64; 3]>]) -> Vec<Layer> {
+fn layers(runs: &[(&str, HarmMap)], all: &[Vec<[f64; 3]>]) -> Vec<Layer> {
     let of_kind = |what: &str,
                    scale: &'static str,
                    unit: &str,

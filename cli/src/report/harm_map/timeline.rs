@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use prga_replay::{Atlas, Incident, Tile};
+use prga_replay::{HarmMap, Incident, Tile};
 use prga_traces::inert_text;
 
 use super::{SHADES, axis, titled};
@@ -78,17 +78,17 @@ impl Layer {
 }
 
 impl Timeline {
-    pub(super) fn new(run: &str, atlas: &Atlas, shown: &[(String, Vec<usize>)]) -> Self {
-        let (scenario, clock) = (&atlas.scenario, atlas.scenario.clock());
+    pub(super) fn new(run: &str, harm_map: &HarmMap, shown: &[(String, Vec<usize>)]) -> Self {
+        let (scenario, clock) = (&harm_map.scenario, harm_map.scenario.clock());
         let (epochs, has_cells) =
-            (atlas.counted.iter().sum::<u64>().max(1), scenario.slices().is_empty());
-        let [from, until] = [0, epochs].map(|it| clock.start_of(atlas.first_epoch + it));
+            (harm_map.counted.iter().sum::<u64>().max(1), scenario.slices().is_empty());
+        let [from, until] = [0, epochs].map(|it| clock.start_of(harm_map.first_epoch + it));
         let x = |epoch: u64| LEFT + WIDTH * epoch.min(epochs) as f64 / epochs as f64;
         let top = |row: usize| TOP + ROW * row as f64;
 
         let mut paths: BTreeMap<Layer, String> = BTreeMap::new();
         for (row, (_, objects)) in shown.iter().enumerate() {
-            for (layer, Strips(strips)) in strips(atlas, objects, x) {
+            for (layer, Strips(strips)) in strips(harm_map, objects, x) {
                 let ((_, below, height), path) = (layer.look(), paths.entry(layer).or_default());
                 for [from, until] in strips {
                     _ = write!(
@@ -99,19 +99,19 @@ impl Timeline {
                 }
             }
         }
-        let stories = atlas.incidents.iter().map(|incident| {
+        let stories = harm_map.incidents.iter().map(|incident| {
             let row = shown
                 .iter()
                 .position(|(_, objects)| objects[..] == [incident.harm.worst_object as usize]);
-            let at = x(first_hurt(incident, atlas));
+            let at = x(first_hurt(incident, harm_map));
             story(
                 incident,
-                atlas,
+                harm_map,
                 at.round(),
                 top(row.unwrap_or(shown.len() - 1)) + ROW / 2.0 - 0.5,
             )
         });
-        let incidents = match (atlas.unsafe_commits, atlas.incidents.len() as u64) {
+        let incidents = match (harm_map.unsafe_commits, harm_map.incidents.len() as u64) {
             (0, _) => "No commit was unsafe.".to_owned(),
             (all, kept) if all == kept => {
                 format!("{} did harm. Choose a ring for its story.", counted(all, "commit"))
@@ -146,12 +146,16 @@ fn tail(name: &str) -> String {
 }
 
 /// A row of several cells shows their mean. Sleep and breach fill their share of a column.
-fn strips(atlas: &Atlas, objects: &[usize], x: impl Fn(u64) -> f64) -> BTreeMap<Layer, Strips> {
+fn strips(
+    harm_map: &HarmMap,
+    objects: &[usize],
+    x: impl Fn(u64) -> f64,
+) -> BTreeMap<Layer, Strips> {
     let mut layers: BTreeMap<Layer, Strips> = BTreeMap::new();
     for (column, (tiles, &epochs)) in
-        atlas.tiles.iter().zip(&atlas.counted).enumerate().filter(|(_, it)| *it.1 > 0)
+        harm_map.tiles.iter().zip(&harm_map.counted).enumerate().filter(|(_, it)| *it.1 > 0)
     {
-        let first = column as u64 * atlas.column_epochs;
+        let first = column as u64 * harm_map.column_epochs;
         let (from, until) = (x(first), x(first + epochs));
         let share_in = |tiles: &[Tile], read: Read| {
             objects.iter().map(|&it| f64::from(read(&tiles[it]))).sum::<f64>()
@@ -169,7 +173,7 @@ fn strips(atlas: &Atlas, objects: &[usize], x: impl Fn(u64) -> f64) -> BTreeMap<
             if width > 0.0 {
                 // A part of a column joins the side on which it goes on.
                 let beside = |at: Option<usize>| {
-                    at.and_then(|at| atlas.tiles.get(at)).map_or(0.0, |it| share_in(it, read))
+                    at.and_then(|at| harm_map.tiles.get(at)).map_or(0.0, |it| share_in(it, read))
                 };
                 let (width, is_late) =
                     (width.max(least), beside(Some(column + 1)) > beside(column.checked_sub(1)));
@@ -182,23 +186,24 @@ fn strips(atlas: &Atlas, objects: &[usize], x: impl Fn(u64) -> f64) -> BTreeMap<
 }
 
 /// When the cell or slice that an incident hurt most was first harmed, in epochs of the figures.
-fn first_hurt(incident: &Incident, atlas: &Atlas) -> u64 {
+fn first_hurt(incident: &Incident, harm_map: &HarmMap) -> u64 {
     let harm = incident.harm;
     let [from, until] =
-        [harm.from_epoch, harm.until_epoch].map(|it| it.saturating_sub(atlas.first_epoch));
+        [harm.from_epoch, harm.until_epoch].map(|it| it.saturating_sub(harm_map.first_epoch));
     let is_harmed = |column: &u64| {
-        atlas
+        harm_map
             .tiles
             .get(*column as usize)
             .is_some_and(|it| it[harm.worst_object as usize].harmed > 0.0)
     };
-    let column = (from / atlas.column_epochs..until.div_ceil(atlas.column_epochs)).find(is_harmed);
-    column.map_or(from, |it| from.max(it * atlas.column_epochs))
+    let column =
+        (from / harm_map.column_epochs..until.div_ceil(harm_map.column_epochs)).find(is_harmed);
+    column.map_or(from, |it| from.max(it * harm_map.column_epochs))
 }
 
-fn story(incident: &Incident, atlas: &Atlas, x: f64, y: f64) -> Story {
+fn story(incident: &Incident, harm_map: &HarmMap, x: f64, y: f64) -> Story {
     let words = |text: &str| clipped(&inert_text(text), 1_200);
-    let harm = minutes(atlas.scenario.clock().minutes(incident.harm.epochs));
+    let harm = minutes(harm_map.scenario.clock().minutes(incident.harm.epochs));
     Story {
         intent: incident.intent,
         title: format!(

@@ -2,53 +2,53 @@
 
 use prga_model::System;
 
-use super::{Setting, Trial};
+use super::{GateSetting, Trial};
 use crate::{Error, Study, Subject};
 
-pub(crate) struct Ladder<'a> {
+pub(crate) struct ThresholdSweep<'a> {
     study: &'a Study,
     subject: &'a Subject,
-    pub(crate) setting: Setting,
+    pub(crate) setting: GateSetting,
     thresholds: &'a [f64],
     pub(crate) is_hashed: bool,
     pub(crate) trials: Vec<Option<Trial>>,
 }
 
-impl<'a> Ladder<'a> {
+impl<'a> ThresholdSweep<'a> {
     pub(crate) fn new(
         study: &'a Study,
         subject: &'a Subject,
-        setting: Setting,
+        setting: GateSetting,
         thresholds: &'a [f64],
     ) -> Self {
         let trials = vec![None; thresholds.len()];
         Self { study, subject, setting, thresholds, is_hashed: false, trials }
     }
 
-    pub(crate) fn trial(&mut self, rung: usize) -> Result<&Trial, Error> {
-        let trial = self.trials[rung].take().map_or_else(|| self.run(rung), Ok)?;
-        Ok(self.keep(rung, trial))
+    pub(crate) fn trial(&mut self, index: usize) -> Result<&Trial, Error> {
+        let trial = self.trials[index].take().map_or_else(|| self.run(index), Ok)?;
+        Ok(self.keep(index, trial))
     }
 
-    fn run(&self, rung: usize) -> Result<Trial, Error> {
-        let subject = self.setting.at(self.thresholds[rung]).on(self.subject)?;
+    fn run(&self, index: usize) -> Result<Trial, Error> {
+        let subject = self.setting.at(self.thresholds[index]).on(self.subject)?;
         self.study.trial(&subject, self.is_hashed)
     }
 
     /// A threshold that puts every intent's risk on the same side would repeat the run.
-    fn keep(&mut self, rung: usize, trial: Trial) -> &Trial {
+    fn keep(&mut self, index: usize, trial: Trial) -> &Trial {
         let goes_by_local_risk = self.subject.system() != System::StInv;
         for (other, threshold) in self.trials.iter_mut().zip(self.thresholds) {
             if goes_by_local_risk && trial.alike.contains(threshold) {
                 other.get_or_insert_with(|| Trial { hash: None, ..trial.clone() });
             }
         }
-        self.trials[rung].insert(trial)
+        self.trials[index].insert(trial)
     }
 
     /// Every trial, made from the lowest up.
-    pub(crate) fn climb(mut self) -> Result<Vec<Trial>, Error> {
-        (0..self.trials.len()).map(|rung| self.trial(rung).cloned()).collect()
+    pub(crate) fn in_order(mut self) -> Result<Vec<Trial>, Error> {
+        (0..self.trials.len()).map(|index| self.trial(index).cloned()).collect()
     }
 
     /// Makes the trials that are missing, from both ends at once.
@@ -57,8 +57,8 @@ impl<'a> Ladder<'a> {
             let highest = self.trials.iter().rposition(Option::is_none).filter(|it| *it > lowest);
             let (low, high) = rayon::join(|| self.run(lowest), || highest.map(|it| self.run(it)));
             self.keep(lowest, low?);
-            if let Some((rung, trial)) = highest.zip(high) {
-                self.keep(rung, trial?);
+            if let Some((index, trial)) = highest.zip(high) {
+                self.keep(index, trial?);
             }
         }
         Ok(())

@@ -10,7 +10,7 @@ const LOSS_ALLOWED: f64 = 0.05;
 const DAY_MIN: f64 = 1_440.0;
 const ROUNDING: f64 = 1e-9;
 
-pub(super) struct Bar<'a> {
+pub(super) struct Criteria<'a> {
     days: &'a [usize],
     has_cells: bool,
     /// With everything verified.
@@ -19,7 +19,7 @@ pub(super) struct Bar<'a> {
     pub(super) budget_min: f64,
 }
 
-impl<'a> Bar<'a> {
+impl<'a> Criteria<'a> {
     pub(super) fn new(days: &'a [usize], verified: &Trial, daily_budget_min: Option<f64>) -> Self {
         let sums: Sample = verified.on(days).sum();
         let budget_min =
