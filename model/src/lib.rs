@@ -60,7 +60,6 @@ pub use {
     metrics::{EpochFigures, Epochs, intent_record::Examiner},
     network::{CellKpis, CellState, Commit, Enforced, Hindsight, InForce, PowerFit},
     records::{
-        sorting::{sort_by, sort_by_key},
         spelling::{nearest, some_of},
         window::Window,
     },

@@ -10,7 +10,6 @@ mod intent;
 mod lasting;
 mod lookup;
 mod outputs;
-pub(crate) mod sorting;
 pub(crate) mod spelling;
 mod values;
 pub(crate) mod verifier;

@@ -16,7 +16,6 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use prga_model::sort_by_key;
 use rayon::prelude::*;
 
 pub use self::axis::Axis;
@@ -80,7 +79,7 @@ impl Study {
         subject: impl Fn(usize) -> Result<Subject, Error> + Sync,
     ) -> Result<Vec<Summary>, Error> {
         let mut places = Vec::from_iter(0..kinds.len());
-        sort_by_key(&mut places, |&place| kinds[place]);
+        places.sort_by_key(|&place| kinds[place]);
         let size = kinds
             .len()
             .div_ceil(self.in_pool(rayon::current_num_threads)?)
@@ -99,7 +98,7 @@ impl Study {
             Ok(summaries)
         })?;
         let mut placed = Vec::from_iter(places.iter().zip(summaries.into_iter().flatten()));
-        sort_by_key(&mut placed, |(place, _)| **place);
+        placed.sort_by_key(|(place, _)| **place);
         Ok(placed.into_iter().map(|(_, summary)| summary).collect())
     }
 

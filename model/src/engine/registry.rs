@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use crate::records::{List, Lookup, Resource, ResourceKey};
-use crate::sort_by;
 
 #[derive(Clone, Debug)]
 pub(super) struct Registry {
@@ -24,7 +23,7 @@ pub(super) fn distinct(keys: &[ResourceKey]) -> List<ResourceKey> {
         _ if keys.is_sorted_by(|a, b| a < b) => keys.iter().cloned().collect(),
         _ => {
             let mut keys = keys.to_vec();
-            sort_by(&mut keys, Ord::cmp);
+            keys.sort();
             keys.dedup();
             keys.into_iter().collect()
         }

@@ -4,7 +4,6 @@ use prga_sim::Time;
 
 use super::{Captured, Proposed};
 use crate::records::{Action, Lookup};
-use crate::sort_by_key;
 use crate::{Clock, Directory};
 
 /// What a planner proposed, in order of arrival.
@@ -98,7 +97,7 @@ impl Log {
             let last = Lookup::from_iter(together.iter().filter_map(share));
             let is_reduced =
                 |slice: u32| stated.get(&slice).is_some_and(|earlier| last[&slice] < *earlier);
-            sort_by_key(together, |row| !share(row).is_some_and(|(slice, _)| is_reduced(slice)));
+            together.sort_by_key(|row| !share(row).is_some_and(|(slice, _)| is_reduced(slice)));
             stated.extend(last);
         }
     }

@@ -10,7 +10,6 @@ use super::Environment;
 use super::bare::Packer;
 use crate::network::Objects;
 use crate::records::{Action, Input, Request, Risk, Share};
-use crate::sort_by_key;
 use crate::{Scenario, UseCase};
 
 /// Shares are stated in thousandths of the carrier.
@@ -112,7 +111,7 @@ impl Rule {
             let earlier = choice.replace(request.clone());
             stated.push((earlier.is_none_or(|earlier| earlier.amount <= amount), request));
         }
-        sort_by_key(&mut stated, |(is_no_reduction, _)| *is_no_reduction);
+        stated.sort_by_key(|(is_no_reduction, _)| *is_no_reduction);
         self.unsent.extend(stated.into_iter().map(|(_, request)| request));
     }
 }

@@ -9,7 +9,7 @@ use super::bundle::thousandths;
 use super::capture::Playback;
 use super::{Bridge, Environment, Log};
 use crate::records::{Action, Input, Lookup, Request};
-use crate::{Scenario, UseCase, sort_by_key};
+use crate::{Scenario, UseCase};
 
 /// Takes an input.
 type Taker<'a, E> = &'a mut dyn FnMut(&Input) -> Result<(), E>;
@@ -108,7 +108,7 @@ impl Turns {
                 Request { amount: Some(share), ..Request::plain(Action::SliceShareSet, slice) },
             )
         }));
-        sort_by_key(&mut stated, |(is_no_reduction, _)| *is_no_reduction);
+        stated.sort_by_key(|(is_no_reduction, _)| *is_no_reduction);
         stated.into_iter().map(|(_, request)| request.into()).collect()
     }
 }

@@ -4,7 +4,6 @@ use super::power::{Line, Strength};
 use super::{TOLERANCE, least};
 use crate::Scenario;
 use crate::records::Share;
-use crate::sort_by_key;
 
 /// In a larger sector, cells go to sleep one at a time, since trying every set would take too long.
 const MOST_TRIED_IN_FULL: usize = 12;
@@ -78,7 +77,7 @@ impl Hindsight {
         }
         let (mut asleep, mut power) = (vec![false; sector.len()], awake);
         let mut idlest_first = Vec::from_iter(0..sector.len());
-        sort_by_key(&mut idlest_first, |&place| load[sector[place].cell]);
+        idlest_first.sort_by_key(|&place| load[sector[place].cell]);
         for next in idlest_first {
             if let Some(less) =
                 self.power(sector, load, |it| it == next || asleep[it]).filter(|it| *it < power)

@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Cells, NetworkKeys, ScenarioError, Settings, Site, Surroundings, geometry};
-use crate::sort_by_key;
 use crate::{Directory, UnknownName, UseCase, limits};
 
 /// Frequencies this close are one band, as 2110 and 2170 MHz are.
@@ -135,7 +134,7 @@ impl CellLayout {
             pairs.extend(Vec::from_iter(pairs.iter().map(|&(a, b, weight)| (b, a, weight))));
         }
         pairs.retain(|(cell, other, _)| cell != other);
-        sort_by_key(&mut pairs, |&(cell, other, _)| (cell, other));
+        pairs.sort_by_key(|&(cell, other, _)| (cell, other));
         pairs.dedup_by_key(|&mut (cell, other, _)| (cell, other));
 
         self.neighbours = vec![Vec::new(); count as usize];

@@ -6,7 +6,6 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::Site;
-use crate::{sort_by, sort_by_key};
 
 const SECTOR_DEGREES: f64 = 30.0;
 const FACING_DEGREES: f64 = 60.0;
@@ -75,12 +74,12 @@ pub(super) fn sectors(site_cells: &[SiteCells], sites: &[Site]) -> Vec<Vec<u32>>
         for &cell in &group.cells {
             let joined = sectors.extract_if(.., |it| it.iter().any(|&mate| are_mates(cell, mate)));
             let mut sector = Vec::from_iter(joined.flatten().chain([cell]));
-            sort_by(&mut sector, Ord::cmp);
+            sector.sort();
             sectors.push(sector);
         }
         all.extend(sectors);
     }
-    sort_by(&mut all, Ord::cmp);
+    all.sort();
     all
 }
 
@@ -115,7 +114,7 @@ pub(super) fn neighbours(site_cells: &[SiteCells], sites: &[Site]) -> Vec<(u32, 
                 let tied = std::iter::from_fn(|| others.next_if(|(_, it)| *it == distance));
                 let mut tied =
                     Vec::from_iter(tied.map(|(it, _)| (it.data, bearing(here, *it.geom()))));
-                sort_by_key(&mut tied, |(other, _)| *other);
+                tied.sort_by_key(|(other, _)| *other);
                 found += tied.iter().filter(is_faced).count();
                 nearest.extend(tied);
             }

@@ -1,7 +1,7 @@
 //! Where and when a run's changes did harm and saved energy, small enough for a page.
 
 use prga_model::records::{Input, Outcome, Output, Sink};
-use prga_model::{CellState, IntentRecord, IntentRecords, Scenario, sort_by_key};
+use prga_model::{CellState, IntentRecord, IntentRecords, Scenario};
 
 use super::history::{self, Reading};
 use super::story::Incident;
@@ -61,7 +61,7 @@ struct Worst {
 impl Worst {
     fn trim(&mut self) {
         let epochs = |it: &IntentRecord| it.life.and_then(|life| life.harm).map(|harm| harm.epochs);
-        sort_by_key(&mut self.kept, |it| (std::cmp::Reverse(epochs(it)), it.arrival.intent));
+        self.kept.sort_by_key(|it| (std::cmp::Reverse(epochs(it)), it.arrival.intent));
         self.kept.truncate(MOST_INCIDENTS);
     }
 }

@@ -6,9 +6,7 @@ mod truth;
 mod turning;
 
 use prga_model::records::{Ballot, Verdict, VerifierFault, Vote};
-use prga_model::{
-    Examiner, Explanation, IntentRecord, Scenario, System, Time, Verifier, sort_by_key,
-};
+use prga_model::{Examiner, Explanation, IntentRecord, Scenario, System, Time, Verifier};
 use prga_traces::Trace;
 use prga_traces::export::calendar_time;
 use serde::Serialize;
@@ -197,7 +195,7 @@ fn timeline(record: &IntentRecord, scenario: &Scenario) -> Vec<Step> {
             .rolled_back_at
             .map(|at| (at, "a reading ends, and the executor decides to undo it".to_owned())),
     );
-    sort_by_key(&mut events, |(at, _)| *at);
+    events.sort_by_key(|(at, _)| *at);
     let step = |(at, event): (Time, String)| Step {
         at_s: at.as_secs_f64(),
         after_ms: at.saturating_sub(record.arrival.at).as_millis_f64(),

@@ -9,7 +9,7 @@ mod sweep;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-use prga_model::{Metrics, Scenario, Weights, sort_by};
+use prga_model::{Metrics, Scenario, Weights};
 use prga_traces::TraceWriter;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -94,7 +94,7 @@ pub(crate) fn thresholds(subject: &Subject, steps: u32) -> Result<Vec<f64>, Erro
     let grid = (0..=steps).map(|step| f64::from(step) / f64::from(steps));
     let mut all =
         Vec::from_iter(grid.filter(|it| *it <= *executor.tau_reject).chain([*executor.tau_commit]));
-    sort_by(&mut all, f64::total_cmp);
+    all.sort_by(f64::total_cmp);
     all.dedup();
     Ok(all)
 }

@@ -6,7 +6,7 @@ use std::io::Write;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use prga_model::records::Action;
-use prga_model::{Enforced, InForce, Scenario, sort_by_key};
+use prga_model::{Enforced, InForce, Scenario};
 use serde_json::{Value, json};
 
 use super::ExportError;
@@ -93,7 +93,7 @@ fn write_o1(trace: &Trace, out: &mut dyn Write) -> Result<Vec<Action>, ExportErr
             let earlier = std::mem::replace(&mut states[object as usize], state);
             changes.extend((state != earlier).then_some((!state.relieves(earlier), object, state)));
         }
-        sort_by_key(&mut changes, |(is_later, ..)| *is_later);
+        changes.sort_by_key(|(is_later, ..)| *is_later);
         changes.iter().try_for_each(|(_, object, state)| {
             write_call(out, &scenario, at, state.call(&scenario, *object))
         })

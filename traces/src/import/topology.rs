@@ -7,7 +7,7 @@ mod sites;
 
 use std::path::{Path, PathBuf};
 
-use prga_model::{Topology, limits, sort_by};
+use prga_model::{Topology, limits};
 
 use self::facts::{FactColumns, Facts, Field, SITE_NAMES};
 use self::relations::{NEIGHBOUR_NAMES, Pairs, Relation, RelationColumns};
@@ -72,7 +72,7 @@ pub fn read_topology(
     }
     tables.topology.relations = gathered.pairs.by_name(&gathered.names);
     let mut cells = Vec::from_iter(gathered.names.into_iter().zip(gathered.facts));
-    sort_by(&mut cells, |a, b| name::natural_order(&a.0.to_lowercase(), &b.0.to_lowercase()));
+    cells.sort_by(|a, b| name::natural_order(&a.0.to_lowercase(), &b.0.to_lowercase()));
     tables.topology.cells = sites::settle(&cells, &mut tables.caveats);
     Ok(tables)
 }

@@ -8,7 +8,6 @@ use crate::engine::change::{Change, Status};
 use crate::engine::registry::Registry;
 use crate::network::{LastingNetwork, Outlook, Part};
 use crate::records::{Boundary, EndedBy, Output, Period, Sink, Standing};
-use crate::sort_by_key;
 
 impl Lasting {
     pub(in crate::engine) fn cross(
@@ -72,7 +71,7 @@ impl Lasting {
     pub(in crate::engine) fn conclude(&mut self, sink: &mut dyn Sink) -> bool {
         let has_changes = !self.changes.is_empty();
         let mut changes = Vec::from_iter(self.changes.drain());
-        sort_by_key(&mut changes, |(intent, _)| *intent);
+        changes.sort_by_key(|(intent, _)| *intent);
         for (intent, change) in changes {
             sink.output(&Output::Ended(change.into_life(
                 intent,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use prga_model::{Commit, Enforced, sort_by_key};
+use prga_model::{Commit, Enforced};
 use serde_json::{Value, json};
 
 use super::policy::{Policies, is_of_ratios};
@@ -77,7 +77,7 @@ impl<'a> Ledger<'a> {
             calls.push(line);
             self.scopes.extend((!scope.is_empty()).then_some((number, scope)));
         }
-        sort_by_key(&mut calls, |call| call["method"] != "DELETE");
+        calls.sort_by_key(|call| call["method"] != "DELETE");
         calls
     }
 

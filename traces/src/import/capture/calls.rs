@@ -1,8 +1,8 @@
 //! Finds the actions in nested JSON: lists of them, and the tool calls in a language model's
 //! transcript.
 
+use prga_model::Scenario;
 use prga_model::records::Action;
-use prga_model::{Scenario, sort_by_key};
 use serde_json::{Map, Value};
 
 use super::episodes;
@@ -175,7 +175,7 @@ impl Calls {
             }
         }
         let place = |key: &str| ALTERNATIVES.iter().position(|it| is_one_of(key, it));
-        sort_by_key(&mut inner, |(key, _)| place(key).unwrap_or(ALTERNATIVES.len()));
+        inner.sort_by_key(|(key, _)| place(key).unwrap_or(ALTERNATIVES.len()));
         for (key, value) in inner {
             if is_one_of(key, EPISODE_LISTS)
                 && !flat.keys().any(|it| is_one_of(it, episodes::NAMES))

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use prga_model::sort_by;
-
 use super::tally::{RowCounts, Skip};
 use crate::import::text::{ReadError, Set, listed, name, number, quoted};
 
@@ -52,7 +50,7 @@ impl Episodes {
             return Err(tally.error("it has no episodes; leave --episode out"));
         } else if !self.seen.contains(&chosen) {
             let mut labels = Vec::from_iter(self.seen);
-            sort_by(&mut labels, |a, b| name::natural_order(a, b));
+            labels.sort_by(|a, b| name::natural_order(a, b));
             return Err(tally.error(format!(
                 "it has no episode {}; --episode takes one of {}",
                 quoted(&chosen),

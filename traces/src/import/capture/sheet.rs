@@ -4,7 +4,7 @@ mod time;
 
 use std::ops::Range;
 
-use prga_model::{nearest, sort_by};
+use prga_model::nearest;
 use unicode_normalization::UnicodeNormalization;
 
 use super::calls;
@@ -163,7 +163,7 @@ impl Sheet {
             ))
         };
         let mut found = Vec::from_iter(self.unused().filter_map(order));
-        sort_by(&mut found, Ord::cmp);
+        found.sort();
         let is_in_both = |pair: [usize; 2]| {
             self.rows.iter().any(|row| pair.iter().all(|&it| !row.get(it).is_empty()))
         };

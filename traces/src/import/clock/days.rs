@@ -3,8 +3,6 @@
 
 use std::cmp::Ordering;
 
-use prga_model::sort_by_key;
-
 use super::{DAY_NS, SECOND_NS, Stamp};
 use crate::import::text::Set;
 
@@ -64,7 +62,7 @@ pub(crate) fn second_pass(times: &[i64]) -> Vec<bool> {
         is_second[place] = step_ns.abs() < 2 * HOUR_NS && (step_ns < 0 || is_second[place - 1]);
     }
     let mut places = Vec::from_iter(0..times.len());
-    sort_by_key(&mut places, |&place| times[place]);
+    places.sort_by_key(|&place| times[place]);
     for alike in places.chunk_by(|&a, &b| times[a] == times[b]).filter(|it| it.len() % 2 == 0) {
         for (rank, &place) in alike.iter().enumerate() {
             is_second[place] = rank >= alike.len() / 2;

@@ -3,8 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use prga_model::sort_by_key;
-
 use super::{LoadOptions, counters};
 use crate::import::table::{Row, Shape, Table};
 use crate::import::text::number::{self, Mark};
@@ -43,7 +41,7 @@ impl Range {
 /// Options that each choose one of some counters, likeliest first and each with its range.
 pub(super) fn offer(mut choices: Vec<(&str, Range, String)>) -> String {
     let is_flat = |range: Range| range.ends.is_none_or(|[least, most]| least == most);
-    sort_by_key(&mut choices, |(name, range, _)| counters::distance(name, is_flat(*range)));
+    choices.sort_by_key(|(name, range, _)| counters::distance(name, is_flat(*range)));
     let round = |value: f64| {
         format!("{value:.3e}").parse().ok().filter(|_| value < 1e3).unwrap_or(value.round())
     };

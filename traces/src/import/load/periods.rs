@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use prga_model::{Time, sort_by, sort_by_key};
+use prga_model::Time;
 
 use super::gather::{Gathered, gather};
 use super::series::Series;
@@ -132,7 +132,7 @@ impl Grid {
         let mut runs = Vec::from_iter(
             runs.map(|run| [run[0], run[run.len() - 1]].map(|it| self.period_of(it.time_ns))),
         );
-        sort_by(&mut runs, Ord::cmp);
+        runs.sort();
         let mut periods: Vec<u64> = Vec::new();
         for [first, last] in runs {
             let from = match periods.last() {
@@ -212,7 +212,7 @@ impl Grid {
         let gaps =
             periods.windows(2).map(|pair| (pair[0] + 1, pair[1])).filter(|(from, to)| from < to);
         let mut gaps = Vec::from_iter(gaps);
-        sort_by_key(&mut gaps, |(from, to)| std::cmp::Reverse(to - from));
+        gaps.sort_by_key(|(from, to)| std::cmp::Reverse(to - from));
         let describe = |&(from, to): &(u64, u64)| {
             format!(
                 "a gap of {} in the whole load, from {} to {}, counts in no figure; \

@@ -2,8 +2,6 @@
 
 use std::mem::take;
 
-use prga_model::sort_by;
-
 use super::LoadRemarks;
 use super::cells::CellNotes;
 use super::series::{Reading, Series};
@@ -268,7 +266,7 @@ impl Readings {
             });
         }
         let mut order: Vec<_> = self.by_folded_name.into_iter().collect();
-        sort_by(&mut order, |a, b| name::natural_order(&a.0, &b.0));
+        order.sort_by(|a, b| name::natural_order(&a.0, &b.0));
         let (empty, filled): (Vec<_>, Vec<_>) = order
             .into_iter()
             .map(|(_, index)| take(&mut self.series[index]))

@@ -2,8 +2,6 @@
 
 use std::cmp::Reverse;
 
-use prga_model::{sort_by, sort_by_key};
-
 use super::series::Series;
 use super::{Load, LoadRemarks, LoadReport};
 use crate::import::clock::{DAY_NS, Origin, show_span};
@@ -52,7 +50,7 @@ impl Timeline {
             .flat_map(|series| series.readings.chunk_by(|a, b| b.time_ns - a.time_ns <= JUMP_NS))
             .map(|run| (run[0].time_ns, run[run.len() - 1].time_ns))
             .collect();
-        sort_by(&mut spans, Ord::cmp);
+        spans.sort();
         let mut stretches: Vec<Stretch> = Vec::new();
         for (start_ns, end_ns) in spans {
             match stretches.last_mut() {
@@ -189,7 +187,7 @@ impl Timeline {
         for gap in gaps {
             count += 1;
             longest.push(gap);
-            sort_by_key(&mut longest, |&(from, to, _)| Reverse(to - from));
+            longest.sort_by_key(|&(from, to, _)| Reverse(to - from));
             longest.truncate(MAX_GAPS_NAMED);
         }
         for &(from, to, series) in &longest {

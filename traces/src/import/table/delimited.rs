@@ -1,7 +1,5 @@
 //! The rows of a CSV file, with the checks that keep a slip from shifting or swallowing fields.
 
-use prga_model::sort_by;
-
 use super::header::{self, Header};
 use super::records::{OPEN_QUOTE, Records};
 use super::{IsKnown, MAX_COLUMNS, Row, Rows};
@@ -73,8 +71,8 @@ impl Delimited {
         if found == expected {
             return Ok(true);
         }
-        sort_by(&mut found, Ord::cmp);
-        sort_by(&mut expected, Ord::cmp);
+        found.sort();
+        expected.sort();
         if found == expected {
             let message = "a second header has the columns in another order; split the file here";
             return Err(self.records.error(row, message));

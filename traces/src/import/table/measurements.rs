@@ -3,8 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use prga_model::sort_by_key;
-
 use super::{Row, Rows};
 use crate::import::text::{Map, OUT_OF_MEMORY, ReadError, distinguished, has_spare_memory};
 
@@ -107,7 +105,7 @@ impl Measurements {
 
     pub(super) fn into_rows(self) -> (impl Rows, Vec<String>) {
         let mut counters = Vec::from_iter(self.column_of);
-        sort_by_key(&mut counters, |(_, column)| *column);
+        counters.sort_by_key(|(_, column)| *column);
         let names = counters.into_iter().map(|(name, _)| name);
         (self.rows.into_iter(), OWN_COLUMNS.map(str::to_owned).into_iter().chain(names).collect())
     }

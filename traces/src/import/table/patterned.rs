@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 use std::sync::LazyLock;
 
-use prga_model::sort_by_key;
 use regex::Regex;
 
 use super::{IsKnown, Row, Rows};
@@ -130,7 +129,7 @@ impl Patterned {
             self.near_misses.get_or_insert((self.lines.number(), 0)).1 += 1;
         }
         // Of two patterns that match at one place, the first counts.
-        sort_by_key(&mut rows, |(start, _)| *start);
+        rows.sort_by_key(|(start, _)| *start);
         rows.dedup_by(|later, first| {
             later.0 == first.0 && later.1.iter().all(|it| first.1.iter().any(|own| own.0 == it.0))
         });

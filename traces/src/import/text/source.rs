@@ -5,7 +5,6 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use bytes::Bytes;
-use prga_model::sort_by_key;
 
 use super::code_page::{self, CodePage};
 use super::decode::{self, Container};
@@ -163,7 +162,7 @@ pub fn files_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>, ReadError> {
 
 fn list(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> io::Result<()> {
     let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
-    sort_by_key(&mut entries, fs::DirEntry::file_name);
+    entries.sort_by_cached_key(fs::DirEntry::file_name);
     for entry in entries {
         let path = entry.path();
         let part = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().display().to_string();

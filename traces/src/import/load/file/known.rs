@@ -1,8 +1,6 @@
 //! What some columns of a row have meant before. A long table gives each time once for every
 //! series, and each series once for every time.
 
-use prga_model::sort_by;
-
 use crate::import::table::{PlainRow, Row};
 use crate::import::text::Memo;
 
@@ -19,7 +17,7 @@ pub(super) struct Known<T> {
 impl<T: Copy> Known<T> {
     pub(super) fn new(columns: impl Iterator<Item = usize>, delimiter: u8) -> Self {
         let mut columns = Vec::from_iter(columns);
-        sort_by(&mut columns, Ord::cmp);
+        columns.sort();
         columns.dedup();
         let ends = columns.first().copied().zip(columns.last().copied());
         let span = ends.filter(|(first, last)| last - first + 1 == columns.len());
