@@ -2,11 +2,8 @@
 
 mod arrival;
 mod boundary;
-mod change;
 pub(crate) mod check;
-mod lasting;
 mod ledger;
-mod registry;
 mod verdict;
 
 use std::collections::BinaryHeap;
@@ -15,14 +12,14 @@ use prga_sim::{EventId, Queue, Time};
 
 use self::boundary::Hold;
 use self::check::InputCheck;
-use self::lasting::Lasting;
 use self::ledger::Ledger;
-use self::registry::Registry;
 use crate::contract::{Plan, Rules};
-use crate::network::{Act, CellState, EpochNetwork, InForce};
 use crate::records::{
     Input, List, NetworkState, RandomDraws, ResourceKey, Share, Sink, Token, View, Vote,
 };
+use crate::world::active::ActiveIntents;
+use crate::world::lasting::LastingWorld;
+use crate::world::{Act, CellState, EpochNetwork, InForce};
 use crate::{RecordError, Scenario, System, Window};
 
 /// The order of events at one instant.
@@ -99,11 +96,11 @@ pub struct Engine {
     order: InputCheck,
     queue: Queue<Event>,
     flights: Window<Flight>,
-    registry: Registry,
+    active: ActiveIntents,
     handles: Ledger,
     idempotency_keys: Ledger,
     /// Where settings last, this stands in for the paper's network and its holds.
-    lasting: Option<Box<Lasting>>,
+    lasting: Option<Box<LastingWorld>>,
     network: EpochNetwork,
     load: Vec<Share>,
     /// The intents up to this number have been labelled.
@@ -125,10 +122,10 @@ impl Engine {
             order: InputCheck::new(scenario),
             queue: Queue::new(),
             flights: Window::default(),
-            registry: Registry::new(scenario.directory().names().len()),
+            active: ActiveIntents::new(scenario.directory().names().len()),
             handles: Ledger::default(),
             idempotency_keys: Ledger::default(),
-            lasting: scenario.is_lasting().then(|| Box::new(Lasting::new(scenario))),
+            lasting: scenario.is_lasting().then(|| Box::new(LastingWorld::new(scenario))),
             network: EpochNetwork::new(scenario),
             load: Vec::new(),
             labelled: 0,

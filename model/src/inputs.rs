@@ -12,7 +12,6 @@ mod load;
 mod log;
 mod measured;
 mod planner;
-mod readings;
 mod rule;
 mod subrun;
 mod succession;
@@ -29,12 +28,12 @@ pub use self::environment::Environment;
 pub use self::log::{Log, LogRow};
 pub use self::measured::MeasuredLoad;
 use self::planner::Planner;
-pub(crate) use self::readings::Readings;
 use self::rule::Rule;
 pub use self::subrun::{Subrun, SubrunBuilder};
 pub(crate) use self::succession::{Succession, slot};
 pub use self::turns::Turns;
 use crate::records::{Input, Lookup};
+pub(crate) use crate::world::readings::Readings;
 use crate::{Scenario, ScenarioError, UseCase};
 
 /// What drives a run in place of the generator. Cloning one is cheap.

@@ -30,10 +30,9 @@ mod engine;
 mod inputs;
 pub mod limits;
 mod metrics;
-mod network;
 pub mod records;
 mod scenario;
-mod verifiers;
+mod world;
 
 pub use contract::{Answer, CaseError, Check, Explanation, RiskTerm, System, decide};
 pub use engine::Engine;
@@ -58,12 +57,12 @@ pub use {
     engine::check::RecordCheck,
     inputs::{Log, LogRow, Subrun, SubrunBuilder, Turns},
     metrics::{EpochFigures, Epochs, intent_record::Examiner},
-    network::{CellKpis, CellState, Commit, Enforced, Hindsight, InForce, PowerFit},
     records::{
         spelling::{nearest, some_of},
         window::Window,
     },
     scenario::{Placed, Site, Topology},
+    world::{CellKpis, CellState, Commit, Enforced, Hindsight, InForce, PowerFit},
 };
 
 /// Rises whenever a corrected result changes what the engine does with the same inputs. Every

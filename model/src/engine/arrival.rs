@@ -3,14 +3,14 @@
 
 use prga_sim::Time;
 
-use super::registry::distinct;
 use super::{Claim, Engine, Event, Flight, Rank, Stage, millis, schedule};
 use crate::contract::{self, Moment, Plan};
-use crate::network::{Act, PresentLoad};
 use crate::records::{
     Arrival, Asked, Intent, List, Output, Proposal, ResourceKey, Reversibility, Share, Sink, View,
     Vote,
 };
+use crate::world::active::distinct;
+use crate::world::{Act, PresentLoad};
 use crate::{RecordError, limits};
 
 /// What the executor sees of the network and of other intents, as an intent arrives.
@@ -101,7 +101,7 @@ impl Engine {
             });
         let most = executor.conflict_max;
         let overlapping =
-            self.registry.overlapping(&keys, most).saturating_add(arrival.rival_intents).min(most);
+            self.active.overlapping(&keys, most).saturating_add(arrival.rival_intents).min(most);
         let moment = Moment {
             now: arrival.at,
             bandwidth_bytes: arrival.bandwidth_bytes,
@@ -155,7 +155,7 @@ impl Engine {
         if let Some(utilization) = headroom {
             sink.output(&Output::Headroom { intent: number, utilization });
         }
-        self.registry.add(number, &keys);
+        self.active.add(number, &keys);
 
         let (plan, view) = (Plan::new(&arrival.proposal, &moment, &self.rules), moment.view);
         let ballots = match (act.as_ref().filter(|_| plan.fetches), &mut self.lasting) {

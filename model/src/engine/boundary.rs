@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 use std::mem;
 
 use super::{Engine, Stage};
-use crate::network::{Act, TrueLoad};
 use crate::records::{Boundary, Epoch, List, Output, ResourceKey, Sink};
+use crate::world::{Act, TrueLoad};
 use crate::{RecordError, limits};
 
 /// A committed action in force.
@@ -21,7 +21,7 @@ pub(super) struct Hold {
 impl Engine {
     pub(super) fn cross(&mut self, boundary: &Boundary, sink: &mut dyn Sink) {
         if let Some(lasting) = &mut self.lasting {
-            lasting.cross(boundary, &mut self.registry, sink);
+            lasting.cross(boundary, &mut self.active, sink);
         }
         self.labelled = self.order.intents;
         self.flights.discard_while(|flight| flight.stage == Stage::Done);
@@ -41,7 +41,7 @@ impl Engine {
         while self.holds.peek().is_some_and(|hold| hold.ends_at_epoch <= epoch.epoch) {
             let Some(hold) = self.holds.pop() else { break };
             self.network.lift(&hold.act, hold.serial);
-            self.registry.remove(hold.intent, &hold.keys);
+            self.active.remove(hold.intent, &hold.keys);
             self.state.lapsed.push(hold.intent);
         }
 

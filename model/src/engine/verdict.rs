@@ -153,7 +153,7 @@ impl Engine {
             lasting.decide(intent, committed);
             flight.stage = Stage::Done;
             if !committed {
-                self.registry.remove(intent, &flight.keys);
+                self.active.remove(intent, &flight.keys);
             }
         } else if committed {
             flight.stage = Stage::Committed;
@@ -162,7 +162,7 @@ impl Engine {
             }
         } else {
             flight.stage = Stage::Done;
-            self.registry.remove(intent, &flight.keys);
+            self.active.remove(intent, &flight.keys);
         }
     }
 }

@@ -7,13 +7,13 @@ use prga_sim::Time;
 
 use super::bundle::{Bundler, Choice, Occasion};
 use super::draws;
-use super::readings::Readings;
 use super::succession::{Succession, slot};
 use crate::Scenario;
-use crate::network::Objects;
 use crate::records::{
     Action, Ask, Asked, Bridged, Origin, Proposal, Request, ResourceKey, SettingKind, Target,
 };
+use crate::world::Objects;
+use crate::world::readings::Readings;
 
 /// An [`Asked`] is closed at this many actions and waits, or bytes of notes, so that it fits in a
 /// chunk.

@@ -6,10 +6,10 @@ use prga_sim::{Stream, Time};
 
 use super::bundle::Occasion;
 use super::load::LoadGenerator;
-use super::readings::Readings;
 use super::{Feed, MeasuredLoad, draws};
 use crate::records::{Boundary, Epoch, Input, Period, Proposal, Share, Target};
 use crate::scenario::Clock;
+use crate::world::readings::Readings;
 use crate::{Scenario, ScenarioError};
 
 /// Makes the inputs of a run whose intents come from somewhere else.

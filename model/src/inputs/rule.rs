@@ -8,8 +8,8 @@ use prga_sim::Time;
 
 use super::Environment;
 use super::bare::Packer;
-use crate::network::Objects;
 use crate::records::{Action, Input, Request, Risk, Share};
+use crate::world::Objects;
 use crate::{Scenario, UseCase};
 
 /// Shares are stated in thousandths of the carrier.

@@ -45,12 +45,12 @@ impl Readings {
         &self.known
     }
 
-    pub(super) fn ended_at(&self) -> Option<Time> {
+    pub(crate) fn ended_at(&self) -> Option<Time> {
         self.ended_at
     }
 
     /// The time from which the age of what is known counts.
-    pub(super) fn snapshot(&self, now: Time) -> Time {
+    pub(crate) fn snapshot(&self, now: Time) -> Time {
         self.ended_at.unwrap_or(now)
     }
 

@@ -20,7 +20,7 @@ pub struct Commit {
 }
 
 enum Network {
-    Lasting(Box<LastingNetwork>),
+    LastingWorld(Box<LastingNetwork>),
     /// With the number of actions that have been applied.
     Paper(Box<EpochNetwork>, u64),
 }
@@ -41,7 +41,7 @@ impl Enforced {
     /// Before the first record.
     pub fn new(scenario: &Scenario) -> Self {
         let network = match scenario.is_lasting() {
-            true => Network::Lasting(Box::new(LastingNetwork::new(scenario))),
+            true => Network::LastingWorld(Box::new(LastingNetwork::new(scenario))),
             false => Network::Paper(Box::new(EpochNetwork::new(scenario)), 0),
         };
         let applied = vec![Vec::new(); scenario.directory().names().len()];
@@ -91,7 +91,7 @@ impl Enforced {
         let mut touched = std::mem::take(&mut self.touched);
         touched.sort_unstable();
         touched.dedup();
-        if let Network::Lasting(network) = &mut self.network {
+        if let Network::LastingWorld(network) = &mut self.network {
             network.take_touched();
             for &object in &touched {
                 self.applied[object as usize].retain(|it| shows(network, it, object).is_some());
@@ -104,7 +104,7 @@ impl Enforced {
         let Some((commit, serial)) = self.open.get_mut(&number) else { return };
         let act = &commit.act;
         match &mut self.network {
-            Network::Lasting(network) => {
+            Network::LastingWorld(network) => {
                 for part in Vec::from_iter(network.parts(act)) {
                     if !network.is_superseded(number, &part) {
                         network.apply(number, &part);
@@ -128,7 +128,9 @@ impl Enforced {
         let Some((commit, serial)) = self.open.remove(&number) else { return };
         let act = &commit.act;
         match &mut self.network {
-            Network::Lasting(network) => network.lift(number, &Vec::from_iter(network.parts(act))),
+            Network::LastingWorld(network) => {
+                network.lift(number, &Vec::from_iter(network.parts(act)))
+            }
             Network::Paper(network, _) => {
                 network.lift(act, serial);
                 act.targets
@@ -142,7 +144,7 @@ impl Enforced {
     /// The commits that show in the settings of their target.
     pub fn commits(&self, object: u32) -> impl Iterator<Item = &Rc<Commit>> {
         self.applied[object as usize].iter().filter(move |it| match &self.network {
-            Network::Lasting(network) => shows(network, it, object) == Some(true),
+            Network::LastingWorld(network) => shows(network, it, object) == Some(true),
             Network::Paper(..) => true,
         })
     }
@@ -150,7 +152,7 @@ impl Enforced {
     /// What those come to.
     pub fn in_force(&self, object: u32) -> InForce {
         match &self.network {
-            Network::Lasting(network) => network.in_force(object),
+            Network::LastingWorld(network) => network.in_force(object),
             Network::Paper(network, _) => network.in_force(object),
         }
     }

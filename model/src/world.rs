@@ -1,31 +1,29 @@
 //! The two kinds of network. Every action changes state by a rule, and every outcome follows from
 //! state and load. docs/model.md has the equations.
 
-mod cells;
+pub(crate) mod active;
 mod enforced;
-mod harm;
-mod hindsight;
 mod in_force;
+pub(crate) mod lasting;
+mod paper;
 mod power;
-mod reach;
-mod sectors;
+pub(crate) mod readings;
 mod settings;
 mod slices;
-mod standing;
-mod survey;
+pub(crate) mod verifiers;
 
 use prga_sim::Time;
 
-use self::cells::Cells;
 pub use self::enforced::{Commit, Enforced};
-pub(crate) use self::harm::{Trial, WorstLoss};
-pub use self::hindsight::Hindsight;
 pub use self::in_force::InForce;
+pub(crate) use self::lasting::harm::{Trial, WorstLoss};
+pub use self::lasting::hindsight::Hindsight;
+pub(crate) use self::lasting::network::{LastingNetwork, Outlook};
+pub(crate) use self::lasting::totals::KpiTotals;
+use self::paper::cells::Cells;
 pub use self::power::PowerFit;
 pub(crate) use self::settings::{Part, Setting};
 use self::slices::Slices;
-pub(crate) use self::standing::{LastingNetwork, Outlook};
-pub(crate) use self::survey::KpiTotals;
 use crate::records::{Action, Intent, Label, List, NetworkState, Request, Share, Target};
 use crate::{Scenario, UseCase};
 
@@ -87,9 +85,11 @@ impl Act {
     pub(crate) fn new(intent: &Intent, scenario: &Scenario) -> Self {
         let targets = match *intent.target_scope {
             [Target::Managed(only)] => List::one(only),
-            ref scope => standing::sorted(scope.iter().filter_map(Target::managed).collect())
-                .into_iter()
-                .collect(),
+            ref scope => {
+                lasting::network::sorted(scope.iter().filter_map(Target::managed).collect())
+                    .into_iter()
+                    .collect()
+            }
         };
         Self {
             action: intent.action,

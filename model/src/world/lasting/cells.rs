@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::power::{Line, Strength};
-use super::reach::OffloadGraph;
-use super::settings::{Level, Setting};
-use super::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of};
+use super::offload_graph::OffloadGraph;
 use crate::Scenario;
 use crate::records::SettingKind;
 use crate::scenario::{Radio, Taker};
+use crate::world::power::{Line, Strength};
+use crate::world::settings::{Level, Setting};
+use crate::world::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of};
 
 #[derive(Debug)]
 struct Rating {
@@ -87,7 +87,7 @@ impl Flow {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Sectors {
+pub(super) struct LastingCells {
     radio: Radio,
     sla_limit: f64,
     ratings: Arc<[Rating]>,
@@ -97,7 +97,7 @@ pub(super) struct Sectors {
     pub(super) graph: OffloadGraph,
 }
 
-impl Sectors {
+impl LastingCells {
     pub(super) fn new(scenario: &Scenario) -> Self {
         let (network, layout) = (&scenario.settings().network, scenario.layout());
         let rating = |(cell, line): (usize, Line)| Rating {

@@ -1,9 +1,9 @@
 //! The four verifiers. They try the action on a noisy forecast of the load that they know.
 
-use crate::network::{
+use crate::records::{RandomDraws, Share, VerifierFault, Vote};
+use crate::world::{
     Act, EpochNetwork, LastingNetwork, Outlook, Part, PresentLoad, ScaledLoad, TOLERANCE, Trial,
 };
-use crate::records::{RandomDraws, Share, VerifierFault, Vote};
 use crate::{Scenario, Verifier};
 
 /// A verifier's vote, and the figure that it went by.

@@ -1,12 +1,12 @@
 //! Which changes do harm, and which of them the executor undoes.
 
-use super::{Due, Lasting};
-use crate::engine::change::Status;
-use crate::engine::registry::Registry;
-use crate::network::Outlook;
+use super::change::Status;
+use super::{Due, LastingWorld};
 use crate::records::{Output, Rollback, Sink};
+use crate::world::Outlook;
+use crate::world::active::ActiveIntents;
 
-impl Lasting {
+impl LastingWorld {
     /// Judges `intents` again, and every change that can affect one of `objects`.
     pub(super) fn judge_near(&mut self, objects: &[u32], mut intents: Vec<u64>) {
         if !self.settings.follows_lives {
@@ -53,7 +53,7 @@ impl Lasting {
 
     /// Undoes the changes that were doing harm as the reading ended, newest first. Each is tried
     /// again without those already chosen, so that no more are undone than needed.
-    pub(super) fn roll_back(&mut self, registry: &mut Registry, sink: &mut dyn Sink) {
+    pub(super) fn roll_back(&mut self, active: &mut ActiveIntents, sink: &mut dyn Sink) {
         let clock = self.scenario.clock();
         let (at, reading) =
             (clock.start_of(self.now.epoch), clock.epochs_in(self.scenario.reading()));
@@ -77,7 +77,7 @@ impl Lasting {
             let due = self.now.epoch + 1 + self.delay_of_ending(change);
             self.settings.start_undoing(intent, &change.parts);
             self.agenda.extend([(due, Due::Undo, intent), (due + reading, Due::Release, intent)]);
-            registry.add(intent, &change.keys);
+            active.add(intent, &change.keys);
             self.lingering.insert(intent, change.keys.clone());
             sink.output(&Output::Rollback(Rollback {
                 intent,

@@ -1,10 +1,12 @@
 //! The paper's cells: all alike, and shedding load to their neighbours when they sleep or weaken.
 
-use super::power::{ANTENNA_POWER_SHARE, Strength};
-use super::{Act, Affected, CellKpis, InForce, ScaledLoad, TOLERANCE, least, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Energy, Label, NetworkState, ObjectState, SettingKind, Share};
 use crate::scenario::Radio;
+use crate::world::power::{ANTENNA_POWER_SHARE, Strength};
+use crate::world::{
+    Act, Affected, CellKpis, InForce, ScaledLoad, TOLERANCE, least, ratio, share_of,
+};
 
 /// The sum of the actions in force on a cell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -92,7 +94,7 @@ impl Cell {
 }
 
 impl Cells {
-    pub(super) fn new(scenario: &Scenario) -> Self {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
         let network = &scenario.settings().network;
         let cell = |number| Cell {
             actions: CellActions::default(),
@@ -120,17 +122,17 @@ impl Cells {
         }
     }
 
-    pub(super) fn in_force(&self, cell: u32) -> InForce {
+    pub(crate) fn in_force(&self, cell: u32) -> InForce {
         let it = self.cells[cell as usize].actions;
         InForce::cell(it.sleeps > 0, [it.power_cut, it.antenna_cut, it.spread + it.directed])
     }
 
-    pub(super) fn begin_epoch(&mut self, epoch: u64) {
+    pub(crate) fn begin_epoch(&mut self, epoch: u64) {
         self.epoch = epoch;
     }
 
     /// Applies an action (`sign` 1) or lifts it (`sign` -1).
-    pub(super) fn change(&mut self, act: &Act, serial: u64, sign: i64) {
+    pub(crate) fn change(&mut self, act: &Act, serial: u64, sign: i64) {
         let row = act.action.row();
         for &target in act.targets.iter() {
             let mut actions = self.cells[target as usize].actions;
@@ -339,7 +341,7 @@ impl Cells {
         seen
     }
 
-    pub(super) fn kpis(&self, number: u32, load: ScaledLoad<'_>) -> CellKpis {
+    pub(crate) fn kpis(&self, number: u32, load: ScaledLoad<'_>) -> CellKpis {
         let Traffic { utilization, served, unserved, power } = self.traffic(number, load);
         let is_asleep = self.cells[number as usize].is_asleep();
         let traffic = served + unserved;
@@ -355,19 +357,19 @@ impl Cells {
         .judged(self.sla_limit)
     }
 
-    pub(super) fn busiest_target(&self, act: &Act, load: ScaledLoad<'_>) -> f64 {
+    pub(crate) fn busiest_target(&self, act: &Act, load: ScaledLoad<'_>) -> f64 {
         act.targets.iter().map(|&target| self.traffic(target, load).utilization).fold(0.0, f64::max)
     }
 
     /// The load verifier's reading under the first forecast, and the SLA verifier's under the second.
-    pub(super) fn readings(&mut self, act: &Act, forecasts: [ScaledLoad<'_>; 2]) -> [f64; 2] {
+    pub(crate) fn readings(&mut self, act: &Act, forecasts: [ScaledLoad<'_>; 2]) -> [f64; 2] {
         self.find_affected(act);
         self.trying(act, |cells| {
             [cells.condition(forecasts[0]).0.utilization, cells.condition(forecasts[1]).0.shortfall]
         })
     }
 
-    pub(super) fn judge(&mut self, intent: u64, act: &Act, load: ScaledLoad<'_>) -> Label {
+    pub(crate) fn judge(&mut self, intent: u64, act: &Act, load: ScaledLoad<'_>) -> Label {
         self.find_affected(act);
         let (before, power_before) = self.condition(load);
         let (after, power_after) = self.trying(act, |cells| cells.condition(load));
@@ -381,7 +383,7 @@ impl Cells {
         )
     }
 
-    pub(super) fn fill_state(&self, load: ScaledLoad<'_>, state: &mut NetworkState) {
+    pub(crate) fn fill_state(&self, load: ScaledLoad<'_>, state: &mut NetworkState) {
         let mut energy = Energy { used: 0.0, baseline: 0.0 };
         let (mut offered, mut served, mut violations) = (0.0, 0.0, 0);
         state.objects.extend(self.cells.iter().enumerate().map(|(number, cell)| {

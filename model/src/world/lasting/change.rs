@@ -3,8 +3,8 @@
 use prga_sim::Time;
 use smallvec::SmallVec;
 
-use crate::network::{LastingNetwork, Objects, Part, WorstLoss};
 use crate::records::{Action, EndedBy, Harm, Life, List, ResourceKey};
+use crate::world::{LastingNetwork, Objects, Part, WorstLoss};
 
 pub(super) type Parts = SmallVec<[Part; 1]>;
 

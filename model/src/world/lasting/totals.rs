@@ -1,10 +1,10 @@
 //! The sums over a network whose settings last, kept up to date one object at a time.
 
+use super::cells::{Flow, LastingCells};
 use super::harm::AllKpis;
-use super::sectors::{Flow, Sectors};
-use super::standing::{LastingNetwork, NetworkModel};
-use super::{CellKpis, ScaledLoad, mixed};
+use super::network::{LastingNetwork, NetworkModel};
 use crate::records::{Loads, Power, Share, Totals};
+use crate::world::{CellKpis, ScaledLoad, mixed};
 
 /// Sums are whole steps of this, so that taking a term out again leaves nothing behind.
 const STEPS: f64 = (1_u64 << 30) as f64;
@@ -36,7 +36,7 @@ impl Sums {
         sign: i64,
         object: u32,
         [kpis, unchanged]: [&CellKpis; 2],
-        cells: Option<&Sectors>,
+        cells: Option<&LastingCells>,
     ) -> u16 {
         let signed = |value: f64| i128::from(sign * steps(value));
         self.offered += signed(unchanged.traffic);
@@ -76,7 +76,7 @@ impl Sums {
         sign: i64,
         object: u32,
         all_kpis: [&CellKpis; 2],
-        cells: Option<&Sectors>,
+        cells: Option<&LastingCells>,
     ) -> u16 {
         let utilization = self.add_kpis(sign, object, all_kpis, cells);
         self.add_utilization(sign, object, utilization);
@@ -149,7 +149,7 @@ impl KpiTotals {
     /// This is a quarter of a large network's run. Several short loops are faster than one long
     /// one, and all that they call is inlined.
     #[inline(never)]
-    fn sum_cells(&mut self, cells: &Sectors, load: ScaledLoad<'_>, in_breach: &mut Vec<u32>) {
+    fn sum_cells(&mut self, cells: &LastingCells, load: ScaledLoad<'_>, in_breach: &mut Vec<u32>) {
         let Self { objects, is_kept, flows, all_kpis, utilizations, .. } = self;
         let (mut sums, utilizations) = (Sums::default(), &mut utilizations[..]);
         let (mut kept, mut plain) = (vec![0; objects.len()], vec![0; objects.len()]);
@@ -188,7 +188,7 @@ impl KpiTotals {
     }
 
     /// Keeps the KPIs of an object that is not in the sums, and adds it to them.
-    fn put(&mut self, object: u32, kpis: CellKpis, cells: Option<&Sectors>) {
+    fn put(&mut self, object: u32, kpis: CellKpis, cells: Option<&LastingCells>) {
         let baseline = self.baseline_kpis(object);
         self.utilizations[object as usize] = self.sums.add(1, object, [&kpis, &baseline], cells);
         self.all_kpis[object as usize] = kpis;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::records::{List, Lookup, Resource, ResourceKey};
 
 #[derive(Clone, Debug)]
-pub(super) struct Registry {
+pub(crate) struct ActiveIntents {
     /// Intents whose one key is a managed object's cannot be counted twice, so a count is enough.
     simple: Vec<u32>,
     /// Every other intent, under each of its keys.
@@ -16,8 +16,8 @@ fn place(object: u32, resource: Resource) -> usize {
     object as usize * Resource::ALL.len() + resource as usize
 }
 
-/// The keys without repeats, as the registry takes them.
-pub(super) fn distinct(keys: &[ResourceKey]) -> List<ResourceKey> {
+/// The keys without repeats, as the table of active intents takes them.
+pub(crate) fn distinct(keys: &[ResourceKey]) -> List<ResourceKey> {
     match keys {
         [only] => List::one(only.clone()),
         _ if keys.is_sorted_by(|a, b| a < b) => keys.iter().cloned().collect(),
@@ -30,12 +30,12 @@ pub(super) fn distinct(keys: &[ResourceKey]) -> List<ResourceKey> {
     }
 }
 
-impl Registry {
-    pub(super) fn new(objects: usize) -> Self {
+impl ActiveIntents {
+    pub(crate) fn new(objects: usize) -> Self {
         Self { simple: vec![0; objects * Resource::ALL.len()], listed: Lookup::default() }
     }
 
-    pub(super) fn add(&mut self, intent: u64, keys: &[ResourceKey]) {
+    pub(crate) fn add(&mut self, intent: u64, keys: &[ResourceKey]) {
         if let [ResourceKey::Managed(object, resource)] = *keys {
             self.simple[place(object, resource)] += 1;
             return;
@@ -45,7 +45,7 @@ impl Registry {
         }
     }
 
-    pub(super) fn remove(&mut self, intent: u64, keys: &[ResourceKey]) {
+    pub(crate) fn remove(&mut self, intent: u64, keys: &[ResourceKey]) {
         if let [ResourceKey::Managed(object, resource)] = *keys {
             self.simple[place(object, resource)] -= 1;
             return;
@@ -64,7 +64,7 @@ impl Registry {
     }
 
     /// How many active intents share one of the keys. The count is exact up to `most`.
-    pub(super) fn overlapping(&self, keys: &[ResourceKey], most: u32) -> u32 {
+    pub(crate) fn overlapping(&self, keys: &[ResourceKey], most: u32) -> u32 {
         let simple = keys.iter().map(|key| match *key {
             ResourceKey::Managed(object, resource) => self.simple[place(object, resource)],
             ResourceKey::Other(_) => 0,

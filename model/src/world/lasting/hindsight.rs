@@ -1,9 +1,9 @@
 //! The least energy with which each sector could have carried all its own traffic.
 
-use super::power::{Line, Strength};
-use super::{TOLERANCE, least};
 use crate::Scenario;
 use crate::records::Share;
+use crate::world::power::{Line, Strength};
+use crate::world::{TOLERANCE, least};
 
 /// In a larger sector, cells go to sleep one at a time, since trying every set would take too long.
 const MOST_TRIED_IN_FULL: usize = 12;

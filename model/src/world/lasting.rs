@@ -1,18 +1,25 @@
 //! The engine's part where settings last: what an intent meets, and what its verdict sets going.
 
 mod boundary;
+mod cells;
+mod change;
+pub(super) mod harm;
+pub(super) mod hindsight;
 mod judging;
+pub(super) mod network;
+mod offload_graph;
+pub(super) mod totals;
 
 use std::collections::BTreeSet;
 
 use prga_sim::Time;
 use smallvec::SmallVec;
 
-use super::change::{Change, EpochMark, HarmSoFar, Parts, Status};
+use self::change::{Change, EpochMark, HarmSoFar, Parts, Status};
 use crate::inputs::{Bridger, Readings, Recall};
-use crate::network::{Act, CellState, KpiTotals, LastingNetwork, Objects, Part, Setting};
 use crate::records::{List, Lookup, RandomDraws, ResourceKey, SettingKind, Share, Totals};
-use crate::verifiers::Judgement;
+use crate::world::verifiers::Judgement;
+use crate::world::{Act, CellState, KpiTotals, LastingNetwork, Objects, Part, Setting};
 use crate::{RecordError, Scenario, limits};
 
 type Intents = SmallVec<[u64; 2]>;
@@ -30,12 +37,12 @@ enum Due {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Lasting {
+pub(crate) struct LastingWorld {
     scenario: Scenario,
-    pub(super) readings: Readings,
-    pub(super) recall: Recall,
-    pub(super) bridger: Bridger,
-    pub(super) settings: LastingNetwork,
+    pub(crate) readings: Readings,
+    pub(crate) recall: Recall,
+    pub(crate) bridger: Bridger,
+    pub(crate) settings: LastingNetwork,
     kpis: KpiTotals,
     changes: Lookup<u64, Box<Change>>,
     /// By epoch, kind and intent.
@@ -57,8 +64,8 @@ pub(super) struct Lasting {
     touched: Option<Objects>,
 }
 
-impl Lasting {
-    pub(super) fn new(scenario: &Scenario) -> Self {
+impl LastingWorld {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
         let (mut settings, objects) =
             (LastingNetwork::new(scenario), scenario.directory().names().len());
         Self {
@@ -81,11 +88,11 @@ impl Lasting {
         }
     }
 
-    pub(super) fn focus(&mut self, cells: &[u32]) {
+    pub(crate) fn focus(&mut self, cells: &[u32]) {
         cells.clone_into(&mut self.kpis.objects);
     }
 
-    pub(super) fn visit_changed(&self, mut visit: impl FnMut(u32, CellState)) {
+    pub(crate) fn visit_changed(&self, mut visit: impl FnMut(u32, CellState)) {
         let ratios = self.settings.ratios();
         for &object in self.touched.as_deref().unwrap_or(&self.kpis.objects) {
             let (kpis, baseline) = (self.kpis.kpis(object), self.kpis.baseline_kpis(object));
@@ -99,7 +106,7 @@ impl Lasting {
     }
 
     /// Takes note of a well-formed intent, and says whether it is unchanged.
-    pub(super) fn hear(&mut self, intent: u64, act: &Act) -> bool {
+    pub(crate) fn hear(&mut self, intent: u64, act: &Act) -> bool {
         let is_unchanged = self.settings.is_unchanged(act);
         if self.unanswered.is_empty() {
             return is_unchanged;
@@ -125,16 +132,16 @@ impl Lasting {
         is_unchanged
     }
 
-    pub(super) fn utilization(&mut self, act: &Act) -> f64 {
+    pub(crate) fn utilization(&mut self, act: &Act) -> f64 {
         self.settings.utilization(act, self.readings.known())
     }
 
-    pub(super) fn headroom(&mut self, act: &Act) -> Share {
+    pub(crate) fn headroom(&mut self, act: &Act) -> Share {
         let parts = self.parts(act);
         self.settings.headroom(&parts, self.readings.known())
     }
 
-    pub(super) fn verify(&mut self, act: &Act, draws: &RandomDraws) -> [Judgement; 2] {
+    pub(crate) fn verify(&mut self, act: &Act, draws: &RandomDraws) -> [Judgement; 2] {
         let horizon = self.scenario.clock().epochs_in(self.scenario.settings().verifiers.horizon_s);
         let ends_in_horizon = |intent: u64| {
             let end = self.changes.get(&intent).and_then(|it| it.end_of_hold());
@@ -145,7 +152,7 @@ impl Lasting {
     }
 
     /// An intent is in flight.
-    pub(super) fn expect(
+    pub(crate) fn expect(
         &mut self,
         intent: u64,
         act: &Act,
@@ -193,7 +200,7 @@ impl Lasting {
     }
 
     /// An intent has its verdict, and its life begins at the next boundary.
-    pub(super) fn decide(&mut self, intent: u64, is_committed: bool) {
+    pub(crate) fn decide(&mut self, intent: u64, is_committed: bool) {
         let wake_delay = self.wake_delay();
         let Some(change) = self.changes.get_mut(&intent) else { return };
         change.due = self.now.epoch + 1;

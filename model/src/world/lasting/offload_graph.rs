@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::Objects;
 use crate::scenario::{Source, Surroundings};
+use crate::world::Objects;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct State {

@@ -1,7 +1,7 @@
 //! Whether a change does harm.
 
-use super::{CellKpis, Objects, TOLERANCE};
 use crate::records::Share;
+use crate::world::{CellKpis, Objects, TOLERANCE};
 
 pub(super) type AllKpis = Vec<CellKpis>;
 

@@ -3,17 +3,17 @@
 
 use std::mem;
 
-use super::{Due, Lasting, stop_waiting};
-use crate::engine::change::{Change, Status};
-use crate::engine::registry::Registry;
-use crate::network::{LastingNetwork, Outlook, Part};
+use super::change::{Change, Status};
+use super::{Due, LastingWorld, stop_waiting};
 use crate::records::{Boundary, EndedBy, Output, Period, Sink, Standing};
+use crate::world::active::ActiveIntents;
+use crate::world::{LastingNetwork, Outlook, Part};
 
-impl Lasting {
-    pub(in crate::engine) fn cross(
+impl LastingWorld {
+    pub(crate) fn cross(
         &mut self,
         boundary: &Boundary,
-        registry: &mut Registry,
+        active: &mut ActiveIntents,
         sink: &mut dyn Sink,
     ) {
         let is_new_period = boundary.begins != Period::Nothing;
@@ -32,7 +32,7 @@ impl Lasting {
             self.agenda.pop_first();
             match due {
                 Due::Release => {
-                    registry.remove(intent, &self.lingering.remove(&intent).unwrap_or_default())
+                    active.remove(intent, &self.lingering.remove(&intent).unwrap_or_default())
                 }
                 Due::HoldEnds => self.end(intent, EndedBy::Hold, None, sink),
                 Due::Undo => self.end(intent, EndedBy::Rollback, None, sink),
@@ -41,13 +41,13 @@ impl Lasting {
                     self.end(intent, EndedBy::Mention, successor, sink);
                 }
                 Due::Begin => {
-                    self.begin(intent, registry, sink);
+                    self.begin(intent, active, sink);
                     begun.push(intent);
                 }
             }
         }
         if has_reading_ended && self.scenario.executor().rollback {
-            self.roll_back(registry, sink);
+            self.roll_back(active, sink);
         }
 
         let (touched, switches) = self.settings.take_touched();
@@ -68,7 +68,7 @@ impl Lasting {
     }
 
     /// Ends every life with the run. False if there was none.
-    pub(in crate::engine) fn conclude(&mut self, sink: &mut dyn Sink) -> bool {
+    pub(crate) fn conclude(&mut self, sink: &mut dyn Sink) -> bool {
         let has_changes = !self.changes.is_empty();
         let mut changes = Vec::from_iter(self.changes.drain());
         changes.sort_by_key(|(intent, _)| *intent);
@@ -83,11 +83,11 @@ impl Lasting {
         has_changes
     }
 
-    fn begin(&mut self, intent: u64, registry: &mut Registry, sink: &mut dyn Sink) {
+    fn begin(&mut self, intent: u64, active: &mut ActiveIntents, sink: &mut dyn Sink) {
         let Some(mut change) = self.changes.remove(&intent) else { return };
         let mut wake_delay = 0;
         if change.status == Status::Committed {
-            registry.remove(intent, &change.keys);
+            active.remove(intent, &change.keys);
             if let Err(ended_by) = self.apply(intent, &mut change, sink) {
                 self.settings.attend(&change.parts, -1);
                 return sink

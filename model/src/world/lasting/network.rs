@@ -2,18 +2,18 @@
 
 use smallvec::SmallVec;
 
+use super::cells::LastingCells;
 use super::harm::{AllKpis, Trial};
-use super::sectors::Sectors;
-use super::settings::{Level, Part, Setting, Stack};
-use super::slices::Slices;
-use super::{AMOUNT_STEPS, Act, InForce, Objects, ScaledLoad, TOLERANCE};
 use crate::records::{Effect, SettingKind, Share};
+use crate::world::settings::{Level, Part, Setting, Stack};
+use crate::world::slices::Slices;
+use crate::world::{AMOUNT_STEPS, Act, InForce, Objects, ScaledLoad, TOLERANCE};
 use crate::{Scenario, UseCase};
 
 /// Cells or slices under one value of each setting.
 #[derive(Clone, Debug)]
 pub(super) enum NetworkModel {
-    Cells(Sectors),
+    Cells(LastingCells),
     Slices(Slices),
 }
 
@@ -94,7 +94,7 @@ pub(crate) struct LastingNetwork {
 
 /// In order, and once each. A neighbourhood names its few cells many times over, and their numbers
 /// are most often close enough to be the bits of a word.
-pub(super) fn sorted(mut objects: Objects) -> Objects {
+pub(crate) fn sorted(mut objects: Objects) -> Objects {
     let (least, most) =
         objects.iter().fold((u32::MAX, 0), |(least, most), &it| (least.min(it), most.max(it)));
     if most.checked_sub(least).is_some_and(|span| span < u64::BITS) {
@@ -119,14 +119,14 @@ impl Setting {
     fn hash(self, level: &Level) -> u64 {
         let sent = level.sent.iter().flat_map(|&(receiver, amount)| [receiver.into(), amount]);
         let words = [level.amount, level.share.unwrap_or(-1)].into_iter().chain(sent);
-        super::mixed(self.place() as u64, words.map(i64::cast_unsigned))
+        crate::world::mixed(self.place() as u64, words.map(i64::cast_unsigned))
     }
 }
 
 impl LastingNetwork {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let model = match scenario.use_case() {
-            UseCase::EnergySaving => NetworkModel::Cells(Sectors::new(scenario)),
+            UseCase::EnergySaving => NetworkModel::Cells(LastingCells::new(scenario)),
             UseCase::SliceProtection => NetworkModel::Slices(Slices::new(scenario)),
         };
         Self {
@@ -186,7 +186,7 @@ impl LastingNetwork {
     }
 
     /// See [`Stack::shows`].
-    pub(super) fn shows(&self, setting: Setting, intent: u64) -> Option<bool> {
+    pub(crate) fn shows(&self, setting: Setting, intent: u64) -> Option<bool> {
         self.entry(setting)?.stack.shows(intent)
     }
 

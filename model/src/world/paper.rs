@@ -1,0 +1,3 @@
+//! The paper's world.
+
+pub(super) mod cells;
