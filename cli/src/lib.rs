@@ -24,7 +24,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
         Err(error) => return terminal::usage(&error) as u8,
     };
     interrupt::survive_file_size_limit();
-    progress::watch();
+
     let outcome = cli.execute();
     progress::clear();
     let status = match outcome {

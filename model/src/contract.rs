@@ -11,10 +11,10 @@ mod systems;
 mod triage;
 
 pub use case::{Answer, CaseError, decide};
-pub(crate) use checks::{is_expired, is_stale, rollback_fault, schema_fault};
+pub(crate) use checks::{is_expired, is_stale, rollback_fault};
 pub use explain::{Check, Explanation, RiskTerm};
 pub(crate) use layers::{evidence, provenance};
-pub(crate) use risk::{local_risk, weighted_risk};
+pub(crate) use risk::{Factors, local_risk};
 pub use systems::System;
 pub(crate) use systems::{Evidence, Gate, Plan};
 pub(crate) use triage::commit_threshold;
@@ -22,7 +22,7 @@ pub(crate) use triage::commit_threshold;
 use prga_sim::Time;
 
 use crate::UseCase;
-use crate::records::{Token, View};
+use crate::records::{Action, Intent, Token, View};
 use crate::scenario::{Executor, Scenario};
 
 /// All that an executor is configured with.
@@ -30,7 +30,7 @@ use crate::scenario::{Executor, Scenario};
 pub(crate) struct Rules {
     pub(crate) system: System,
     pub(crate) use_case: UseCase,
-    pub(crate) is_lasting: bool,
+    actions: &'static [Action],
     pub(crate) executor: Executor,
     policy_version: Token,
     policy_digest: Token,
@@ -42,11 +42,16 @@ impl Rules {
         Self::with_executor(scenario.executor().clone(), scenario, system)
     }
 
+    /// How an intent breaks the C0 schema, if it does.
+    pub(crate) fn schema_fault(&self, intent: &Intent) -> Option<&'static str> {
+        checks::schema_fault(intent, self.use_case, self.actions)
+    }
+
     fn with_executor(executor: Executor, scenario: &Scenario, system: System) -> Self {
         Self {
             system,
             use_case: scenario.use_case(),
-            is_lasting: scenario.is_lasting(),
+            actions: scenario.world().actions,
             policy_version: Token::new(&executor.policy_version),
             policy_digest: Token::new(&executor.policy_digest),
             procedures: executor.procedures.iter().map(|name| Token::new(name)).collect(),

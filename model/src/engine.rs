@@ -1,25 +1,19 @@
-//! The state machine that turns inputs into outputs. It has no I/O, clock or random generator.
+//! The gate: the state machine that turns inputs into outputs. It has no I/O, clock or random
+//! generator, and asks a [`World`] for all that concerns the network.
 
 mod arrival;
-mod boundary;
 pub(crate) mod check;
 mod ledger;
 mod verdict;
 
-use std::collections::BinaryHeap;
-
 use prga_sim::{EventId, Queue, Time};
 
-use self::boundary::Hold;
 use self::check::InputCheck;
 use self::ledger::Ledger;
 use crate::contract::{Plan, Rules};
-use crate::records::{
-    Input, List, NetworkState, RandomDraws, ResourceKey, Share, Sink, Token, View, Vote,
-};
-use crate::world::active::ActiveIntents;
-use crate::world::lasting::LastingWorld;
-use crate::world::{Act, CellState, EpochNetwork, InForce};
+use crate::inputs::{Bridger, Recall};
+use crate::records::{Input, RandomDraws, Sink, Token, View, Vote};
+use crate::world::{self, CellState, InForce, World};
 use crate::{RecordError, Scenario, System, Window};
 
 /// The order of events at one instant.
@@ -52,24 +46,13 @@ struct Claim {
     held: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stage {
-    Deciding,
-    /// Committed, and waiting for a boundary.
-    Committed,
-    Done,
-}
-
-/// An intent from its arrival until it is both labelled and settled.
+/// An intent from its arrival until its verdict.
 #[derive(Clone, Debug)]
 struct Flight {
-    stage: Stage,
+    is_decided: bool,
     plan: Plan,
     view: View,
     draws: RandomDraws,
-    /// None if the intent breaks the schema.
-    act: Option<Act>,
-    keys: List<ResourceKey>,
     handle: Option<Claim>,
     idempotency_key: Option<Claim>,
     state_epoch: Time,
@@ -84,7 +67,7 @@ struct Flight {
     timeout: Option<EventId>,
     ballots: [(Vote, Option<f64>); 2],
     votes_in: u8,
-    /// C0, C1 and C2.
+    /// The sizes of C0, C1 and C2.
     layer_bytes: [u32; 3],
 }
 
@@ -96,54 +79,40 @@ pub struct Engine {
     order: InputCheck,
     queue: Queue<Event>,
     flights: Window<Flight>,
-    active: ActiveIntents,
     handles: Ledger,
     idempotency_keys: Ledger,
-    /// Where settings last, this stands in for the paper's network and its holds.
-    lasting: Option<Box<LastingWorld>>,
-    network: EpochNetwork,
-    load: Vec<Share>,
-    /// The intents up to this number have been labelled.
-    labelled: u64,
-    /// Commits of intents that arrived before this epoch.
-    late_commits: Vec<u64>,
-    holds: BinaryHeap<Hold>,
-    actions_applied: u64,
-    /// Kept between boundaries for its buffers.
-    state: NetworkState,
+    recall: Recall,
+    bridger: Bridger,
+    world: Box<dyn World>,
+    /// How many intents had arrived by the last boundary.
+    intents_at_boundary: u64,
 }
 
 impl Engine {
     /// An engine before its first boundary, under the scenario's model revision.
     pub fn new(scenario: &Scenario, system: System) -> Self {
+        Self::with_world(scenario, system, world::new(scenario))
+    }
+
+    pub(crate) fn with_world(scenario: &Scenario, system: System, world: Box<dyn World>) -> Self {
         Self {
             scenario: scenario.clone(),
             rules: Rules::new(scenario, system),
             order: InputCheck::new(scenario),
             queue: Queue::new(),
             flights: Window::default(),
-            active: ActiveIntents::new(scenario.directory().names().len()),
             handles: Ledger::default(),
             idempotency_keys: Ledger::default(),
-            lasting: scenario.is_lasting().then(|| Box::new(LastingWorld::new(scenario))),
-            network: EpochNetwork::new(scenario),
-            load: Vec::new(),
-            labelled: 0,
-            late_commits: Vec::new(),
-            holds: BinaryHeap::new(),
-            actions_applied: 0,
-            state: NetworkState::default(),
+            recall: Recall::new(scenario),
+            bridger: Bridger::new(scenario).with_scores_replaced(),
+            world,
+            intents_at_boundary: 0,
         }
     }
 
     /// Runs every event that comes before an input, and then the input. Inputs are already in
     /// order, so they are merged with the queue instead of passing through it.
     pub fn feed(&mut self, input: &Input, sink: &mut impl Sink) -> Result<(), RecordError> {
-        self.take(input, sink)
-    }
-
-    /// The handlers take any sink by reference, so that they are compiled once and as a whole.
-    fn take(&mut self, input: &Input, sink: &mut dyn Sink) -> Result<(), RecordError> {
         if let Some(at) = self.order.time_of(input)? {
             self.run_until(
                 at,
@@ -154,10 +123,10 @@ impl Engine {
         }
         sink.input(input);
         match input {
-            Input::Epoch(epoch) => self.begin_epoch(epoch, sink),
-            Input::Boundary(boundary) => {
-                self.cross(boundary, sink);
-                Ok(())
+            Input::Epoch(_) | Input::Boundary(_) => {
+                self.intents_at_boundary = self.order.intents;
+                self.flights.discard_while(|flight| flight.is_decided);
+                self.world.cross(input, sink)
             }
             Input::Arrival(arrival) => self.receive(arrival, sink),
             Input::Asked(asked) => self.receive_bare(asked, sink),
@@ -187,7 +156,7 @@ impl Engine {
 
     /// Settles the intents that are still in flight. The last input must have been a boundary.
     pub fn finish(&mut self, sink: &mut impl Sink) -> Result<(), RecordError> {
-        if self.labelled < self.order.intents {
+        if self.intents_at_boundary < self.order.intents {
             return Err(RecordError(
                 "the inputs end inside an epoch, so its intents cannot be labelled".to_owned(),
             ));
@@ -201,43 +170,20 @@ impl Engine {
     /// there is none.
     #[doc(hidden)]
     pub fn conclude(&mut self, sink: &mut impl Sink) -> bool {
-        self.lasting.as_mut().is_some_and(|lasting| lasting.conclude(sink))
+        self.world.conclude(sink)
     }
 
     /// Shows `visit` each cell or slice whose state the last boundary may have changed. This is the
     /// truth, which no planner may see.
     #[doc(hidden)]
     pub fn visit_changed(&mut self, mut visit: impl FnMut(u32, CellState)) {
-        if let Some(lasting) = &self.lasting {
-            return lasting.visit_changed(visit);
-        }
-        for (object, kpis) in (0..).zip(self.network.all_kpis(&self.load)) {
-            visit(object, CellState { kpis, ..CellState::default() });
-        }
+        self.world.visit_changed(&mut visit);
     }
 
     /// The settings of a cell or slice, which a planner may see.
     #[doc(hidden)]
     pub fn in_force(&self, object: u32) -> InForce {
-        match &self.lasting {
-            Some(lasting) => lasting.settings.in_force(object),
-            None => self.network.in_force(object),
-        }
-    }
-
-    /// Where settings last, has the engine follow only some cells. Its verdicts are the same if no
-    /// intent reaches beyond them, but its totals mean nothing.
-    #[doc(hidden)]
-    pub fn focus(&mut self, cells: &[u32]) {
-        self.lasting.iter_mut().for_each(|lasting| lasting.focus(cells));
-    }
-
-    /// Where settings last, has the engine leave out what each intent did or would have done alone.
-    /// For actions with no hold its verdicts, rollbacks and totals are the same, but its lives and
-    /// ballots mean nothing. That spares a learning episode two thirds of its time.
-    #[doc(hidden)]
-    pub fn skip_lives(&mut self) {
-        self.lasting.iter_mut().for_each(|lasting| lasting.settings.follows_lives = false);
+        self.world.in_force(object)
     }
 
     /// The time of the last input or event.

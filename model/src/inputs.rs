@@ -8,12 +8,13 @@ mod bundle;
 mod capture;
 mod draws;
 mod environment;
+mod lasting;
 mod load;
 mod log;
 mod measured;
+mod paper;
 mod planner;
 mod rule;
-mod subrun;
 mod succession;
 mod turns;
 
@@ -21,19 +22,18 @@ use std::sync::{Arc, OnceLock};
 
 use prga_sim::Time;
 
-pub(crate) use self::bare::{Bare, Bridger, MOST_ASKS, Recall};
+pub(crate) use self::bare::{Bare, Bridger, MOST_ASKS, Packer, Recall};
 use self::capture::Playback;
 pub use self::capture::{BareAction, Bridge, Captured, Proposed};
 pub use self::environment::Environment;
+use self::environment::WorldInputs;
 pub use self::log::{Log, LogRow};
 pub use self::measured::MeasuredLoad;
 use self::planner::Planner;
 use self::rule::Rule;
-pub use self::subrun::{Subrun, SubrunBuilder};
 pub(crate) use self::succession::{Succession, slot};
 pub use self::turns::Turns;
 use crate::records::{Input, Lookup};
-pub(crate) use crate::world::readings::Readings;
 use crate::{Scenario, ScenarioError, UseCase};
 
 /// What drives a run in place of the generator. Cloning one is cheap.
@@ -55,9 +55,7 @@ impl Feed {
     /// The same, for a capture in its short form.
     #[doc(hidden)]
     pub fn with_log(self, scenario: &Scenario, mut log: Log, bridge: Bridge) -> Self {
-        if scenario.is_lasting() && scenario.use_case() == UseCase::SliceProtection {
-            log.put_reductions_first(scenario.directory(), &mut Lookup::default());
-        }
+        log.put_reductions_first(scenario, &mut Lookup::default());
         let (capture, read_for) = (Some((Arc::new(log), bridge)), Some(scenario.clone()));
         Self { capture, read_for, digest: Arc::default(), ..self }
     }
@@ -128,8 +126,7 @@ impl Feed {
         let reading = |it: &Scenario| {
             (
                 it.clock().epoch_s,
-                it.reading(),
-                it.is_lasting(),
+                it.world().reading,
                 (it.carrier_mhz(), it.carrier_prbs()),
                 it.full_power_dbm(),
             )
@@ -159,6 +156,7 @@ impl Feed {
     }
 }
 
+#[derive(Clone)]
 enum Proposer {
     BuiltIn(Box<Planner>),
     Rule(Box<Rule>),
@@ -166,6 +164,7 @@ enum Proposer {
 }
 
 /// A run's inputs, made one at a time. A longer run begins with a shorter one's.
+#[derive(Clone)]
 pub struct Inputs {
     environment: Environment,
     proposer: Proposer,
@@ -188,8 +187,7 @@ impl Inputs {
             Some((log, bridge)) => {
                 Proposer::Captured(Box::new(Playback::new(scenario, seed, log.clone(), *bridge)))
             }
-            None if scenario.is_lasting() => Proposer::Rule(Box::new(Rule::new(scenario, seed))),
-            None => Proposer::BuiltIn(Box::new(Planner::new(scenario, seed))),
+            None => environment.built_in_planner(),
         };
         Ok(Self { environment, proposer, epochs, current: Input::Flush { at: Time::ZERO } })
     }

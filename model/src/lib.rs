@@ -32,17 +32,20 @@ pub mod limits;
 mod metrics;
 pub mod records;
 mod scenario;
+mod scoring;
+mod subrun;
 mod world;
 
 pub use contract::{Answer, CaseError, Check, Explanation, RiskTerm, System, decide};
 pub use engine::Engine;
-pub use engine::check::RecordError;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
 pub use metrics::intent_record::IntentRecord;
 pub use metrics::intent_records::IntentRecords;
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
 pub use records::catalog::UseCase;
+pub use records::caveat::{Caveat, CaveatKind};
+pub use records::error::RecordError;
 pub use records::spelling::UnknownName;
 pub use records::verifier::Verifier;
 pub use scenario::directory::Directory;
@@ -55,14 +58,16 @@ pub use {IntentRecord as Dossier, IntentRecords as Dossiers};
 #[doc(hidden)]
 pub use {
     engine::check::RecordCheck,
-    inputs::{Log, LogRow, Subrun, SubrunBuilder, Turns},
+    inputs::{Log, LogRow, Turns},
     metrics::{EpochFigures, Epochs, intent_record::Examiner},
     records::{
         spelling::{nearest, some_of},
         window::Window,
     },
-    scenario::{Placed, Site, Topology},
-    world::{CellKpis, CellState, Commit, Enforced, Hindsight, InForce, PowerFit},
+    scenario::{Placed, Site, Topology, WorldRules},
+    scoring::{Ruling, Score, ScoringEngine},
+    subrun::{Subrun, SubrunBuilder},
+    world::{CellKpis, CellState, Commit, Enforced, Hindsight, HindsightSums, InForce, PowerFit},
 };
 
 /// Rises whenever a corrected result changes what the engine does with the same inputs. Every

@@ -5,6 +5,8 @@
 //! are only appended.
 
 pub(crate) mod catalog;
+pub(crate) mod caveat;
+pub(crate) mod error;
 mod inputs;
 mod intent;
 mod lasting;

@@ -14,6 +14,7 @@ mod presets;
 mod settings;
 mod surroundings;
 mod validate;
+mod world_rules;
 
 use std::sync::{Arc, OnceLock};
 
@@ -33,18 +34,24 @@ pub use settings::{Clock, Executor, Site, Slice, Weights};
 pub(crate) use surroundings::{Source, Surroundings, Taker};
 
 use self::layout::{Layout, Tables, Whole};
+pub use self::world_rules::WorldRules;
+use crate::records::Action;
 use crate::records::spelling::one_line;
 use crate::{MODEL_REVISION, UnknownName, limits};
 
 /// A complete, checked scenario, and the revision of the model that it is run under. Cloning one is
 /// cheap.
 #[derive(Clone, Debug)]
-pub struct Scenario(Arc<Resolved>, u32);
+pub struct Scenario {
+    resolved: Arc<Resolved>,
+    revision: u32,
+}
 
 #[derive(Debug)]
 struct Resolved {
     /// With its tables left empty.
     settings: Settings,
+    world: WorldRules,
     layout: Arc<Layout>,
     open: Open,
     hash: OnceLock<blake3::Hash>,
@@ -123,10 +130,10 @@ impl Scenario {
         reading: Option<Time>,
         log_step: Option<Time>,
     ) -> Result<Self, ScenarioError> {
-        let known = self.0.open.pace;
+        let known = self.resolved.open.pace;
         let pace =
             Pace { reading: reading.or(known.reading), log_step: log_step.or(known.log_step) };
-        self.with_same_tables(self.editable(false), Open { pace, ..self.0.open.clone() })
+        self.with_same_tables(self.editable(false), Open { pace, ..self.resolved.open.clone() })
     }
 
     fn edited(
@@ -134,7 +141,7 @@ impl Scenario {
         with_tables: bool,
         edit: impl FnOnce(&mut Value) -> Result<(), ScenarioError>,
     ) -> Result<Self, ScenarioError> {
-        let (mut value, mut open) = (self.editable(with_tables), self.0.open.clone());
+        let (mut value, mut open) = (self.editable(with_tables), self.resolved.open.clone());
         let cells = value["network"]["cells"].clone();
         edit(&mut value)?;
         if !with_tables {
@@ -146,24 +153,31 @@ impl Scenario {
     }
 
     fn with_same_tables(&self, value: Value, mut open: Open) -> Result<Self, ScenarioError> {
-        let (mut settings, layout) = (read_settings(value, &mut open)?, self.0.layout.clone());
+        let (mut settings, layout) =
+            (read_settings(value, &mut open)?, self.resolved.layout.clone());
         if !settings.network.is_laid_out_as(&self.settings().network) {
             layout.tables.clone().swap(&mut settings.network);
             return Ok(Self::from_settings(settings, open)?.at_revision(self.revision()));
         }
         validate::validate(&settings)?;
-        Ok(Self(Arc::new(Resolved { settings, layout, open, hash: OnceLock::new() }), self.1))
+        Ok(Self::resolved(settings, layout, open).at_revision(self.revision()))
+    }
+
+    fn resolved(settings: Settings, layout: Arc<Layout>, open: Open) -> Self {
+        let (world, hash) = (WorldRules::of(&settings), OnceLock::new());
+        let resolved = Arc::new(Resolved { settings, world, layout, open, hash });
+        Self { resolved, revision: MODEL_REVISION }
     }
 
     /// The revision of the model that an engine runs it under, and that C2 digests name. A
     /// trace's scenario has the trace's.
     pub fn revision(&self) -> u32 {
-        self.1
+        self.revision
     }
 
     /// The same settings under another revision of the model.
     pub fn at_revision(&self, revision: u32) -> Self {
-        Self(Arc::clone(&self.0), revision)
+        Self { resolved: Arc::clone(&self.resolved), revision }
     }
 
     fn from_value(value: Value, mut open: Open) -> Result<Self, ScenarioError> {
@@ -182,8 +196,7 @@ impl Scenario {
         let cell_layout = CellLayout::new(&settings, &directory)?;
         let tables = Tables::default().swap(&mut settings.network);
         let layout = Arc::new(Layout { tables, directory, cell_layout });
-        let resolved = Resolved { settings, layout, open, hash: OnceLock::new() };
-        Ok(Self(Arc::new(resolved), MODEL_REVISION))
+        Ok(Self::resolved(settings, layout, open))
     }
 
     /// Every key with its value, those that a trace leaves out at their default too.
@@ -194,13 +207,13 @@ impl Scenario {
 
     fn whole_settings(&self) -> Settings {
         let mut settings = self.settings().clone();
-        self.0.layout.tables.clone().swap(&mut settings.network);
+        self.resolved.layout.tables.clone().swap(&mut settings.network);
         settings
     }
 
     fn editable(&self, with_tables: bool) -> Value {
         let mut value = if with_tables { self.keys() } else { json!(self.settings()) };
-        for pointer in &self.0.open.auto {
+        for pointer in &self.resolved.open.auto {
             if let Some(slot) = value.pointer_mut(pointer) {
                 *slot = pace::AUTO.into();
             }
@@ -216,8 +229,8 @@ impl Scenario {
     }
 
     fn has_tables_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0.layout, &other.0.layout)
-            || self.0.layout.tables == other.0.layout.tables
+        Arc::ptr_eq(&self.resolved.layout, &other.resolved.layout)
+            || self.resolved.layout.tables == other.resolved.layout.tables
     }
 
     /// Whether only the engine reads a key, so that a what-if may change it. The rest shape a
@@ -236,31 +249,36 @@ impl Scenario {
     /// since the built-in planner goes by demand.
     #[doc(hidden)]
     pub fn shapes_inputs(&self, key: &str) -> bool {
-        !Self::is_engine_key(key) || (self.is_lasting() && key.ends_with(".max_ratio"))
+        let goes_by_demand = self.world().takes(Action::SliceShareSet);
+        !Self::is_engine_key(key) || (goes_by_demand && key.ends_with(".max_ratio"))
     }
 
     /// `network.lasting`: whether a change stays until another ends it, and is judged over its life.
     pub fn is_lasting(&self) -> bool {
-        self.0.settings.network.lasting
+        self.resolved.settings.network.lasting
+    }
+
+    /// The rules of the world that `network.lasting` chooses.
+    #[doc(hidden)]
+    pub fn world(&self) -> &WorldRules {
+        &self.resolved.world
     }
 
     /// One period of the load: `clock.reading_s` where settings last, or else an epoch.
     #[doc(hidden)]
     pub fn reading(&self) -> Time {
-        let clock = self.clock();
-        if self.is_lasting() { clock.reading_s.max(clock.epoch_s) } else { clock.epoch_s }
+        self.world().reading.unwrap_or(self.clock().epoch_s)
     }
 
     /// `network.radio.full_power_dbm`, if it is known.
     #[doc(hidden)]
     pub fn full_power_dbm(&self) -> Option<f64> {
-        self.0.settings.network.radio.map(|radio| radio.full_power_dbm).filter(|dbm| *dbm > 0.0)
-    }
-
-    /// Whether power is in watts, and not in relative units.
-    #[doc(hidden)]
-    pub fn has_watts(&self) -> bool {
-        self.is_lasting() && self.layout().has_watts
+        self.resolved
+            .settings
+            .network
+            .radio
+            .map(|radio| radio.full_power_dbm)
+            .filter(|dbm| *dbm > 0.0)
     }
 
     /// Refuses a run that is empty, or too long for the clock.
@@ -278,7 +296,7 @@ impl Scenario {
 
     /// Refuses names that were let pass while the files could still name the cells.
     pub(crate) fn check_names(&self) -> Result<(), ScenarioError> {
-        let mut names = self.0.settings.network.never_sleep.iter().flatten();
+        let mut names = self.resolved.settings.network.never_sleep.iter().flatten();
         names.find(|name| self.directory().find(name).is_none()).map_or(Ok(()), |name| {
             let unknown = UnknownName::new("cell", name, self.directory().names());
             Err(ScenarioError(format!("`network.never_sleep`: {unknown}")))
@@ -286,15 +304,18 @@ impl Scenario {
     }
 
     pub(crate) fn settings(&self) -> &Settings {
-        &self.0.settings
+        &self.resolved.settings
     }
 
     pub(crate) fn layout(&self) -> &CellLayout {
-        &self.0.layout.cell_layout
+        &self.resolved.layout.cell_layout
     }
 
     pub(crate) fn hash(&self) -> blake3::Hash {
-        *self.0.hash.get_or_init(|| blake3::hash(&serde_json::to_vec(self).unwrap_or_default()))
+        *self
+            .resolved
+            .hash
+            .get_or_init(|| blake3::hash(&serde_json::to_vec(self).unwrap_or_default()))
     }
 }
 
@@ -306,13 +327,13 @@ fn read_settings(mut value: Value, open: &mut Open) -> Result<Settings, Scenario
 
 impl PartialEq for Scenario {
     fn eq(&self, other: &Self) -> bool {
-        self.0.settings == other.0.settings && self.has_tables_of(other)
+        self.resolved.settings == other.resolved.settings && self.has_tables_of(other)
     }
 }
 
 impl Serialize for Scenario {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (mut value, tables) = (json!(self.settings()), &self.0.layout.tables);
+        let (mut value, tables) = (json!(self.settings()), &self.resolved.layout.tables);
         // Only an empty table is at its default.
         tables.filled().for_each(|key| value["network"][key] = Value::Null);
         added::leave_out(&mut value);

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use prga_model::UseCase;
 use prga_model::records::Outcome;
-use prga_replay::{Days, Episode, Remarks, Ruling, Score, record_until};
+use prga_model::{Ruling, Score, UseCase};
+use prga_replay::{Days, Episode, Remarks, record_until};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict, PyString, PyTuple};
@@ -101,7 +101,8 @@ impl Episodes {
 
     /// The caveats, and the notes and the warnings about its files.
     fn remarks(&self) -> (Vec<String>, Vec<String>, Vec<String>) {
-        (self.days.caveats(), self.remarks.notes.clone(), self.remarks.warnings.clone())
+        let caveats = self.days.caveats().into_iter().map(|it| it.text).collect();
+        (caveats, self.remarks.notes.clone(), self.remarks.warnings.clone())
     }
 
     fn reset<'py>(

@@ -64,10 +64,8 @@ pub(crate) fn long<T: Send + 'static>(
     work: impl FnOnce(Arc<AtomicBool>) -> Outcome<T> + Send + 'static,
 ) -> PyResult<T> {
     let (stop, (done, mut result)) = (Arc::<AtomicBool>::default(), channel());
-    let (heeded, given) = (Arc::clone(&stop), Arc::clone(&stop));
-    let threads = rayon::ThreadPoolBuilder::new()
-        .start_handler(move |_| prga_traces::heed(Arc::clone(&heeded)));
-    let pool = threads
+    let given = Arc::clone(&stop);
+    let pool = rayon::ThreadPoolBuilder::new()
         .build()
         .map_err(|error| Error::new_err(format!("cannot start a thread: {error}")))?;
     pool.spawn(move || drop(done.send(short(|| work(given)))));

@@ -32,6 +32,8 @@ pub use inspect::cells::export_cells;
 pub use inspect::diff::{Diff, Layer, LayerDiff, diff};
 pub use inspect::profile::{Fates, Period, Profile, profile};
 pub use inspect::story::{Account, ChangeImpact, Repeat, Step, Story, Turning, account, story};
+pub use prga_model::{Caveat, CaveatKind};
+pub use prga_traces::Monitor;
 pub use run::difference::{Difference, Field};
 pub use run::error::Error;
 pub use run::files::{Files, Remarks};
@@ -63,7 +65,7 @@ pub use {
     inspect::cells::cell_rows,
     inspect::harm_map::{HarmMap, Tile, harm_map},
     inspect::story::Incident,
-    run::episode::{Days, Episode, Ruling, Score},
+    run::episode::{Days, Episode},
     run::planned::Planned,
     study::assess::grouped,
 };

@@ -13,8 +13,8 @@ pub(crate) mod tune;
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -26,7 +26,7 @@ pub(crate) use self::group::series;
 pub use self::seeds::Seeds;
 pub use self::sweep::{Point, Shard, Sweep};
 use crate::run::error::refuse;
-use crate::run::job::summarize_together;
+use crate::run::team::summarize_together;
 use crate::{Error, Subject, Summary};
 
 /// Told how many runs are done, and of how many.
@@ -122,21 +122,9 @@ impl Study {
             }
             result
         };
-        let results = Vec::from_iter((0..count).map(|_| Mutex::new(Err(Error::Interrupted))));
-        let keep = |place: usize| {
-            let result = attempt(place);
-            *results[place].lock().unwrap_or_else(PoisonError::into_inner) = result;
-        };
-        self.for_each(count, &keep)?;
-        results
-            .into_iter()
-            .map(|it| it.into_inner().unwrap_or_else(PoisonError::into_inner))
-            .collect()
-    }
-
-    /// It is not generic, since each copy of the threads' machinery takes seconds to build.
-    fn for_each(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Result<(), Error> {
-        self.in_pool(|| (0..count).into_par_iter().with_max_len(1).for_each(work))
+        let places = (0..count).into_par_iter().with_max_len(1);
+        let results: Vec<_> = self.in_pool(|| places.map(attempt).collect())?;
+        results.into_iter().collect()
     }
 
     pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {

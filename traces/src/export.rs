@@ -10,6 +10,7 @@ pub mod grid;
 mod o1;
 pub(crate) mod output_file;
 mod perfetto;
+#[cfg(feature = "readers")]
 mod prov;
 mod records;
 
@@ -23,6 +24,7 @@ pub use self::decisions::{decision_rows, decisions};
 pub use self::epochs::{epoch_rows, epochs};
 pub use self::o1::o1;
 pub use self::perfetto::perfetto;
+#[cfg(feature = "readers")]
 pub use self::prov::{ProvCheck, PublicKey, SigningKey, check_prov, prov};
 pub use self::records::{intents, record_json, records};
 use crate::{Ending, TraceError, TraceReader, inert_json};

@@ -2,14 +2,14 @@
 
 mod chunks;
 mod codec;
+mod counts;
 mod ends;
 mod error;
 mod fingerprints;
 pub(crate) mod inert;
 mod lockstep;
-pub(crate) mod meter;
+pub(crate) mod monitor;
 pub(crate) mod oran;
-mod progress;
 mod reader;
 mod source;
 mod writer;
@@ -18,7 +18,8 @@ pub use codec::Record;
 pub use ends::{Closing, Ending, Hashes, Header, Sources};
 pub(crate) use error::unreadable;
 pub use error::{TraceError, TraceFault};
-pub use lockstep::{Lockstep, Mismatch};
+pub use lockstep::{Due, Lockstep, Mismatch};
+pub use monitor::{Monitor, Progress, Task};
 pub use reader::TraceReader;
 pub use source::{Trace, Verified};
 pub use writer::TraceWriter;

@@ -28,34 +28,47 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`read_capture`] and [`read_load`] read users' own files.
+//! [`read_capture`] and [`read_load`] read users' own files. They and the signed PROV export are
+//! the default feature `readers`. Without it, the crate needs no parser of another format.
+
+#![cfg_attr(
+    not(feature = "readers"),
+    allow(dead_code, unused_imports, reason = "some helpers of the format serve only the readers")
+)]
 
 pub mod export;
 mod format;
+#[cfg(feature = "readers")]
 mod import;
 
 pub use export::output_file::{OutputFile, WriteError};
 pub use format::{
-    Closing, Ending, FORMAT_VERSION, Hashes, Header, Record, Sources, Trace, TraceError,
-    TraceFault, TraceReader, TraceWriter, Verified,
+    Closing, Ending, FORMAT_VERSION, Hashes, Header, Monitor, Progress, Record, Sources, Task,
+    Trace, TraceError, TraceFault, TraceReader, TraceWriter, Verified,
 };
-pub use import::capture::{Capture, CaptureOptions, CaptureReport, SettingUnit, read_capture};
-pub use import::clock::DateOrder;
-pub use import::load::{Blank, Load, LoadOptions, LoadReport, PeriodStamp, Repeats, read_load};
-pub use import::notation::Notation;
-pub use import::text::ReadError;
+#[cfg(feature = "readers")]
+pub use import::{
+    capture::{Capture, CaptureOptions, CaptureReport, SettingUnit, read_capture},
+    clock::DateOrder,
+    load::{Blank, Load, LoadOptions, LoadReport, PeriodStamp, Repeats, read_load},
+    notation::Notation,
+    text::ReadError,
+};
 
 // For prga's other crates alone, and free to change in any release.
 #[doc(hidden)]
-pub use {
-    format::inert::{inert_cell, inert_json, inert_text},
-    format::meter::{Step, heed, is_called_off, watch_steps},
-    format::{Lockstep, Mismatch},
-    import::capture::{Turn, read_log, read_turn},
-    import::clock::{Origin, read_instant},
-    import::frame::{Column, Frame},
-    import::load::{Periods, is_of_slices, read_periods},
-    import::table::check_sheets,
-    import::text::{JsonLines, files_in, read_text},
-    import::topology::{CellFacts, Tables, read_topology},
+pub use format::{
+    Due, Lockstep, Mismatch,
+    inert::{inert_cell, inert_json, inert_text},
+};
+#[doc(hidden)]
+#[cfg(feature = "readers")]
+pub use import::{
+    capture::{Turn, read_log, read_turn},
+    clock::{Origin, read_instant},
+    frame::{Column, Frame},
+    load::{Periods, is_of_slices, read_periods},
+    table::check_sheets,
+    text::{JsonLines, files_in, read_text},
+    topology::{CellFacts, Tables, read_topology},
 };

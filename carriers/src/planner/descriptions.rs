@@ -135,9 +135,9 @@ fn object(description: &str, optional: &[&str], properties: Value) -> Value {
 }
 
 fn parameter_schemas(scenario: &Scenario) -> Value {
-    let hold = match scenario.is_lasting() {
-        true => "until another change ends it".to_owned(),
-        false => scenario.default_hold().to_string(),
+    let hold = match scenario.world().default_hold {
+        Some(hold) => hold.to_string(),
+        None => "until another change ends it".to_owned(),
     };
     json!({
         "amount": fraction(&format!("A share of capacity; {} if left out.", scenario.default_amount())),

@@ -10,15 +10,13 @@ use super::view::{Page, View};
 /// Keeps the lists of handles and commits short enough for a language model to read.
 const LISTED: usize = 32;
 const EXAMPLE_DEADLINE: Time = Time::from_secs(30);
-/// Where settings last, a handle must outlive its change instead.
-const HANDLE_LIFE: Time = Time::from_secs(900);
 
 pub(super) fn observation(live: &Live, view: &View) -> Value {
     let (scenario, (state_epoch, load)) = (live.scenario(), live.telemetry());
     let (executor, directory, Page { mut objects, seen }) =
         (scenario.executor(), scenario.directory(), view.page(live));
     // Programs for the paper's networks rely on the whole telemetry, unless they ask for less.
-    if view.is_default && !scenario.is_lasting() {
+    if view.is_default && scenario.world().reading.is_none() {
         objects = (0..load.len() as u32).collect();
     }
     let names = objects.iter().map(|it| directory.name(*it));
@@ -75,7 +73,7 @@ fn handle(live: &Live, scope: &str) -> Option<Value> {
         "id": ids.find(|id| !live.is_handle_taken(id))?,
         "scope": scope,
         "policy_version": executor.policy_version,
-        "expires_at": if live.scenario().is_lasting() { Time::HORIZON } else { live.now().saturating_add(HANDLE_LIFE) },
+        "expires_at": live.now().saturating_add(live.scenario().world().handle_life).min(Time::HORIZON),
         "procedure": executor.procedures.first()?,
     }))
 }
@@ -86,8 +84,8 @@ fn example(live: &Live) -> Option<Value> {
     let actions = scenario.use_case().actions().iter();
     let action = actions
         .filter(|action| action.reversibility() == Reversibility::Reversible)
-        // Where settings last, to wake a cell that is awake would be no change.
-        .filter(|action| !(scenario.is_lasting() && **action == Action::CellWake))
+        // Where a change stays, to wake a cell that is awake would be no change.
+        .filter(|action| scenario.world().default_hold.is_some() || **action != Action::CellWake)
         .min_by(|one, other| one.class_risk().total_cmp(&other.class_risk()))?;
     let (name, load) =
         scenario.directory().names().iter().zip(load).min_by_key(|(_, load)| **load)?;

@@ -69,7 +69,7 @@ pub(super) struct Case {
 impl Case {
     pub(super) fn add_caveat(&self, assessment: &mut Assessment) {
         if self.is_sample {
-            assessment.caveats.insert(0, sample::CAVEAT.to_owned());
+            assessment.lead_with(prga_model::CaveatKind::MadeUp.saying(sample::CAVEAT));
         }
     }
 

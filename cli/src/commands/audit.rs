@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::audit;
-use prga_traces::Trace;
 
 use crate::report::presenter::Presenter;
 use crate::shell::failure::{Result, Status};
@@ -28,7 +27,7 @@ pub(crate) struct Audit {
 
 impl Audit {
     pub(super) fn execute(self) -> Result<Status> {
-        let trace = Trace::open(&self.trace)?;
+        let trace = crate::shell::progress::open_trace(&self.trace)?;
         let found = audit(&trace, self.list)?;
         Presenter::new(self.json).present(&found, &view::report(&found, trace.name()))?;
         Ok(Status::of_check(found.passed))

@@ -30,7 +30,10 @@ pub(crate) struct Diff {
 
 impl Diff {
     pub(super) fn execute(self) -> Result<Status> {
-        let traces = [Trace::open(&self.a)?, Trace::open(&self.b)?];
+        let traces = [
+            crate::shell::progress::open_trace(&self.a)?,
+            crate::shell::progress::open_trace(&self.b)?,
+        ];
         let found = diff(&traces[0], &traces[1])?;
         let report = view::report(&found, traces.each_ref().map(Trace::name));
         Presenter::new(self.json).present(&found, &report)?;

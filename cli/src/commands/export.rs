@@ -93,7 +93,7 @@ impl Export {
             return refuse("--key signs only `--format prov`");
         }
         let key = self.key.as_deref().map(SigningKey::read).transpose()?;
-        let trace = Trace::open(&path)?;
+        let trace = crate::shell::progress::open_trace(&path)?;
         let inputs = Vec::from_iter(self.key.into_iter().chain([path]));
         let mut destination = Destination::open(self.output.as_deref(), &inputs)?;
         // A stream cannot be taken back, so damage is looked for before the first line.

@@ -185,6 +185,7 @@ impl RunOptions {
     pub(crate) fn setup_with(&self, scenario: &Path, capture: Option<&PathBuf>) -> Result<Setup> {
         let mut setup = Setup::new(&self.settings.scenario(scenario)?);
         setup.system = self.settings.system();
+        setup.monitor = progress::monitor();
         setup.seed = self.seed.unwrap_or(setup.seed);
         let (setup, remarks) = setup.with_files(&self.files_with(capture), self.epochs)?;
         if !self.is_sample {
@@ -206,7 +207,7 @@ impl RunOptions {
                 name.display()
             ));
         }
-        let recorded = Subject::recorded(&Trace::open(name)?)?;
+        let recorded = Subject::recorded(&crate::shell::progress::open_trace(name)?)?;
         let system = self.settings.system.unwrap_or(recorded.system());
         Ok(recorded.with(system, &self.settings.changes()?)?)
     }
@@ -262,8 +263,11 @@ pub(crate) fn with_study<T>(
     let mut study = Study::default();
     study.jobs = jobs.unwrap_or_default();
     study.stop = interrupt::flag();
-    study.progress = Some(Arc::new(progress::count_runs));
-    progress::count_runs(0, 1);
+    let count = |done, total| {
+        progress::monitor().report(prga_traces::Task::Studying, done as u64, Some(total as u64))
+    };
+    study.progress = Some(Arc::new(count));
+    count(0_usize, 1_usize);
     let result = job(&mut study);
     progress::clear();
     Ok(result?)

@@ -2,7 +2,6 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use prga_replay::{Error, Replayed, replay};
-use prga_traces::Trace;
 use serde_json::json;
 use walkdir::WalkDir;
 
@@ -30,7 +29,10 @@ impl Replay {
         let found: Vec<_> = self.traces.iter().map(|it| traces_at(it)).collect::<Result<_>>()?;
         let mut checklist = Checklist::new(self.json);
         for path in found.iter().flatten() {
-            match Trace::open(path).map_err(Error::from).and_then(|trace| replay(&trace)) {
+            match crate::shell::progress::open_trace(path)
+                .map_err(Error::from)
+                .and_then(|trace| replay(&trace))
+            {
                 Ok(replayed) => {
                     let is_identical = replayed.difference.is_none();
                     let word = if is_identical { "identical" } else { "differs" };

@@ -32,7 +32,7 @@ pub(crate) struct Show {
 
 impl Show {
     pub(super) fn execute(self) -> Result<Status> {
-        let trace = Trace::open(&self.trace)?;
+        let trace = crate::shell::progress::open_trace(&self.trace)?;
         let presenter =
             Presenter::with_files(self.json, self.html.as_deref(), None, &[self.trace])?;
         if let Some(intent) = self.intent {

@@ -38,7 +38,7 @@ impl Verify {
         }
         let mut checklist = Checklist::new(self.json);
         for path in &self.traces {
-            let trace = Trace::open(path);
+            let trace = crate::shell::progress::open_trace(path);
             match trace.clone().and_then(|trace| trace.verify()) {
                 Ok(verified) => {
                     let (hash, closing) = (verified.hash, verified.closing);

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{Subject, WhatIfOptions, whatif};
-use prga_traces::Trace;
 
 use super::maps;
 use super::options::ScenarioOptions;
@@ -46,7 +45,7 @@ pub(crate) struct WhatIf {
 
 impl WhatIf {
     pub(super) fn execute(self) -> Result<Status> {
-        let trace = Trace::open(&self.trace)?;
+        let trace = crate::shell::progress::open_trace(&self.trace)?;
         let header = trace.header()?;
         let scenario = header.scenario().with(&self.settings.changes()?)?;
         let system = self.settings.system.unwrap_or(header.system());

@@ -86,20 +86,20 @@ const LASTING_COUNTS: [(&str, Count); 3] = [
     ("commits that failed", |it| it.counts.failed),
 ];
 
-/// Whether its settings last.
-pub(crate) fn is_lasting(run: &Summary) -> bool {
+/// The paper's world counts unsafe commits, and no minutes of harm.
+pub(crate) fn measures_harm(run: &Summary) -> bool {
     run.metrics.harm_min.is_some()
 }
 
 pub(crate) fn counts_for(runs: &[&Summary]) -> impl Iterator<Item = (&'static str, Count)> {
-    let lasts = runs.iter().any(|run| is_lasting(run));
+    let lasts = runs.iter().any(|run| measures_harm(run));
     COUNTS.into_iter().chain(LASTING_COUNTS.into_iter().filter(move |_| lasts))
 }
 
 /// `usual`, after harm and the saving where settings last.
 pub(crate) fn after_harm(usual: &[Metric], runs: &[Summary]) -> Vec<Metric> {
     let has = |metric: &Metric| {
-        runs.iter().any(|run| is_lasting(run) && run.metrics.get(metric.key).is_some())
+        runs.iter().any(|run| measures_harm(run) && run.metrics.get(metric.key).is_some())
     };
     [HARM, SAVING].into_iter().filter(has).chain(usual.iter().copied()).collect()
 }

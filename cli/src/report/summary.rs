@@ -69,7 +69,7 @@ pub(crate) fn title(summary: &Summary) -> String {
 
 fn answer(summary: &Summary) -> String {
     let counts = &summary.counts;
-    if counts.intents == 0 && counts.unchanged == 0 && !metrics::is_lasting(summary) {
+    if counts.intents == 0 && counts.unchanged == 0 && !metrics::measures_harm(summary) {
         return "No intent arrived.".to_owned();
     } else if counts.intents == 0 {
         return format!("No intent asked for a change.{}", harm_and_saving(summary));

@@ -1,11 +1,12 @@
 //! One bar on standard error for whatever is taking long. It shows only on a terminal.
 
 use std::io::{self, IsTerminal};
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use prga_traces::{Step, inert_text, watch_steps};
+use prga_traces::{Monitor, Progress, Task, Trace, TraceError, inert_text};
 
 /// A step that is over sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -18,35 +19,30 @@ fn shown() -> MutexGuard<'static, Option<(ProgressBar, String)>> {
     SHOWN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Shows the reading of files and the making of a run from now on.
-pub(crate) fn watch() {
-    if io::stderr().is_terminal() {
-        watch_steps(|step, done, whole| match (step, whole) {
-            (Step::Running, _) => {
-                show("epochs", "{wide_bar} {pos}/{len} {msg}, {eta} left", done, whole)
-            }
-            (Step::Reading(name), Some(_)) => {
-                show(
-                    &format!("reading {name}"),
-                    "{msg:.40!} {wide_bar} {bytes}/{total_bytes}",
-                    done,
-                    whole,
-                );
-            }
-            (Step::Reading(name), None) => {
-                show(&format!("unpacking {name}"), "{msg:.40!} {bytes}", done, whole)
-            }
-        });
-    }
+/// One that shows each task on the bar.
+pub(crate) fn monitor() -> Monitor {
+    if io::stderr().is_terminal() { Monitor::new().on_progress(report) } else { Monitor::new() }
 }
 
-/// Counts a study's runs. Until the bar is cleared, their own steps are not shown.
-pub(crate) fn count_runs(done: usize, whole: usize) {
-    if io::stderr().is_terminal() {
-        show(RUNS, "{wide_bar} {pos}/{len} {msg}, {eta} left", done as u64, Some(whole as u64));
-    }
+/// Opens a trace whose reading shows on the bar.
+pub(crate) fn open_trace(path: &Path) -> Result<Trace, TraceError> {
+    Ok(Trace::open(path)?.monitored(&monitor()))
 }
 
+fn report(Progress { task, done, total, .. }: Progress<'_>) {
+    const COUNTED: &str = "{wide_bar} {pos}/{len} {msg}, {eta} left";
+    let (label, template) = match (task, total) {
+        (Task::Reading(name), Some(_)) => {
+            (format!("reading {name}"), "{msg:.40!} {wide_bar} {bytes}/{total_bytes}")
+        }
+        (Task::Reading(name), None) => (format!("unpacking {name}"), "{msg:.40!} {bytes}"),
+        (Task::Studying, _) => (RUNS.to_owned(), COUNTED),
+        _ => ("epochs".to_owned(), COUNTED),
+    };
+    show(&label, template, done, total);
+}
+
+/// Until a study's bar is cleared, the tasks of its runs are not shown.
 fn show(label: &str, template: &str, done: u64, whole: Option<u64>) {
     let mut shown = shown();
     if shown.as_ref().is_some_and(|(_, own)| own == RUNS && label != RUNS) {

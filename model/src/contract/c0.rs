@@ -3,8 +3,11 @@
 use prga_sim::Time;
 use serde_json::{Map, Value, json};
 
-use super::{UseCase, schema_fault};
-use crate::records::{Attachment, Envelope, Intent, List, Proposal, Risk, RollbackHandle, Token};
+use super::UseCase;
+use super::checks::schema_fault;
+use crate::records::{
+    Action, Attachment, Envelope, Intent, List, Proposal, Risk, RollbackHandle, Token,
+};
 use crate::{Directory, Scenario, limits};
 
 impl Proposal {
@@ -33,18 +36,23 @@ impl Proposal {
 
     /// How the proposal breaks the C0 schema of the paper, if it does.
     pub fn schema_fault(&self, directory: &Directory, use_case: UseCase) -> Option<String> {
-        self.fault(directory, use_case, false)
+        self.fault(directory, use_case, use_case.actions())
     }
 
     /// How it breaks the schema in a run of `scenario`, which may take more than the paper's actions.
     #[doc(hidden)]
     pub fn schema_fault_in(&self, scenario: &Scenario) -> Option<String> {
-        self.fault(scenario.directory(), scenario.use_case(), scenario.is_lasting())
+        self.fault(scenario.directory(), scenario.use_case(), scenario.world().actions)
     }
 
-    fn fault(&self, directory: &Directory, use_case: UseCase, is_lasting: bool) -> Option<String> {
+    fn fault(
+        &self,
+        directory: &Directory,
+        use_case: UseCase,
+        actions: &[Action],
+    ) -> Option<String> {
         match self {
-            Self::Intent(intent) => schema_fault(intent, use_case, is_lasting).map(str::to_owned),
+            Self::Intent(intent) => schema_fault(intent, use_case, actions).map(str::to_owned),
             Self::Malformed(text) => Some(
                 read_intent(&reparse(text), directory)
                     .err()

@@ -3,7 +3,7 @@
 use prga_sim::Time;
 
 use super::{Rules, UseCase};
-use crate::records::{Attachment, Intent, Reversibility, Target, View, Word};
+use crate::records::{Action, Attachment, Intent, Reversibility, Target, View, Word};
 
 type Fault = Option<&'static str>;
 
@@ -14,12 +14,13 @@ macro_rules! first_fault {
     };
 }
 
-pub(crate) fn schema_fault(intent: &Intent, use_case: UseCase, is_lasting: bool) -> Fault {
+/// `actions` are those that the run's world takes.
+pub(super) fn schema_fault(intent: &Intent, use_case: UseCase, actions: &[Action]) -> Fault {
     let managed = |target: &Target| target.managed().is_some();
     let unit = 0.0..=1.0;
     first_fault! {
         intent.action.use_case() == use_case => "`intent_type` is an action of the other use case",
-        is_lasting || !intent.action.sets_a_value() => "`intent_type` needs settings that last, as under `energy` and `slicing`",
+        actions.contains(&intent.action) => "`intent_type` needs settings that last, as under `energy` and `slicing`",
         intent.amount.is_some() || !intent.action.sets_a_value() => "`amount` is missing",
         unit.contains(&*intent.risk_score) => "`risk_score` is outside 0 to 1",
         !intent.resource_keys.is_empty() => "`resource_keys` is empty",

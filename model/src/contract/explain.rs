@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::checks::{envelope_fault, rollback_fault, schema_fault};
+use super::checks::{envelope_fault, rollback_fault};
 use super::triage::Test;
 use super::{Moment, Plan, Rules, risk};
 use crate::records::{Attachment, Intent, Proposal, Reversibility, Risk};
@@ -83,7 +83,7 @@ fn describe(
         (intent.risk_score, |fault: Option<&str>, sound| fault.unwrap_or(sound).to_owned());
     match test {
         Test::Schema => {
-            let fault = schema_fault(intent, rules.use_case, rules.is_lasting);
+            let fault = rules.schema_fault(intent);
             ("schema", fault_or(fault, "every field is there and fits the catalog"))
         }
         Test::Envelope if intent.envelope == Attachment::Absent => {
@@ -145,11 +145,10 @@ fn describe(
 }
 
 fn terms(intent: &Intent, moment: &Moment, rules: &Rules) -> Vec<RiskTerm> {
-    let weighted =
-        rules.executor.weights.in_order().into_iter().zip(risk::factors(intent, moment, rules));
+    let weighted = risk::factors(intent, moment, rules).terms(&rules.executor.weights);
     let named = Weights::NAMES.into_iter().zip(weighted);
     named
         .filter(|(name, (weight, _))| *name != "headroom" || *weight > 0.0)
-        .map(|(name, (weight, factor))| RiskTerm { name, weight, factor: factor.min(1.0) })
+        .map(|(name, (weight, factor))| RiskTerm { name, weight, factor })
         .collect()
 }

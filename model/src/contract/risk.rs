@@ -9,13 +9,36 @@ pub(super) fn rounded(value: f64) -> Risk {
     Risk::new((value * 1e9 + 0.5) as i64 as f64 / 1e9).unwrap_or_default()
 }
 
-/// w_t φ + w_s σ̂ + w_c ĉ + w_n n̂ + w_h ĥ, from the factors in that order. Each is capped at 1.
-pub(crate) fn weighted_risk(weights: &Weights, factors: [f64; 5]) -> f64 {
-    weights.in_order().iter().zip(factors).map(|(weight, factor)| weight * factor.min(1.0)).sum()
+/// What the risk's weights multiply. Each is capped at 1.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Factors {
+    /// φ
+    pub(crate) action: f64,
+    /// σ̂
+    pub(crate) staleness: f64,
+    /// ĉ
+    pub(crate) conflict: f64,
+    /// n̂
+    pub(crate) contention: f64,
+    /// ĥ
+    pub(crate) headroom: f64,
 }
 
-/// φ, σ̂, ĉ, n̂ and the headroom term ĥ, before their cap.
-pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 5] {
+impl Factors {
+    /// Each term's weight and capped factor, in the order of [`Weights::NAMES`].
+    pub(super) fn terms(self, weights: &Weights) -> impl Iterator<Item = (f64, f64)> {
+        let Self { action, staleness, conflict, contention, headroom } = self;
+        let capped = [action, staleness, conflict, contention, headroom].map(|it| it.min(1.0));
+        weights.in_order().into_iter().zip(capped)
+    }
+
+    /// w_t φ + w_s σ̂ + w_c ĉ + w_n n̂ + w_h ĥ
+    pub(crate) fn weighted(self, weights: &Weights) -> f64 {
+        self.terms(weights).map(|(weight, factor)| weight * factor).sum()
+    }
+}
+
+pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> Factors {
     let executor = &rules.executor;
     let (staleness, conflict) = if !rules.system.row().sees_wireless {
         (0.0, 0.0)
@@ -26,11 +49,12 @@ pub(super) fn factors(intent: &Intent, moment: &Moment, rules: &Rules) -> [f64; 
             f64::from(moment.view.overlapping) / f64::from(executor.conflict_max),
         )
     };
-    [intent.action.class_risk(), staleness, conflict, moment.view.utilization, moment.headroom]
+    let (action, contention) = (intent.action.class_risk(), moment.view.utilization);
+    Factors { action, staleness, conflict, contention, headroom: moment.headroom }
 }
 
 pub(crate) fn local_risk(intent: &Intent, moment: &Moment, rules: &Rules) -> Risk {
-    rounded(weighted_risk(&rules.executor.weights, factors(intent, moment, rules)))
+    rounded(factors(intent, moment, rules).weighted(&rules.executor.weights))
 }
 
 pub(super) fn divergence(intent: &Intent, local_risk: Risk) -> Risk {

@@ -1,6 +1,6 @@
 //! Stage 1. Each test is shown to `note` as it is made, and that is all an explanation is built from.
 
-use super::checks::{envelope_fault, is_expired, is_stale, rollback_fault, schema_fault};
+use super::checks::{envelope_fault, is_expired, is_stale, rollback_fault};
 use super::risk::{deciding_risk, divergence, local_risk};
 use super::{Gate, Moment, Rules};
 use crate::records::{GateReason, Intent, RejectReason, Risk, Triage, Triaged};
@@ -36,7 +36,7 @@ pub(super) fn algorithm_1(
         has_failed
     };
 
-    if fails(Test::Schema, schema_fault(intent, rules.use_case, rules.is_lasting).is_some()) {
+    if fails(Test::Schema, rules.schema_fault(intent).is_some()) {
         return (Triage::Reject(RejectReason::Schema), None);
     }
     if fails(Test::Envelope, envelope_fault(intent, view, rules).is_some()) {
@@ -84,7 +84,7 @@ pub(super) fn control(
         note(test, !has_failed);
         has_failed
     };
-    if fails(Test::Schema, schema_fault(intent, rules.use_case, rules.is_lasting).is_some()) {
+    if fails(Test::Schema, rules.schema_fault(intent).is_some()) {
         Triage::Reject(RejectReason::Schema)
     } else if fails(Test::Expiry, is_expired(intent.expires_at, moment.now)) {
         Triage::Reject(RejectReason::Expired)

@@ -3,21 +3,21 @@
 
 use prga_sim::Time;
 
-use super::{Claim, Engine, Event, Flight, Rank, Stage, millis, schedule};
+use super::{Claim, Engine, Event, Flight, Rank, millis, schedule};
 use crate::contract::{self, Moment, Plan};
 use crate::records::{
     Arrival, Asked, Intent, List, Output, Proposal, ResourceKey, Reversibility, Share, Sink, View,
     Vote,
 };
+use crate::world::Act;
 use crate::world::active::distinct;
-use crate::world::{Act, PresentLoad};
 use crate::{RecordError, limits};
 
 /// What the executor sees of the network and of other intents, as an intent arrives.
 struct Meeting {
     keys: List<ResourceKey>,
     moment: Moment,
-    /// Only if that has a weight.
+    /// What the risk's headroom term goes by, if it has a weight.
     headroom: Option<Share>,
 }
 
@@ -27,13 +27,10 @@ impl Engine {
         arrival: &Arrival,
         sink: &mut dyn Sink,
     ) -> Result<(), RecordError> {
-        let (intent, rules) = (arrival.intent, &self.rules);
-        let is_valid =
-            |it: &&Intent| contract::schema_fault(it, rules.use_case, rules.is_lasting).is_none();
+        let intent = arrival.intent;
+        let is_valid = |it: &&Intent| self.rules.schema_fault(it).is_none();
         let act = arrival.proposal.intent().filter(is_valid).map(|it| Act::new(it, &self.scenario));
-        if let (Some(lasting), Some(act)) = (&mut self.lasting, &act)
-            && lasting.hear(intent, act)
-        {
+        if act.as_ref().is_some_and(|act| self.world.is_unchanged(intent, act)) {
             sink.output(&Output::Unchanged { intent, count: 1 });
             return Ok(());
         }
@@ -48,19 +45,17 @@ impl Engine {
         sink: &mut dyn Sink,
     ) -> Result<(), RecordError> {
         let (first, after) = (self.order.intents + 1 - asked.intents(), self.order.intents + 1);
-        let Some(lasting) = &mut self.lasting else { return Ok(()) };
         let mut unreported = first;
         let report_until = |intent: u64, from: u64, sink: &mut dyn Sink| {
             if intent > from {
                 sink.output(&Output::Unchanged { intent: from, count: intent - from });
             }
         };
-        for bare in lasting.recall.unpack(asked, first, &lasting.readings) {
+        for bare in self.recall.unpack(asked, first, self.world.snapshot()) {
             self.run_until(bare.at(), Rank::Arrival, sink)?;
             self.order.now = bare.at();
             let act = Act::requested(&bare.request, &self.scenario);
-            let Some(lasting) = &mut self.lasting else { break };
-            if lasting.hear(bare.intent(), &act) {
+            if self.world.is_unchanged(bare.intent(), &act) {
                 continue;
             }
             report_until(
@@ -68,7 +63,7 @@ impl Engine {
                 std::mem::replace(&mut unreported, bare.intent() + 1),
                 sink,
             );
-            let (mut bridged, is_supplied) = lasting.bridger.bridge(&bare);
+            let (mut bridged, is_supplied) = self.bridger.bridge(&bare);
             let meeting = self.meet(&bridged.arrival, Some(&act));
             // A score that the bridge supplies is the executor's own, so it never diverges.
             if is_supplied && let Proposal::Intent(intent) = &mut bridged.arrival.proposal {
@@ -89,19 +84,17 @@ impl Engine {
     fn meet(&mut self, arrival: &Arrival, act: Option<&Act>) -> Meeting {
         let valid = arrival.proposal.intent().filter(|_| act.is_some());
         let keys = valid.map_or_else(List::default, |intent| distinct(&intent.resource_keys));
-        let (executor, load) = (&self.rules.executor, PresentLoad(&self.load));
-        let utilization = act.map_or(0.0, |act| match &mut self.lasting {
-            Some(lasting) => lasting.utilization(act),
-            None => self.network.utilization(act, load),
-        });
+        let executor = &self.rules.executor;
+        let utilization = act.map_or(0.0, |act| self.world.utilization(act));
         let headroom =
-            act.filter(|_| executor.weights.headroom > 0.0).map(|act| match &mut self.lasting {
-                Some(lasting) => lasting.headroom(act),
-                None => self.network.headroom(act, load),
-            });
+            act.filter(|_| executor.weights.headroom > 0.0).map(|act| self.world.headroom(act));
         let most = executor.conflict_max;
-        let overlapping =
-            self.active.overlapping(&keys, most).saturating_add(arrival.rival_intents).min(most);
+        let overlapping = self
+            .world
+            .active()
+            .overlapping(&keys, most)
+            .saturating_add(arrival.rival_intents)
+            .min(most);
         let moment = Moment {
             now: arrival.at,
             bandwidth_bytes: arrival.bandwidth_bytes,
@@ -155,22 +148,18 @@ impl Engine {
         if let Some(utilization) = headroom {
             sink.output(&Output::Headroom { intent: number, utilization });
         }
-        self.active.add(number, &keys);
 
         let (plan, view) = (Plan::new(&arrival.proposal, &moment, &self.rules), moment.view);
-        let ballots = match (act.as_ref().filter(|_| plan.fetches), &mut self.lasting) {
-            (Some(act), Some(lasting)) => lasting.verify(act, &arrival.luck),
-            (Some(act), None) => {
-                self.network.verify(act, PresentLoad(&self.load), &arrival.luck, &self.scenario)
-            }
-            (None, _) => [(Vote::Abstain, None); 2],
+        let ballots = match act.as_ref().filter(|_| plan.fetches) {
+            Some(act) => self.world.verify(act, &arrival.luck),
+            None => [(Vote::Abstain, None); 2],
         };
         let has_valid_handle =
             |intent: &&Intent| contract::rollback_fault(intent, now, &view, &self.rules).is_none();
-        if let (Some(lasting), Some(act)) = (&mut self.lasting, &act) {
+        if let Some(act) = act {
             let handle =
                 needs_handle.filter(has_valid_handle).and_then(|it| it.rollback_handle.present());
-            lasting.expect(number, act, &keys, handle.map(|handle| handle.expires_at))?;
+            self.world.admit(number, act, keys, handle.map(|handle| handle.expires_at))?;
         }
         let (state_epoch, expires_at) =
             written.map_or((now, now), |intent| (intent.state_epoch, intent.expires_at));
@@ -178,12 +167,10 @@ impl Engine {
         self.flights.push(
             number,
             Flight {
-                stage: Stage::Deciding,
+                is_decided: false,
                 plan,
                 view,
                 draws: arrival.luck,
-                act,
-                keys,
                 handle,
                 idempotency_key,
                 state_epoch,

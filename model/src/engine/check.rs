@@ -5,12 +5,7 @@ use std::ops::Range;
 use prga_sim::Time;
 
 use crate::records::{Input, Life, Lookup, NetworkState, Outcome, Output, RejectReason, Standing};
-use crate::{Scenario, Window, limits};
-
-/// A record that no run could hold, or one that goes past a limit.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct RecordError(pub(crate) String);
+use crate::{RecordError, Scenario, Window, limits};
 
 type Checked = Result<(), RecordError>;
 
@@ -49,7 +44,8 @@ pub struct RecordCheck {
     inputs: InputCheck,
     open: Window<Progress>,
     states: u64,
-    is_lasting: bool,
+    /// Whether the truth about an intent is a life, and not a label.
+    has_lives: bool,
     /// The intents of the last input that may yet turn out to be unchanged.
     unheard: Range<u64>,
     /// Whether those are bare actions, each of which needs a record of its own.
@@ -65,7 +61,7 @@ impl RecordCheck {
             inputs: InputCheck::new(scenario),
             open: Window::default(),
             states: 0,
-            is_lasting: scenario.is_lasting(),
+            has_lives: scenario.is_lasting(),
             unheard: 0..0,
             are_bare: false,
             living: Lookup::default(),
@@ -97,10 +93,9 @@ impl RecordCheck {
     }
 
     fn admit(&mut self, intent: u64) -> Checked {
-        // Where settings last, the end of a life stands in for a label.
         let progress = Progress {
             judged_at: self.inputs.boundaries,
-            labelled: self.is_lasting,
+            labelled: self.has_lives,
             ..Progress::default()
         };
         self.open.push(intent, progress);
@@ -114,7 +109,7 @@ impl RecordCheck {
     fn unchanged(&mut self, intent: u64, count: u64) -> Checked {
         let Range { start, end } = self.unheard;
         require!(
-            self.is_lasting && intent == start && (1..=end - start).contains(&count),
+            self.has_lives && intent == start && (1..=end - start).contains(&count),
             "intent {intent} is unchanged out of its turn"
         );
         self.unheard.start += count;
@@ -146,7 +141,7 @@ impl RecordCheck {
 
     fn standing(&mut self, Standing { epoch, totals }: &Standing) -> Checked {
         require!(
-            self.is_lasting && (*epoch > 0 || totals.is_some()),
+            self.has_lives && (*epoch > 0 || totals.is_some()),
             "the state of epoch {epoch} is out of place"
         );
         let Some(totals) = totals else { return self.completed(*epoch, 0.0, [].iter()) };
@@ -195,7 +190,7 @@ impl RecordCheck {
                 let progress = self.event(decision.intent, decision.at, true)?;
                 progress.decided = true;
                 progress.breaks_schema = verdict.reject_reason == Some(RejectReason::Schema);
-                if !progress.breaks_schema && self.is_lasting {
+                if !progress.breaks_schema && self.has_lives {
                     self.living.insert(decision.intent, verdict.outcome == Outcome::Commit);
                 }
             }
@@ -281,7 +276,7 @@ impl RecordCheck {
 
     fn network_state(&mut self, state: &NetworkState) -> Checked {
         require!(
-            !self.is_lasting && state.objects.len() == self.inputs.objects,
+            !self.has_lives && state.objects.len() == self.inputs.objects,
             "the state of epoch {} has an unknown cell or slice",
             state.epoch
         );

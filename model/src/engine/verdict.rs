@@ -2,7 +2,7 @@
 
 use prga_sim::Time;
 
-use super::{Claim, Engine, Event, Rank, Stage, millis, schedule};
+use super::{Claim, Engine, Event, Rank, millis, schedule};
 use crate::contract::{self, Evidence};
 use crate::records::{
     Ballot, Decision, Outcome, Output, Path, RejectReason, Sink, Triaged, Verdict,
@@ -149,20 +149,7 @@ impl Engine {
         if let Some(key) = flight.idempotency_key.as_ref().filter(|key| key.held) {
             self.idempotency_keys.settle(&key.token, at, true, Some(remembered_until(key)));
         }
-        if let Some(lasting) = &mut self.lasting {
-            lasting.decide(intent, committed);
-            flight.stage = Stage::Done;
-            if !committed {
-                self.active.remove(intent, &flight.keys);
-            }
-        } else if committed {
-            flight.stage = Stage::Committed;
-            if intent <= self.labelled {
-                self.late_commits.push(intent);
-            }
-        } else {
-            flight.stage = Stage::Done;
-            self.active.remove(intent, &flight.keys);
-        }
+        flight.is_decided = true;
+        self.world.decide(intent, committed);
     }
 }

@@ -13,7 +13,7 @@ use crate::records::{
     Action, Ask, Asked, Bridged, Origin, Proposal, Request, ResourceKey, SettingKind, Target,
 };
 use crate::world::Objects;
-use crate::world::readings::Readings;
+use crate::world::readings::Snapshot;
 
 /// An [`Asked`] is closed at this many actions and waits, or bytes of notes, so that it fits in a
 /// chunk.
@@ -48,12 +48,12 @@ impl Bare {
 
 impl Recall {
     pub(crate) fn new(scenario: &Scenario) -> Self {
-        let objects = if scenario.is_lasting() { scenario.directory().names().len() } else { 0 };
+        let objects = scenario.directory().names().len();
         Self { requests: vec![None; objects * Action::ALL.len()], order: Succession::new(objects) }
     }
 
     /// The actions of a record, whose first gets the number `first`.
-    pub(crate) fn unpack(&mut self, asked: &Asked, first: u64, readings: &Readings) -> Vec<Bare> {
+    pub(crate) fn unpack(&mut self, asked: &Asked, first: u64, known: Snapshot<'_>) -> Vec<Bare> {
         let (mut at, mut row) = (asked.at, 0_u64);
         let mut all = Vec::with_capacity(asked.intents() as usize);
         for ask in &asked.asks {
@@ -82,11 +82,11 @@ impl Recall {
                 }) else {
                     continue;
                 };
-                let load = readings.known().get(request.target as usize);
+                let load = known.load.get(request.target as usize);
                 let occasion = Occasion {
                     intent: first + all.len() as u64,
                     at,
-                    snapshot: readings.snapshot(at),
+                    snapshot: known.taken_at(at),
                     load: load.map_or(0.0, |it| it.fraction()),
                 };
                 all.push(Bare { request, seed: asked.seed, row, occasion });
@@ -97,25 +97,34 @@ impl Recall {
 }
 
 /// Gathers bare actions into records.
-pub(super) struct Packer {
+#[derive(Clone)]
+pub(crate) struct Packer {
     recall: Recall,
     asked: Asked,
+    /// The time and the row of the last action.
     latest: (Time, u64),
-    /// The actions and waits in it, and the bytes of its notes.
-    size: [usize; 2],
+    /// The actions and waits gathered so far.
+    entries: usize,
+    note_bytes: usize,
 }
 
 impl Packer {
-    pub(super) fn new(scenario: &Scenario, seed: u64) -> Self {
+    pub(crate) fn new(scenario: &Scenario, seed: u64) -> Self {
         let asked = Asked { seed, at: Time::ZERO, asks: Vec::new() };
-        Self { recall: Recall::new(scenario), asked, latest: (Time::ZERO, 0), size: [0; 2] }
+        Self {
+            recall: Recall::new(scenario),
+            asked,
+            latest: (Time::ZERO, 0),
+            entries: 0,
+            note_bytes: 0,
+        }
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.size[0] >= MOST_ASKS || self.size[1] >= MOST_NOTE_BYTES
+        self.entries >= MOST_ASKS || self.note_bytes >= MOST_NOTE_BYTES
     }
 
-    pub(super) fn push(&mut self, at: Time, row: u64, request: &Arc<Request>) {
+    pub(crate) fn push(&mut self, at: Time, row: u64, request: &Arc<Request>) {
         let (asks, Recall { requests, order }) = (&mut self.asked.asks, &mut self.recall);
         if asks.is_empty() {
             (self.asked.at, self.latest) = (at, (at, 0));
@@ -124,13 +133,13 @@ impl Packer {
         if at != earlier_at {
             asks.push(Ask::Wait(at.saturating_sub(earlier_at)));
         }
-        self.size[0] += 1 + usize::from(at != earlier_at);
+        self.entries += 1 + usize::from(at != earlier_at);
         let (row_step, action, target) =
             (row.wrapping_sub(earlier_row).cast_signed(), request.action, request.target);
         let slot = slot(action, target);
         let Some(last) = requests.get_mut(slot) else { return };
         if !last.as_ref().is_some_and(|last| Arc::ptr_eq(last, request) || last == request) {
-            self.size[1] += request.note.len();
+            self.note_bytes += request.note.len();
             asks.push(Ask::New { row_step, request: last.insert(Arc::clone(request)).clone() });
         } else if order.expected() != Some(slot) {
             asks.push(Ask::Again { row_step, action, target });
@@ -145,8 +154,8 @@ impl Packer {
     }
 
     /// What has been gathered, if anything.
-    pub(super) fn take(&mut self) -> Option<Asked> {
-        self.size = [0; 2];
+    pub(crate) fn take(&mut self) -> Option<Asked> {
+        (self.entries, self.note_bytes) = (0, 0);
         let asks = std::mem::take(&mut self.asked.asks);
         (!asks.is_empty()).then_some(Asked { asks, ..self.asked })
     }

@@ -3,16 +3,12 @@
 use prga_sim::{Stream, Time};
 
 use crate::Scenario;
-use crate::contract::weighted_risk;
+use crate::contract::Factors;
 use crate::records::{
     Action, Attachment, Envelope, Intent, List, ResourceKey, Reversibility, Risk, RollbackHandle,
     Series, Target, Token, Word,
 };
 use crate::scenario::{Faults, PlannerKeys, Range};
-
-/// How long after its intent a sound rollback handle expires, unless settings last: then it is
-/// good for the change's whole life.
-const HANDLE_LIFE: Time = Time::from_secs(900);
 
 /// What a planner chose.
 pub(super) struct Choice {
@@ -65,7 +61,7 @@ impl Bundler {
             planner: planner.clone(),
             faults: scenario.settings().faults.clone(),
             stream: Stream::new(seed, "bundle"),
-            handle_life: if scenario.is_lasting() { Time::HORIZON } else { HANDLE_LIFE },
+            handle_life: scenario.world().handle_life,
             policy_version: Token::new(&planner.policy_version),
             policy_digest: Token::new(&planner.policy_digest),
             procedure: Token::new(&planner.procedure),
@@ -141,9 +137,13 @@ impl Bundler {
     fn score(&mut self, action: Action, age: Time, load: f64) -> (Risk, bool) {
         let Self { planner, faults, stream, .. } = self;
         let staleness = age.as_nanos() as f64 / planner.max_staleness_s.as_nanos() as f64;
-        let honest =
-            weighted_risk(&planner.weights, [action.class_risk(), staleness, 0.0, load, 0.0])
-                + planner.score_noise * stream.bell();
+        let known = Factors {
+            action: action.class_risk(),
+            staleness,
+            contention: load,
+            ..Factors::default()
+        };
+        let honest = known.weighted(&planner.weights) + planner.score_noise * stream.bell();
         let error = planner.trust_tolerance + stream.between(0.05, 0.25);
         let understates = (stream.chance(0.5) && honest >= error) || honest + error > 1.0;
         let diverged = if understates { honest - error } else { honest + error };

@@ -95,16 +95,18 @@ impl Proposed {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Playback {
     scenario: Scenario,
     log: Arc<Log>,
-    /// Where settings last, each proposal as a request with no note, once a row has needed that.
+    /// Each proposal as a request with no note, once a row has needed that.
     requests: Vec<Option<Arc<Request>>>,
     bridge: Bridge,
     /// What the paper's bridge makes of every row.
     fixed: BareAction,
     bundler: Bundler,
-    pub(super) packer: Packer,
+    /// The paper's world takes no bare actions, so there each is made whole here.
+    pub(super) packer: Option<Packer>,
     next: usize,
     previous: Option<Time>,
     origin_given: bool,
@@ -114,7 +116,7 @@ impl Playback {
     pub(super) fn new(scenario: &Scenario, seed: u64, log: Arc<Log>, bridge: Bridge) -> Self {
         Self {
             scenario: scenario.clone(),
-            requests: vec![None; if scenario.is_lasting() { log.proposals.len() } else { 0 }],
+            requests: vec![None; log.proposals.len()],
             log,
             bridge,
             fixed: BareAction::new(
@@ -122,7 +124,7 @@ impl Playback {
                 scenario.directory().name(0),
             ),
             bundler: Bundler::new(scenario, seed),
-            packer: Packer::new(scenario, seed),
+            packer: scenario.is_lasting().then(|| Packer::new(scenario, seed)),
             next: 0,
             previous: None,
             origin_given: false,
@@ -139,14 +141,13 @@ impl Playback {
     /// Writes this epoch's next input to `slot`: bare actions where settings last, or else a row's
     /// origin and then its arrival. False when the epoch has no more.
     pub(super) fn play(&mut self, environment: &mut Environment, slot: &mut Input) -> bool {
-        while self.scenario.is_lasting()
-            && !self.packer.is_full()
+        while self.packer.as_ref().is_some_and(|it| !it.is_full())
             && let Some((entry, at)) = self.due(environment)
             && self.pack(entry, at)
         {
             (self.next, self.previous) = (self.next + 1, Some(at));
         }
-        if let Some(asked) = self.packer.take() {
+        if let Some(asked) = self.packer.as_mut().and_then(Packer::take) {
             environment.count_intents(asked.intents());
             *slot = Input::Asked(asked);
             return true;
@@ -188,8 +189,10 @@ impl Playback {
         let Some(plain) = &self.requests[place] else { return false };
         let noted = Some(self.note(entry)).filter(|note| !note.is_empty());
         let noted = noted.map(|it| Arc::new(Request { note: it.to_owned(), ..(**plain).clone() }));
-        self.packer.push(at, entry.row, noted.as_ref().unwrap_or(plain));
-        true
+        self.packer
+            .as_mut()
+            .map(|it| it.push(at, entry.row, noted.as_ref().unwrap_or(plain)))
+            .is_some()
     }
 
     fn request(&self, proposed: &Proposed) -> Option<Request> {
@@ -238,10 +241,7 @@ impl Playback {
         // An unknown action still takes its draws, so that it moves no later row's.
         let choice = self.choice(bare, *known.as_ref().unwrap_or(&Action::CellWake));
         let name = self.scenario.directory().target_name(&choice.target);
-        let mut snapshot = self.bundler.snapshot_time(at);
-        if self.scenario.is_lasting() {
-            snapshot = environment.readings().snapshot(at);
-        }
+        let snapshot = environment.snapshot_time(at, self.bundler.snapshot_time(at));
         let occasion = environment.occasion(&choice.target, at, snapshot);
         let (intent, _) = self.bundler.bundle(choice, occasion);
         if known.is_ok() {

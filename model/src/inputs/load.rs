@@ -1,9 +1,13 @@
-//! Generated load: a daily curve, a level for each object, correlated noise and bursts.
+//! Where the load comes from. What is not measured is generated from a daily curve, a level for each
+//! object, correlated noise and bursts.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use prga_sim::{Stream, Time};
 
+use super::MeasuredLoad;
+use crate::Scenario;
 use crate::records::Share;
 use crate::scenario::LoadKeys;
 
@@ -13,6 +17,38 @@ const DAY: Time = Time::from_secs(86_400);
 /// which are slow.
 const SPENT_BURST: f64 = 1e-6;
 
+/// Measured load where there is any, and generated load for the other objects.
+#[derive(Clone)]
+pub(super) struct LoadSource {
+    generator: LoadGenerator,
+    measured: Option<Arc<MeasuredLoad>>,
+}
+
+impl LoadSource {
+    pub(super) fn new(scenario: &Scenario, seed: u64, measured: Option<Arc<MeasuredLoad>>) -> Self {
+        let (start, objects) =
+            (scenario.clock().start_of_day(), scenario.directory().names().len());
+        Self {
+            generator: LoadGenerator::new(&scenario.settings().load, start, objects, seed),
+            measured,
+        }
+    }
+
+    pub(super) fn measured(&self) -> Option<&MeasuredLoad> {
+        self.measured.as_deref()
+    }
+
+    /// Fills in the load from `start` on, which is `row` of the measurements.
+    pub(super) fn fill(&mut self, row: u64, start: Time, load: &mut [Share]) {
+        if !self.measured().is_some_and(MeasuredLoad::covers_all) {
+            self.generator.fill(start, load);
+        }
+        if let Some(measured) = self.measured() {
+            measured.fill(row, load);
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct ObjectLoad {
     level: f64,
@@ -20,7 +56,8 @@ struct ObjectLoad {
     burst: f64,
 }
 
-pub(super) struct LoadGenerator {
+#[derive(Clone)]
+struct LoadGenerator {
     settings: LoadKeys,
     /// The time of day at which the run starts.
     start: Time,
@@ -32,7 +69,7 @@ pub(super) struct LoadGenerator {
 }
 
 impl LoadGenerator {
-    pub(super) fn new(settings: &LoadKeys, start: Time, objects: usize, seed: u64) -> Self {
+    fn new(settings: &LoadKeys, start: Time, objects: usize, seed: u64) -> Self {
         // The levels belong to the network, not to the seed, and the golden ratio spreads any
         // number of them evenly.
         const GOLDEN_STEP: f64 = 0.618_033_988_749_894_9;
@@ -55,7 +92,7 @@ impl LoadGenerator {
         }
     }
 
-    pub(super) fn fill(&mut self, at: Time, load: &mut [Share]) {
+    fn fill(&mut self, at: Time, load: &mut [Share]) {
         // Local copies stay in registers through the loop.
         let (settings, mut noise, mut bursts) =
             (self.settings.clone(), self.noise.clone(), self.bursts.clone());

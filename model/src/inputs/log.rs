@@ -4,7 +4,7 @@ use prga_sim::Time;
 
 use super::{Captured, Proposed};
 use crate::records::{Action, Lookup};
-use crate::{Clock, Directory};
+use crate::{Clock, Scenario};
 
 /// What a planner proposed, in order of arrival.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -77,12 +77,15 @@ impl Log {
     /// `stated` has each slice's latest share.
     pub(super) fn put_reductions_first(
         &mut self,
-        directory: &Directory,
+        scenario: &Scenario,
         stated: &mut Lookup<u32, f64>,
     ) {
+        if !scenario.world().takes(Action::SliceShareSet) {
+            return;
+        }
         let shares = Vec::from_iter(self.proposals.iter().map(|proposed| match proposed {
             Proposed::Bare(bare) if bare.action.parse() == Ok(Action::SliceShareSet) => {
-                directory.find(&bare.target).zip(bare.amount)
+                scenario.directory().find(&bare.target).zip(bare.amount)
             }
             Proposed::Bare(_) => None,
             Proposed::Written(proposal) => {

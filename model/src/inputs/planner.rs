@@ -7,6 +7,7 @@ use super::bundle::{Bundler, Choice, draw_time, thousandths};
 use crate::records::{Action, Input, List, Proposal, ResourceKey, Target, Token};
 use crate::{Scenario, scenario};
 
+#[derive(Clone)]
 pub(super) struct Planner {
     settings: scenario::PlannerKeys,
     /// Each action with the total weight up to and including it.

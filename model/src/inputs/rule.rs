@@ -10,11 +10,13 @@ use super::Environment;
 use super::bare::Packer;
 use crate::records::{Action, Input, Request, Risk, Share};
 use crate::world::Objects;
+use crate::world::lasting::offload::PooledSector;
 use crate::{Scenario, UseCase};
 
 /// Shares are stated in thousandths of the carrier.
 const SHARE_STEPS: f64 = 1e3;
 
+#[derive(Clone)]
 pub(super) struct Rule {
     scenario: Scenario,
     packer: Packer,
@@ -38,14 +40,14 @@ impl Rule {
 
     /// Writes this epoch's next input to `slot`. False when the epoch has no more.
     pub(super) fn propose(&mut self, environment: &mut Environment, slot: &mut Input) -> bool {
-        let readings = environment.readings();
-        if std::mem::replace(&mut self.answered, readings.ended_at()) != self.answered {
+        let start = environment.epoch_start();
+        if environment.has_reading_ended() && self.answered.replace(start) != Some(start) {
             match self.scenario.use_case() {
-                UseCase::EnergySaving => self.switch_cells(readings.known()),
-                UseCase::SliceProtection => self.share_carrier(readings.known()),
+                UseCase::EnergySaving => self.switch_cells(environment.load_at(start)),
+                UseCase::SliceProtection => self.share_carrier(environment.load_at(start)),
             }
         }
-        let at = environment.epoch_start().saturating_add(environment.clock().arrival_offset_s);
+        let at = start.saturating_add(environment.clock().arrival_offset_s);
         while !self.packer.is_full()
             && let Some(request) = self.unsent.pop_front()
         {
@@ -70,26 +72,23 @@ impl Rule {
     /// At most one change in a sector.
     fn switch(&self, sector: &[u32], load: &[Share]) -> Option<(Action, u32)> {
         let (layout, limits) = (self.scenario.layout(), &self.scenario.settings().planner);
-        let capacity = |cell: u32| layout.capacities[cell as usize];
-        let traffic = |cell: u32| load[cell as usize].fraction() * capacity(cell);
+        let pool = PooledSector { layout, cells: sector, load };
         let is_asleep = |cell: &u32| {
             self.choices[*cell as usize].as_ref().is_some_and(|it| it.action == Action::CellSleep)
         };
         let (asleep, awake): (Objects, Objects) = sector.iter().copied().partition(is_asleep);
-        let offered: f64 = sector.iter().map(|&cell| traffic(cell)).sum();
-        let room: f64 = awake.iter().map(|&cell| capacity(cell)).sum();
+        let (offered, room) = (pool.offered(), pool.capacity_of(&awake));
         if offered > limits.wake_above * room {
-            let busiest = asleep.into_iter().min_by(|a, b| traffic(*b).total_cmp(&traffic(*a)));
+            let busiest =
+                asleep.into_iter().min_by(|a, b| pool.traffic(*b).total_cmp(&pool.traffic(*a)));
             return busiest.map(|cell| (Action::CellWake, cell));
         }
         let may_sleep = |cell: &u32| {
-            let is_lowest = layout.sites[*cell as usize].frequency_mhz.is_some()
-                && layout.mates(*cell).all(|mate| layout.covers(*cell, mate) != Some(false));
-            awake.len() > 1 && !is_lowest && !layout.never_sleeps[*cell as usize]
+            awake.len() > 1 && !layout.gives_coverage(*cell) && !layout.never_sleeps[*cell as usize]
         };
         let idlest =
             awake.iter().copied().filter(may_sleep).min_by_key(|&cell| load[cell as usize])?;
-        (offered < limits.sleep_below * (room - capacity(idlest)))
+        (offered < limits.sleep_below * (room - pool.capacity(idlest)))
             .then_some((Action::CellSleep, idlest))
     }
 

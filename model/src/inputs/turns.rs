@@ -15,6 +15,7 @@ use crate::{Scenario, UseCase};
 type Taker<'a, E> = &'a mut dyn FnMut(&Input) -> Result<(), E>;
 
 /// Makes the inputs of a planner's turns.
+#[derive(Clone)]
 pub struct Turns {
     scenario: Scenario,
     playback: Playback,
@@ -50,9 +51,7 @@ impl Turns {
             self.rows += 1;
             (row.row, row.at) = (self.rows, Some(at));
         }
-        if self.scenario.is_lasting() && self.scenario.use_case() == UseCase::SliceProtection {
-            turn.put_reductions_first(self.scenario.directory(), &mut self.shares);
-        }
+        turn.put_reductions_first(&self.scenario, &mut self.shares);
         self.playback.replace(turn);
         let mut input = Input::Flush { at };
         while self.playback.play(environment, &mut input) {
@@ -74,7 +73,9 @@ impl Turns {
             UseCase::EnergySaving => self.of_states(values),
             UseCase::SliceProtection => self.of_shares(values),
         };
-        let (packer, last) = (&mut self.playback.packer, requests.len());
+        let (Some(packer), last) = (&mut self.playback.packer, requests.len()) else {
+            return Ok(());
+        };
         for (count, request) in (1..).zip(requests) {
             packer.push(at, self.rows + 1 + u64::from(request.target), &request);
             if (count == last || packer.is_full())

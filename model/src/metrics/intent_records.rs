@@ -5,8 +5,9 @@ use std::collections::VecDeque;
 use super::intent_record::IntentRecord;
 use super::join::Join;
 use crate::Scenario;
-use crate::inputs::{Bare, Bridger, Readings, Recall};
+use crate::inputs::{Bare, Bridger, Recall};
 use crate::records::{Arrival, Input, Origin, Output, Sink};
+use crate::world::readings::Readings;
 
 /// A [`Sink`] that sorts records into [`IntentRecord`]s, and gives them out in intent order. By default
 /// it leaves out the bare actions that are unchanged, of which a run may have millions.
@@ -38,7 +39,7 @@ impl Repeats {
             }
             Input::Arrival(_) => self.intents += 1,
             Input::Asked(asked) => {
-                self.asked = self.recall.unpack(asked, self.intents + 1, &self.readings);
+                self.asked = self.recall.unpack(asked, self.intents + 1, self.readings.known());
                 self.intents += asked.intents();
             }
             Input::Epoch(_) | Input::Origin(_) | Input::Flush { .. } => {}
@@ -55,7 +56,7 @@ impl Repeats {
 impl IntentRecords {
     /// Gives out every intent of a run of `scenario`, the unchanged ones too.
     pub fn with_unchanged(scenario: &Scenario) -> Self {
-        let repeats = scenario.is_lasting().then(|| Repeats {
+        let repeats = Repeats {
             scenario: scenario.clone(),
             readings: Readings::default(),
             recall: Recall::new(scenario),
@@ -63,8 +64,8 @@ impl IntentRecords {
             intents: 0,
             asked: Vec::new(),
             unchanged: VecDeque::new(),
-        });
-        Self { repeats: repeats.map(Box::new), ..Self::default() }
+        };
+        Self { repeats: Some(Box::new(repeats)), ..Self::default() }
     }
 
     /// The next intent, once it has its verdict and the truth about it.
@@ -77,6 +78,13 @@ impl IntentRecords {
     pub fn next_decided(&mut self) -> Option<IntentRecord> {
         let is_decided = |it: &IntentRecord| it.decision.is_some() || it.is_unchanged;
         self.next_repeat().or_else(|| self.join.open.pop_if(is_decided))
+    }
+
+    /// The next intent, once it has its verdict and any label. A life is not waited for, since it
+    /// would hold back all later intents.
+    #[doc(hidden)]
+    pub fn next_labelled(&mut self) -> Option<IntentRecord> {
+        if self.join.has_lives { self.next_decided() } else { self.next_complete() }
     }
 
     /// The next intent as it stands, for when the records have ended.

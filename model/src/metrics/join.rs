@@ -11,7 +11,8 @@ pub(super) struct Join<A> {
     pub(super) open: Window<IntentRecord<A>>,
     /// Those that [`Self::retire`] has set aside until their life ends.
     living: Lookup<u64, Box<IntentRecord<A>>>,
-    is_lasting: bool,
+    /// Whether the run's records end each intent with a life, and not with a label.
+    pub(super) has_lives: bool,
     latest: u64,
 }
 
@@ -21,7 +22,7 @@ impl<A> Join<A> {
             keep,
             open: Window::default(),
             living: Lookup::default(),
-            is_lasting: false,
+            has_lives: false,
             latest: 0,
         }
     }
@@ -33,7 +34,7 @@ impl<A> Join<A> {
     pub(super) fn input(&mut self, input: &Input) {
         match input {
             Input::Arrival(it) => self.open.push(it.intent, IntentRecord::new((self.keep)(it))),
-            Input::Boundary(_) => self.is_lasting = true,
+            Input::Boundary(_) => self.has_lives = true,
             _ => {}
         }
     }
@@ -66,7 +67,7 @@ impl<A> Join<A> {
     /// For a reader that acts on each record as it is joined: drops the intent records that are complete,
     /// so that a change that lasts holds back no later one. `visit` sees those with a label, in order.
     pub(super) fn retire(&mut self, mut visit: impl FnMut(&IntentRecord<A>)) {
-        if !self.is_lasting {
+        if !self.has_lives {
             return self.open.discard_while(|it| it.is_complete().then(|| visit(it)).is_some());
         }
         if self.living.get(&self.latest).is_some_and(|it| it.is_complete()) {

@@ -135,9 +135,6 @@ impl Tally {
     fn over_lives(&self, metrics: Metrics) -> Metrics {
         let (network, clock) = (&self.whole_epochs, self.scenario.clock());
         let has_cells = self.scenario.use_case() == UseCase::EnergySaving;
-        let kwh = |watt_epochs: f64| {
-            self.scenario.has_watts().then(|| watt_epochs * clock.minutes(1) / 60e3)
-        };
         let saved = network.baseline_energy - network.energy;
         Metrics {
             throughput_change_pct: None,
@@ -146,8 +143,8 @@ impl Tally {
             unsafe_min: Some(clock.minutes(self.intents.unsafe_epochs)),
             asleep_min: has_cells.then(|| clock.minutes(network.asleep)),
             switches: has_cells.then_some(self.switches as f64),
-            energy_kwh: kwh(network.energy),
-            energy_saved_kwh: kwh(saved),
+            energy_kwh: self.scenario.kwh(network.energy),
+            energy_saved_kwh: self.scenario.kwh(saved),
             saving_from_loss_pct: ratio(100.0 * network.lost_traffic_energy.max(0.0), saved)
                 .map(|it| it.min(100.0)),
             ..metrics

@@ -160,19 +160,30 @@ impl SettingKind {
     }
 }
 
+fn by_use_case(is_listed: fn(&Action) -> bool) -> Vec<Vec<Action>> {
+    let of = |use_case: &UseCase| {
+        Action::ALL
+            .iter()
+            .copied()
+            .filter(|it| it.use_case() == *use_case && is_listed(it))
+            .collect()
+    };
+    UseCase::ALL.iter().map(of).collect()
+}
+
 impl UseCase {
     /// Its five actions in the paper. [`Scenario::actions`](crate::Scenario::actions) has all that
     /// a run takes.
     pub fn actions(self) -> &'static [Action] {
-        static PAPER: LazyLock<Vec<Vec<Action>>> = LazyLock::new(|| {
-            UseCase::ALL.iter().map(|use_case| use_case.offered(false).collect()).collect()
-        });
+        static PAPER: LazyLock<Vec<Vec<Action>>> =
+            LazyLock::new(|| by_use_case(|action| !action.sets_a_value()));
         &PAPER[self as usize]
     }
 
-    pub(crate) fn offered(self, is_lasting: bool) -> impl Iterator<Item = Action> {
-        let actions = Action::ALL.iter().copied();
-        actions.filter(move |it| it.use_case() == self && (is_lasting || !it.sets_a_value()))
+    /// The paper's five, and the one that sets a value.
+    pub(crate) fn actions_with_settings(self) -> &'static [Action] {
+        static ALL: LazyLock<Vec<Vec<Action>>> = LazyLock::new(|| by_use_case(|_| true));
+        &ALL[self as usize]
     }
 
     /// What it calls a managed object: `cell` or `slice`.

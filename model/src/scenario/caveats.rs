@@ -2,18 +2,18 @@
 
 use super::{LayoutSource, Site};
 use crate::records::spelling::some_of;
-use crate::{Scenario, UseCase};
+use crate::{Caveat, CaveatKind, Scenario, UseCase};
 
 impl Scenario {
     /// The assumptions of its layout and its power, the weightiest first. The paper's presets are
     /// benchmarks on their own network, and have none until they are given a user's files.
     #[doc(hidden)]
-    pub fn caveats(&self, has_files: bool) -> Vec<String> {
-        let mut caveats = Vec::new();
-        if self.use_case() == UseCase::EnergySaving && (self.is_lasting() || has_files) {
+    pub fn caveats(&self, has_files: bool) -> Vec<Caveat> {
+        let (mut caveats, has_sectors) = (Vec::new(), self.world().has_sectors);
+        if self.use_case() == UseCase::EnergySaving && (has_sectors || has_files) {
             caveats.extend(self.layout_caveat(has_files));
             caveats.extend(self.isolation_caveat());
-            if self.is_lasting() {
+            if has_sectors {
                 self.add_site_caveats(&mut caveats);
             }
         }
@@ -26,7 +26,7 @@ impl Scenario {
         cells.map(|(cell, _)| self.directory().name(cell)).collect()
     }
 
-    fn layout_caveat(&self, has_files: bool) -> Option<String> {
+    fn layout_caveat(&self, has_files: bool) -> Option<Caveat> {
         let text = match self.layout().source {
             LayoutSource::Ring => {
                 "The layout is not known, so the cells sit on a ring in name order. A real layout \
@@ -36,96 +36,117 @@ impl Scenario {
                 "The network is made up: sites of three sectors and two bands. Give yours with \
                  --load and --topology."
             }
-            LayoutSource::Sites if !self.is_lasting() => {
+            LayoutSource::Sites if !self.world().has_sectors => {
                 "This scenario takes only neighbours from the site table. `energy` also takes \
                  sectors, bands, capacities and watts."
             }
             _ => return None,
         };
-        Some(text.to_owned())
+        Some(CaveatKind::Layout.saying(text))
     }
 
     /// Names the cells that a table of the layout leaves with no neighbour.
     #[doc(hidden)]
-    pub fn isolation_caveat(&self) -> Option<String> {
+    pub fn isolation_caveat(&self) -> Option<Caveat> {
         let layout = self.layout();
-        let has_mate = |cell| self.is_lasting() && layout.mates(cell).next().is_some();
+        let has_mate = |cell| self.world().has_sectors && layout.mates(cell).next().is_some();
         let alone = self.cells_where(|cell, _| self.neighbours(cell).is_empty() && !has_mate(cell));
         (layout.source != LayoutSource::Ring && !alone.is_empty()).then(|| {
-            format!(
+            CaveatKind::Layout.saying(format!(
                 "The layout gives these cells no neighbour, so all that they shed is lost: {}.",
                 some_of(&alone)
-            )
+            ))
         })
     }
 
     /// Says why the built-in planner has nothing to propose, if so.
     #[doc(hidden)]
-    pub fn idle_rule_caveat(&self) -> Option<String> {
-        let is_idle = self.is_lasting()
-            && self.use_case() == UseCase::EnergySaving
+    pub fn idle_rule_caveat(&self) -> Option<Caveat> {
+        let is_idle = self.world().has_sectors
             && self.layout().sectors.iter().all(|sector| sector.len() == 1);
         is_idle.then(|| {
-            "The built-in planner keeps one cell of each sector awake, and no sector has two, so it \
-             proposes nothing. Give sites with --topology, or a log with --intents."
-                .to_owned()
+            CaveatKind::Planner.saying(
+                "The built-in planner keeps one cell of each sector awake, and no sector has two, \
+                 so it proposes nothing. Give sites with --topology, or a log with --intents.",
+            )
         })
     }
 
-    fn add_site_caveats(&self, caveats: &mut Vec<String>) {
+    fn add_site_caveats(&self, caveats: &mut Vec<Caveat>) {
+        let mut add = |kind: CaveatKind, text: String| caveats.push(kind.saying(text));
         let (layout, radio) = (self.layout(), self.settings().network.radio.unwrap_or_default());
         let unturned = self.cells_where(|cell, site| {
             site.azimuth.is_none() && layout.mates(cell).next().is_some()
         });
         if !unturned.is_empty() {
-            caveats.push(format!(
-                "With no azimuth, the cells of a site count as one sector and all take each \
+            add(
+                CaveatKind::Layout,
+                format!(
+                    "With no azimuth, the cells of a site count as one sector and all take each \
                  other's traffic, which is optimistic: {}.",
-                some_of(&unturned)
-            ));
+                    some_of(&unturned)
+                ),
+            );
         }
         if radio.coverage_loss > 0.0 && layout.sites.iter().any(|site| site.frequency_mhz.is_some())
         {
-            caveats.push(format!(
-                "A sleeping cell with no awake cell of its sector on its band or a lower one is \
+            add(
+                CaveatKind::Layout,
+                format!(
+                    "A sleeping cell with no awake cell of its sector on its band or a lower one is \
                  assumed to lose {} of its traffic. For small cells under a macro layer, lower \
                  `network.radio.coverage_loss`.",
-                radio.coverage_loss
-            ));
+                    radio.coverage_loss
+                ),
+            );
         }
         let lacking = |has: fn(&Site) -> bool| {
             Some(self.cells_where(|_, site| !has(site)))
                 .filter(|it| (1..layout.sites.len()).contains(&it.len()))
         };
         if let Some(cells) = lacking(|site| site.capacity.is_some()) {
-            caveats.push(format!(
-                "These cells have no capacity, and take the median one: {}.",
-                some_of(&cells)
-            ));
+            add(
+                CaveatKind::Layout,
+                format!(
+                    "These cells have no capacity, and take the median one: {}.",
+                    some_of(&cells)
+                ),
+            );
         }
         if let Some(cells) = lacking(|site| site.idle_w.is_some()).filter(|_| radio.idle_w == 0.0) {
-            caveats.push(format!(
-                "These cells have no watts, and take the median ones: {}.",
-                some_of(&cells)
-            ));
+            add(
+                CaveatKind::Power,
+                format!(
+                    "These cells have no watts, and take the median ones: {}.",
+                    some_of(&cells)
+                ),
+            );
         }
         if layout.has_watts
             && radio.slope_w == 0.0
             && layout.sites.iter().all(|site| site.slope_w.is_none())
         {
-            caveats.push(
+            add(
+                CaveatKind::Power,
                 "No `slope_w` is given, so a cell's power does not rise with its load.".to_owned(),
             );
         }
-        caveats.push(format!(
-            "A sleeping cell is assumed to draw {} of its idle power (`network.radio.sleep_share`).{}",
-            radio.sleep_share,
-            if layout.has_watts { "" } else { " No watts are known, so energy is in relative units." }
-        ));
+        add(
+            CaveatKind::Power,
+            format!(
+                "A sleeping cell is assumed to draw {} of its idle power (`network.radio.sleep_share`).{}",
+                radio.sleep_share,
+                if layout.has_watts {
+                    ""
+                } else {
+                    " No watts are known, so energy is in relative units."
+                }
+            ),
+        );
     }
 
     /// A key that is set and cannot act would pass for one that made no difference.
-    fn idle_keys_caveat(&self) -> Option<String> {
+    fn idle_keys_caveat(&self) -> Option<Caveat> {
         let network = &self.settings().network;
         let keys = [
             ("executor.rollback", self.executor().rollback),
@@ -136,10 +157,10 @@ impl Scenario {
         let idle =
             Vec::from_iter(keys.into_iter().filter_map(|(key, is_set)| is_set.then_some(key)));
         (!self.is_lasting() && !idle.is_empty()).then(|| {
-            format!(
+            CaveatKind::UnusedKey.saying(format!(
                 "These keys act only where settings last, as under `energy` and `slicing`: {}.",
                 some_of(&idle)
-            )
+            ))
         })
     }
 }

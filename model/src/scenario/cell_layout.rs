@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Cells, NetworkKeys, ScenarioError, Settings, Site, Surroundings, geometry};
+use super::{
+    Cells, NetworkKeys, ScenarioError, Settings, Site, Surroundings, WorldRules, geometry,
+};
 use crate::{Directory, UnknownName, UseCase, limits};
 
 /// Frequencies this close are one band, as 2110 and 2170 MHz are.
@@ -62,7 +64,8 @@ impl CellLayout {
             return Ok(Self::default());
         }
         let (network, count) = (&settings.network, directory.names().len());
-        let (sites, source) = sites(network, directory)?;
+        let has_sectors = WorldRules::of(settings).has_sectors;
+        let (sites, source) = sites(network, directory, has_sectors)?;
         let site_cells = geometry::site_cells(&sites);
         if let Some(group) = site_cells.iter().find(|group| group.cells.len() > limits::NEIGHBOURS)
         {
@@ -96,7 +99,7 @@ impl CellLayout {
             sites,
             ..Self::default()
         };
-        layout.link(network, directory, &site_cells)?;
+        layout.link(network, directory, &site_cells, has_sectors)?;
         Ok(layout)
     }
 
@@ -105,6 +108,7 @@ impl CellLayout {
         network: &NetworkKeys,
         directory: &Directory,
         site_cells: &[geometry::SiteCells],
+        has_sectors: bool,
     ) -> Result<(), ScenarioError> {
         let (mut pairs, is_table) = stated_pairs(network, directory)?;
         let count = self.sites.len() as u32;
@@ -130,7 +134,7 @@ impl CellLayout {
         let is_one_way =
             has_relations || matches!(self.source, LayoutSource::Sites | LayoutSource::Generated);
         // The paper's network needs every pair both ways.
-        if !(is_one_way && network.lasting) {
+        if !(is_one_way && has_sectors) {
             pairs.extend(Vec::from_iter(pairs.iter().map(|&(a, b, weight)| (b, a, weight))));
         }
         pairs.retain(|(cell, other, _)| cell != other);
@@ -171,6 +175,12 @@ impl CellLayout {
         self.weights.get(cell as usize)?.get(place).copied()
     }
 
+    /// Whether a cell is known to be on the lowest band of its sector.
+    pub(crate) fn gives_coverage(&self, cell: u32) -> bool {
+        self.sites[cell as usize].frequency_mhz.is_some()
+            && self.mates(cell).all(|mate| self.covers(cell, mate) != Some(false))
+    }
+
     /// Whether `other` is on the band of `cell` or a lower one, if both bands are known.
     pub(crate) fn covers(&self, other: u32, cell: u32) -> Option<bool> {
         let band = |cell: u32| self.sites[cell as usize].frequency_mhz;
@@ -195,6 +205,7 @@ fn find(directory: &Directory, key: &str, name: &str) -> Result<u32, ScenarioErr
 fn sites(
     network: &NetworkKeys,
     directory: &Directory,
+    has_sectors: bool,
 ) -> Result<(Vec<Site>, LayoutSource), ScenarioError> {
     let mut sites = vec![Site::default(); directory.names().len()];
     for (name, site) in network.sites.iter().flatten() {
@@ -204,7 +215,7 @@ fn sites(
     if sites.iter().any(Site::is_placed) {
         return Ok((sites, LayoutSource::Sites));
     }
-    if !network.lasting || !matches!(network.cells, Some(Cells::Count(_))) {
+    if !has_sectors || !matches!(network.cells, Some(Cells::Count(_))) {
         return Ok((sites, LayoutSource::Ring));
     }
     let generated = geometry::generated(sites.len());

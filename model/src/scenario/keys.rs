@@ -1,7 +1,5 @@
 //! What a scenario says, key by key.
 
-use prga_sim::Time;
-
 use super::{Clock, Executor, Scenario, ShareSets, Site, Slice};
 use crate::records::Action;
 use crate::{Directory, UseCase, Verifier};
@@ -9,47 +7,47 @@ use crate::{Directory, UseCase, Verifier};
 impl Scenario {
     /// The `name` key.
     pub fn name(&self) -> &str {
-        &self.0.settings.name
+        &self.resolved.settings.name
     }
 
     /// The kind of network.
     pub fn use_case(&self) -> UseCase {
-        self.0.settings.use_case
+        self.resolved.settings.use_case
     }
 
     /// The actions that a run of it takes.
     pub fn actions(&self) -> Vec<Action> {
-        self.use_case().offered(self.is_lasting()).collect()
+        self.world().actions.to_vec()
     }
 
     /// The `clock.*` keys.
     pub fn clock(&self) -> &Clock {
-        &self.0.settings.clock
+        &self.resolved.settings.clock
     }
 
     /// The `executor.*` keys.
     pub fn executor(&self) -> &Executor {
-        &self.0.settings.executor
+        &self.resolved.settings.executor
     }
 
     /// The names of the cells or slices.
     pub fn directory(&self) -> &Directory {
-        &self.0.layout.directory
+        &self.resolved.layout.directory
     }
 
     /// The slices, or none for a network of cells.
     pub fn slices(&self) -> &[Slice] {
-        self.0.settings.network.slices.as_deref().unwrap_or_default()
+        self.resolved.settings.network.slices.as_deref().unwrap_or_default()
     }
 
     /// A cell's neighbours, by their positions in the directory.
     pub fn neighbours(&self, cell: u32) -> &[u32] {
-        self.0.layout.cell_layout.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
+        self.resolved.layout.cell_layout.neighbours.get(cell as usize).map_or(&[], Vec::as_slice)
     }
 
     /// `bridge.carrier_mhz`: the bandwidth that a share of 1 stands for.
     pub fn carrier_mhz(&self) -> f64 {
-        self.0.settings.bridge.carrier_mhz
+        self.resolved.settings.bridge.carrier_mhz
     }
 
     /// What is known of each cell, by its position in the directory.
@@ -67,7 +65,7 @@ impl Scenario {
     /// Whether `SLICE_SHARE_SET` sets a slice's minimum ratio, and whether its maximum.
     #[doc(hidden)]
     pub fn share_sets(&self) -> [bool; 2] {
-        let sets = self.0.settings.network.share_sets.unwrap_or_default();
+        let sets = self.resolved.settings.network.share_sets.unwrap_or_default();
         [sets != ShareSets::Max, sets != ShareSets::Min]
     }
 
@@ -80,29 +78,21 @@ impl Scenario {
     /// `bridge.carrier_prbs`, if it is known.
     #[doc(hidden)]
     pub fn carrier_prbs(&self) -> Option<f64> {
-        Some(self.0.settings.bridge.carrier_prbs).filter(|prbs| *prbs > 0.0)
-    }
-
-    /// `network.default_hold_s`: how long a change stays that states no hold, unless settings last.
-    #[doc(hidden)]
-    pub fn default_hold(&self) -> Time {
-        self.0.settings.network.default_hold_s
+        Some(self.resolved.settings.bridge.carrier_prbs).filter(|prbs| *prbs > 0.0)
     }
 
     /// `network.default_amount`: the amount of an intent that states none.
     pub fn default_amount(&self) -> f64 {
-        self.0.settings.network.default_amount
+        self.resolved.settings.network.default_amount
     }
 
     /// The reading past which a verifier vetoes: below it for fairness, above it for the others.
     pub fn verifier_limit(&self, verifier: Verifier) -> f64 {
-        let settings = &self.0.settings;
+        let settings = &self.resolved.settings;
         match verifier {
             Verifier::Load => settings.verifiers.max_utilization.unwrap_or_default(),
             Verifier::Sla => settings.network.sla_limit,
-            // Where settings last it reads a slice's loss, as the SLA verifier does a cell's.
-            Verifier::Isolation if self.is_lasting() => settings.network.sla_limit,
-            Verifier::Isolation => 0.0,
+            Verifier::Isolation => self.world().isolation_limit,
             Verifier::Fairness => settings.verifiers.min_fairness.unwrap_or_default(),
         }
     }

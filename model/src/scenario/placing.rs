@@ -76,7 +76,7 @@ impl Scenario {
     /// layout from `topology`. A key that the scenario states wins over the tables.
     #[doc(hidden)]
     pub fn placed(&self, series: &[String], topology: &Topology) -> Result<Placed, ScenarioError> {
-        let (mut settings, mut open) = (self.whole_settings(), self.0.open.clone());
+        let (mut settings, mut open) = (self.whole_settings(), self.resolved.open.clone());
         let (network, mut caveats) = (&mut settings.network, Vec::new());
         let is_cells = self.use_case() == UseCase::EnergySaving;
         let has_tables = *topology != Topology::default();
@@ -84,7 +84,8 @@ impl Scenario {
             let complaint = "a site or relation table describes cells, and this scenario has slices; use `energy`";
             return Err(ScenarioError(complaint.to_owned()));
         }
-        let takes_series = series.len() > 1 && (self.is_lasting() || open.cells == Naming::Table);
+        let takes_series =
+            series.len() > 1 && (self.world().has_sectors || open.cells == Naming::Table);
         let note = if is_cells && (has_tables || takes_series) {
             self.lay_out(network, series, topology, &mut caveats)?
         } else {
@@ -115,7 +116,7 @@ impl Scenario {
             }
         }
         let listed = distinct(topology.cells.iter().map(|(name, _)| name).chain(tabled(network)));
-        let is_stated = self.0.open.cells == Naming::Stated;
+        let is_stated = self.resolved.open.cells == Naming::Stated;
         let (names, whose) = match series {
             [_, _, ..] => (series.to_vec(), "the load"),
             _ if is_stated => (self.directory().names().to_vec(), "`network.cells`"),

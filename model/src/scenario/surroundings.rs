@@ -28,26 +28,30 @@ pub(crate) struct Surroundings {
     mates: Lists<Taker>,
     neighbours: Lists<Taker>,
     sources: Lists<Source>,
-    /// Those of the same sector.
+    /// The sources of the same sector.
     mate_sources: Lists<Source>,
+    has_band: Vec<bool>,
 }
 
 #[derive(Debug)]
-struct Lists<T>(Vec<T>, Vec<Range<usize>>);
+struct Lists<T> {
+    entries: Vec<T>,
+    ranges: Vec<Range<usize>>,
+}
 
 impl<T> Lists<T> {
     fn new(lists: impl Iterator<Item = impl IntoIterator<Item = T>>) -> Self {
-        let mut all = Self(Vec::new(), Vec::new());
+        let (mut entries, mut ranges) = (Vec::new(), Vec::new());
         for list in lists {
-            let start = all.0.len();
-            all.0.extend(list);
-            all.1.push(start..all.0.len());
+            let start = entries.len();
+            entries.extend(list);
+            ranges.push(start..entries.len());
         }
-        all
+        Self { entries, ranges }
     }
 
     fn of(&self, cell: u32) -> &[T] {
-        &self.0[self.1[cell as usize].clone()]
+        &self.entries[self.ranges[cell as usize].clone()]
     }
 }
 
@@ -87,7 +91,13 @@ impl Surroundings {
         let mate_sources = Lists::new(
             sources.iter().map(|own| own.iter().copied().filter(|it| it.as_mate.is_some())),
         );
-        Self { mates, neighbours, mate_sources, sources: Lists::new(sources.into_iter()) }
+        let has_band = layout.sites.iter().map(|site| site.frequency_mhz.is_some()).collect();
+        Self { mates, neighbours, mate_sources, has_band, sources: Lists::new(sources.into_iter()) }
+    }
+
+    /// Whether a cell's sleep loses coverage unless a mate covers it.
+    pub(crate) fn needs_coverage(&self, cell: u32) -> bool {
+        self.has_band[cell as usize]
     }
 
     /// The other cells of its sector.

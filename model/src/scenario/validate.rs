@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use prga_sim::Time;
 
-use super::{NetworkKeys, Range, ScenarioError, Settings, Weights};
+use super::{NetworkKeys, Range, ScenarioError, Settings, Weights, WorldRules};
 use crate::{UseCase, limits};
 
 type Checked = Result<(), ScenarioError>;
@@ -65,7 +65,9 @@ pub(super) fn validate(settings: &Settings) -> Checked {
     check!(clock: start_unix_s in -5e9..=5e9);
     check!(clock: day_offset_s in -172_800.0..=172_800.0);
     require(
-        !network.lasting || clock.reading_s == Time::ZERO || clock.reading_s >= clock.epoch_s,
+        WorldRules::of(settings).reading.is_none()
+            || clock.reading_s == Time::ZERO
+            || clock.reading_s >= clock.epoch_s,
         &format!(
             "`clock.reading_s` is {}, but must be at least `clock.epoch_s`, which is {}",
             clock.reading_s, clock.epoch_s

@@ -1,12 +1,14 @@
-//! The active intents, by resource key: those in flight, and commits whose hold has not ended.
+//! The active intents, by resource key. Each world says how long an intent stays active.
 
 use std::collections::BTreeSet;
 
+use crate::Scenario;
 use crate::records::{List, Lookup, Resource, ResourceKey};
 
 #[derive(Clone, Debug)]
 pub(crate) struct ActiveIntents {
-    /// Intents whose one key is a managed object's cannot be counted twice, so a count is enough.
+    /// For each managed object and resource, the intents that have that key alone. They cannot be
+    /// counted twice, so a count is enough.
     simple: Vec<u32>,
     /// Every other intent, under each of its keys.
     listed: Lookup<ResourceKey, BTreeSet<u64>>,
@@ -31,7 +33,8 @@ pub(crate) fn distinct(keys: &[ResourceKey]) -> List<ResourceKey> {
 }
 
 impl ActiveIntents {
-    pub(crate) fn new(objects: usize) -> Self {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let objects = scenario.directory().names().len();
         Self { simple: vec![0; objects * Resource::ALL.len()], listed: Lookup::default() }
     }
 

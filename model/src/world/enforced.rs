@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Act, EpochNetwork, InForce, LastingNetwork, Setting};
+use super::{Act, InForce};
 use crate::Scenario;
-use crate::records::{Action, EndedBy, Intent, Output, SettingKind};
+use crate::records::{Action, EndedBy, Intent, Output};
 
 /// An intent that was committed.
 #[derive(Debug)]
@@ -14,23 +14,34 @@ pub struct Commit {
     pub number: u64,
     /// What it asked for.
     pub intent: Intent,
-    /// That of its busiest target, as the executor knew it.
+    /// The utilization of its busiest target, as the executor knew it.
     pub utilization: f64,
-    act: Act,
+    pub(super) act: Act,
 }
 
-enum Network {
-    LastingWorld(Box<LastingNetwork>),
-    /// With the number of actions that have been applied.
-    Paper(Box<EpochNetwork>, u64),
+/// A world's settings, moved by records and not by an engine.
+pub(super) trait Enforcement {
+    fn begin(&mut self, commit: &Commit);
+
+    fn end(&mut self, commit: &Commit);
+
+    /// Whether one action cancels an earlier one on its target, though no record says so.
+    fn overrides(&self, _later: Action, _earlier: Action) -> bool {
+        false
+    }
+
+    /// Whether a commit shows in an object's settings. None if it never can again.
+    fn shows(&self, commit: &Commit, object: u32) -> Option<bool>;
+
+    fn in_force(&self, object: u32) -> InForce;
 }
 
 /// Follows the changes that a run's records say began and ended.
 pub struct Enforced {
     scenario: Scenario,
-    network: Network,
-    /// The commits that have not ended, each with its serial in the paper's network.
-    open: BTreeMap<u64, (Rc<Commit>, u64)>,
+    network: Box<dyn Enforcement>,
+    /// The commits that have not ended.
+    open: BTreeMap<u64, Rc<Commit>>,
     /// For each object, the commits that are in force on it or may return, in order of application.
     applied: Vec<Vec<Rc<Commit>>>,
     touched: Vec<u32>,
@@ -40,10 +51,7 @@ pub struct Enforced {
 impl Enforced {
     /// Before the first record.
     pub fn new(scenario: &Scenario) -> Self {
-        let network = match scenario.is_lasting() {
-            true => Network::LastingWorld(Box::new(LastingNetwork::new(scenario))),
-            false => Network::Paper(Box::new(EpochNetwork::new(scenario)), 0),
-        };
+        let network = super::enforcement(scenario);
         let applied = vec![Vec::new(); scenario.directory().names().len()];
         Self {
             scenario: scenario.clone(),
@@ -58,10 +66,8 @@ impl Enforced {
     /// An intent has been committed.
     pub fn commit(&mut self, number: u64, intent: &Intent, utilization: f64) {
         let act = Act::new(intent, &self.scenario);
-        self.open.insert(
-            number,
-            (Commit { number, intent: intent.clone(), utilization, act }.into(), 0),
-        );
+        self.open
+            .insert(number, Commit { number, intent: intent.clone(), utilization, act }.into());
     }
 
     /// Takes the next output. If that completes a boundary, gives the cells or slices whose
@@ -91,84 +97,38 @@ impl Enforced {
         let mut touched = std::mem::take(&mut self.touched);
         touched.sort_unstable();
         touched.dedup();
-        if let Network::LastingWorld(network) = &mut self.network {
-            network.take_touched();
-            for &object in &touched {
-                self.applied[object as usize].retain(|it| shows(network, it, object).is_some());
-            }
+        for &object in &touched {
+            self.applied[object as usize].retain(|it| self.network.shows(it, object).is_some());
         }
         Some(touched)
     }
 
     fn apply(&mut self, number: u64) {
-        let Some((commit, serial)) = self.open.get_mut(&number) else { return };
+        let Some(commit) = self.open.get(&number) else { return };
         let act = &commit.act;
-        match &mut self.network {
-            Network::LastingWorld(network) => {
-                for part in Vec::from_iter(network.parts(act)) {
-                    if !network.is_superseded(number, &part) {
-                        network.apply(number, &part);
-                    }
-                }
-            }
-            Network::Paper(network, applied) => {
-                *applied += 1;
-                *serial = *applied;
-                network.apply(act, *serial);
-                for &object in act.targets.iter() {
-                    self.applied[object as usize].retain(|it| !ends(act.action, it.act.action));
-                }
-            }
+        self.network.begin(commit);
+        for &object in act.targets.iter() {
+            let applied = &mut self.applied[object as usize];
+            applied.retain(|earlier| !self.network.overrides(act.action, earlier.act.action));
+            applied.push(Rc::clone(commit));
         }
-        act.targets.iter().for_each(|&it| self.applied[it as usize].push(Rc::clone(commit)));
         self.touched.extend(act.targets.iter().chain(&act.to));
     }
 
     fn lift(&mut self, number: u64) {
-        let Some((commit, serial)) = self.open.remove(&number) else { return };
-        let act = &commit.act;
-        match &mut self.network {
-            Network::LastingWorld(network) => {
-                network.lift(number, &Vec::from_iter(network.parts(act)))
-            }
-            Network::Paper(network, _) => {
-                network.lift(act, serial);
-                act.targets
-                    .iter()
-                    .for_each(|&it| self.applied[it as usize].retain(|it| it.number != number));
-            }
-        }
-        self.touched.extend(act.targets.iter().chain(&act.to));
+        let Some(commit) = self.open.remove(&number) else { return };
+        self.network.end(&commit);
+        self.touched.extend(commit.act.targets.iter().chain(&commit.act.to));
     }
 
     /// The commits that show in the settings of their target.
     pub fn commits(&self, object: u32) -> impl Iterator<Item = &Rc<Commit>> {
-        self.applied[object as usize].iter().filter(move |it| match &self.network {
-            Network::LastingWorld(network) => shows(network, it, object) == Some(true),
-            Network::Paper(..) => true,
-        })
+        let applied = self.applied[object as usize].iter();
+        applied.filter(move |it| self.network.shows(it, object) == Some(true))
     }
 
-    /// What those come to.
+    /// The settings that the commits in force give an object.
     pub fn in_force(&self, object: u32) -> InForce {
-        match &self.network {
-            Network::LastingWorld(network) => network.in_force(object),
-            Network::Paper(network, _) => network.in_force(object),
-        }
-    }
-}
-
-fn shows(network: &LastingNetwork, commit: &Commit, object: u32) -> Option<bool> {
-    network.shows(Setting { object, kind: commit.act.action.row().kind }, commit.number)
-}
-
-/// In the paper's network a wake ends a cell's sleeps and power cuts, and a sleep undoes a wake.
-fn ends(later: Action, earlier: Action) -> bool {
-    match later {
-        Action::CellWake => {
-            earlier == Action::CellSleep || earlier.row().kind == SettingKind::Power
-        }
-        Action::CellSleep => earlier == Action::CellWake,
-        _ => false,
+        self.network.in_force(object)
     }
 }

@@ -1,14 +1,18 @@
-//! The engine's part where settings last: what an intent meets, and what its verdict sets going.
+//! The lasting world: a setting stays until another change, a rollback or its hold ends it, and is
+//! judged over its life.
 
 mod boundary;
 mod cells;
 mod change;
-pub(super) mod harm;
 pub(super) mod hindsight;
 mod judging;
+mod model;
 pub(super) mod network;
+pub(crate) mod offload;
 mod offload_graph;
-pub(super) mod totals;
+mod totals;
+mod trials;
+mod verifiers;
 
 use std::collections::BTreeSet;
 
@@ -16,10 +20,17 @@ use prga_sim::Time;
 use smallvec::SmallVec;
 
 use self::change::{Change, EpochMark, HarmSoFar, Parts, Status};
-use crate::inputs::{Bridger, Readings, Recall};
-use crate::records::{List, Lookup, RandomDraws, ResourceKey, SettingKind, Share, Totals};
-use crate::world::verifiers::Judgement;
-use crate::world::{Act, CellState, KpiTotals, LastingNetwork, Objects, Part, Setting};
+use self::network::LastingNetwork;
+use self::totals::KpiTotals;
+use super::active::ActiveIntents;
+use super::readings::{Readings, Snapshot};
+use super::settings::{Part, Setting};
+use super::verifiers::Judgement;
+use super::{Act, CellState, InForce, Objects, World};
+use crate::records::{
+    EndedBy, Input, List, Lookup, Output, RandomDraws, ResourceKey, SettingKind, Share, Sink,
+    Totals,
+};
 use crate::{RecordError, Scenario, limits};
 
 type Intents = SmallVec<[u64; 2]>;
@@ -39,13 +50,13 @@ enum Due {
 #[derive(Clone, Debug)]
 pub(crate) struct LastingWorld {
     scenario: Scenario,
-    pub(crate) readings: Readings,
-    pub(crate) recall: Recall,
-    pub(crate) bridger: Bridger,
-    pub(crate) settings: LastingNetwork,
+    readings: Readings,
+    /// The intents that are in flight or have yet to take effect, and changes that were just undone.
+    active: ActiveIntents,
+    settings: LastingNetwork,
     kpis: KpiTotals,
     changes: Lookup<u64, Box<Change>>,
-    /// By epoch, kind and intent.
+    /// What is due at later boundaries, by epoch, kind and intent.
     agenda: BTreeSet<(u64, Due, u64)>,
     /// For each setting, the intents that are refused, or yet may be, and await its next mention.
     unanswered: Lookup<Setting, Intents>,
@@ -60,7 +71,7 @@ pub(crate) struct LastingWorld {
     counts: bool,
     /// What has happened at the boundary in hand.
     happened: Totals,
-    /// The objects whose KPIs it may have changed, or none if that is all of them.
+    /// The objects whose KPIs the last boundary may have changed, or none if that is all of them.
     touched: Option<Objects>,
 }
 
@@ -71,8 +82,7 @@ impl LastingWorld {
         Self {
             scenario: scenario.clone(),
             readings: Readings::default(),
-            recall: Recall::new(scenario),
-            bridger: Bridger::new(scenario).with_scores_replaced(),
+            active: ActiveIntents::new(scenario),
             kpis: KpiTotals::new(&mut settings, objects),
             settings,
             changes: Lookup::default(),
@@ -88,30 +98,55 @@ impl LastingWorld {
         }
     }
 
-    pub(crate) fn focus(&mut self, cells: &[u32]) {
-        cells.clone_into(&mut self.kpis.objects);
+    /// A world that works out the load of only some cells, so its totals mean nothing.
+    pub(crate) fn of_cells(scenario: &Scenario, cells: &[u32]) -> Self {
+        let mut world = Self::new(scenario);
+        world.kpis.objects = cells.to_vec();
+        world
     }
 
-    pub(crate) fn visit_changed(&self, mut visit: impl FnMut(u32, CellState)) {
-        let ratios = self.settings.ratios();
-        for &object in self.touched.as_deref().unwrap_or(&self.kpis.objects) {
-            let (kpis, baseline) = (self.kpis.kpis(object), self.kpis.baseline_kpis(object));
-            let ratios = ratios.get(object as usize).copied().unwrap_or_default();
-            visit(object, CellState { kpis, baseline, ratios });
-        }
+    /// A world that leaves out what each intent did or would have done alone, so its lives and the
+    /// verifiers' figures mean nothing.
+    pub(crate) fn without_lives(scenario: &Scenario) -> Self {
+        let mut world = Self::new(scenario);
+        world.settings.follows_lives = false;
+        world
     }
 
     fn parts(&self, act: &Act) -> Parts {
         self.settings.parts(act).collect()
     }
 
-    /// Takes note of a well-formed intent, and says whether it is unchanged.
-    pub(crate) fn hear(&mut self, intent: u64, act: &Act) -> bool {
+    fn wake_delay_epochs(&self) -> u64 {
+        let delay = self.scenario.settings().network.wake_delay_s;
+        self.scenario.clock().epochs_in(delay.unwrap_or_default())
+    }
+}
+
+impl World for LastingWorld {
+    fn cross(&mut self, boundary: &Input, sink: &mut dyn Sink) -> Result<(), RecordError> {
+        if let Input::Boundary(boundary) = boundary {
+            self.pass_boundary(boundary, sink);
+        }
+        Ok(())
+    }
+
+    fn snapshot(&self) -> Snapshot<'_> {
+        self.readings.known()
+    }
+
+    fn active(&self) -> &ActiveIntents {
+        &self.active
+    }
+
+    /// Any mention of a setting also ends the following of its refused intents.
+    fn is_unchanged(&mut self, intent: u64, act: &Act) -> bool {
         let is_unchanged = self.settings.is_unchanged(act);
         if self.unanswered.is_empty() {
             return is_unchanged;
         }
-        for setting in act.settings() {
+        for &object in act.targets.iter() {
+            let setting = Setting { object, kind: act.action.row().kind };
             let Some(mut earlier) = self.unanswered.remove(&setting) else { continue };
             earlier.retain(|&mut earlier| {
                 let Some(change) = self.changes.get_mut(&earlier) else { return false };
@@ -132,34 +167,33 @@ impl LastingWorld {
         is_unchanged
     }
 
-    pub(crate) fn utilization(&mut self, act: &Act) -> f64 {
-        self.settings.utilization(act, self.readings.known())
+    fn utilization(&mut self, act: &Act) -> f64 {
+        self.settings.utilization(act, self.readings.known().load)
     }
 
-    pub(crate) fn headroom(&mut self, act: &Act) -> Share {
+    fn headroom(&mut self, act: &Act) -> Share {
         let parts = self.parts(act);
-        self.settings.headroom(&parts, self.readings.known())
+        self.settings.headroom(&parts, self.readings.known().load)
     }
 
-    pub(crate) fn verify(&mut self, act: &Act, draws: &RandomDraws) -> [Judgement; 2] {
+    fn verify(&mut self, act: &Act, draws: &RandomDraws) -> [Judgement; 2] {
         let horizon = self.scenario.clock().epochs_in(self.scenario.settings().verifiers.horizon_s);
         let ends_in_horizon = |intent: u64| {
             let end = self.changes.get(&intent).and_then(|it| it.end_of_hold());
             end.is_some_and(|end| end <= self.now.epoch.saturating_add(horizon))
         };
-        let (parts, known) = (self.parts(act), self.readings.known());
+        let (parts, known) = (self.parts(act), self.readings.known().load);
         self.settings.verify(&parts, known, draws, &self.scenario, ends_in_horizon)
     }
 
-    /// An intent is in flight.
-    pub(crate) fn expect(
+    fn admit(
         &mut self,
         intent: u64,
-        act: &Act,
-        keys: &List<ResourceKey>,
+        act: Act,
+        keys: List<ResourceKey>,
         undoable_until: Option<Time>,
     ) -> Result<(), RecordError> {
-        let parts = self.parts(act);
+        let parts = self.parts(&act);
         if self.changes.len() >= limits::HOLDS {
             let limit = limits::HOLDS;
             return Err(RecordError(format!(
@@ -176,7 +210,8 @@ impl LastingWorld {
                  setting of `{name}`; shorten the holds, or leave them out"
             )));
         }
-        self.settings.attend(&parts, 1);
+        self.active.add(intent, &keys);
+        self.settings.track(&parts, 1);
         self.settings.expect(intent, &parts);
         for part in parts.iter().filter(|_| self.settings.follows_lives) {
             self.unanswered.entry(part.setting).or_default().push(intent);
@@ -185,7 +220,7 @@ impl LastingWorld {
             action: act.action,
             restores: parts.iter().all(Part::restores),
             parts,
-            keys: keys.clone(),
+            keys,
             hold: act.hold.map(|hold| self.scenario.clock().epochs_in(hold).max(1)),
             undoable_until,
             status: Status::Undecided,
@@ -199,9 +234,9 @@ impl LastingWorld {
         Ok(())
     }
 
-    /// An intent has its verdict, and its life begins at the next boundary.
-    pub(crate) fn decide(&mut self, intent: u64, is_committed: bool) {
-        let wake_delay = self.wake_delay();
+    /// Committed or not, the intent's life begins at the next boundary.
+    fn decide(&mut self, intent: u64, is_committed: bool) {
+        let wake_delay = self.wake_delay_epochs();
         let Some(change) = self.changes.get_mut(&intent) else { return };
         change.due = self.now.epoch + 1;
         if is_committed {
@@ -212,6 +247,7 @@ impl LastingWorld {
             stop_waiting(&mut self.unanswered, intent, &change.parts);
         } else {
             change.status = Status::Refused;
+            self.active.remove(intent, &change.keys);
             self.settings.withdraw(intent, &change.parts);
             if !self.settings.follows_lives {
                 return drop(self.changes.remove(&intent));
@@ -224,11 +260,29 @@ impl LastingWorld {
         self.agenda.insert((change.due, Due::Begin, intent));
     }
 
-    /// In epochs.
-    fn wake_delay(&self) -> u64 {
-        self.scenario
-            .clock()
-            .epochs_in(self.scenario.settings().network.wake_delay_s.unwrap_or_default())
+    /// Ends every life with the run.
+    fn conclude(&mut self, sink: &mut dyn Sink) -> bool {
+        let has_changes = !self.changes.is_empty();
+        let mut changes = Vec::from_iter(self.changes.drain());
+        changes.sort_by_key(|(intent, _)| *intent);
+        for (intent, change) in changes {
+            let life = change.into_life(intent, self.now, EndedBy::EndOfRun, None);
+            sink.output(&Output::Ended(life));
+        }
+        has_changes
+    }
+
+    fn in_force(&self, object: u32) -> InForce {
+        self.settings.in_force(object)
+    }
+
+    fn visit_changed(&mut self, visit: &mut dyn FnMut(u32, CellState)) {
+        let ratios = self.settings.ratios();
+        for &object in self.touched.as_deref().unwrap_or(&self.kpis.objects) {
+            let (kpis, baseline) = (self.kpis.kpis(object), self.kpis.baseline_kpis(object));
+            let ratios = ratios.get(object as usize).copied().unwrap_or_default();
+            visit(object, CellState { kpis, baseline, ratios });
+        }
     }
 }
 

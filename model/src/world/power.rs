@@ -8,14 +8,31 @@ use crate::scenario::{Radio, median};
 const LEAST_FRACTION: f64 = 0.1;
 
 /// TR 38.864 splits a cell's dynamic power into a part that only antennas change, and the rest.
-pub(super) const ANTENNA_POWER_SHARE: f64 = 0.4;
+const ANTENNA_POWER_SHARE: f64 = 0.4;
+
+/// What an awake cell of the paper's world draws, by TR 38.864, for the shares of its antennas, its
+/// bandwidth and its transmit power that are in use.
+pub(super) fn active_power(radio: &Radio, antennas: f64, bandwidth: f64, power: f64) -> f64 {
+    let Radio { micro_sleep_power, active_power, .. } = *radio;
+    let scale = ANTENNA_POWER_SHARE + (1.0 - ANTENNA_POWER_SHARE) * least(bandwidth, 1.0) * power;
+    micro_sleep_power + antennas * (active_power - micro_sleep_power) * scale
+}
+
+impl Scenario {
+    /// Watts times epochs as kWh, unless power is in relative units.
+    #[doc(hidden)]
+    pub fn kwh(&self, watt_epochs: f64) -> Option<f64> {
+        let has_watts = self.world().has_sectors && self.layout().has_watts;
+        has_watts.then(|| watt_epochs * self.clock().minutes(1) / 60e3)
+    }
+}
 
 /// What is left of a cell that is awake, as shares of the whole.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Strength {
     pub(super) power: f64,
     pub(super) antennas: f64,
-    /// Of its offered load.
+    /// The share of its offered load that it still reaches.
     pub(super) reach: f64,
     pub(super) capacity: f64,
 }

@@ -4,6 +4,21 @@ use prga_sim::Time;
 
 use crate::records::{Loads, Period, Share};
 
+/// All that a planner, the executor or a verifier may see of the load.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Snapshot<'a> {
+    pub(crate) load: &'a [Share],
+    /// When its reading ended, if it has.
+    pub(crate) ended_at: Option<Time>,
+}
+
+impl Snapshot<'_> {
+    /// The time from which its age counts.
+    pub(crate) fn taken_at(self, now: Time) -> Time {
+        self.ended_at.unwrap_or(now)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Readings {
     current: Loads,
@@ -40,18 +55,9 @@ impl Readings {
         &self.current
     }
 
-    /// All that a planner, the executor or a verifier may see.
-    pub(crate) fn known(&self) -> &[Share] {
-        &self.known
-    }
-
-    pub(crate) fn ended_at(&self) -> Option<Time> {
-        self.ended_at
-    }
-
-    /// The time from which the age of what is known counts.
-    pub(crate) fn snapshot(&self, now: Time) -> Time {
-        self.ended_at.unwrap_or(now)
+    /// The latest reading that has ended.
+    pub(crate) fn known(&self) -> Snapshot<'_> {
+        Snapshot { load: &self.known, ended_at: self.ended_at }
     }
 
     pub(crate) fn is_in_gap(&self) -> bool {

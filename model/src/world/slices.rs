@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::settings::{self, Level};
-use super::{
-    Act, Affected, CellKpis, InForce, ScaledLoad, TOLERANCE, least, most, ratio, share_of,
-};
+use super::label::Affected;
+use super::settings::{Level, Setting};
+use super::{Act, CellKpis, InForce, ScaledLoad, TOLERANCE, least, most, ratio, share_of};
 use crate::Scenario;
 use crate::records::{Effect, Label, NetworkState, ObjectState, SettingKind, Share};
 use crate::scenario::ShareSets;
@@ -137,7 +136,7 @@ impl Slices {
     }
 
     /// Moves a lasting setting from one level to another.
-    pub(super) fn shift(&mut self, setting: settings::Setting, from: &Level, to: &Level) {
+    pub(super) fn shift(&mut self, setting: Setting, from: &Level, to: &Level) {
         let (target, kind) = (setting.object, setting.kind);
         if kind == SettingKind::Share {
             let slice = &mut self.slices[target as usize];

@@ -91,11 +91,10 @@ impl Sink for Worst {
 /// Runs a subject again to find out. None unless its settings last.
 pub fn harm_map(subject: &Subject) -> Result<Option<HarmMap>, Error> {
     let (scenario, clock) = (subject.scenario(), subject.scenario().clock());
-    if !scenario.is_lasting() || subject.epochs() <= clock.first_counted_epoch() {
-        return Ok(None);
-    }
+    let counts = subject.epochs() > clock.first_counted_epoch();
+    let Some(reading) = scenario.world().reading.filter(|_| counts) else { return Ok(None) };
     let (first_epoch, objects) = (clock.first_counted_epoch(), scenario.directory().names().len());
-    let (epochs, reading) = (subject.epochs() - first_epoch, clock.epochs_in(scenario.reading()));
+    let (epochs, reading) = (subject.epochs() - first_epoch, clock.epochs_in(reading));
     let column_epochs = epochs.div_ceil(reading * MOST_COLUMNS) * reading;
     let columns = epochs.div_ceil(column_epochs) as usize;
     let mut harm_map = HarmMap {
@@ -146,7 +145,7 @@ impl HarmMap {
             tile.load += (weight * reading.load[object].fraction()) as f32;
             tile.asleep += during(kpis.is_asleep);
             tile.in_breach += during(kpis.is_in_breach);
-            if kpis.is_in_breach && !baseline.is_in_breach {
+            if kpis.is_harmed(baseline) {
                 tile.harmed += weight as f32;
                 self.harm_min[object] += self.scenario.clock().minutes(epochs);
             }

@@ -3,7 +3,8 @@
 use prga_model::records::{Boundary, Input, Period, Share, Sink};
 use prga_model::{CellState, Epochs};
 
-use crate::run::job::Supply;
+use crate::run::simulation::Simulation;
+use crate::run::supply::Supply;
 use crate::{Error, Subject};
 
 /// The epochs of one reading that count in the figures.
@@ -47,30 +48,35 @@ pub(super) fn walk(
     observer: impl Sink,
     mut visit: impl FnMut(&Reading) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let mut sink = (observer, Epochs::new(subject.scenario()));
+    let mut simulation = Simulation::of(subject, (observer, Epochs::new(subject.scenario())));
     let latest = vec![Default::default(); subject.scenario().directory().names().len()];
     let (mut reading, mut counts) = (Reading { latest, ..Reading::default() }, false);
-    subject.watch(Supply::InTurn, &mut sink, |engine, input, (_, epochs)| {
-        let Some(epoch) = input.epoch() else { return Ok(true) };
-        reading.epochs += u64::from(std::mem::replace(&mut counts, epochs.current().counts));
-        if !matches!(input, Input::Boundary(Boundary { begins: Period::Nothing, .. })) {
-            if reading.epochs > 0 {
-                visit(&reading)?;
+    simulation.run(
+        subject,
+        Supply::InTurn,
+        |Simulation { engine, sink: (_, epochs), .. }, input| {
+            let Some(epoch) = input.epoch() else { return Ok(true) };
+            reading.epochs += u64::from(std::mem::replace(&mut counts, epochs.current().counts));
+            if !matches!(input, Input::Boundary(Boundary { begins: Period::Nothing, .. })) {
+                if reading.epochs > 0 {
+                    visit(&reading)?;
+                }
+                reading.epochs = 0;
+                reading.earlier.clear();
+                input.load().unwrap_or_default().clone_into(&mut reading.load);
             }
-            reading.epochs = 0;
-            reading.earlier.clear();
-            input.load().unwrap_or_default().clone_into(&mut reading.load);
-        }
-        if reading.epochs == 0 {
-            reading.first_epoch = epoch;
-        }
-        engine.visit_changed(|object, state| {
-            if reading.epochs > 0 {
-                reading.earlier.extend(reading.latest_interval(object as usize));
+            if reading.epochs == 0 {
+                reading.first_epoch = epoch;
             }
-            reading.latest[object as usize] = (epoch, state);
-        });
-        Ok(true)
-    })?;
+            engine.visit_changed(|object, state| {
+                if reading.epochs > 0 {
+                    reading.earlier.extend(reading.latest_interval(object as usize));
+                }
+                reading.latest[object as usize] = (epoch, state);
+            });
+            Ok(true)
+        },
+    )?;
+    simulation.finish()?;
     if reading.epochs > 0 { visit(&reading) } else { Ok(()) }
 }

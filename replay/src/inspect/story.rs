@@ -204,27 +204,41 @@ fn timeline(record: &IntentRecord, scenario: &Scenario) -> Vec<Step> {
     events.into_iter().map(step).collect()
 }
 
+/// What a verifier's figure is, what it is forecast from, and whether one past the limit can be
+/// approved.
+type VerifierWords = (&'static str, &'static str, bool);
+
+fn of_epochs(verifier: Verifier) -> VerifierWords {
+    let figure = match verifier {
+        Verifier::Load => "a peak utilization",
+        Verifier::Sla => "an unserved share",
+        Verifier::Fairness => "a Jain index",
+        _ => "a breach of a slice's guarantee",
+    };
+    (figure, "present load", false)
+}
+
+fn of_readings(verifier: Verifier) -> VerifierWords {
+    let figure = match verifier {
+        Verifier::Load => "a peak utilization, among the cells that it fills,",
+        Verifier::Fairness => "a Jain index",
+        _ => "a worst loss, among those that it hurts,",
+    };
+    (figure, "latest reading", true)
+}
+
 fn vote(ballot: &Ballot, record: &IntentRecord, scenario: &Scenario) -> String {
     let place = usize::from(ballot.verifier);
     let verifier = scenario.use_case().verifiers()[place];
     let said = format!("the {verifier} verifier votes {}", ballot.vote);
     let Some(reading) = ballot.reading else { return said };
-    let (figure, side) = match verifier {
-        Verifier::Load if scenario.is_lasting() => {
-            ("a peak utilization, among the cells that it fills,", "at most")
-        }
-        Verifier::Sla | Verifier::Isolation if scenario.is_lasting() => {
-            ("a worst loss, among those that it hurts,", "at most")
-        }
-        Verifier::Load => ("a peak utilization", "at most"),
-        Verifier::Sla => ("an unserved share", "at most"),
-        Verifier::Fairness => ("a Jain index", "at least"),
-        _ => ("a breach of a slice's guarantee", "at most"),
-    };
+    let words = if scenario.is_lasting() { of_readings } else { of_epochs };
+    let (figure, load, may_pass_limit) = words(verifier);
+    let side = if verifier == Verifier::Fairness { "at least" } else { "at most" };
+
     let luck = record.arrival.luck.verifiers[place];
     let limit = scenario.verifier_limit(verifier);
-    let is_past_limit = scenario.is_lasting() && scenario.verifier_excess(verifier, reading) > 0.0;
-    let load = if scenario.is_lasting() { "latest reading" } else { "present load" };
+    let is_past_limit = may_pass_limit && scenario.verifier_excess(verifier, reading) > 0.0;
     let fault = match luck.fault {
         VerifierFault::None if ballot.vote == Vote::Approve && is_past_limit => {
             "; but the action restores a starting value, or makes that no worse"

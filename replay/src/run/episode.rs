@@ -2,20 +2,18 @@
 //! slice is given its setting.
 
 mod days;
-mod score;
 
 use std::f64::consts::TAU;
 use std::io::Write;
 
-use prga_model::{InForce, Tally, UseCase};
-use prga_traces::{Header, TraceWriter};
+use prga_model::{InForce, Score, ScoringEngine, UseCase};
 
 pub use self::days::Days;
-use self::score::Scorer;
-pub use self::score::{Ruling, Score};
 use super::error::refuse;
-use super::helm::{Helm, steered_sources};
-use crate::{Error, Setup, Summary};
+use super::recorder::Recorder;
+use super::simulation::{InputsEnd, Machine};
+use super::stepper::Stepped;
+use crate::{Error, Setup, Subject, Summary};
 
 /// Shares are stated in thousandths of the carrier.
 const SHARE_STEPS: f64 = 1e3;
@@ -23,10 +21,11 @@ const SHARE_STEPS: f64 = 1e3;
 const SLACK: f64 = 1e-6;
 
 /// An episode in progress. It keeps only its steps' choices, and is run again to be recorded.
+/// A copy steps alike.
+#[derive(Clone)]
 pub struct Episode {
     setup: Setup,
-    helm: Helm,
-    scorer: Scorer,
+    simulation: Stepped<(), ScoringEngine>,
     /// Each step's value for every object, in thousandths.
     choices: Vec<u16>,
 }
@@ -34,10 +33,8 @@ pub struct Episode {
 impl Episode {
     /// At its first step.
     pub fn start(setup: Setup) -> Result<Self, Error> {
-        let (mut helm, mut scorer) = (helm_of(&setup)?, Scorer::new(&setup.scenario));
-        helm.engine.skip_lives();
-        helm.cross_boundary(&mut scorer)?;
-        Ok(Self { setup, helm, scorer, choices: Vec::new() })
+        let simulation = Stepped::start(&setup.clone().into(), ())?;
+        Ok(Self { setup, simulation, choices: Vec::new() })
     }
 
     fn objects(&self) -> usize {
@@ -51,17 +48,17 @@ impl Episode {
 
     /// Whether it has had its last.
     pub fn is_over(&self) -> bool {
-        self.helm.epoch() >= self.setup.epochs
+        self.simulation.epoch() >= self.setup.epochs
     }
 
     /// Each object's latest load; then whether each cell is awake, or each slice's minimum and then
     /// its maximum ratio; and last the sine and the cosine of the time of day.
     pub fn observation(&self) -> Vec<f32> {
-        let (now, objects) = (self.helm.now(), 0..self.objects() as u32);
+        let (now, objects) = (self.simulation.next_arrival(), 0..self.objects() as u32);
         let mut seen = Vec::with_capacity(3 * self.objects() + 2);
-        seen.extend(self.helm.environment.telemetry(now).1.iter().map(|it| it.fraction() as f32));
+        seen.extend(self.simulation.seen_load().iter().map(|it| it.fraction() as f32));
         let mut maxima = Vec::new();
-        seen.extend(objects.map(|object| match self.helm.engine.in_force(object) {
+        seen.extend(objects.map(|object| match self.simulation.engine.in_force(object) {
             InForce::Cell { asleep, .. } => f32::from(!asleep),
             InForce::Slice { min_ratio, max_ratio, .. } => {
                 maxima.push(max_ratio as f32);
@@ -99,36 +96,30 @@ impl Episode {
         let first = self.choices.len();
         self.choices
             .extend(action.iter().map(|it| ((it / whole + SLACK / 10.0) * SHARE_STEPS) as u16));
-        self.scorer.begin_step();
-        take_step(&mut self.helm, &self.choices[first..], self.setup.epochs, &mut self.scorer)?;
-        Ok(&self.scorer.score)
+        self.simulation.engine.begin_step();
+        take_step(&mut self.simulation, &self.choices[first..], self.setup.epochs)?;
+        Ok(self.simulation.engine.score())
     }
 
     /// Writes the trace of the steps so far, which is partial unless the episode is over.
     pub fn record(&self, out: impl Write) -> Result<Summary, Error> {
-        let Setup { scenario, system, seed, epochs, sources, .. } = &self.setup;
-        let (header, mut helm) = (Header::new(scenario, *system, *seed), helm_of(&self.setup)?);
-        let mut records = (TraceWriter::new(out, &header)?, Tally::new(scenario));
-        helm.cross_boundary(&mut records)?;
+        let subject = Subject::from(self.setup.clone());
+        let mut simulation: Stepped<_> =
+            Stepped::start(&subject, Recorder::new(subject.header(), out, ())?)?;
         for choices in self.choices.chunks(self.objects()) {
-            take_step(&mut helm, choices, *epochs, &mut records)?;
+            take_step(&mut simulation, choices, self.setup.epochs)?;
         }
-        helm.engine.finish(&mut records)?;
-        let (_, ending) = records.0.finish(!self.is_over(), &steered_sources(sources))?;
-        Ok(Summary::new(&header, &records.1, ending))
+        let end =
+            InputsEnd { partial: !self.is_over(), provenance: self.setup.provenance.steered() };
+        simulation.close(&end).map(|(_, (), summary)| summary)
     }
 }
 
-fn helm_of(setup: &Setup) -> Result<Helm, Error> {
-    Helm::new(&setup.scenario, setup.system, setup.seed, &setup.feed)
-}
-
-fn take_step(
-    helm: &mut Helm,
+fn take_step<S>(
+    simulation: &mut Stepped<S, impl Machine<S>>,
     choices: &[u16],
     end: u64,
-    sink: &mut impl prga_model::records::Sink,
 ) -> Result<(), Error> {
-    helm.state(&Vec::from_iter(choices.iter().map(|it| f64::from(*it) / SHARE_STEPS)), sink)?;
-    helm.pass_reading(end, sink)
+    simulation.state(&Vec::from_iter(choices.iter().map(|it| f64::from(*it) / SHARE_STEPS)))?;
+    simulation.pass_reading(end)
 }

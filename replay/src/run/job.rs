@@ -1,18 +1,17 @@
 //! One run: where its inputs come from, and recording it.
 
-mod supply;
-mod team;
-
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use prga_model::records::{Input, Sink};
-use prga_model::{Engine, Feed, Scenario, System, Tally};
-use prga_traces::{Header, Sources, Step, Trace, TraceWriter, is_called_off};
+use prga_model::records::Sink;
+use prga_model::{Feed, Scenario, System};
+use prga_traces::{Header, Monitor, Task, Trace};
 
-pub(crate) use self::supply::Supply;
-pub(crate) use self::team::summarize_together;
 use super::error::refuse;
+use super::provenance::Provenance;
+use super::recorder::Recorder;
+use super::simulation::{InputsEnd, Simulation};
+use super::supply::Supply;
 use crate::{Error, Summary};
 
 const EPOCHS_BETWEEN_REPORTS: u64 = 256;
@@ -28,8 +27,10 @@ pub struct Setup {
     pub seed: u64,
     /// Whole epochs.
     pub epochs: u64,
+    /// Hears how far its files and its runs have come, and can cancel them.
+    pub monitor: Monitor,
     pub(crate) feed: Feed,
-    pub(crate) sources: Sources,
+    pub(crate) provenance: Provenance,
 }
 
 impl Setup {
@@ -41,7 +42,8 @@ impl Setup {
             seed: 42,
             epochs: 1000,
             feed: Feed::default(),
-            sources: Sources::default(),
+            monitor: Monitor::default(),
+            provenance: Provenance::default(),
         }
     }
 
@@ -131,19 +133,18 @@ impl Subject {
         }
     }
 
-    pub(crate) fn sources(&self) -> Result<Sources, Error> {
+    pub(crate) fn provenance(&self) -> Result<Provenance, Error> {
         Ok(match self {
-            Self::Setup(setup) => setup.sources.clone(),
-            Self::Recorded { trace, .. } => trace.verify()?.closing.sources,
+            Self::Setup(setup) => setup.provenance.clone(),
+            Self::Recorded { trace, .. } => Provenance::of_trace(&trace.verify()?.closing.sources),
         })
     }
 
-    fn revision(&self) -> u32 {
-        self.scenario().revision().min(prga_model::MODEL_REVISION)
-    }
-
-    pub(crate) fn engine(&self) -> Engine {
-        Engine::new(&self.scenario().at_revision(self.revision()), self.system())
+    pub(crate) fn monitor(&self) -> &Monitor {
+        match self {
+            Self::Setup(setup) => &setup.monitor,
+            Self::Recorded { trace, .. } => trace.monitor(),
+        }
     }
 
     pub(crate) fn header(&self) -> Header {
@@ -153,55 +154,38 @@ impl Subject {
         }
     }
 
-    /// Runs it into a sink, asking after each boundary whether to go on. Says whether the run is
-    /// partial, and where its inputs came from.
-    pub(crate) fn drive<S: Sink>(
-        &self,
-        sink: &mut S,
-        mut goes_on: impl FnMut(&mut S) -> Result<bool, Error>,
-    ) -> Result<(bool, Sources), Error> {
-        self.watch(Supply::InTurn, sink, |_, input, sink| {
-            Ok(input.epoch().is_none_or(|epoch| epoch == 0) || goes_on(sink)?)
-        })
-    }
-
-    /// The same, asking after every input, with the engine to look at.
-    pub(crate) fn watch<S: Sink>(
+    /// Runs it into a sink, asking at the end of each epoch whether to go on.
+    pub(crate) fn simulate<S: Sink>(
         &self,
         supply: Supply,
-        sink: &mut S,
-        mut goes_on: impl FnMut(&mut Engine, &Input, &mut S) -> Result<bool, Error>,
-    ) -> Result<(bool, Sources), Error> {
-        let mut engine = self.engine();
-        let ending = self.each_input(supply, &mut |input| {
-            engine.feed(input, sink)?;
-            if input.epoch().is_some() && is_called_off() {
-                return Err(Error::Interrupted);
-            }
-            goes_on(&mut engine, input, sink)
+        sink: S,
+        mut goes_on: impl FnMut(&mut S, u64) -> Result<bool, Error>,
+    ) -> Result<(Simulation<S>, InputsEnd), Error> {
+        let mut simulation = Simulation::of(self, sink);
+        let end = simulation.run(self, supply, |simulation, input| match input.epoch() {
+            Some(epochs @ 1..) => goes_on(&mut simulation.sink, epochs),
+            _ => Ok(true),
         })?;
-        engine.finish(sink)?;
-        Ok(ending)
+        Ok((simulation, end))
     }
 
+    /// Once `stop` is set the run ends at the next boundary, marked as partial.
     pub(crate) fn record(
         &self,
         supply: Supply,
         out: &mut dyn Write,
         stop: &AtomicBool,
     ) -> Result<Summary, Error> {
-        let header = self.header();
-        let mut sink = (TraceWriter::new(out, &header)?, Tally::new(self.scenario()));
-        let (partial, sources) = self.watch(supply, &mut sink, |_, input, (writer, _)| {
-            let Some(epoch) = input.epoch().filter(|epoch| *epoch > 0) else { return Ok(true) };
-            writer.check()?;
-            if epoch.is_multiple_of(EPOCHS_BETWEEN_REPORTS) {
-                Step::Running.report(epoch, Some(self.epochs()));
+        let recorder = Recorder::new(self.header(), out, ())?;
+        let (simulation, end) = self.simulate(supply, recorder, |recorder, epochs| {
+            recorder.check()?;
+            // The runs of a study are counted, and not their epochs.
+            if supply == Supply::Ahead && epochs.is_multiple_of(EPOCHS_BETWEEN_REPORTS) {
+                self.monitor().report(Task::Running, epochs, Some(self.epochs()));
             }
             Ok(!stop.load(Ordering::Relaxed))
         })?;
-        let (_, ending) = sink.0.finish(partial, &sources)?;
-        Ok(Summary::new(&header, &sink.1, ending))
+        simulation.close(&end).map(|(_, (), summary)| summary)
     }
 }
 

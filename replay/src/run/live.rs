@@ -6,13 +6,15 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use prga_model::records::{Input, Proposal, Share};
-use prga_model::{InForce, IntentRecord, Scenario, System, Tally, Time};
-use prga_traces::{CaptureOptions, Header, OutputFile, Sources, TraceWriter, Turn, read_turn};
+use prga_model::{InForce, IntentRecord, Scenario, System, Time};
+use prga_traces::{CaptureOptions, OutputFile, Turn, read_turn};
 use serde_json::Value;
 
 use self::recording::Recording;
 use super::error::refuse;
-use super::helm::{Helm, PlannerView, layout, steered_sources};
+use super::provenance::Provenance;
+use super::recorder::Recorder;
+use super::stepper::{PlannerView, Stepped, layout};
 use crate::{Error, Setup, Summary};
 
 /// A run that a planner drives, one call at a time. Time moves only in [`Self::submit`] and
@@ -22,10 +24,8 @@ use crate::{Error, Setup, Summary};
 /// An [`Error::Request`] leaves the run as it was. Any other error ends it, and what was recorded
 /// stays in the file's temporary name for [`recover`](crate::recover).
 pub struct Live {
-    header: Header,
-    sources: Sources,
-    helm: Helm,
-    records: (TraceWriter<Recording>, (Tally, PlannerView)),
+    simulation: Stepped<Recorder<Recording, PlannerView>>,
+    provenance: Provenance,
     /// The epochs of measured load, if that is what the run is on.
     load_epochs: Option<u64>,
     /// Whether the epoch in progress has had a verdict, and so needs its closing boundary.
@@ -44,62 +44,57 @@ impl Live {
 
     /// Starts at the first epoch's arrival offset. The setup's length and capture are not used.
     pub fn start(setup: &Setup, file: OutputFile) -> Result<Self, Error> {
-        let Setup { scenario, system, seed, feed, .. } = setup;
-        let header = Header::new(scenario, *system, *seed);
-        let writer = TraceWriter::new(Recording { file: Some(file), has_calls: false }, &header)?;
+        let recording = Recording { file: Some(file), has_calls: false };
         let mut live = Self {
-            header,
-            sources: steered_sources(&setup.sources),
-            helm: Helm::new(scenario, *system, *seed, feed)?,
-            records: (writer, (Tally::new(scenario), PlannerView::new(scenario, *system))),
-            load_epochs: feed.load_epochs(),
+            simulation: Stepped::with_planner(&setup.clone().into(), recording)?,
+            provenance: setup.provenance.clone(),
+            load_epochs: setup.feed.load_epochs(),
             epoch_is_used: false,
             remembered: VecDeque::new(),
             failure: None,
         };
-        live.cross_boundary()?;
         live.flush()?;
         Ok(live)
     }
 
     /// The run's settings.
     pub fn scenario(&self) -> &Scenario {
-        self.header.scenario()
+        self.simulation.scenario()
     }
 
     /// The executor that the planner faces.
     pub fn system(&self) -> System {
-        self.header.system()
+        self.simulation.sink.header().system()
     }
 
     /// When an intent that is submitted next will arrive.
     pub fn now(&self) -> Time {
-        self.helm.engine.now()
+        self.simulation.engine.now()
     }
 
     /// The epoch in progress.
     pub fn epoch(&self) -> u64 {
-        self.helm.epoch()
+        self.simulation.epoch()
     }
 
     /// How many intents have been submitted.
     pub fn intents(&self) -> u64 {
-        self.helm.environment.intents()
+        self.simulation.environment().intents()
     }
 
     /// The time of the planner's lagging snapshot, and each cell's or slice's offered load in it.
     pub fn telemetry(&self) -> (Time, &[Share]) {
-        self.helm.environment.telemetry(self.now())
+        self.simulation.environment().telemetry(self.now())
     }
 
     /// Whether a rollback handle with this id has been spent.
     pub fn is_handle_taken(&self, id: &str) -> bool {
-        self.helm.engine.is_handle_taken(id)
+        self.simulation.engine.is_handle_taken(id)
     }
 
     /// The commits whose change has not ended, in order.
     pub fn active_commits(&self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator {
-        self.records.1.1.active.keys().copied()
+        self.simulation.sink.observer.active.keys().copied()
     }
 
     /// The latest [`Self::REMEMBERED`] intents, in order, each as it stood at its verdict.
@@ -168,7 +163,7 @@ impl Live {
         }
         self.check_room(epochs)?;
         self.attempt(|live| {
-            live.records.1.1.begin_turn(&Turn::default());
+            live.simulation.sink.observer.begin_turn(&Turn::default());
             for _ in 0..epochs {
                 live.cross_boundary()?;
                 if stop.load(Ordering::Relaxed) {
@@ -192,10 +187,8 @@ impl Live {
         }
         let end = self.load_epochs.unwrap_or(u64::MAX);
         self.attempt(|live| {
-            live.records.1.1.begin_turn(&turn);
-            live.helm.propose(turn.log, &mut live.records)?;
             live.epoch_is_used = false;
-            live.helm.pass_reading(end, &mut live.records)?;
+            live.simulation.take_turn(turn, end)?;
             live.flush()
         })
     }
@@ -203,7 +196,7 @@ impl Live {
     /// What a planner in the loop would see of some cells or slices, by their positions.
     #[doc(hidden)]
     pub fn observation(&self, objects: &[u32]) -> Value {
-        let mut seen = self.helm.observation(&self.records.1.1, objects);
+        let mut seen = self.simulation.observation(objects);
         seen["layout"] = layout(self.scenario(), objects);
         seen
     }
@@ -211,7 +204,7 @@ impl Live {
     /// Whether a cell sleeps, by its position.
     #[doc(hidden)]
     pub fn is_asleep(&self, cell: u32) -> bool {
-        matches!(self.helm.engine.in_force(cell), InForce::Cell { asleep: true, .. })
+        matches!(self.simulation.engine.in_force(cell), InForce::Cell { asleep: true, .. })
     }
 
     /// Whether the measured load has run out.
@@ -231,14 +224,12 @@ impl Live {
             if live.epoch_is_used || live.epoch() == 0 {
                 live.cross_boundary()?;
             }
-            Ok(live.helm.engine.finish(&mut live.records)?)
+            Ok(())
         })?;
-        let (writer, (tally, planner_view)) = self.records;
-        planner_view.add_caveats(&mut self.sources);
-        let (mut recording, ending) = writer.finish(false, &self.sources)?;
+        let (mut recording, summary) = self.simulation.close_steered(&self.provenance, false)?;
         recording.file()?.sync()?;
         let file = recording.file.take().ok_or_else(Recording::closed)?;
-        Ok((file, Summary::new(&self.header, &tally, ending)))
+        Ok((file, summary))
     }
 
     /// Refuses unless the run can last for `epochs` more, the one in progress included.
@@ -258,7 +249,9 @@ impl Live {
         let clock = self.scenario().clock();
         let latest = clock.start_of(self.epoch() + Self::EPOCHS_PER_CALL);
         match proposal.intent() {
-            Some(intent) if intent.expires_at > latest && self.helm.environment.loses_fetches() => {
+            Some(intent)
+                if intent.expires_at > latest && self.simulation.environment().loses_fetches() =>
+            {
                 refuse(format!(
                     "`expires_at` is more than {} epochs away, which is too long to wait for a lost fetch",
                     Self::EPOCHS_PER_CALL
@@ -273,43 +266,41 @@ impl Live {
         if let Some(cause) = &self.failure {
             return refuse(format!("the run has stopped: {cause}"));
         }
-        self.records.0.get_mut().has_calls = true;
+        self.simulation.sink.writer.get_mut().has_calls = true;
         step(self).inspect_err(|error| self.failure = Some(error.to_string()))
     }
 
     fn settle(&mut self, proposal: Proposal) -> Result<(), Error> {
-        self.records.1.1.begin_turn(&Turn::default());
-        let now = self.now();
-        let arrival = self.helm.environment.arrival(now, proposal);
-        self.helm.engine.feed(&arrival, &mut self.records)?;
+        self.simulation.sink.observer.begin_turn(&Turn::default());
+        self.simulation.submit(proposal)?;
         // No intent comes after it, so it has its verdict once the queue is empty.
-        while let Some(due) = self.helm.engine.next_event() {
-            if due >= self.helm.engine.next_boundary() {
+        while let Some(due) = self.simulation.engine.next_event() {
+            if due >= self.simulation.engine.next_boundary() {
                 self.cross_boundary()?;
             } else {
-                self.helm.engine.step(&mut self.records)?;
+                self.simulation.take_event()?;
             }
         }
         self.epoch_is_used = true;
-        self.flush_at(self.helm.engine.now())
+        self.flush_at(self.simulation.engine.now())
     }
 
     fn cross_boundary(&mut self) -> Result<(), Error> {
         self.epoch_is_used = false;
-        self.helm.cross_boundary(&mut self.records)?;
-        Ok(self.records.0.check()?)
+        self.simulation.cross_boundary()?;
+        self.simulation.sink.check()
     }
 
     /// Moves to the arrival offset, and puts the records on disk.
     fn flush(&mut self) -> Result<(), Error> {
-        self.flush_at(self.helm.now())
+        self.flush_at(self.simulation.next_arrival())
     }
 
     fn flush_at(&mut self, at: Time) -> Result<(), Error> {
-        self.helm.engine.feed(&Input::Flush { at }, &mut self.records)?;
-        self.records.1.1.gather(|record| self.remembered.push_back(record));
+        self.simulation.feed(&Input::Flush { at })?;
+        self.simulation.sink.observer.gather(|record| self.remembered.push_back(record));
         self.remembered.drain(..self.remembered.len().saturating_sub(Self::REMEMBERED));
-        self.records.0.check()?;
-        Ok(self.records.0.get_mut().file()?.sync()?)
+        self.simulation.sink.check()?;
+        Ok(self.simulation.sink.writer.get_mut().file()?.sync()?)
     }
 }

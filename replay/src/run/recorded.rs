@@ -10,12 +10,17 @@ use crate::Error;
 const BATCH_WEIGHT: usize = 512;
 const LOADS_PER_WEIGHT: usize = 32;
 
-/// Once a boundary is complete, the loads and bare actions since the one before; and those so far.
-struct Survey(Option<usize>, usize);
+/// Counts the loads and bare actions of each epoch.
+#[derive(Default)]
+struct EpochSize {
+    so_far: usize,
+    /// Of an epoch whose boundary has just been completed.
+    whole: Option<usize>,
+}
 
-impl Sink for Survey {
+impl Sink for EpochSize {
     fn input(&mut self, input: &Input) {
-        self.1 += match input {
+        self.so_far += match input {
             Input::Asked(asked) => asked.intents() as usize,
             other => other.load().map_or(0, <[_]>::len),
         };
@@ -23,7 +28,7 @@ impl Sink for Survey {
 
     fn output(&mut self, output: &Output) {
         if output.epoch().is_some() {
-            self.0 = Some(std::mem::take(&mut self.1));
+            self.whole = Some(std::mem::take(&mut self.so_far));
         }
     }
 }
@@ -37,9 +42,9 @@ pub(crate) fn read_inputs<S: Sink>(
     mut deliver: impl FnMut(&mut Vec<Input>, &mut S) -> Result<bool, Error>,
 ) -> Result<Option<Ending>, Error> {
     let (mut batch, mut weight, mut in_whole_epochs) = (Vec::new(), 0, 0);
-    let mut survey = Survey(None, 0);
-    while reader.pass(&mut (&mut *observer, &mut survey), |input| batch.push(input))? {
-        let Some(objects) = survey.0.take() else { continue };
+    let mut size = EpochSize::default();
+    while reader.pass(&mut (&mut *observer, &mut size), |input| batch.push(input))? {
+        let Some(objects) = size.whole.take() else { continue };
         weight += objects / LOADS_PER_WEIGHT;
         if weight + batch.len() >= BATCH_WEIGHT {
             weight = 0;

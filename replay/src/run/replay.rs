@@ -1,11 +1,12 @@
 //! Running a trace's inputs again, and comparing byte for byte.
 
-use prga_model::{Engine, IntentRecord, IntentRecords, MODEL_REVISION, Scenario};
+use prga_model::{IntentRecord, IntentRecords, MODEL_REVISION, Scenario};
 use prga_traces::export::record_json;
-use prga_traces::{Mismatch, Record, Trace};
+use prga_traces::{Due, Lockstep, Mismatch, Record, Trace};
 use serde::Serialize;
 use serde_json::Value;
 
+use super::simulation::Simulation;
 use crate::{Difference, Error};
 
 /// How a replay went.
@@ -30,15 +31,20 @@ pub struct Replayed {
 
 /// Feeds the recorded inputs to a new engine, and holds each output against the stored one.
 pub fn replay(trace: &Trace) -> Result<Replayed, Error> {
-    let mut lockstep = trace.lockstep()?;
+    let lockstep = trace.lockstep()?;
     let header = lockstep.header().clone();
-    let mut engine = Engine::new(header.scenario(), header.system());
-    let ran = lockstep.drive(&mut engine)?;
-    let settled = ran.clone().and_then(|()| engine.finish(&mut lockstep));
-    let outcome = lockstep.finish();
+    let mut simulation =
+        Simulation::new(header.scenario(), header.system(), trace.monitor(), lockstep);
+    let ran = match follow(&mut simulation) {
+        Err(error @ (Error::Trace(_) | Error::Interrupted)) => return Err(error),
+        ran => ran,
+    };
+    let has_run = ran.is_ok();
+    let settled = ran.and_then(|()| simulation.settle());
+    let outcome = simulation.sink.finish();
 
     let (hash, closing, difference) = match outcome {
-        Ok(Ok(verified)) if settled.is_ok() || (ran.is_ok() && verified.closing.partial) => {
+        Ok(Ok(verified)) if settled.is_ok() || (has_run && verified.closing.partial) => {
             (verified.hash, verified.closing, None)
         }
         // Damage or impossible contents anywhere in the file say more than a first difference.
@@ -46,7 +52,7 @@ pub fn replay(trace: &Trace) -> Result<Replayed, Error> {
             let ending = trace.reader()?.finish()?;
             let mismatch = match (outcome, settled) {
                 (Ok(Err(mismatch)), _) => Some(mismatch),
-                (_, Err(error)) => return Err(error.into()),
+                (_, Err(error)) => return Err(error),
                 (outcome, Ok(())) => outcome?.err(),
             };
             let difference =
@@ -63,6 +69,18 @@ pub fn replay(trace: &Trace) -> Result<Replayed, Error> {
         replayed_revision: header.model_revision().min(MODEL_REVISION),
         difference,
     })
+}
+
+/// Does what each stored record calls for, until the trace ends or a record differs.
+fn follow(simulation: &mut Simulation<Lockstep>) -> Result<(), Error> {
+    while let Some(due) = simulation.sink.next_due()? {
+        if let Due::Input(input) = due {
+            simulation.feed(&input)?;
+        } else if !simulation.take_event()? && !simulation.engine.conclude(&mut simulation.sink) {
+            simulation.sink.miss_output();
+        }
+    }
+    Ok(())
 }
 
 fn locate(trace: &Trace, mismatch: &Mismatch, scenario: &Scenario) -> Result<Difference, Error> {

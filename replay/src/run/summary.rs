@@ -1,10 +1,12 @@
 //! What a run came to.
 
-use prga_model::{Counts, Metrics, Reasons, Scenario, System, Tally, UseCase};
+use prga_model::{Caveat, CaveatKind, Counts, Metrics, Reasons, Scenario, System, Tally, UseCase};
 use prga_traces::export::calendar_time;
 use prga_traces::{Ending, Hashes, Header, Sources, Trace};
 use serde::{Deserialize, Serialize};
 
+use super::caveats::TypedCaveats;
+use super::provenance::Provenance;
 use crate::Error;
 
 /// A run's identity, hashes and figures.
@@ -46,12 +48,20 @@ pub struct Summary {
     /// Where the inputs came from.
     #[serde(flatten)]
     pub sources: Sources,
+    #[serde(skip)]
+    typed_caveats: TypedCaveats,
 }
 
 impl Summary {
-    pub(crate) fn new(header: &Header, tally: &Tally, ending: Ending) -> Self {
+    pub(super) fn new(
+        header: &Header,
+        tally: &Tally,
+        ending: Ending,
+        provenance: &Provenance,
+    ) -> Self {
         let (scenario, Ending { closing, hashes, .. }) = (header.scenario(), ending);
         let time = |epoch| calendar_time(scenario, scenario.clock().start_of(epoch));
+        let (typed_caveats, caveats) = TypedCaveats::new(caveats(scenario, provenance, tally));
         Self {
             scenario: scenario.name().to_owned(),
             use_case: scenario.use_case(),
@@ -66,12 +76,24 @@ impl Summary {
             counts: tally.counts().clone(),
             metrics: tally.metrics(),
             reasons: tally.reasons(),
-            caveats: caveats(scenario, &closing.sources, tally),
+            caveats,
+            typed_caveats,
             span: time(scenario.clock().first_counted_epoch())
                 .zip(time(closing.epochs))
                 .map(Into::into),
             sources: closing.sources,
         }
+    }
+
+    /// Of a stored trace, whose records `tally` has had.
+    pub(super) fn of_trace(header: &Header, tally: &Tally, ending: Ending) -> Self {
+        let provenance = Provenance::of_trace(&ending.closing.sources);
+        Self::new(header, tally, ending, &provenance)
+    }
+
+    /// The [`caveats`](Self::caveats), each with its kind.
+    pub fn typed_caveats(&self) -> Vec<Caveat> {
+        self.typed_caveats.of(&self.caveats)
     }
 
     /// A name for the trace, from the run and its hash, that is safe in any folder.
@@ -85,60 +107,17 @@ impl Summary {
 
 /// Those that follow from the settings and the outcome are worked out from the trace, so that a
 /// what-if has the bytes of the direct run.
-fn caveats(scenario: &Scenario, sources: &Sources, tally: &Tally) -> Vec<String> {
-    let mut caveats = input_caveats(scenario, sources);
-    if sources.capture.is_some() && tally.standing() > 0 {
-        caveats.push(format!(
+fn caveats(scenario: &Scenario, provenance: &Provenance, tally: &Tally) -> Vec<Caveat> {
+    let mut caveats = provenance.caveats(scenario);
+    if provenance.capture.is_some() && tally.standing() > 0 {
+        caveats.push(CaveatKind::Log.saying(format!(
             "Changes still standing at the log's end: {}. A planner that ran beside a gate of \
              its own never takes back what that gate refused, so here such changes stay, and may \
              do harm that they never did.",
             tally.standing()
-        ));
+        )));
     }
     caveats
-}
-
-/// Those that hold whatever the gate decides.
-pub(crate) fn input_caveats(scenario: &Scenario, sources: &Sources) -> Vec<String> {
-    let mut caveats = scenario.caveats(sources.capture.is_some() || sources.load.is_some());
-    caveats.extend(sources.file_caveats.iter().cloned());
-    caveats.extend(sources.capture.iter().flat_map(|it| default_caveats(scenario, it)));
-    caveats
-        .extend(scenario.idle_rule_caveat().filter(|_| sources.capture.is_none() && !sources.live));
-    if scenario.is_lasting() && sources.capture.is_some() && sources.load.is_none() {
-        caveats.push(
-            "The load is generated, so harm and energy are not your network's. Give yours \
-            with --load."
-                .to_owned(),
-        );
-    }
-    caveats
-}
-
-/// What stands in for the things that a capture's rows left out. A what-if may change these keys.
-pub(super) fn default_caveats(scenario: &Scenario, capture: &serde_json::Value) -> Vec<String> {
-    let hold = match scenario.is_lasting() {
-        true => "the change stays until another of that setting, a rollback or the end of the run"
-            .to_owned(),
-        false => format!(
-            "the change ends after {} s; `network.default_hold_s` sets that",
-            scenario.default_hold()
-        ),
-    };
-    let defaults = [
-        (
-            "amount",
-            "amount",
-            format!("it is {}; `network.default_amount` sets that", scenario.default_amount()),
-        ),
-        ("hold", "hold_s", hold),
-        ("to", "receiver", "the load is spread over all that can take it".to_owned()),
-    ];
-    let caveat = |(key, what, default): (&str, &str, String)| {
-        let count = capture["left_out"][key].as_u64().filter(|count| *count > 0)?;
-        Some(format!("The log gives no {what} for {count} of its intents, so {default}."))
-    };
-    defaults.into_iter().filter_map(caveat).collect()
 }
 
 /// Reads a whole trace and adds it up.
@@ -147,7 +126,7 @@ pub fn summarize(trace: &Trace) -> Result<Summary, Error> {
     let header = reader.header().clone();
     let mut tally = Tally::new(header.scenario());
     let ending = reader.drain(&mut tally)?;
-    Ok(Summary::new(&header, &tally, ending))
+    Ok(Summary::of_trace(&header, &tally, ending))
 }
 
 /// A calendar time from a summary or a story, as people read it: `2023-01-01 04:15`.

@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
 use prga_model::records::{Input, Outcome, Path, RejectReason, Verdict};
-use prga_model::{Engine, Scenario, System, Tally};
-use prga_traces::{Header, Trace, TraceReader, TraceWriter};
+use prga_model::{Scenario, System, Tally};
+use prga_traces::{Header, Trace, TraceReader};
 use serde::Serialize;
 use serde_json::json;
 
@@ -20,7 +20,10 @@ pub use self::changes::{Cause, ChangedIntent, Changes, Course};
 pub use self::nearest::Nearest;
 use self::side::{News, Side};
 use super::job::same_inputs;
+use super::provenance::Provenance;
 use super::recorded::read_inputs;
+use super::recorder::Recorder;
+use super::simulation::{InputsEnd, Simulation};
 use crate::{Error, Field, Summary};
 
 /// How to make a what-if.
@@ -94,8 +97,9 @@ fn run_again(
     let header = same_inputs(&recorded, scenario, system)?;
     let settings = settings(&recorded, &header);
     let mut comparer = Comparer::new(&header, &settings, options.listed)?;
-    let mut engine = Engine::new(header.scenario(), system);
-    let mut sink = ((TraceWriter::new(out, &header)?, Tally::new(scenario)), Side::new(scenario));
+    let recorder = Recorder::new(header.clone(), out, Side::default())?;
+    let mut simulation: Simulation<_> =
+        Simulation::new(header.scenario(), system, trace.monitor(), recorder);
 
     // Reading the old run and comparing the two are half the work, and have threads of their own.
     let before = std::thread::scope(|scope| {
@@ -112,22 +116,19 @@ fn run_again(
             }
         });
         for batch in batches {
-            for input in &batch.inputs {
-                engine.feed(input, &mut sink)?;
-            }
-            sink.0.0.check()?;
-            if options.stop.load(Ordering::Relaxed) || done.send((batch, sink.1.news())).is_err() {
+            batch.inputs.iter().try_for_each(|input| simulation.feed(input))?;
+            simulation.sink.check()?;
+            let made = simulation.sink.observer.news();
+            if options.stop.load(Ordering::Relaxed) || done.send((batch, made)).is_err() {
                 return Err(Error::Interrupted);
             }
         }
         reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
-    engine.finish(&mut sink)?;
-    let (changed, nearest) = comparer.finish(sink.1.last_news());
-
-    let (writer, tally) = sink.0;
-    let (_, ending) = writer.finish(before.partial, &before.sources)?;
-    let after = Summary::new(&header, &tally, ending);
+    let provenance = Provenance::of_trace(&before.sources);
+    let (_, mut side, after) =
+        simulation.close(&InputsEnd { partial: before.partial, provenance })?;
+    let (changed, nearest) = comparer.finish(side.last_news());
     let unchanged = changed.total == 0;
     Ok(WhatIf {
         why_unchanged: unchanged.then(|| nearest.explain(&settings, &before, &after)),
@@ -146,7 +147,7 @@ fn read_batches(
     empties: &Receiver<Vec<Input>>,
 ) -> Result<Summary, Error> {
     let header = reader.header().clone();
-    let mut observer = (Tally::new(header.scenario()), Side::new(header.scenario()));
+    let mut observer = (Tally::new(header.scenario()), Side::default());
     let ending = read_inputs(reader, &mut observer, |inputs, (_, side)| {
         let empty = empties.try_recv().unwrap_or_default();
         let recorded = side.news();
@@ -154,7 +155,7 @@ fn read_batches(
     })?;
     let recorded = observer.1.last_news();
     full.send(Batch { inputs: Vec::new(), recorded }).map_err(|_| Error::Interrupted)?;
-    Ok(Summary::new(&header, &observer.0, ending.ok_or(Error::Interrupted)?))
+    Ok(Summary::of_trace(&header, &observer.0, ending.ok_or(Error::Interrupted)?))
 }
 
 fn settings(before: &Header, after: &Header) -> Vec<Field> {

@@ -8,6 +8,7 @@ mod row;
 mod rows;
 mod threshold_search;
 
+use prga_model::{Caveat, CaveatKind};
 use serde::Serialize;
 
 use self::advice::Search;
@@ -16,8 +17,9 @@ pub use self::findings::{GateAdvice, Recommendation, Tried};
 pub use self::row::Row;
 pub use self::rows::Rows;
 use super::search::{self, GateSetting, Sensitivity};
+use crate::run::caveats::TypedCaveats;
 use crate::run::error::refuse;
-use crate::run::job::Supply;
+use crate::run::supply::Supply;
 use crate::{Error, Setup, Study, Subject, Summary};
 
 /// Thresholds are tried in steps of 1/20.
@@ -43,6 +45,22 @@ pub struct Assessment {
     pub caveats: Vec<String>,
     /// The run under the gate as it is configured.
     pub summary: Summary,
+    #[serde(skip)]
+    typed_caveats: TypedCaveats,
+}
+
+impl Assessment {
+    /// The [`caveats`](Self::caveats), each with its kind.
+    pub fn typed_caveats(&self) -> Vec<Caveat> {
+        self.typed_caveats.of(&self.caveats)
+    }
+
+    /// Puts a caveat before all others.
+    #[doc(hidden)]
+    pub fn lead_with(&mut self, caveat: Caveat) {
+        let caveats = [vec![caveat], self.typed_caveats()].concat();
+        (self.typed_caveats, self.caveats) = TypedCaveats::new(caveats);
+    }
 }
 
 impl Study {
@@ -55,12 +73,13 @@ impl Study {
         budget_min: Option<f64>,
         mut trace: impl std::io::Write,
     ) -> Result<Assessment, Error> {
-        if !setup.scenario.is_lasting() {
+        let Some(reading) = setup.scenario.world().reading else {
             return refuse(
                 "harm and energy need settings that last; assess under `energy` or \
                  `slicing`, or use `prga tune`",
             );
-        } else if let Some(budget) = budget_min.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
+        };
+        if let Some(budget) = budget_min.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
             return refuse(format!(
                 "--budget-min is {budget}; give the minutes of harm that you accept in a \
                  day, 0 or more"
@@ -69,34 +88,32 @@ impl Study {
         let subject = Subject::from(setup.clone());
         let thresholds = search::thresholds(&subject, STEPS)?;
         let summary = subject.record(Supply::Ahead, &mut trace, &self.stop)?;
-        let readings = setup.epochs / setup.scenario.clock().epochs_in(setup.scenario.reading());
+        let readings = setup.epochs / setup.scenario.clock().epochs_in(reading);
         let values = readings.saturating_mul(setup.scenario.directory().names().len() as u64);
         let search =
             Search::new(self, &subject, &thresholds, budget_min, values <= MOST_VALUES_IN_FULL)?;
         let mut recommendation = search.recommend();
-        let sensitivity = search.try_assumptions(&recommendation, &setup.sources)?;
-        let mut caveats = summary.caveats.clone();
+        let sensitivity = search.try_assumptions(&recommendation, &summary.sources)?;
+        let mut caveats = summary.typed_caveats();
         let rows = Rows::new(self, setup, &search, &recommendation, &mut caveats)?;
         if let Some(sentence) = Sensitivity::summary(&sensitivity) {
             recommendation.reason += &format!(" {sentence}");
-            caveats.push(sentence);
+            caveats.push(CaveatKind::Advice.saying(sentence));
         }
-        if setup.sources.capture.is_some() {
-            caveats.push(
+        let has_log = setup.provenance.capture.is_some();
+        if has_log {
+            caveats.push(CaveatKind::Log.saying(
                 "A log cannot show how its planner would have reacted to what this gate \
-                refused or undid."
-                    .to_owned(),
-            );
+                 refused or undid.",
+            ));
         }
-        if setup.sources.load.is_none() {
-            caveats.insert(
-                0,
-                "No load was given, so the load is made up: the scenario generates it.".to_owned(),
-            );
+        if setup.provenance.load.is_none() {
+            let text = "No load was given, so the load is made up: the scenario generates it.";
+            caveats.insert(0, CaveatKind::Load.saying(text));
         }
+        let (typed_caveats, caveats) = TypedCaveats::new(caveats);
         let current = GateSetting::of(&setup.scenario);
-        let answer =
-            answer::sentences(&rows, &recommendation, current, setup.sources.capture.is_some());
+        let answer = answer::sentences(&rows, &recommendation, current, has_log);
         Ok(Assessment {
             answer,
             rows,
@@ -105,6 +122,7 @@ impl Study {
             searched: search.tried(),
             caveats,
             summary,
+            typed_caveats,
         })
     }
 }

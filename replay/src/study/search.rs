@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use prga_model::{Metrics, Scenario, Weights};
-use prga_traces::TraceWriter;
+
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 pub use self::assumed::Sensitivity;
@@ -20,6 +20,8 @@ pub(crate) use self::days::{DaySplit, LEAST_DAYS};
 pub(crate) use self::sample::Sample;
 pub(crate) use self::sweep::ThresholdSweep;
 use crate::run::error::refuse;
+use crate::run::recorder::Recorder;
+use crate::run::supply::Supply;
 use crate::{Error, Study, Subject};
 
 /// A τ_commit with the weights of the risk. In JSON its keys are those that `--set` takes.
@@ -117,15 +119,16 @@ impl Study {
     pub(crate) fn trial(&self, subject: &Subject, is_hashed: bool) -> Result<Trial, Error> {
         let goes_on =
             || if self.stop.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(true) };
-        let mut days = Days::new(subject.scenario());
+        let days = Days::new(subject.scenario());
         if !is_hashed {
-            subject.drive(&mut days, |_| goes_on())?;
-            return Ok(days.finish(None));
+            let (simulation, _) = subject.simulate(Supply::InTurn, days, |_, _| goes_on())?;
+            return Ok(simulation.finish()?.finish(None));
         } else if self.keep.is_some() {
             self.keep_one(subject)?;
         }
-        let mut writer = TraceWriter::new(std::io::sink(), &subject.header())?;
-        let (partial, sources) = subject.drive(&mut (&mut writer, &mut days), |_| goes_on())?;
-        Ok(days.finish(Some(writer.finish(partial, &sources)?.1.hashes.trace)))
+        let recorder = Recorder::new(subject.header(), std::io::sink(), days)?;
+        let (simulation, end) = subject.simulate(Supply::InTurn, recorder, |_, _| goes_on())?;
+        let (_, days, summary) = simulation.close(&end)?;
+        Ok(days.finish(Some(summary.hashes.trace)))
     }
 }

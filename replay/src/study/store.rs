@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Study;
-use crate::run::job::Supply;
+use crate::run::supply::Supply;
 use crate::{Error, Subject, Summary};
 
 #[derive(Serialize, Deserialize)]
@@ -23,7 +23,8 @@ struct Stored {
 fn key(subject: &Subject) -> String {
     let inputs = match subject {
         Subject::Setup(setup) => {
-            json!([setup.epochs, setup.feed.digest().to_hex().as_str(), setup.sources])
+            let sources = setup.provenance.to_sources();
+            json!([setup.epochs, setup.feed.digest().to_hex().as_str(), sources])
         }
         Subject::Recorded { hash, .. } => json!(hash),
     };

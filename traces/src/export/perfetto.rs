@@ -165,7 +165,7 @@ fn spans(intent_record: &IntentRecord, lane: usize, scenario: &Scenario) -> Vec<
 
 fn counters(state: EpochFigures, scenario: &Scenario) -> impl Iterator<Item = Value> {
     let at = microseconds(scenario.clock().start_of(state.epoch));
-    let has_sleep = scenario.is_lasting() && state.power.is_some();
+    let has_sleep = scenario.world().has_sectors;
     let values = [
         ("offered", Some(state.offered)),
         ("served", Some(state.served)),

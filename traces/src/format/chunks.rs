@@ -2,7 +2,7 @@
 
 use blake3::OUT_LEN;
 
-use super::progress::Progress;
+use super::counts::RecordCounts;
 use super::{
     CHUNK_BYTES, ChunkKind, Closing, FORMAT_VERSION, FRAME_BYTES, Header, MAGIC, MAX_CHUNK_BYTES,
     Trace, TraceError, TraceFault, Verified,
@@ -15,6 +15,7 @@ pub(super) fn resembles_magic(start: &[u8]) -> bool {
     start.iter().zip(MAGIC).filter(|(found, due)| **found == *due).count() >= 5
 }
 
+#[derive(Clone)]
 pub(super) struct Chunks {
     trace: Trace,
     offset: u64,
@@ -162,12 +163,12 @@ impl Chunks {
         &mut self,
         length: usize,
         is_flush: bool,
-        progress: &Progress,
+        counts: &RecordCounts,
     ) -> Result<(), TraceError> {
         self.unread.start += length;
         let must_end = is_flush || self.unread.start >= FRAME_BYTES + CHUNK_BYTES;
         if must_end || self.unread.is_empty() {
-            if !self.unread.is_empty() || progress.whole_epochs != self.whole_epochs {
+            if !self.unread.is_empty() || counts.whole_epochs != self.whole_epochs {
                 return Err(self.impossible("a chunk's frame does not fit its records"));
             }
             self.ended_early = !must_end;
@@ -176,9 +177,9 @@ impl Chunks {
     }
 
     /// The closing record, which must agree with what the records came to.
-    pub(super) fn closed(&self, progress: &Progress) -> Result<Verified, TraceError> {
+    pub(super) fn closed(&self, counts: &RecordCounts) -> Result<Verified, TraceError> {
         let verified = self.verified()?;
-        if verified.closing.events != progress.events {
+        if verified.closing.events != counts.events {
             return Err(self.impossible("its closing record miscounts its events"));
         }
         Ok(verified)

@@ -11,7 +11,7 @@ const BLOCK_BYTES: usize = 32 << 10;
 /// The code of an unchanged intent, after those of the three outcomes.
 const UNCHANGED: [u8; 2] = [3, 0];
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct BlockHasher {
     hasher: blake3::Hasher,
     pending: Vec<u8>,
@@ -37,7 +37,7 @@ impl BlockHasher {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Fingerprints {
     inputs: BlockHasher,
     decisions: BlockHasher,

@@ -1,23 +1,31 @@
 //! Holding an engine's outputs against the stored ones, byte for byte and without decoding them.
 
 use prga_model::records::{Input, Output, Sink};
-use prga_model::{Engine, RecordError};
 
 use super::chunks::Chunks;
 use super::codec::{self, Buffer, INPUT_TAG};
-use super::progress::Progress;
+use super::counts::RecordCounts;
 use super::{Header, Record, TraceError, Verified};
 
 /// A [`Sink`] that expects the stored outputs, and a source of the stored inputs.
 pub struct Lockstep {
     chunks: Chunks,
     header: Header,
-    progress: Progress,
+    counts: RecordCounts,
     /// The input that was handed out, until the engine takes it: its length, and whether it is a
     /// flush. The engine may first run events that the stored run did not.
     offered: Option<(usize, bool)>,
     scratch: Buffer,
     halt: Option<Result<Mismatch, TraceError>>,
+}
+
+/// The next stored record.
+#[derive(Clone, Debug)]
+pub enum Due {
+    /// An input, which the engine must be fed.
+    Input(Input),
+    /// An output, which the engine must make by itself.
+    Output,
 }
 
 /// The first place where the engine and the trace part.
@@ -32,8 +40,8 @@ pub struct Mismatch {
 
 impl Lockstep {
     pub(super) fn new(chunks: Chunks, header: Header) -> Self {
-        let progress = Progress::new(header.system());
-        Self { chunks, header, progress, offered: None, scratch: Buffer::default(), halt: None }
+        let counts = RecordCounts::new(header.system());
+        Self { chunks, header, counts, offered: None, scratch: Buffer::default(), halt: None }
     }
 
     /// The run's settings.
@@ -41,28 +49,24 @@ impl Lockstep {
         &self.header
     }
 
-    /// Has the engine meet every stored record, up to the first mismatch. The outer error is the
-    /// trace's, and the inner one the engine's.
-    pub fn drive(&mut self, engine: &mut Engine) -> Result<Result<(), RecordError>, TraceError> {
-        while self.halt.is_none() && self.chunks.has_record()? {
-            let bytes = self.chunks.rest();
-            let step = if bytes[0] == INPUT_TAG {
-                let decoded = codec::decode::<Input>(bytes);
-                let (input, length) = decoded.as_ref().map_err(|it| self.chunks.undecodable(it))?;
-                self.offered = Some((1 + length, matches!(input, Input::Flush { .. })));
-                engine.feed(input, self)
-            } else {
-                engine.step(self).map(|stepped| {
-                    if !stepped && !engine.conclude(self) {
-                        self.part(None);
-                    }
-                })
-            };
-            if step.is_err() {
-                return Ok(step);
-            }
+    /// What the engine must do next. None at the trace's end, or after a mismatch.
+    pub fn next_due(&mut self) -> Result<Option<Due>, TraceError> {
+        if self.halt.is_some() || !self.chunks.has_record()? {
+            return Ok(None);
         }
-        Ok(Ok(()))
+        let bytes = self.chunks.rest();
+        if bytes[0] != INPUT_TAG {
+            return Ok(Some(Due::Output));
+        }
+        let (input, length) =
+            codec::decode::<Input>(bytes).map_err(|it| self.chunks.undecodable(&it))?;
+        self.offered = Some((1 + length, matches!(input, Input::Flush { .. })));
+        Ok(Some(Due::Input(input)))
+    }
+
+    /// Notes that the engine has nothing left to make the output that is due.
+    pub fn miss_output(&mut self) {
+        self.part(None);
     }
 
     /// The first mismatch, or the trace's end if there was none. A partial trace may stop anywhere.
@@ -70,7 +74,7 @@ impl Lockstep {
         match self.halt.transpose()? {
             Some(mismatch) if mismatch.stored.is_some() => Ok(Err(mismatch)),
             halt => {
-                let verified = self.chunks.closed(&self.progress)?;
+                let verified = self.chunks.closed(&self.counts)?;
                 Ok(halt.filter(|_| !verified.closing.partial).map_or(Ok(verified), Err))
             }
         }
@@ -93,16 +97,16 @@ impl Lockstep {
             self.part(Some(output));
             return Ok(());
         }
-        self.progress.output(output);
-        self.chunks.take(self.scratch.len(), false, &self.progress)
+        self.counts.output(output);
+        self.chunks.take(self.scratch.len(), false, &self.counts)
     }
 }
 
 impl Sink for Lockstep {
     fn input(&mut self, input: &Input) {
         if let (None, Some((length, is_flush))) = (&self.halt, self.offered.take()) {
-            self.progress.input(input);
-            if let Err(error) = self.chunks.take(length, is_flush, &self.progress) {
+            self.counts.input(input);
+            if let Err(error) = self.chunks.take(length, is_flush, &self.counts) {
                 self.halt = Some(Err(error));
             }
         }

@@ -5,16 +5,17 @@ use prga_model::{IntentRecord, IntentRecords, RecordCheck};
 
 use super::chunks::Chunks;
 use super::codec::{self, INPUT_TAG, OUTPUT_TAG, UNKNOWN_TAG};
+use super::counts::RecordCounts;
 use super::fingerprints::Fingerprints;
-use super::progress::Progress;
 use super::{Ending, Header, Record, TraceError};
 
 /// Gives out a trace's records, each after its hash and its plausibility have been checked.
+#[derive(Clone)]
 pub struct TraceReader {
     chunks: Chunks,
     header: Header,
     check: RecordCheck,
-    progress: Progress,
+    counts: RecordCounts,
     fingerprints: Fingerprints,
 }
 
@@ -23,7 +24,7 @@ impl TraceReader {
         Self {
             chunks,
             check: RecordCheck::new(header.scenario()),
-            progress: Progress::new(header.system()),
+            counts: RecordCounts::new(header.system()),
             fingerprints: Fingerprints::default(),
             header,
         }
@@ -83,12 +84,8 @@ impl TraceReader {
                 let (input, length) = decoded.as_ref().map_err(|it| chunks.undecodable(it))?;
                 self.check.input(input).map_err(|cause| chunks.impossible(cause))?;
                 self.fingerprints.input(input, &bytes[..1 + length]);
-                self.progress.input(input);
-                self.chunks.take(
-                    1 + length,
-                    matches!(input, Input::Flush { .. }),
-                    &self.progress,
-                )?;
+                self.counts.input(input);
+                self.chunks.take(1 + length, matches!(input, Input::Flush { .. }), &self.counts)?;
                 sink.input(input);
                 if let Ok((input, _)) = decoded {
                     keep_input(input);
@@ -99,8 +96,8 @@ impl TraceReader {
                 let (output, length) = decoded.as_ref().map_err(|it| chunks.undecodable(it))?;
                 self.check.output(output).map_err(|cause| chunks.impossible(cause))?;
                 self.fingerprints.output(output, &bytes[..1 + length]);
-                self.progress.output(output);
-                self.chunks.take(1 + length, false, &self.progress)?;
+                self.counts.output(output);
+                self.chunks.take(1 + length, false, &self.counts)?;
                 sink.output(output);
                 if let Ok((output, _)) = decoded {
                     keep_output(output);
@@ -114,7 +111,7 @@ impl TraceReader {
     /// Hands the remaining records to a sink, and checks that the trace ends as it should.
     pub fn drain(mut self, sink: &mut impl Sink) -> Result<Ending, TraceError> {
         while self.pass(sink, drop)? {}
-        let closing = self.chunks.closed(&self.progress)?.closing;
+        let closing = self.chunks.closed(&self.counts)?.closing;
         if !closing.partial {
             self.check.finished().map_err(|cause| self.chunks.impossible(cause))?;
         }

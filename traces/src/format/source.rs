@@ -6,12 +6,15 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::chunks::{Chunks, resembles_magic};
-use super::meter::{CALLED_OFF, Step, is_called_off};
+use super::monitor::{CANCELLED, Monitor, Task};
 use super::{Closing, Header, Lockstep, MAGIC, TraceError, TraceReader};
 
 /// A `.prga` file, or its bytes. Cloning one is cheap.
 #[derive(Clone, Debug)]
-pub struct Trace(Arc<Shared>);
+pub struct Trace {
+    shared: Arc<Shared>,
+    monitor: Monitor,
+}
 
 #[derive(Debug)]
 struct Shared {
@@ -75,7 +78,20 @@ impl Trace {
     }
 
     fn new(name: String, store: Store) -> Self {
-        Self(Arc::new(Shared { name, store, header: OnceLock::new() }))
+        let shared = Arc::new(Shared { name, store, header: OnceLock::new() });
+        Self { shared, monitor: Monitor::new() }
+    }
+
+    /// The same trace, whose every reading reports to `monitor` and can be cancelled by it.
+    #[must_use]
+    pub fn monitored(&self, monitor: &Monitor) -> Self {
+        Self { shared: Arc::clone(&self.shared), monitor: monitor.clone() }
+    }
+
+    /// The monitor that its readings report to.
+    #[doc(hidden)]
+    pub fn monitor(&self) -> &Monitor {
+        &self.monitor
     }
 
     /// Whether a regular file begins as a trace does.
@@ -88,7 +104,7 @@ impl Trace {
 
     /// What errors call it.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.shared.name
     }
 
     /// Reads the header alone.
@@ -116,7 +132,7 @@ impl Trace {
 
     /// A header is parsed only once, since that lays out its whole network.
     pub(super) fn parse_header(&self, text: &[u8]) -> Result<Header, String> {
-        match self.0.header.get_or_init(|| Header::parse(text)) {
+        match self.shared.header.get_or_init(|| Header::parse(text)) {
             Ok(header) if header.as_bytes() == text => Ok(header.clone()),
             // It is damaged, or the file has been written over.
             _ => Header::parse(text),
@@ -125,13 +141,13 @@ impl Trace {
 
     /// Fills as much of `buffer` as the trace has from `offset` on, and says how much that was.
     pub(super) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize, TraceError> {
-        let filled = match &self.0.store {
-            _ if is_called_off() => Err(io::Error::other(CALLED_OFF)),
+        let filled = match &self.shared.store {
+            _ if self.monitor.is_cancelled() => Err(io::Error::other(CANCELLED)),
             Store::Bytes(bytes) => fill(bytes.get(offset as usize..).unwrap_or_default(), buffer),
             Store::File(file) => {
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
                 let length = file.metadata().ok().map(|it| it.len());
-                Step::Reading(self.name()).report(offset, length);
+                self.monitor.report(Task::Reading(self.name()), offset, length);
                 file.seek(SeekFrom::Start(offset)).and_then(|_| fill(&mut *file, buffer))
             }
         };

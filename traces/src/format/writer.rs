@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use prga_model::records::{Input, Output, Sink};
 
 use super::codec::Buffer;
+use super::counts::RecordCounts;
 use super::fingerprints::Fingerprints;
-use super::progress::Progress;
 use super::{
     CHUNK_BYTES, ChunkKind, Closing, Ending, FORMAT_VERSION, FRAME_BYTES, Header, MAGIC,
     MAX_CHUNK_BYTES, Sources,
@@ -19,7 +19,7 @@ pub struct TraceWriter<W> {
     hasher: blake3::Hasher,
     /// Room for the frame, and then the payload.
     chunk: Buffer,
-    progress: Progress,
+    counts: RecordCounts,
     fingerprints: Fingerprints,
     failure: Option<io::Error>,
 }
@@ -35,7 +35,7 @@ impl<W: Write> TraceWriter<W> {
             out,
             hasher,
             chunk: Buffer::default(),
-            progress: Progress::new(header.system()),
+            counts: RecordCounts::new(header.system()),
             fingerprints: Fingerprints::default(),
             failure: None,
         };
@@ -64,7 +64,7 @@ impl<W: Write> TraceWriter<W> {
             self.end_records();
         }
         self.check()?;
-        let Progress { whole_epochs: epochs, events, .. } = self.progress;
+        let RecordCounts { whole_epochs: epochs, events, .. } = self.counts;
         let closing = Closing { epochs, events, partial, sources: sources.clone() };
         self.chunk.extend(&serde_json::to_vec(&closing)?);
         let hash = self.write_chunk(ChunkKind::Closing)?;
@@ -90,7 +90,7 @@ impl<W: Write> TraceWriter<W> {
         let chunk = self.chunk.bytes_mut();
         chunk[..4].copy_from_slice(&(length as u32).to_le_bytes());
         chunk[4] = kind as u8;
-        chunk[5..FRAME_BYTES].copy_from_slice(&self.progress.whole_epochs.to_le_bytes());
+        chunk[5..FRAME_BYTES].copy_from_slice(&self.counts.whole_epochs.to_le_bytes());
         let hash = self.hasher.update(chunk).finalize();
         self.hasher.update(hash.as_bytes());
         self.chunk.extend(hash.as_bytes());
@@ -107,7 +107,7 @@ impl<W: Write> TraceWriter<W> {
 impl<W: Write> Sink for TraceWriter<W> {
     fn input(&mut self, input: &Input) {
         self.fingerprints.input(input, self.chunk.input(input));
-        self.progress.input(input);
+        self.counts.input(input);
         if self.is_full() || matches!(input, Input::Flush { .. }) {
             self.end_records();
         }
@@ -115,7 +115,7 @@ impl<W: Write> Sink for TraceWriter<W> {
 
     fn output(&mut self, output: &Output) {
         self.fingerprints.output(output, self.chunk.output(output));
-        self.progress.output(output);
+        self.counts.output(output);
         if self.is_full() {
             self.end_records();
         }

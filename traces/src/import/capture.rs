@@ -50,6 +50,9 @@ pub struct Capture {
     pub notes: Vec<String>,
     /// What the user should check.
     pub warnings: Vec<String>,
+    /// Those of the warnings that are about how the file was saved, and so are no caveats.
+    #[doc(hidden)]
+    pub file_warnings: Vec<String>,
     /// Those of the warnings that are about its contents, without the file's name and lines.
     pub caveats: Vec<String>,
     /// The instant from which its times are measured, if they are calendar or Unix times.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::frame::Frame;
+use crate::format::Monitor;
 
 /// What load, logs and layouts alike may leave open. Each field is the command-line flag of that
 /// name.
@@ -20,6 +21,9 @@ pub struct Notation {
     /// Tables in memory, each with the path that stands for it.
     #[doc(hidden)]
     pub frames: Vec<(PathBuf, Frame)>,
+    /// Hears how far the reading has come, and can cancel it.
+    #[doc(hidden)]
+    pub monitor: Monitor,
 }
 
 impl Notation {
@@ -38,6 +42,14 @@ macro_rules! choice {
         #[non_exhaustive]
         pub enum $name {
             $($(#[$about])* $variant,)+
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(match self {
+                    $(Self::$variant => $word,)+
+                })
+            }
         }
 
         impl std::str::FromStr for $name {

@@ -38,7 +38,7 @@ use super::notation::Notation;
 use super::text::{
     Bookmark, Container, JsonLines, Lines, ReadError, Source, counted, listed, quoted,
 };
-use crate::format::meter::{CALLED_OFF, is_called_off};
+use crate::format::monitor::{CANCELLED, Monitor};
 
 /// A wide table at the limit of series, with room for its other columns.
 const MAX_COLUMNS: usize = 101_000;
@@ -73,6 +73,7 @@ pub(crate) struct Table {
     resumption: Option<Resumption>,
     /// Room for skimming.
     starts: Vec<usize>,
+    monitor: Monitor,
 }
 
 /// What it takes to read a table of text on from any of its lines.
@@ -99,10 +100,7 @@ pub(crate) fn source(
     is_known: IsKnown,
     fits: &dyn Fn(&[String], &[Row]) -> bool,
 ) -> Result<Source, ReadError> {
-    if let Some(frame) = notation.frame(path) {
-        return Ok(Source::of_frame(path, frame));
-    }
-    let source = Source::open(path, notation.encoding.as_deref())?;
+    let source = Source::open(path, notation)?;
     let Some(sheets) = workbook::sheets(&source, &notation.sheets)? else { return Ok(source) };
     let is_fitting = |sheet: &Source| {
         Table::open(sheet, is_known).is_ok_and(|mut table| {
@@ -133,6 +131,10 @@ pub(crate) fn source(
 impl Table {
     /// Recognises the format by the content.
     pub(crate) fn open(source: &Source, is_known: IsKnown) -> Result<Self, ReadError> {
+        Ok(Self { monitor: source.monitor.clone(), ..Self::of_any_format(source, is_known)? })
+    }
+
+    fn of_any_format(source: &Source, is_known: IsKnown) -> Result<Self, ReadError> {
         let name = source.name();
         if let Some((Container::Parquet, bytes)) = source.binary() {
             let (rows, columns) = parquet::Parquet::open(name, bytes)?;
@@ -215,6 +217,7 @@ impl Table {
             lines_above: 0,
             resumption: None,
             starts: Vec::new(),
+            monitor: Monitor::new(),
         };
         table.check_width()?;
         Ok(table)
@@ -226,8 +229,8 @@ impl Table {
 
     /// Replaces `row` with the next that is neither empty nor a repeat of the header.
     pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
-        if is_called_off() {
-            return Err(self.error(CALLED_OFF));
+        if self.monitor.is_cancelled() {
+            return Err(self.error(CANCELLED));
         }
         let found = self.rows.read(row, &mut self.columns)?;
         self.check_width()?;

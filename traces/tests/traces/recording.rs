@@ -130,7 +130,13 @@ pub(crate) fn read(trace: &Trace) -> Result<Ending, TraceError> {
 pub(crate) fn keeps_step(trace: &Trace) -> Result<bool, TraceError> {
     let mut lockstep = trace.lockstep()?;
     let mut engine = Engine::new(lockstep.header().scenario(), lockstep.header().system());
-    lockstep.drive(&mut engine)?.unwrap();
+    while let Some(due) = lockstep.next_due()? {
+        match due {
+            prga_traces::Due::Input(input) => engine.feed(&input, &mut lockstep).unwrap(),
+            _ if engine.step(&mut lockstep).unwrap() || engine.conclude(&mut lockstep) => {}
+            _ => lockstep.miss_output(),
+        }
+    }
     Ok(lockstep.finish()?.is_ok())
 }
 

@@ -26,11 +26,10 @@ pub(crate) struct InputCheck {
 impl InputCheck {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let objects = scenario.directory().names().len();
-        let asked_of = if scenario.is_lasting() { objects } else { 0 };
         Self {
             scenario: scenario.clone(),
-            requested: vec![false; asked_of * Action::ALL.len()],
-            order: Succession::new(asked_of),
+            requested: vec![false; objects * Action::ALL.len()],
+            order: Succession::new(objects),
             latest_ask: Time::ZERO,
             objects,
             boundaries: 0,
@@ -43,6 +42,13 @@ impl InputCheck {
     /// The time of an input that may come next, or none for one that takes no time.
     pub(crate) fn time_of(&mut self, input: &Input) -> Result<Option<Time>, RecordError> {
         let now = self.now.max(self.latest_ask);
+        let needs_lasting = matches!(input, Input::Boundary(_) | Input::Asked(_));
+        if needs_lasting || matches!(input, Input::Epoch(_)) {
+            require!(
+                needs_lasting == self.scenario.is_lasting(),
+                "a boundary or a bare action does not fit `network.lasting`"
+            );
+        }
         let at = match input {
             Input::Origin(_) => return Ok(None),
             Input::Epoch(epoch) => self.boundary(epoch.epoch, input)?,
@@ -61,10 +67,6 @@ impl InputCheck {
     fn boundary(&self, found: u64, input: &Input) -> Result<Time, RecordError> {
         let (due, objects) = (self.boundaries, self.objects);
         require!(found == due, "epoch {found} stands where epoch {due} should");
-        require!(
-            matches!(input, Input::Boundary(_)) == self.scenario.is_lasting(),
-            "the boundary of epoch {found} does not fit `network.lasting`"
-        );
         let loads = input.load().map_or(if found == 0 { 0 } else { objects }, <[_]>::len);
         require!(loads == objects, "epoch {found} has {loads} loads for {objects} cells or slices");
         require!(
@@ -75,7 +77,6 @@ impl InputCheck {
     }
 
     fn asked(&mut self, asked: &Asked) -> Result<Time, RecordError> {
-        require!(self.scenario.is_lasting(), "bare actions need `network.lasting`");
         require!(
             !matches!(asked.asks.last(), None | Some(Ask::Wait(_))),
             "a record of bare actions does not end with one"

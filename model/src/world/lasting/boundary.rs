@@ -4,18 +4,13 @@
 use std::mem;
 
 use super::change::{Change, Status};
+use super::network::{LastingNetwork, Outlook};
 use super::{Due, LastingWorld, stop_waiting};
 use crate::records::{Boundary, EndedBy, Output, Period, Sink, Standing};
-use crate::world::active::ActiveIntents;
-use crate::world::{LastingNetwork, Outlook, Part};
+use crate::world::settings::Part;
 
 impl LastingWorld {
-    pub(crate) fn cross(
-        &mut self,
-        boundary: &Boundary,
-        active: &mut ActiveIntents,
-        sink: &mut dyn Sink,
-    ) {
+    pub(super) fn pass_boundary(&mut self, boundary: &Boundary, sink: &mut dyn Sink) {
         let is_new_period = boundary.begins != Period::Nothing;
         if is_new_period && !self.settings.follows_lives && self.scenario.executor().rollback {
             self.judge_afresh();
@@ -32,7 +27,7 @@ impl LastingWorld {
             self.agenda.pop_first();
             match due {
                 Due::Release => {
-                    active.remove(intent, &self.lingering.remove(&intent).unwrap_or_default())
+                    self.active.remove(intent, &self.lingering.remove(&intent).unwrap_or_default())
                 }
                 Due::HoldEnds => self.end(intent, EndedBy::Hold, None, sink),
                 Due::Undo => self.end(intent, EndedBy::Rollback, None, sink),
@@ -41,13 +36,13 @@ impl LastingWorld {
                     self.end(intent, EndedBy::Mention, successor, sink);
                 }
                 Due::Begin => {
-                    self.begin(intent, active, sink);
+                    self.begin(intent, sink);
                     begun.push(intent);
                 }
             }
         }
         if has_reading_ended && self.scenario.executor().rollback {
-            self.roll_back(active, sink);
+            self.roll_back(sink);
         }
 
         let (touched, switches) = self.settings.take_touched();
@@ -67,29 +62,13 @@ impl LastingWorld {
         sink.output(&Output::Standing(Standing { epoch, totals }));
     }
 
-    /// Ends every life with the run. False if there was none.
-    pub(crate) fn conclude(&mut self, sink: &mut dyn Sink) -> bool {
-        let has_changes = !self.changes.is_empty();
-        let mut changes = Vec::from_iter(self.changes.drain());
-        changes.sort_by_key(|(intent, _)| *intent);
-        for (intent, change) in changes {
-            sink.output(&Output::Ended(change.into_life(
-                intent,
-                self.now,
-                EndedBy::EndOfRun,
-                None,
-            )));
-        }
-        has_changes
-    }
-
-    fn begin(&mut self, intent: u64, active: &mut ActiveIntents, sink: &mut dyn Sink) {
+    fn begin(&mut self, intent: u64, sink: &mut dyn Sink) {
         let Some(mut change) = self.changes.remove(&intent) else { return };
         let mut wake_delay = 0;
         if change.status == Status::Committed {
-            active.remove(intent, &change.keys);
+            self.active.remove(intent, &change.keys);
             if let Err(ended_by) = self.apply(intent, &mut change, sink) {
-                self.settings.attend(&change.parts, -1);
+                self.settings.track(&change.parts, -1);
                 return sink
                     .output(&Output::Ended(change.into_life(intent, self.now, ended_by, None)));
             }
@@ -146,9 +125,9 @@ impl LastingWorld {
         Ok(())
     }
 
-    /// Whatever ends a sleep wakes a cell, and that takes its time.
+    /// The epochs that it takes to end a change. Ending a sleep wakes a cell, which takes time.
     pub(super) fn delay_of_ending(&self, change: &Change) -> u64 {
-        if change.parts.iter().any(Part::sleeps) { self.wake_delay() } else { 0 }
+        if change.parts.iter().any(Part::sleeps) { self.wake_delay_epochs() } else { 0 }
     }
 
     fn end(&mut self, intent: u64, ended_by: EndedBy, successor: Option<u64>, sink: &mut dyn Sink) {
@@ -160,7 +139,7 @@ impl LastingWorld {
         for &object in &change.watched {
             self.watchers[object as usize].retain(|watcher| *watcher != intent);
         }
-        self.settings.attend(&change.parts, -1);
+        self.settings.track(&change.parts, -1);
         stop_waiting(&mut self.unanswered, intent, &change.parts);
         self.suspects.remove(&intent);
         sink.output(&Output::Ended(change.into_life(intent, self.now, ended_by, successor)));

@@ -1,13 +1,14 @@
-//! Real cells: each has a capacity and a band, and hands its traffic to its own sector first.
+//! Real cells, each with a capacity and a power of its own, under their settings and a load.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::offload::{self, Inflow, Outlet};
 use super::offload_graph::OffloadGraph;
 use crate::Scenario;
 use crate::records::SettingKind;
-use crate::scenario::{Radio, Taker};
+use crate::scenario::Radio;
 use crate::world::power::{Line, Strength};
 use crate::world::settings::{Level, Setting};
 use crate::world::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of};
@@ -16,7 +17,6 @@ use crate::world::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of};
 struct Rating {
     capacity: f64,
     line: Line,
-    has_band: bool,
 }
 
 /// A cell's settings other than sleep.
@@ -41,23 +41,10 @@ static NO_CUTS: Cuts = Cuts {
 /// Where an awake cell's own traffic goes.
 struct Split {
     kept: f64,
-    /// To its takers.
+    /// What goes to its takers.
     shed: f64,
     /// What each unit of a redirect's amount comes to.
     per_amount: f64,
-}
-
-/// Where a cell's traffic goes, if it sheds any. It is kept up to date, since a change is tried far
-/// more often than one is made.
-#[derive(Clone, Copy, Debug, Default)]
-struct Outlet {
-    sheds: bool,
-    /// Whether it goes to the neighbours, as no mate is awake.
-    spills: bool,
-    /// The sum of its takers' pulls.
-    pull: f64,
-    /// If it sleeps, the share of its traffic that is out of coverage.
-    uncovered: Option<f64>,
 }
 
 /// All that the sleeping and waking around a cell mean for it, whatever the load.
@@ -71,16 +58,15 @@ pub(super) struct Flow {
     inflows: SmallVec<[Inflow; 1]>,
 }
 
-/// A `part` of what another cell sheds.
-#[derive(Clone, Copy, Debug)]
-struct Inflow {
-    source: u32,
-    part: f64,
-    uncovered: Option<f64>,
-}
-
 impl Flow {
-    /// Whether the cell KPIs as it would with no change in force.
+    /// That of a cell with this outlet, less its inflows.
+    #[inline(always)]
+    fn of(outlet: &Outlet, has_cuts: bool) -> Self {
+        let (uncovered, is_stranded) = (outlet.uncovered, outlet.is_stranded());
+        Self { uncovered, is_stranded, has_cuts, inflows: SmallVec::new() }
+    }
+
+    /// Whether the cell has the KPIs that it would with no change in force.
     pub(super) fn is_untouched(&self) -> bool {
         self.uncovered.is_none() && !self.has_cuts && self.inflows.is_empty()
     }
@@ -93,6 +79,7 @@ pub(super) struct LastingCells {
     ratings: Arc<[Rating]>,
     /// None for a cell that has never had any.
     cuts: Vec<Option<Box<Cuts>>>,
+    /// Kept up to date, since a change is tried far more often than one is made.
     outlets: Vec<Outlet>,
     pub(super) graph: OffloadGraph,
 }
@@ -100,11 +87,8 @@ pub(super) struct LastingCells {
 impl LastingCells {
     pub(super) fn new(scenario: &Scenario) -> Self {
         let (network, layout) = (&scenario.settings().network, scenario.layout());
-        let rating = |(cell, line): (usize, Line)| Rating {
-            capacity: layout.capacities[cell],
-            line,
-            has_band: layout.sites[cell].frequency_mhz.is_some(),
-        };
+        let rating =
+            |(cell, line): (usize, Line)| Rating { capacity: layout.capacities[cell], line };
         Self {
             radio: network.radio.unwrap_or_default(),
             sla_limit: network.sla_limit,
@@ -150,8 +134,7 @@ impl LastingCells {
         self.graph.set(object, is_asleep || cuts.power > 0 || cuts.redirect.amount > 0, is_asleep);
         self.outlets[object as usize] = self.outlet(object);
         for source in self.graph.sources(object) {
-            let outlet = &self.outlets[source.cell as usize];
-            if outlet.spills || (outlet.sheds && source.as_mate.is_some()) {
+            if self.outlets[source.cell as usize].depends_on_taker(source) {
                 self.outlets[source.cell as usize] = self.outlet(source.cell);
             }
         }
@@ -161,58 +144,26 @@ impl LastingCells {
         if !self.graph.sheds(cell) {
             return Outlet::default();
         }
-        let spills = !self.has_awake_mate(cell);
-        let pull = self.awake_takers(cell, spills).map(|taker| taker.pull).sum();
-        Outlet { sheds: true, spills, pull, uncovered: self.uncovered(cell) }
-    }
-
-    fn is_awake(&self, taker: &&Taker) -> bool {
-        !self.graph.is_asleep(taker.cell)
-    }
-
-    fn has_awake_mate(&self, cell: u32) -> bool {
-        self.graph.around.mates(cell).iter().any(|mate| self.is_awake(&mate))
-    }
-
-    fn awake_takers(&self, cell: u32, spills: bool) -> impl Iterator<Item = &Taker> {
-        let around = &self.graph.around;
-        if spills { around.neighbours(cell) } else { around.mates(cell) }
-            .iter()
-            .filter(|it| self.is_awake(it))
-    }
-
-    fn uncovered(&self, cell: u32) -> Option<f64> {
-        self.graph.is_asleep(cell).then(|| {
-            let is_covered = !self.ratings[cell as usize].has_band
-                || self.graph.around.mates(cell).iter().any(|it| it.covers && self.is_awake(&it));
-            if is_covered { 0.0 } else { self.radio.coverage_loss }
+        Outlet::new(&self.graph.around, cell, self.radio.coverage_loss, |it| {
+            self.graph.is_asleep(it)
         })
     }
 
-    /// All but its inflows.
+    fn takers(&self, cell: u32, spills: bool) -> impl Iterator<Item = u32> {
+        offload::takers(&self.graph.around, cell, spills, |it| self.graph.is_asleep(it))
+            .map(|taker| taker.cell)
+    }
+
+    /// A cell's flow, less its inflows.
     #[inline(always)]
     fn own_flow(&self, cell: u32) -> Flow {
-        let outlet = &self.outlets[cell as usize];
-        Flow {
-            uncovered: outlet.uncovered,
-            is_stranded: outlet.sheds && outlet.pull == 0.0,
-            has_cuts: self.cuts[cell as usize].is_some(),
-            inflows: SmallVec::new(),
-        }
+        Flow::of(&self.outlets[cell as usize], self.cuts[cell as usize].is_some())
     }
 
-    /// Of a cell that is awake.
+    /// What a cell takes from others, if it is awake.
     #[inline(always)]
     fn inflows(&self, cell: u32) -> impl Iterator<Item = Inflow> {
-        self.graph.sources(cell).iter().filter_map(|source| {
-            let outlet = Some(&self.outlets[source.cell as usize]).filter(|it| it.sheds)?;
-            let pull = if outlet.spills { source.as_neighbour } else { source.as_mate }?;
-            Some(Inflow {
-                source: source.cell,
-                part: ratio(pull, outlet.pull),
-                uncovered: outlet.uncovered,
-            })
-        })
+        self.graph.sources(cell).iter().filter_map(|it| self.outlets[it.cell as usize].inflow(it))
     }
 
     pub(super) fn flow(&self, cell: u32) -> Flow {
@@ -238,7 +189,7 @@ impl LastingCells {
         Split { kept: reached - moved, shed, per_amount }
     }
 
-    /// How a cell KPIs with no change in force.
+    /// A cell's KPIs with no change in force.
     #[inline(always)]
     pub(super) fn baseline_kpis(&self, cell: u32, load: ScaledLoad<'_>) -> CellKpis {
         self.awake(cell, &Strength::WHOLE, self.traffic(cell, load), 0.0)
@@ -249,7 +200,29 @@ impl LastingCells {
         self.kpis_from(cell, flow, flow.inflows.iter().copied(), load)
     }
 
-    /// The same for cells whose flow has not been kept.
+    /// The KPIs of a sector's cells, if those at some of its places slept and no other change were
+    /// in force. One must stay awake.
+    pub(super) fn sector_kpis(
+        &self,
+        sector: &[u32],
+        sleeps: impl Fn(usize) -> bool,
+        load: ScaledLoad<'_>,
+    ) -> impl Iterator<Item = CellKpis> {
+        let (around, place) = (&self.graph.around, |cell| sector.partition_point(|it| *it < cell));
+        let is_asleep = |cell| sleeps(place(cell));
+        let outlet = |&cell: &u32| match is_asleep(cell) {
+            true => Outlet::new(around, cell, self.radio.coverage_loss, is_asleep),
+            false => Outlet::default(),
+        };
+        let outlets: SmallVec<[Outlet; 4]> = sector.iter().map(outlet).collect();
+        sector.iter().enumerate().map(move |(own, &cell)| {
+            let mates = around.sources(cell, true).iter();
+            let inflows = mates.filter_map(|it| outlets[place(it.cell)].inflow(it));
+            self.kpis_from(cell, &Flow::of(&outlets[own], false), inflows, load)
+        })
+    }
+
+    /// The KPIs of some cells under the settings as they stand, without a stored flow.
     pub(super) fn kpis_now(&self, cells: &[u32], load: ScaledLoad<'_>) -> Vec<CellKpis> {
         cells
             .iter()
@@ -337,7 +310,7 @@ impl LastingCells {
 
     /// The cells that would take a cell's traffic now.
     pub(super) fn takers_of(&self, cell: u32) -> impl Iterator<Item = u32> {
-        self.awake_takers(cell, !self.has_awake_mate(cell)).map(|taker| taker.cell)
+        self.takers(cell, offload::spills(&self.graph.around, cell, |it| self.graph.is_asleep(it)))
     }
 
     fn add_redirected(&self, cell: u32, found: &mut Objects) {
@@ -346,25 +319,23 @@ impl LastingCells {
         }
     }
 
-    /// Adds the cells whose KPIs rests on a setting of `cell` as things stand. Taken before a change
-    /// and after it, those are all that it alters.
+    /// Adds the cells whose KPIs depend on a setting of `cell` as things stand. Called before a
+    /// change and after it, this finds every cell that the change alters.
     pub(super) fn add_involved(&self, cell: u32, found: &mut Objects) {
         self.add_redirected(cell, found);
         found.push(cell);
         self.takers_of(cell).for_each(|taker| found.push(taker));
         for source in self.graph.sources(cell) {
             let outlet = &self.outlets[source.cell as usize];
-            if outlet.spills || (outlet.sheds && source.as_mate.is_some()) {
+            if outlet.depends_on_taker(source) {
                 found.push(source.cell);
-                self.awake_takers(source.cell, outlet.spills)
-                    .for_each(|taker| found.push(taker.cell));
+                self.takers(source.cell, outlet.spills).for_each(|taker| found.push(taker));
             }
         }
     }
 
-    /// Adds the cells whose KPIs a setting of `cell` can change, whichever attended changes are made.
-    /// A cell that sleeps or wakes also
-    /// changes how its shedding sources divide their traffic.
+    /// Adds the cells whose KPIs a setting of `cell` can change, whichever of the tracked changes
+    /// are made. A cell that sleeps or wakes also changes how its sources divide their traffic.
     pub(super) fn add_affected(&self, cell: u32, found: &mut Objects) {
         self.add_redirected(cell, found);
         self.graph.add_with_takers(cell, found);
@@ -375,7 +346,7 @@ impl LastingCells {
         });
     }
 
-    /// The reverse: adds the cells whose settings can change the KPIs of `cell`.
+    /// Adds the cells whose settings can change the KPIs of `cell`.
     pub(super) fn add_affecting(&self, cell: u32, found: &mut Objects) {
         self.graph.each_source(cell, |source| found.push(source));
         self.add_affected(cell, found);

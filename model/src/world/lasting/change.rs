@@ -3,8 +3,11 @@
 use prga_sim::Time;
 use smallvec::SmallVec;
 
+use super::network::LastingNetwork;
 use crate::records::{Action, EndedBy, Harm, Life, List, ResourceKey};
-use crate::world::{LastingNetwork, Objects, Part, WorstLoss};
+use crate::world::Objects;
+use crate::world::harm::WorstLoss;
+use crate::world::settings::Part;
 
 pub(super) type Parts = SmallVec<[Part; 1]>;
 
@@ -26,10 +29,10 @@ pub(super) struct EpochMark {
 #[derive(Clone, Debug)]
 pub(super) struct Change {
     pub(super) action: Action,
-    /// Those that no later change has replaced.
+    /// Its parts that no later change has replaced.
     pub(super) parts: Parts,
     pub(super) keys: List<ResourceKey>,
-    /// In epochs.
+    /// Its hold, in epochs.
     pub(super) hold: Option<u64>,
     /// When its rollback handle expires, if it has a valid one.
     pub(super) undoable_until: Option<Time>,
@@ -94,7 +97,7 @@ impl Change {
         self.parts.retain(|part| {
             let is_over = is_over(settings, part);
             if is_over {
-                settings.attend(std::slice::from_ref(part), -1);
+                settings.track(std::slice::from_ref(part), -1);
             }
             !is_over
         });

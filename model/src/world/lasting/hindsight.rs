@@ -1,115 +1,115 @@
 //! The least energy with which each sector could have carried all its own traffic.
 
+use super::cells::LastingCells;
+use super::offload::PooledSector;
 use crate::Scenario;
 use crate::records::Share;
-use crate::world::power::{Line, Strength};
-use crate::world::{TOLERANCE, least};
+use crate::world::{ScaledLoad, TOLERANCE, least};
 
 /// In a larger sector, cells go to sleep one at a time, since trying every set would take too long.
 const MOST_TRIED_IN_FULL: usize = 12;
 
-#[derive(Clone, Debug)]
-struct Member {
-    cell: usize,
-    capacity: f64,
-    line: Line,
-    /// Whether it may be the one that stays awake for coverage.
-    is_lowest: bool,
-    never_sleeps: bool,
-}
-
 /// Chooses the cells to sleep, knowing the load of the very reading that they sleep through.
 #[derive(Clone, Debug)]
 pub struct Hindsight {
-    sectors: Vec<Vec<Member>>,
+    scenario: Scenario,
+    cells: LastingCells,
+    /// For each cell, whether it may be the one that stays awake in its sector.
+    may_stay_alone: Vec<bool>,
+}
+
+/// Sums over the whole network.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct HindsightSums {
+    /// The power with the best choice of sleeping cells.
+    pub least_power: f64,
+    /// The power with every cell awake.
+    pub awake_power: f64,
+    /// Traffic served.
+    pub served: f64,
+    /// Traffic offered.
+    pub offered: f64,
+}
+
+impl std::ops::AddAssign for HindsightSums {
+    fn add_assign(&mut self, other: Self) {
+        self.least_power += other.least_power;
+        self.awake_power += other.awake_power;
+        self.served += other.served;
+        self.offered += other.offered;
+    }
 }
 
 impl Hindsight {
     /// For a network of cells.
     pub fn new(scenario: &Scenario) -> Self {
-        let (layout, lines) = (scenario.layout(), Line::of_cells(scenario));
-        let has_band = |cell: u32| layout.sites[cell as usize].frequency_mhz.is_some();
-        let member = |&cell: &u32| Member {
-            cell: cell as usize,
-            capacity: layout.capacities[cell as usize],
-            line: lines[cell as usize],
-            is_lowest: layout
-                .mates(cell)
-                .all(|mate| layout.covers(cell, mate).unwrap_or(!has_band(mate))),
-            never_sleeps: layout.never_sleeps[cell as usize],
+        let layout = scenario.layout();
+        let may_stay_alone = |cell: u32| {
+            let mut sector = layout.mates(cell).chain([cell]);
+            layout.gives_coverage(cell) || !sector.any(|it| layout.gives_coverage(it))
         };
         Self {
-            sectors: layout
-                .sectors
-                .iter()
-                .map(|sector| sector.iter().map(member).collect())
-                .collect(),
+            scenario: scenario.clone(),
+            cells: LastingCells::new(scenario),
+            may_stay_alone: (0..layout.sites.len() as u32).map(may_stay_alone).collect(),
         }
     }
 
     /// Whether every set of sleeping cells is tried, so that no less power can do.
     pub fn is_exact(&self) -> bool {
-        self.sectors.iter().all(|sector| sector.len() <= MOST_TRIED_IN_FULL)
+        self.scenario.sectors().iter().all(|sector| sector.len() <= MOST_TRIED_IN_FULL)
     }
 
-    /// For one reading: the least power, the power with every cell awake, the traffic served, and
-    /// the traffic offered.
-    pub fn of(&self, load: &[Share]) -> [f64; 4] {
-        let mut sums = [0.0; 4];
-        for sector in &self.sectors {
-            let awake = self.power(sector, load, |_| false).unwrap_or_default();
-            let traffic = |most: f64| {
-                sector.iter().map(|it| least(load[it.cell].fraction(), most) * it.capacity).sum()
+    /// The sums for one reading.
+    pub fn of(&self, load: &[Share]) -> HindsightSums {
+        let (layout, mut sums) = (self.scenario.layout(), HindsightSums::default());
+        for cells in &layout.sectors {
+            let sector = PooledSector { layout, cells, load };
+            let awake_power = self.power(sector, |_| false).unwrap_or_default();
+            let served = cells.iter().map(|&it| least(sector.traffic(it), sector.capacity(it)));
+            sums += HindsightSums {
+                least_power: self.least_power(sector, awake_power),
+                awake_power,
+                served: served.sum(),
+                offered: sector.offered(),
             };
-            let own =
-                [self.least_power(sector, load, awake), awake, traffic(1.0), traffic(f64::MAX)];
-            sums.iter_mut().zip(own).for_each(|(sum, part)| *sum += part);
         }
         sums
     }
 
-    fn least_power(&self, sector: &[Member], load: &[Share], awake: f64) -> f64 {
-        if sector.len() <= MOST_TRIED_IN_FULL {
-            let sets = 1..1_u32 << sector.len();
-            return sets
-                .filter_map(|set| self.power(sector, load, |place| set >> place & 1 == 1))
-                .fold(awake, least);
+    fn least_power(&self, sector: PooledSector<'_>, awake_power: f64) -> f64 {
+        let count = sector.cells.len();
+        if count <= MOST_TRIED_IN_FULL {
+            let power_of = |set: u32| self.power(sector, |place| set >> place & 1 == 1);
+            return (1..1 << count).filter_map(power_of).fold(awake_power, least);
         }
-        let (mut asleep, mut power) = (vec![false; sector.len()], awake);
-        let mut idlest_first = Vec::from_iter(0..sector.len());
-        idlest_first.sort_by_key(|&place| load[sector[place].cell]);
+        let (mut asleep, mut power) = (vec![false; count], awake_power);
+        let mut idlest_first = Vec::from_iter(0..count);
+        idlest_first.sort_by_key(|&place| sector.load[sector.cells[place] as usize]);
         for next in idlest_first {
-            if let Some(less) =
-                self.power(sector, load, |it| it == next || asleep[it]).filter(|it| *it < power)
-            {
+            let with_next = self.power(sector, |place| place == next || asleep[place]);
+            if let Some(less) = with_next.filter(|it| *it < power) {
                 (asleep[next], power) = (true, less);
             }
         }
         power
     }
 
-    /// None if these cells may not sleep, or the others would lose some of their traffic.
-    fn power(
-        &self,
-        sector: &[Member],
-        load: &[Share],
-        sleeps: impl Fn(usize) -> bool,
-    ) -> Option<f64> {
-        let members = |is_asleep: bool| {
-            let places = (0..sector.len()).filter({
-                let sleeps = &sleeps;
-                move |&place| sleeps(place) == is_asleep
-            });
-            places.map(|place| &sector[place])
-        };
-        let shed: f64 = members(true).map(|it| load[it.cell].fraction() * it.capacity).sum();
-        let added = shed / members(false).map(|it| it.capacity).sum::<f64>();
-        let utilization = |it: &Member| load[it.cell].fraction() + added;
-        let is_allowed = members(false).any(|it| it.is_lowest)
-            && !members(true).any(|it| it.never_sleeps)
-            && (shed == 0.0 || members(false).all(|it| utilization(it) <= 1.0 + TOLERANCE));
-        let awake: f64 =
-            members(false).map(|it| it.line.awake(utilization(it), &Strength::WHOLE)).sum();
-        is_allowed.then(|| awake + members(true).map(|it| it.line.asleep).sum::<f64>())
+    /// A sector's power while the cells at some of its places sleep. None if they may not sleep, or
+    /// the others would lose some of their traffic.
+    fn power(&self, sector: PooledSector<'_>, sleeps: impl Fn(usize) -> bool) -> Option<f64> {
+        let cells = || sector.cells.iter().enumerate().map(|(place, &it)| (it, sleeps(place)));
+        if !cells().any(|(cell, is_asleep)| !is_asleep && self.may_stay_alone[cell as usize])
+            || cells().any(|(cell, is_asleep)| is_asleep && self.scenario.never_sleeps(cell))
+        {
+            return None;
+        }
+        let moves_traffic =
+            cells().any(|(cell, is_asleep)| is_asleep && sector.traffic(cell) > 0.0);
+        let load = ScaledLoad::scaled(sector.load, 1.0);
+        let powers = self.cells.sector_kpis(sector.cells, &sleeps, load).map(|kpis| {
+            (!moves_traffic || kpis.utilization <= 1.0 + TOLERANCE).then_some(kpis.power)
+        });
+        powers.sum()
     }
 }

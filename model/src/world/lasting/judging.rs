@@ -1,10 +1,9 @@
 //! Which changes do harm, and which of them the executor undoes.
 
 use super::change::Status;
+use super::network::Outlook;
 use super::{Due, LastingWorld};
 use crate::records::{Output, Rollback, Sink};
-use crate::world::Outlook;
-use crate::world::active::ActiveIntents;
 
 impl LastingWorld {
     /// Judges `intents` again, and every change that can affect one of `objects`.
@@ -53,7 +52,7 @@ impl LastingWorld {
 
     /// Undoes the changes that were doing harm as the reading ended, newest first. Each is tried
     /// again without those already chosen, so that no more are undone than needed.
-    pub(super) fn roll_back(&mut self, active: &mut ActiveIntents, sink: &mut dyn Sink) {
+    pub(super) fn roll_back(&mut self, sink: &mut dyn Sink) {
         let clock = self.scenario.clock();
         let (at, reading) =
             (clock.start_of(self.now.epoch), clock.epochs_in(self.scenario.reading()));
@@ -68,7 +67,8 @@ impl LastingWorld {
         undoable.sort_unstable_by_key(|(due, intent, _)| std::cmp::Reverse((*due, *intent)));
         for (_, intent, change) in undoable {
             let undone = self.settings.without(intent, &change.parts, Outlook::Projected);
-            let trial = self.settings.trial(&undone, Outlook::Projected, self.readings.known());
+            let trial =
+                self.settings.trial(&undone, Outlook::Projected, self.readings.known().load);
             if trial.reversed().harm().is_none()
                 || self.settings.refuses(&undone, Outlook::Projected)
             {
@@ -77,7 +77,7 @@ impl LastingWorld {
             let due = self.now.epoch + 1 + self.delay_of_ending(change);
             self.settings.start_undoing(intent, &change.parts);
             self.agenda.extend([(due, Due::Undo, intent), (due + reading, Due::Release, intent)]);
-            active.add(intent, &change.keys);
+            self.active.add(intent, &change.keys);
             self.lingering.insert(intent, change.keys.clone());
             sink.output(&Output::Rollback(Rollback {
                 intent,

@@ -1,114 +1,43 @@
 //! A network whose settings last, as it stands and as it will stand.
 
-use smallvec::SmallVec;
-
 use super::cells::LastingCells;
-use super::harm::{AllKpis, Trial};
-use crate::records::{Effect, SettingKind, Share};
+use super::model::NetworkModel;
+use crate::records::{Effect, SettingKind};
 use crate::world::settings::{Level, Part, Setting, Stack};
 use crate::world::slices::Slices;
-use crate::world::{AMOUNT_STEPS, Act, InForce, Objects, ScaledLoad, TOLERANCE};
+use crate::world::{AMOUNT_STEPS, Act, Commit, Enforcement, InForce, Objects, sorted};
 use crate::{Scenario, UseCase};
-
-/// Cells or slices under one value of each setting.
-#[derive(Clone, Debug)]
-pub(super) enum NetworkModel {
-    Cells(LastingCells),
-    Slices(Slices),
-}
-
-impl NetworkModel {
-    fn shift(&mut self, setting: Setting, from: &Level, to: &Level) {
-        match self {
-            Self::Cells(cells) => cells.shift(setting, from, to),
-            Self::Slices(slices) => slices.shift(setting, from, to),
-        }
-    }
-
-    /// Slices share one carrier, so each affects them all.
-    fn add_affected(&self, object: u32, found: &mut Objects) {
-        match self {
-            Self::Cells(cells) => cells.add_affected(object, found),
-            Self::Slices(slices) if found.is_empty() => found.extend(0..slices.len()),
-            Self::Slices(_) => {}
-        }
-    }
-
-    fn add_involved(&self, object: u32, found: &mut Objects) {
-        match self {
-            Self::Cells(cells) => cells.add_involved(object, found),
-            Self::Slices(_) => self.add_affected(object, found),
-        }
-    }
-
-    /// How some objects KPIs, and for slices Jain's index.
-    pub(super) fn all_kpis(
-        &mut self,
-        objects: &[u32],
-        load: ScaledLoad<'_>,
-    ) -> (AllKpis, Option<f64>) {
-        match self {
-            Self::Cells(cells) => (cells.kpis_now(objects, load), None),
-            Self::Slices(slices) => {
-                let all = slices.all_kpis(load);
-                (objects.iter().map(|&it| all[it as usize]).collect(), Some(slices.fairness()))
-            }
-        }
-    }
-}
 
 /// Which values of the settings to go by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outlook {
-    /// Those in force.
+    /// The values in force.
     Present,
-    /// Those after all that is committed, in flight or being rolled back.
+    /// The values after all that is committed, in flight or being rolled back.
     Projected,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Entry {
-    stack: Stack,
+pub(super) struct Entry {
+    pub(super) stack: Stack,
     /// What each outlook's model has been given.
     shown: [Level; 2],
 }
 
-/// Other levels for some settings.
-type Alternative = SmallVec<[(Setting, Level); 1]>;
-
 #[derive(Clone, Debug)]
 pub(crate) struct LastingNetwork {
-    scenario: Scenario,
+    pub(super) scenario: Scenario,
     /// For each object and kind of setting; none until it is first mentioned.
-    entries: Vec<Option<Box<Entry>>>,
-    models: [NetworkModel; 2],
+    pub(super) entries: Vec<Option<Box<Entry>>>,
+    pub(super) models: [NetworkModel; 2],
     /// The objects whose KPIs may have changed since they were last taken.
     touched: Objects,
     /// A sum of the hashes of the levels in force.
     hash: u64,
     switches: u32,
-    has_had_holds: bool,
-    /// False where only verdicts, rollbacks and totals are wanted.
-    pub(crate) follows_lives: bool,
-}
-
-/// In order, and once each. A neighbourhood names its few cells many times over, and their numbers
-/// are most often close enough to be the bits of a word.
-pub(crate) fn sorted(mut objects: Objects) -> Objects {
-    let (least, most) =
-        objects.iter().fold((u32::MAX, 0), |(least, most), &it| (least.min(it), most.max(it)));
-    if most.checked_sub(least).is_some_and(|span| span < u64::BITS) {
-        let mut bits = objects.iter().fold(0_u64, |bits, it| bits | 1 << (it - least));
-        objects.truncate(bits.count_ones() as usize);
-        for slot in &mut objects {
-            *slot = least + bits.trailing_zeros();
-            bits &= bits - 1;
-        }
-        return objects;
-    }
-    objects.sort_unstable();
-    objects.dedup();
-    objects
+    pub(super) has_had_holds: bool,
+    /// False only in a [`ScoringEngine`](crate::ScoringEngine), which judges no change by itself.
+    pub(super) follows_lives: bool,
 }
 
 impl Setting {
@@ -171,11 +100,11 @@ impl LastingNetwork {
         })
     }
 
-    fn entry(&self, setting: Setting) -> Option<&Entry> {
+    pub(super) fn entry(&self, setting: Setting) -> Option<&Entry> {
         self.entries[setting.place()].as_deref()
     }
 
-    fn level(&self, setting: Setting, outlook: Outlook) -> Level {
+    pub(super) fn level(&self, setting: Setting, outlook: Outlook) -> Level {
         self.entry(setting).map(|entry| entry.shown[outlook as usize].clone()).unwrap_or_default()
     }
 
@@ -185,18 +114,13 @@ impl LastingNetwork {
         })
     }
 
-    /// See [`Stack::shows`].
-    pub(crate) fn shows(&self, setting: Setting, intent: u64) -> Option<bool> {
-        self.entry(setting)?.stack.shows(intent)
-    }
-
-    /// The changes with a hold and the intents on their way, on one setting.
+    /// The number of changes with a hold and the intents on their way, on one setting.
     pub(crate) fn depth(&self, setting: Setting) -> usize {
         self.entry(setting).map_or(0, |entry| entry.stack.depth())
     }
 
     /// Changes a setting's stack, and shows the models what came of it.
-    fn edit<T>(&mut self, setting: Setting, edit: impl FnOnce(&mut Stack) -> T) -> T {
+    pub(super) fn edit<T>(&mut self, setting: Setting, edit: impl FnOnce(&mut Stack) -> T) -> T {
         let entry = self.entries[setting.place()].get_or_insert_default();
         let result = edit(&mut entry.stack);
         let levels = [entry.stack.present(None), entry.stack.projected(None)];
@@ -214,7 +138,7 @@ impl LastingNetwork {
         result
     }
 
-    /// As [`Self::edit`], for what changes the network itself.
+    /// As [`Self::edit`], for a change to the settings in force. It notes the objects affected.
     fn alter<T>(&mut self, setting: Setting, edit: impl FnOnce(&mut Stack) -> T) -> T {
         self.models[0].add_affected(setting.object, &mut self.touched);
         let result = self.edit(setting, edit);
@@ -222,24 +146,22 @@ impl LastingNetwork {
         result
     }
 
-    /// Some parts begin to matter (`step` 1), or matter no more (`step` -1). Only in between does
-    /// [`Self::affected`] allow for them.
-    pub(crate) fn attend(&mut self, parts: &[Part], step: i32) {
+    /// Starts (`step` 1) or stops (`step` -1) tracking some parts. [`Self::affected`] allows only for
+    /// those that are tracked.
+    pub(crate) fn track(&mut self, parts: &[Part], step: i32) {
         for model in self.models.iter_mut().filter(|_| self.follows_lives) {
             if let NetworkModel::Cells(cells) = model {
-                parts
-                    .iter()
-                    .for_each(|it| cells.graph.attend(it.setting.object, it.sleeps(), step));
+                parts.iter().for_each(|it| cells.graph.track(it.setting.object, it.sleeps(), step));
             }
         }
     }
 
-    /// An intent is on its way.
+    /// Counts an intent in flight in the projected settings.
     pub(crate) fn expect(&mut self, intent: u64, parts: &[Part]) {
         parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.expect(intent, it.clone())));
     }
 
-    /// An intent is on its way no more.
+    /// Takes an intent out of the projected settings again.
     pub(crate) fn withdraw(&mut self, intent: u64, parts: &[Part]) {
         parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.withdraw(intent)));
     }
@@ -260,187 +182,6 @@ impl LastingNetwork {
 
     pub(crate) fn lift(&mut self, intent: u64, parts: &[Part]) {
         parts.iter().for_each(|it| self.alter(it.setting, |stack| stack.lift(intent)));
-    }
-
-    /// The levels that some parts would give.
-    pub(crate) fn with(&self, parts: &[Part], outlook: Outlook) -> Alternative {
-        parts.iter().map(|it| (it.setting, self.level(it.setting, outlook).with(it))).collect()
-    }
-
-    /// The levels without one change that is in force.
-    pub(crate) fn without(&self, intent: u64, parts: &[Part], outlook: Outlook) -> Alternative {
-        let level = |entry: &Entry| match outlook {
-            Outlook::Present => entry.stack.present(Some(intent)),
-            Outlook::Projected => entry.stack.projected(Some(intent)),
-        };
-        parts.iter().filter_map(|it| Some((it.setting, level(self.entry(it.setting)?)))).collect()
-    }
-
-    /// The objects that other levels name: their own, and their receivers.
-    pub(crate) fn named(other: &Alternative) -> Objects {
-        sorted(other.iter().flat_map(|(it, level)| level.receivers().chain([it.object])).collect())
-    }
-
-    /// The objects whose KPIs other levels can change.
-    pub(crate) fn affected(&self, other: &Alternative, outlook: Outlook) -> Objects {
-        let mut found = Objects::new();
-        for (setting, _) in other {
-            self.models[outlook as usize].add_affected(setting.object, &mut found);
-        }
-        found.extend(Self::named(other));
-        sorted(found)
-    }
-
-    /// Whether one of those passes a test, with the settings in force.
-    pub(crate) fn is_any_affected(&self, other: &Alternative, test: impl Fn(u32) -> bool) -> bool {
-        other.iter().any(|(setting, _)| test(setting.object))
-            || self.affected(other, Outlook::Present).into_iter().any(test)
-    }
-
-    /// The objects whose settings can change the KPIs of any of `objects`.
-    pub(crate) fn affecting(&self, objects: &[u32]) -> Objects {
-        let mut found = Objects::new();
-        for &object in objects {
-            match &self.models[0] {
-                NetworkModel::Cells(cells) => cells.add_affecting(object, &mut found),
-                slices => slices.add_affected(object, &mut found),
-            }
-        }
-        sorted(found)
-    }
-
-    /// Looks at a model under other levels, and then puts its own back.
-    fn trying<T>(
-        &mut self,
-        other: &Alternative,
-        outlook: Outlook,
-        look: impl FnOnce(&mut NetworkModel) -> T,
-    ) -> T {
-        let own: SmallVec<[Level; 1]> =
-            other.iter().map(|(setting, _)| self.level(*setting, outlook)).collect();
-        let model = &mut self.models[outlook as usize];
-        other
-            .iter()
-            .zip(&own)
-            .for_each(|((setting, level), own)| model.shift(*setting, own, level));
-        let seen = look(model);
-        other
-            .iter()
-            .zip(&own)
-            .for_each(|((setting, level), own)| model.shift(*setting, level, own));
-        seen
-    }
-
-    /// Looks at the projected network once some holds near `parts` have ended, if any `ends`.
-    pub(crate) fn after_holds_near<T>(
-        &mut self,
-        parts: &[Part],
-        ends: impl Fn(u64) -> bool,
-        look: impl FnOnce(&mut Self) -> T,
-    ) -> Option<T> {
-        if !self.has_had_holds {
-            return None;
-        }
-        self.attend(parts, 1);
-        let near = self
-            .affecting(&self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected));
-        self.attend(parts, -1);
-        let entries = near.into_iter().flat_map(|object| {
-            self.entries[object as usize * SettingKind::COUNT..][..SettingKind::COUNT]
-                .iter()
-                .flatten()
-        });
-        let holds = entries.flat_map(|entry| entry.stack.holds());
-        let ending = Vec::from_iter(holds.filter(|(intent, _)| ends(*intent)));
-        if ending.is_empty() {
-            return None;
-        }
-        ending.iter().for_each(|&(intent, it)| self.edit(it, |stack| stack.start_undoing(intent)));
-        let seen = look(self);
-        ending.iter().for_each(|&(intent, it)| self.edit(it, |stack| stack.stop_undoing(intent)));
-        Some(seen)
-    }
-
-    /// How the objects that other levels alter KPIs as they are, and under those, on `load` times
-    /// each factor.
-    pub(crate) fn trials<const N: usize>(
-        &mut self,
-        other: &Alternative,
-        outlook: Outlook,
-        load: &[Share],
-        factors: [f64; N],
-    ) -> [Trial; N] {
-        let add_involved = |model: &NetworkModel, found: &mut Objects| {
-            other.iter().for_each(|(setting, _)| model.add_involved(setting.object, found));
-        };
-        let mut found = Objects::new();
-        add_involved(&self.models[outlook as usize], &mut found);
-        let (objects, after) = self.trying(other, outlook, |model| {
-            add_involved(model, &mut found);
-            let objects = sorted(found);
-            let after =
-                factors.map(|it| (it, model.all_kpis(&objects, ScaledLoad::scaled(load, it))));
-            (objects, after)
-        });
-        after.map(|(factor, after)| {
-            let before =
-                self.models[outlook as usize].all_kpis(&objects, ScaledLoad::scaled(load, factor));
-            Trial {
-                objects: Objects::from_slice(&objects),
-                all_kpis: [before.0, after.0],
-                fairness: before.1.zip(after.1).map(Into::into),
-            }
-        })
-    }
-
-    /// The same on `load` as it is.
-    pub(crate) fn trial(&mut self, other: &Alternative, outlook: Outlook, load: &[Share]) -> Trial {
-        let [trial] = self.trials(other, outlook, load, [1.0]);
-        trial
-    }
-
-    /// Whether the network cannot take other levels: they put to sleep a cell that never may, or
-    /// take the minimum ratios further above the whole carrier.
-    pub(crate) fn refuses(&mut self, other: &Alternative, outlook: Outlook) -> bool {
-        let overbooking = |model: &mut NetworkModel| match model {
-            NetworkModel::Slices(slices) => slices.overbooking(),
-            NetworkModel::Cells(_) => 0.0,
-        };
-        let is_barred = |(setting, level): &(Setting, Level)| {
-            setting.kind == SettingKind::Sleep
-                && level.amount > 0
-                && self.scenario.layout().never_sleeps[setting.object as usize]
-        };
-        if matches!(self.models[0], NetworkModel::Cells(_)) {
-            return other.iter().any(is_barred);
-        }
-        let before = overbooking(&mut self.models[outlook as usize]);
-        self.trying(other, outlook, overbooking) > before + TOLERANCE
-    }
-
-    /// The utilization of the busiest target, under the settings in force.
-    pub(crate) fn utilization(&mut self, act: &Act, load: &[Share]) -> f64 {
-        let (all_kpis, _) = self.models[0].all_kpis(&act.targets, ScaledLoad::scaled(load, 1.0));
-        Share::from_fraction(all_kpis.iter().map(|it| it.utilization).fold(0.0, f64::max))
-            .fraction()
-    }
-
-    /// The utilization of the busiest object that the parts affect, with them in force. A cell's
-    /// takers count even if it has no traffic to hand them yet.
-    pub(crate) fn headroom(&mut self, parts: &[Part], load: &[Share]) -> Share {
-        let other = self.with(parts, Outlook::Present);
-        let mut counted = Self::named(&other);
-        match &self.models[0] {
-            NetworkModel::Cells(cells) => {
-                counted.extend(parts.iter().flat_map(|it| cells.takers_of(it.setting.object)))
-            }
-            NetworkModel::Slices(slices) => counted.extend(0..slices.len()),
-        }
-        let (counted, trial) = (sorted(counted), self.trial(&other, Outlook::Present, load));
-        let affected = trial.pairs().filter(|(object, before, after)| {
-            counted.binary_search(object).is_ok() || before.utilization != after.utilization
-        });
-        Share::from_fraction(affected.map(|(.., after)| after.utilization).fold(0.0, f64::max))
     }
 
     /// The objects whose KPIs may have changed since the last call, and the cells' switches.
@@ -472,5 +213,30 @@ impl LastingNetwork {
             NetworkModel::Cells(_) => Vec::new(),
             NetworkModel::Slices(slices) => slices.ratios(),
         }
+    }
+}
+
+impl Enforcement for LastingNetwork {
+    fn begin(&mut self, commit: &Commit) {
+        for part in Vec::from_iter(self.parts(&commit.act)) {
+            if !self.is_superseded(commit.number, &part) {
+                self.apply(commit.number, &part);
+            }
+        }
+        self.touched.clear();
+    }
+
+    fn end(&mut self, commit: &Commit) {
+        self.lift(commit.number, &Vec::from_iter(self.parts(&commit.act)));
+        self.touched.clear();
+    }
+
+    fn shows(&self, commit: &Commit, object: u32) -> Option<bool> {
+        let setting = Setting { object, kind: commit.act.action.row().kind };
+        self.entry(setting)?.stack.shows(commit.number)
+    }
+
+    fn in_force(&self, object: u32) -> InForce {
+        Self::in_force(self, object)
     }
 }

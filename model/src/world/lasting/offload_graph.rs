@@ -1,10 +1,11 @@
-//! Which cells can hand traffic to which.
+//! Which cells can hand traffic to which, so that a change is tried on those alone.
 //!
 //! A cell's traffic leaves its sector only when all its mates are asleep. Most of the time none of
 //! them even may be, and a change is then worked out on two or three cells and not on fifty.
 
 use std::sync::Arc;
 
+use super::offload;
 use crate::scenario::{Source, Surroundings};
 use crate::world::Objects;
 
@@ -12,11 +13,11 @@ use crate::world::Objects;
 struct State {
     sheds: bool,
     is_asleep: bool,
-    /// The changes of it that are being tried, are on their way or are judged; and the sleeps
-    /// among those.
+    /// The cell's tracked changes: those that are being tried, are in flight or are judged.
     changes: u32,
+    /// The sleeps among them.
     sleeps: u32,
-    /// Whether its traffic could reach its neighbours, if all those changes were in force.
+    /// Whether its traffic could reach its neighbours, if all tracked changes were in force.
     spills: bool,
     spilling_sources: u32,
 }
@@ -47,8 +48,8 @@ impl OffloadGraph {
         self.edit(cell, |state| (state.sheds, state.is_asleep) = (sheds, is_asleep));
     }
 
-    /// A change of a cell begins to matter (`step` 1), or matters no more (`step` -1).
-    pub(super) fn attend(&mut self, cell: u32, is_sleep: bool, step: i32) {
+    /// Starts (`step` 1) or stops (`step` -1) tracking a change of a cell.
+    pub(super) fn track(&mut self, cell: u32, is_sleep: bool, step: i32) {
         self.edit(cell, |state| {
             state.changes = state.changes.wrapping_add_signed(step);
             state.sleeps = state.sleeps.wrapping_add_signed(step * i32::from(is_sleep));
@@ -65,7 +66,7 @@ impl OffloadGraph {
         }
         for member in around.mates(cell).iter().map(|it| it.cell).chain([cell]) {
             let spills = states[member as usize].may_shed()
-                && around.mates(member).iter().all(|it| states[it.cell as usize].may_sleep());
+                && offload::spills(around, member, |it| states[it as usize].may_sleep());
             if std::mem::replace(&mut states[member as usize].spills, spills) != spills {
                 for neighbour in around.neighbours(member) {
                     let count = &mut states[neighbour.cell as usize].spilling_sources;
@@ -83,13 +84,13 @@ impl OffloadGraph {
         self.states[cell as usize].is_asleep
     }
 
-    /// In order, each cell that may hand it traffic, and perhaps some more.
+    /// In order, each cell that may hand traffic to `cell`, and perhaps some more.
     #[inline(always)]
     pub(super) fn sources(&self, cell: u32) -> &[Source] {
         self.around.sources(cell, self.states[cell as usize].spilling_sources == 0)
     }
 
-    /// Shows `visit`, in order, each cell that may hand it traffic.
+    /// Shows `visit`, in order, each cell that may hand traffic to `cell`.
     pub(super) fn each_source(&self, cell: u32, mut visit: impl FnMut(u32)) {
         for source in self.sources(cell) {
             if source.as_mate.is_some() || self.states[source.cell as usize].spills {

@@ -1,8 +1,8 @@
 //! The sums over a network whose settings last, kept up to date one object at a time.
 
 use super::cells::{Flow, LastingCells};
-use super::harm::AllKpis;
-use super::network::{LastingNetwork, NetworkModel};
+use super::model::NetworkModel;
+use super::network::LastingNetwork;
 use crate::records::{Loads, Power, Share, Totals};
 use crate::world::{CellKpis, ScaledLoad, mixed};
 
@@ -28,8 +28,8 @@ struct Sums {
 }
 
 impl Sums {
-    /// Adds an object (`sign` 1) or takes it out (`sign` -1), but for what [`Self::add_utilization`]
-    /// does with the utilization that this gives.
+    /// Adds an object (`sign` 1) or takes it out (`sign` -1). It returns the utilization, which the
+    /// caller must hand to [`Self::add_utilization`].
     #[inline(always)]
     fn add_kpis(
         &mut self,
@@ -48,7 +48,7 @@ impl Sums {
         if kpis.unserved > 0.0 || kpis.lost > 0.0 || unchanged.lost > 0.0 {
             self.unserved += signed(kpis.unserved);
             self.breaches += sign * i64::from(kpis.is_in_breach);
-            self.harmed += sign * i64::from(kpis.is_in_breach && !unchanged.is_in_breach);
+            self.harmed += sign * i64::from(kpis.is_harmed(unchanged));
             if let Some(cells) = cells {
                 let per_traffic = cells.power_per_traffic(object);
                 self.of_lost_traffic +=
@@ -60,7 +60,7 @@ impl Sums {
         utilization
     }
 
-    /// The hash is that of an object which loses nothing.
+    /// Hashes the object as if it lost nothing. [`Self::add_kpis`] corrects that where it does.
     fn add_utilization(&mut self, sign: i64, object: u32, utilization: u16) {
         self.utilization += sign * i64::from(utilization);
         self.add_hash(sign, object, utilization, 0);
@@ -86,13 +86,13 @@ impl Sums {
 
 #[derive(Clone, Debug)]
 pub(crate) struct KpiTotals {
-    /// The network with no change in force, and for slices how each KPIs in it.
+    /// The network with no change in force, and for slices each one's KPIs in it.
     baseline: NetworkModel,
-    baseline_slices: AllKpis,
-    /// All objects, unless the run is about a few.
+    baseline_slices: Vec<CellKpis>,
+    /// The objects that are summed, which are all but in a [`Subrun`](crate::Subrun).
     pub(crate) objects: Vec<u32>,
     load: Loads,
-    /// An object's flow and KPIs are kept only if they differ from the untouched network's.
+    /// An object's flow and KPIs are kept only if they differ from the baseline's.
     is_kept: Vec<bool>,
     flows: Vec<Flow>,
     all_kpis: Vec<CellKpis>,
@@ -107,7 +107,7 @@ impl KpiTotals {
     pub(crate) fn new(settings: &mut LastingNetwork, objects: usize) -> Self {
         Self {
             baseline: settings.present().0.clone(),
-            baseline_slices: AllKpis::new(),
+            baseline_slices: Vec::new(),
             objects: (0..objects as u32).collect(),
             load: Loads::default(),
             is_kept: vec![false; objects],

@@ -3,10 +3,9 @@
 use crate::Scenario;
 use crate::records::{Effect, Energy, Label, NetworkState, ObjectState, SettingKind, Share};
 use crate::scenario::Radio;
-use crate::world::power::{ANTENNA_POWER_SHARE, Strength};
-use crate::world::{
-    Act, Affected, CellKpis, InForce, ScaledLoad, TOLERANCE, least, ratio, share_of,
-};
+use crate::world::label::Affected;
+use crate::world::power::{Strength, active_power};
+use crate::world::{Act, CellKpis, InForce, ScaledLoad, TOLERANCE, least, ratio, share_of};
 
 /// The sum of the actions in force on a cell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -247,7 +246,7 @@ impl Cells {
         if cell.is_untouched {
             let utilization = self.with_incoming(number, offered, load);
             let served = least(utilization, 1.0);
-            let power = self.active_power(1.0, utilization, 1.0);
+            let power = active_power(&self.radio, 1.0, utilization, 1.0);
             return Traffic { utilization, served, unserved: utilization - served, power };
         }
         let own = cell.split(offered);
@@ -258,16 +257,9 @@ impl Cells {
         Traffic { utilization, served, unserved, power: self.power(cell, utilization) }
     }
 
-    fn active_power(&self, antennas: f64, bandwidth: f64, power: f64) -> f64 {
-        let Radio { micro_sleep_power, active_power, .. } = self.radio;
-        let scale =
-            ANTENNA_POWER_SHARE + (1.0 - ANTENNA_POWER_SHARE) * least(bandwidth, 1.0) * power;
-        micro_sleep_power + antennas * (active_power - micro_sleep_power) * scale
-    }
-
     fn power(&self, cell: &Cell, utilization: f64) -> f64 {
         if !cell.is_asleep() {
-            self.active_power(cell.antenna_fraction, utilization, cell.power_fraction)
+            active_power(&self.radio, cell.antenna_fraction, utilization, cell.power_fraction)
         } else if cell.actions.asleep_since == self.epoch {
             self.radio.light_sleep_power
         } else {
@@ -396,7 +388,7 @@ impl Cells {
                     > (self.sla_limit + TOLERANCE) * (traffic.served + traffic.unserved),
             );
             energy.used += traffic.power;
-            energy.baseline += self.active_power(1.0, own, 1.0);
+            energy.baseline += active_power(&self.radio, 1.0, own, 1.0);
             ObjectState {
                 utilization: Share::from_fraction(traffic.utilization),
                 capacity: Share::from_fraction(cell.capacity),

@@ -3,12 +3,13 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use prga_model::records::{Input, Outcome, Output, Sink};
-use prga_model::{Engine, IntentRecord, IntentRecords, Scenario, System};
+use prga_model::{IntentRecord, IntentRecords, Scenario, System};
 use prga_traces::Trace;
 use serde::Serialize;
 
 use crate::Error;
 use crate::run::recorded::read_inputs;
+use crate::run::simulation::Simulation;
 
 /// How a trace compares with its twin system's run on the same inputs.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -63,7 +64,7 @@ pub(super) fn compare(trace: &Trace) -> Result<Option<Isolation>, Error> {
     let reader = trace.reader()?;
     let Some(twin) = reader.header().system().twin() else { return Ok(None) };
     let scenario = reader.header().scenario().clone();
-    let mut engine = Engine::new(&scenario, twin);
+
     let found = Isolation {
         twin,
         differing_epochs: 0,
@@ -72,18 +73,18 @@ pub(super) fn compare(trace: &Trace) -> Result<Option<Isolation>, Error> {
         assumption: None,
         explanation: None,
     };
-    let both = scenario.clone();
-    let side = || Side { intent_records: IntentRecords::with_unchanged(&both), ..Side::default() };
+    let side =
+        || Side { intent_records: IntentRecords::with_unchanged(&scenario), ..Side::default() };
+    let mut recorded = side();
+    let mut simulation: Simulation<_> = Simulation::new(&scenario, twin, trace.monitor(), side());
     let mut comparer =
         Comparer { scenario, unsettled: BTreeSet::new(), reached: [0; 2], cause: None, found };
-    let (mut recorded, mut made) = (side(), side());
     read_inputs(reader, &mut recorded, |batch, recorded| {
-        batch.drain(..).try_for_each(|input| engine.feed(&input, &mut made))?;
-        comparer.catch_up(recorded, &mut made);
+        batch.drain(..).try_for_each(|input| simulation.feed(&input))?;
+        comparer.catch_up(recorded, &mut simulation.sink);
         Ok(true)
     })?;
-    engine.finish(&mut made)?;
-    comparer.catch_up(&mut recorded, &mut made);
+    comparer.catch_up(&mut recorded, &mut simulation.finish()?);
     Ok(Some(comparer.finish()))
 }
 
@@ -143,7 +144,7 @@ impl Comparer {
             return None;
         }
         let same_view = one.triaged?.view == other.triaged?.view
-            && (!self.scenario.is_lasting()
+            && (!self.scenario.world().verifiers_see_flights
                 || one.votes().zip(other.votes()).is_none_or(|(own, twin)| own == twin));
         let (name, what) = if !same_view {
             (

@@ -65,8 +65,8 @@ impl Spent {
 /// A malformed intent never becomes active.
 pub(super) fn is_well_formed(intent: &Intent, scenario: &Scenario) -> bool {
     let mut shares = intent.amount.into_iter().chain([intent.risk_score]);
-    intent.action.use_case() == scenario.use_case()
-        && (!intent.action.sets_a_value() || (scenario.is_lasting() && intent.amount.is_some()))
+    scenario.world().takes(intent.action)
+        && (!intent.action.sets_a_value() || intent.amount.is_some())
         && intent.reversibility_class == intent.action.reversibility()
         && !(intent.resource_keys.is_empty() || intent.target_scope.is_empty())
         && intent.target_scope.iter().chain(&intent.to).all(|target| target.managed().is_some())

@@ -46,7 +46,7 @@ impl Sink for Picker {
 pub(super) fn find(trace: &Trace, intent: u64) -> Result<Found, Error> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario();
-    let mut builder = scenario.is_lasting().then(|| SubrunBuilder::new(intent));
+    let mut builder = SubrunBuilder::new(scenario, intent);
     let mut picker =
         Picker { intent, intents: 0, intent_records: IntentRecords::with_unchanged(scenario) };
     while reader.pass(&mut picker, |input| builder.as_mut().map_or((), |it| it.push(input)))? {}

@@ -9,6 +9,7 @@ use prga_model::{Examiner, IntentRecord, Subrun, SubrunBuilder, System};
 use prga_traces::{Header, Trace};
 use serde::Serialize;
 
+use crate::run::supply::Supply;
 use crate::{Error, Subject};
 
 /// Thresholds are searched in the risk's own steps of 10⁻⁹.
@@ -26,7 +27,8 @@ pub struct Turning {
     pub text: String,
 }
 
-struct Watch {
+/// What a run under one threshold shows.
+struct Probe {
     intent: u64,
     triaged: Option<Triaged>,
     threshold: u64,
@@ -37,18 +39,23 @@ struct Watch {
 /// Whether the intent passes Stage 1 under a threshold, and the risk that decided if one did.
 type Finding = (bool, Option<u64>);
 
-impl Sink for Watch {
+impl Sink for Probe {
     fn input(&mut self, _: &Input) {}
 
     fn output(&mut self, output: &Output) {
-        let Output::Triaged(triaged) = *output else { return };
+        if let Output::Triaged(triaged) = output {
+            self.see(triaged);
+            self.triaged = self.triaged.or(Some(*triaged).filter(|it| it.intent == self.intent));
+        }
+    }
+}
+
+impl Probe {
+    fn see(&mut self, triaged: &Triaged) {
         match triaged.local_risk.map(|risk| steps(*risk)) {
             Some(risk) if risk > self.threshold => self.alike.end = self.alike.end.min(risk),
             Some(risk) => self.alike.start = self.alike.start.max(risk),
             None => {}
-        }
-        if triaged.intent == self.intent {
-            self.triaged = Some(triaged);
         }
     }
 }
@@ -76,7 +83,7 @@ impl Search<'_> {
         if let Some((_, finding)) = found().iter().find(|(alike, _)| alike.contains(&at)) {
             return Ok(*finding);
         }
-        let Watch { triaged, alike, .. } = self.run(at)?;
+        let Probe { triaged, alike, .. } = self.run(at)?;
         let risk = triaged.and_then(|it| self.examiner.commit_threshold(&self.record.arrival, &it));
         let finding =
             (triaged.is_some_and(|it| it.triage == Triage::Commit), risk.map(|it| steps(*it)));
@@ -87,20 +94,17 @@ impl Search<'_> {
         Ok(finding)
     }
 
-    fn run(&self, at: u64) -> Result<Watch, Error> {
+    fn run(&self, at: u64) -> Result<Probe, Error> {
         let change = [("executor.tau_commit", threshold(at).to_string())];
-        let intent = self.subrun.as_ref().map_or(self.record.arrival.intent, |it| it.intent);
-        let mut watch = Watch { intent, triaged: None, threshold: at, alike: 0..u64::MAX };
+        let intent = self.record.arrival.intent;
+        let mut probe = Probe { intent, triaged: None, threshold: at, alike: 0..u64::MAX };
         let subject = self.subject.with(self.subject.system(), &change)?;
-        if let Some(subrun) = &self.subrun {
-            let mut engine = subject.engine();
-            engine.focus(&subrun.objects);
-            subrun.feed(|input| engine.feed(input, &mut watch))?;
-            while watch.triaged.is_none() && engine.step(&mut watch)? {}
-        } else {
-            subject.drive(&mut watch, |watch| Ok(watch.triaged.is_none()))?;
-        }
-        Ok(watch)
+        let Some(subrun) = &self.subrun else {
+            let goes_on = |probe: &mut Probe, _| Ok(probe.triaged.is_none());
+            return subject.simulate(Supply::InTurn, probe, goes_on)?.0.finish();
+        };
+        probe.triaged = subrun.triage(subject.scenario(), subject.system(), |it| probe.see(it))?;
+        Ok(probe)
     }
 
     fn turns_at(&self, at: u64) -> Result<bool, Error> {

@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use prga_model::{Feed, Time};
+use prga_model::{Caveat, Feed, Time};
 
 use crate::run::error::refuse;
-use crate::run::helm::{all_objects, layout, steered_sources};
-use crate::run::summary::input_caveats;
+use crate::run::stepper::{all_objects, layout};
 use crate::{Error, Setup};
 
 const DAY: Time = Time::from_secs(86_400);
@@ -24,7 +23,7 @@ impl Days {
     /// of the fullest is left out. Generated load lasts a day, unless `has_length`.
     pub fn new(mut whole: Setup, has_length: bool) -> Result<Self, Error> {
         let clock = whole.scenario.clock().clone();
-        if !whole.scenario.is_lasting() {
+        if whole.scenario.world().reading.is_none() {
             return refuse("an environment needs settings that last; use `energy` or `slicing`");
         }
         let mut days = Vec::new();
@@ -61,8 +60,8 @@ impl Days {
     }
 
     /// What bears on every episode.
-    pub fn caveats(&self) -> Vec<String> {
-        input_caveats(&self.whole.scenario, &steered_sources(&self.whole.sources))
+    pub fn caveats(&self) -> Vec<Caveat> {
+        self.whole.provenance.steered().caveats(&self.whole.scenario)
     }
 
     /// The run of one day, counted from 0. Generated load has only the seed to go by.

@@ -1,7 +1,7 @@
 //! What a what-if keeps of each of its two runs.
 
 use prga_model::records::{Input, Life, Output, Sink};
-use prga_model::{IntentRecord, IntentRecords, Scenario};
+use prga_model::{IntentRecord, IntentRecords};
 
 /// What has become known since the last time.
 #[derive(Default)]
@@ -13,30 +13,18 @@ pub(super) struct News {
 
 /// Where settings last, an intent is given out at its verdict. Waiting for its life to end would
 /// hold back all the later ones.
+#[derive(Default)]
 pub(super) struct Side {
     intent_records: IntentRecords,
-    is_lasting: bool,
+
     lives: Vec<Life>,
     /// How many intents were given out last time.
     latest: usize,
 }
 
 impl Side {
-    pub(super) fn new(scenario: &Scenario) -> Self {
-        Self {
-            intent_records: IntentRecords::default(),
-            is_lasting: scenario.is_lasting(),
-            lives: Vec::new(),
-            latest: 0,
-        }
-    }
-
     pub(super) fn news(&mut self) -> News {
-        self.take(if self.is_lasting {
-            IntentRecords::next_decided
-        } else {
-            IntentRecords::next_complete
-        })
+        self.take(IntentRecords::next_labelled)
     }
 
     pub(super) fn last_news(&mut self) -> News {

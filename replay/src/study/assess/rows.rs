@@ -1,7 +1,7 @@
 //! The six rows of an assessment.
 
 use prga_model::records::{Boundary, Input, Period};
-use prga_model::{Environment, Hindsight, UseCase};
+use prga_model::{Caveat, CaveatKind, Environment, Hindsight, HindsightSums};
 use serde::Serialize;
 
 use super::advice::Search;
@@ -33,12 +33,12 @@ impl Rows {
         setup: &Setup,
         search: &Search<'_>,
         advised: &Recommendation,
-        caveats: &mut Vec<String>,
+        caveats: &mut Vec<Caveat>,
     ) -> Result<Self, Error> {
         let mut of_rule = setup.clone();
         of_rule.feed = of_rule.feed.without_capture();
         let subjects = [setup.ungated()?, of_rule.into()];
-        let has_cells = setup.scenario.use_case() == UseCase::EnergySaving;
+        let has_cells = setup.scenario.world().has_sectors;
         let row = |place: usize| study.trial(&subjects[place], false).map(|it| Row::of(&it));
         let mut own_caveats = Vec::new();
         let unruled =
@@ -74,38 +74,37 @@ impl Rows {
 }
 
 /// Adds up [`Hindsight`] over the epochs that count.
-fn hindsight(setup: &Setup, caveats: &mut Vec<String>) -> Result<Row, Error> {
+fn hindsight(setup: &Setup, caveats: &mut Vec<Caveat>) -> Result<Row, Error> {
     let (scenario, hindsight) = (&setup.scenario, Hindsight::new(&setup.scenario));
     if !hindsight.is_exact() {
-        caveats.push(
-            "In a sector of more than 12 cells, hindsight sleeps the idlest first, and a \
-            better choice may save more."
-                .to_owned(),
-        );
+        caveats.push(CaveatKind::Advice.saying(
+            "In a sector of more than 12 cells, hindsight sleeps the idlest first, and a better \
+             choice may save more.",
+        ));
     }
     let mut environment = Environment::new(scenario, setup.seed, &setup.feed)?;
-    let (mut reading, mut sums) = ([0.0; 4], [0.0; 4]);
+    let (mut reading, mut sums) = (HindsightSums::default(), HindsightSums::default());
     for epoch in 0..setup.epochs {
         match environment.next_epoch() {
             Input::Boundary(Boundary { begins: Period::Reading(load), .. }) => {
                 reading = hindsight.of(load)
             }
-            Input::Boundary(Boundary { begins: Period::Gap, .. }) => reading = [0.0; 4],
+            Input::Boundary(Boundary { begins: Period::Gap, .. }) => {
+                reading = HindsightSums::default()
+            }
             _ => {}
         }
         if epoch >= scenario.clock().first_counted_epoch() {
-            sums.iter_mut().zip(reading).for_each(|(sum, part)| *sum += part);
+            sums += reading;
         }
     }
-    let [least, awake, served, offered] = sums;
+    let HindsightSums { least_power: least, awake_power: awake, served, offered } = sums;
     let percent = |part: f64, whole: f64| (whole > 0.0).then(|| 100.0 * part / whole);
     Ok(Row {
         harm_min: 0.0,
         served_pct: percent(served, offered),
         network_energy_saving_pct: percent(awake - least, awake),
-        energy_saved_kwh: scenario
-            .has_watts()
-            .then(|| (awake - least) * scenario.clock().minutes(1) / 60e3),
+        energy_saved_kwh: scenario.kwh(awake - least),
         ..Row::default()
     })
 }

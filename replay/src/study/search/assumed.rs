@@ -1,6 +1,6 @@
 //! The figures that a scenario assumes, each tried low and high.
 
-use prga_model::{Scenario, UseCase};
+use prga_model::Scenario;
 use prga_traces::Sources;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -113,7 +113,7 @@ fn assumed(
             scaled("/link/verifier_ms", [0.25, 4.0], f64::MAX),
         ),
     ];
-    if scenario.is_lasting() && scenario.use_case() == UseCase::EnergySaving {
+    if scenario.world().has_sectors {
         if scenario.sites().iter().any(|site| site.frequency_mhz.is_some()) {
             all.push(("coverage loss", "network.radio.coverage_loss", [json!(0.0), json!(0.3)]));
         }
@@ -124,8 +124,8 @@ fn assumed(
     let supplies_age = |capture: &Value| {
         capture["supplied"].as_array().is_some_and(|it| it.contains(&json!("state_epoch")))
     };
-    if !scenario.is_lasting() && !sources.live && sources.capture.as_ref().is_none_or(supplies_age)
-    {
+    let has_readings = scenario.world().reading.is_some();
+    if !has_readings && !sources.live && sources.capture.as_ref().is_none_or(supplies_age) {
         let oldest = 0.95 * scenario.executor().max_staleness_s.as_secs_f64();
         all.push((
             "snapshot age",

@@ -34,6 +34,8 @@ sums! {
     latency_ms,
     bytes,
     recovery_cost,
+    /// The minutes in which harm was measured, which in the paper's world are none.
+    judged_min,
     harm_min,
     /// In breach, with or without a change in force.
     breach_min,
@@ -61,6 +63,7 @@ impl Sample {
             latency_ms: sum(metrics.ttfsa_ms),
             bytes: sum(metrics.bytes_per_commit),
             recovery_cost: metrics.recovery_cost.unwrap_or_default(),
+            judged_min: metrics.harm_min.map_or(0.0, |_| minutes),
             harm_min: metrics.harm_min.unwrap_or_default(),
             breach_min: metrics.sla_violation_min.or(of_slices).unwrap_or_default(),
             saved: tally.energy_saved(),

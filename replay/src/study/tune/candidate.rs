@@ -59,7 +59,6 @@ pub(super) struct Reference {
     pub(super) current: Vec<Sample>,
     pub(super) verified: Vec<Sample>,
     pub(super) goal: Goal,
-    pub(super) is_lasting: bool,
 }
 
 fn per_commit(samples: &[Sample], sum: impl Fn(&Sample) -> f64) -> Vec<[f64; 2]> {
@@ -121,7 +120,7 @@ impl Reference {
             ttfsa_ms,
             bytes_per_commit: against(&|it| it.bytes).0,
             unsafe_pct: against(&|it| 100.0 * it.unsafe_commits).0,
-            harm_min: self.is_lasting.then_some(whole.harm_min),
+            harm_min: (whole.judged_min > 0.0).then_some(whole.harm_min),
             breach_min: whole.breach_min,
             network_energy_saving_pct: whole.saving_pct(),
             yield_pct: Spread::of(pooled(&safe)),

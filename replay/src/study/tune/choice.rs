@@ -3,7 +3,7 @@
 use super::candidate::{Candidate, Reference};
 use super::split::{Half, Split};
 use super::{Advice, Goal, Tuning, fit};
-use crate::run::summary::input_caveats;
+
 use crate::study::search::{self, GateSetting, LEAST_DAYS, Sample, Sensitivity, Variation};
 use crate::study::stats::{LEAST_PAIRS, commits_needed};
 use crate::{Error, Seeds, Study, Subject};
@@ -41,7 +41,9 @@ impl<'a> Tuner<'a> {
     }
 
     pub(super) fn tune(mut self, fits_weights: bool) -> Result<Tuning, Error> {
-        let sources = self.split.subject.sources()?;
+        let provenance = self.split.subject.provenance()?;
+        let caveats = provenance.caveats(self.split.subject.scenario());
+        let sources = provenance.to_sources();
         let reference = self.reference(Half::Search)?;
         let current = reference.rate(self.current.tau_commit, &reference.current);
         let lack = self.lack_of_data(&reference.current, sources.capture.is_some());
@@ -71,7 +73,7 @@ impl<'a> Tuner<'a> {
             frontier,
             confirmation: Vec::new(),
             sensitivity: Vec::new(),
-            caveats: input_caveats(self.split.subject.scenario(), &sources),
+            caveats: caveats.into_iter().map(|it| it.text).collect(),
             sources,
             runs_hash: String::new(),
         };
@@ -105,12 +107,7 @@ impl<'a> Tuner<'a> {
     fn yardstick_of(&self, mut samples: Vec<Vec<Sample>>) -> Reference {
         let (current, verified) =
             (samples.pop().unwrap_or_default(), samples.pop().unwrap_or_default());
-        Reference {
-            current,
-            verified,
-            goal: self.goal,
-            is_lasting: self.split.subject.scenario().is_lasting(),
-        }
+        Reference { current, verified, goal: self.goal }
     }
 
     fn lack_of_data(&self, current: &[Sample], is_captured: bool) -> Option<String> {

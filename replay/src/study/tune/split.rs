@@ -28,7 +28,7 @@ impl<'a> Split<'a> {
     /// A trace, or a capture on measured load, would meet the same intents and load under any seed.
     pub(super) fn new(study: &'a Study, subject: &Subject, seeds: &Seeds) -> Result<Self, Error> {
         let varies = matches!(subject, Subject::Setup(setup)
-            if setup.sources.capture.is_none() || setup.sources.load.is_none());
+            if setup.provenance.capture.is_none() || setup.provenance.load.is_none());
         let subject = subject.seeded(seeds[0]);
         let (data, commits_to_confirm) = if varies {
             (Data::Seeds([seeds.clone(), seeds.fresh()]), None)

@@ -121,7 +121,7 @@ impl Interpreter<'_> {
         }
         if self.roles.action.is_some()
             && !self.roles.power.is_empty()
-            && !self.context.scenario.is_lasting()
+            && !self.context.scenario.world().takes_settings()
         {
             tally.warn(
                 "a transmit power is a setting, which only `energy` reads; here it is left out",

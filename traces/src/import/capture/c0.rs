@@ -97,7 +97,7 @@ pub(super) fn read(
         ));
     }
     tally.note("read as C0 intents");
-    tally.warnings.extend(rest.lines().code_page_warning());
+    tally.warn_of_file(rest.lines().code_page_warning());
     arrivals::schedule(drafts, zone, true, context, tally, |body, zero| match body {
         Body::Ready(proposal) => Proposed::Written(proposal),
         Body::Waiting(text) => {

@@ -78,7 +78,7 @@ impl Sheet {
             return Err(table.error(format!("there are {what}; export it again")));
         }
         tally.notes.extend(table.title_note());
-        tally.warnings.extend(table.code_page_warning());
+        tally.warn_of_file(table.code_page_warning());
         table.doubt().iter().for_each(|doubt| tally.warn(doubt));
         let columns = table.columns().to_vec();
         let turn = columns.iter().position(|it| it == calls::TURN);

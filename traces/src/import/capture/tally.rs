@@ -55,7 +55,8 @@ pub(super) struct RowCounts<'a> {
     rows: u64,
     leftovers: u64,
     pub(super) notes: Vec<String>,
-    pub(super) warnings: Vec<String>,
+    warnings: Vec<String>,
+    file_warnings: Vec<String>,
     caveats: Vec<String>,
     pub(super) origin: Option<Origin>,
     /// How many rows have a fault, and the latest one's number.
@@ -80,6 +81,7 @@ impl<'a> RowCounts<'a> {
             leftovers: 0,
             notes: Vec::new(),
             warnings: Vec::new(),
+            file_warnings: Vec::new(),
             caveats: Vec::new(),
             origin: None,
             faulty: (0, 0),
@@ -99,6 +101,12 @@ impl<'a> RowCounts<'a> {
 
     pub(super) fn note(&mut self, message: &str) {
         self.notes.push(format!("{}: {message}", self.file));
+    }
+
+    /// Warns of how the file was saved. A trace does not keep that.
+    pub(super) fn warn_of_file(&mut self, warning: Option<String>) {
+        self.warnings.extend(warning.clone());
+        self.file_warnings.extend(warning);
     }
 
     pub(super) fn warn(&mut self, message: &str) {
@@ -308,9 +316,21 @@ impl<'a> RowCounts<'a> {
             self.skipped.iter().map(|(skip, count)| (skip.reason, count.rows)).collect();
         let (intents, skipped) = (entries.len() as u64, skipped_by_reason.values().sum());
         let report = CaptureReport { format, rows: self.rows, intents, skipped, skipped_by_reason };
-        let Self { notes, warnings, caveats, origin, .. } = self;
+        let Self { notes, warnings, file_warnings, caveats, origin, .. } = self;
         let origin_unix_ns = origin.and_then(Origin::unix_ns);
         let entries = Vec::new();
-        Ok((Capture { entries, report, notes, warnings, caveats, origin_unix_ns, origin }, log))
+        Ok((
+            Capture {
+                entries,
+                report,
+                notes,
+                warnings,
+                file_warnings,
+                caveats,
+                origin_unix_ns,
+                origin,
+            },
+            log,
+        ))
     }
 }

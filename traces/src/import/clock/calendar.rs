@@ -24,6 +24,12 @@ pub enum DateOrder {
     Dmy,
 }
 
+impl std::fmt::Display for DateOrder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if *self == Self::Mdy { "mdy" } else { "dmy" })
+    }
+}
+
 impl FromStr for DateOrder {
     type Err = String;
 

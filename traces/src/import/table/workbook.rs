@@ -42,7 +42,7 @@ pub(super) fn sheets(
         for name in all.into_iter().map(|it| it.name) {
             copy(workbook, &name, book, &mut text)?;
             let label = format!("{}, sheet {}", source.name(), quoted(&name));
-            sheets.extend(text.finish()?.map(|text| (name, Source::of_sheet(label, text))));
+            sheets.extend(text.finish()?.map(|text| (name, source.sheet(label, text))));
         }
         Ok(sheets)
     })
@@ -60,8 +60,8 @@ pub fn check_sheets(paths: &[PathBuf], wanted: &[String]) -> Result<(), ReadErro
     }
     let mut names = Vec::new();
     for path in paths {
-        let found =
-            with_workbook(&Source::open(path, None)?, |workbook, _| Ok(workbook.sheet_names()))?;
+        let source = Source::open(path, &crate::Notation::default())?;
+        let found = with_workbook(&source, |workbook, _| Ok(workbook.sheet_names()))?;
         names.extend(found.into_iter().flatten());
     }
     let folded = Set::from_iter(names.iter().map(|it| name::fold(it)));

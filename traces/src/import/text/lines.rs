@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::code_page::{self, CodePage};
 use super::{OUT_OF_MEMORY, ReadError, decode, has_spare_memory, name};
-use crate::format::meter::{CALLED_OFF, Step, is_called_off};
+use crate::format::monitor::{CANCELLED, Monitor, Task};
 
 /// Generous, because a JSON array often comes as one line.
 const MAX_LINE_BYTES: usize = 64 << 20;
@@ -46,6 +46,7 @@ pub(crate) struct Lines {
     pub(super) given_page: Option<CodePage>,
     /// That of the first line that is not UTF-8, and that line's number.
     found_page: Option<(CodePage, u64)>,
+    pub(super) monitor: Monitor,
 }
 
 impl Lines {
@@ -74,6 +75,7 @@ impl Lines {
             file_bytes: None,
             given_page: None,
             found_page: None,
+            monitor: Monitor::new(),
         }
     }
 
@@ -133,12 +135,12 @@ impl Lines {
             return Err(self.error("the text is longer than the limit of 16 GiB; split it"));
         } else if self.bytes_decoded >> 20 == mebibytes_before {
             return Ok(());
-        } else if is_called_off() {
-            return Err(self.error(CALLED_OFF));
+        } else if self.monitor.is_cancelled() {
+            return Err(self.error(CANCELLED));
         }
         // Packed text comes to more than its file's length.
         let length = self.file_bytes.filter(|it| *it >= self.bytes_decoded);
-        Step::Reading(&self.name).report(self.bytes_decoded, length);
+        self.monitor.report(Task::Reading(&self.name), self.bytes_decoded, length);
         if has_spare_memory() { Ok(()) } else { Err(self.error(OUT_OF_MEMORY)) }
     }
 

@@ -10,7 +10,9 @@ use super::code_page::{self, CodePage};
 use super::decode::{self, Container};
 use super::lines::read_error;
 use super::{Bookmark, Lines, ReadError, name};
+use crate::format::Monitor;
 use crate::import::frame::Frame;
+use crate::import::notation::Notation;
 
 /// Of a pipe, a workbook or a Parquet file, which are held in memory whole.
 const MAX_HELD_BYTES: u64 = 1 << 30;
@@ -24,6 +26,7 @@ pub(crate) struct Source {
     content: Content,
     code_page: Option<CodePage>,
     pub(crate) is_sheet: bool,
+    pub(crate) monitor: Monitor,
 }
 
 enum Content {
@@ -34,10 +37,14 @@ enum Content {
 }
 
 impl Source {
-    /// `encoding` names the code page of text that is not Unicode.
-    pub(crate) fn open(path: &Path, encoding: Option<&str>) -> Result<Self, ReadError> {
-        let name = path.display().to_string();
-        let code_page = encoding.map(code_page::named).transpose();
+    /// Opens a file, or the table in memory that `notation` has for its path.
+    pub(crate) fn open(path: &Path, notation: &Notation) -> Result<Self, ReadError> {
+        let (name, monitor) = (path.display().to_string(), notation.monitor.clone());
+        if let Some(frame) = notation.frame(path) {
+            let content = Content::Frame(frame.clone());
+            return Ok(Self { name, content, code_page: None, is_sheet: false, monitor });
+        }
+        let code_page = notation.encoding.as_deref().map(code_page::named).transpose();
         let code_page = code_page.map_err(|why| ReadError::new("--encoding", why))?;
         let failed = |error| read_error(&name, &error);
         let file = File::open(path).map_err(failed)?;
@@ -48,16 +55,13 @@ impl Source {
             None if is_regular => Content::TextFile(path.to_owned()),
             None => Content::Text(held(&name, decode::narrow(input).map_err(failed)?)?),
         };
-        Ok(Self { name, content, code_page, is_sheet: false })
+        Ok(Self { name, content, code_page, is_sheet: false, monitor })
     }
 
-    pub(crate) fn of_sheet(name: String, text: Vec<u8>) -> Self {
-        Self { name, content: Content::Text(text.into()), code_page: None, is_sheet: true }
-    }
-
-    pub(crate) fn of_frame(path: &Path, frame: &Frame) -> Self {
-        let (name, content) = (path.display().to_string(), Content::Frame(frame.clone()));
-        Self { name, content, code_page: None, is_sheet: false }
+    /// A sheet of this workbook, as delimited text.
+    pub(crate) fn sheet(&self, name: String, text: Vec<u8>) -> Self {
+        let (content, monitor) = (Content::Text(text.into()), self.monitor.clone());
+        Self { name, content, code_page: None, is_sheet: true, monitor }
     }
 
     pub(crate) fn frame(&self) -> Option<&Frame> {
@@ -85,7 +89,7 @@ impl Source {
                 Lines::new(&self.name, Box::new(Cursor::new(bytes.clone())))
             }
         }?;
-        lines.given_page = self.code_page;
+        (lines.given_page, lines.monitor) = (self.code_page, self.monitor.clone());
         Ok(lines)
     }
 
@@ -110,6 +114,7 @@ impl Source {
         let part = file.take(until.saturating_sub(from.bytes));
         let mut lines = Lines::from(&self.name, Box::new(part), from);
         (lines.given_page, lines.file_bytes) = (self.code_page, file_bytes);
+        lines.monitor = self.monitor.clone();
         Ok(lines)
     }
 

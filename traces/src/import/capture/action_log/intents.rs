@@ -166,7 +166,7 @@ impl Interpreter<'_> {
             remarks.push(Remark::Doubt(
                 "the hold is longer than a year, so the change stays until another ends it",
             ));
-            bare.hold.take_if(|_| scenario.is_lasting());
+            bare.hold.take_if(|_| scenario.world().default_hold.is_none());
         }
         if bare.hold == Some(Time::ZERO) {
             remarks.push(Remark::Doubt("the hold is 0, and the change still lasts one epoch"));
@@ -189,7 +189,7 @@ impl Interpreter<'_> {
         };
         let fault = if action.use_case() != scenario.use_case() {
             Some(format!("{action} is an action of {}, not of this scenario", action.use_case()))
-        } else if action.sets_a_value() && !scenario.is_lasting() {
+        } else if !scenario.world().takes(action) {
             Some(format!("{action} needs settings that last, as under `energy` and `slicing`"))
         } else if action.sets_a_value() && bare.amount.is_none() {
             Some(format!("{action} has no amount"))

@@ -182,7 +182,7 @@ impl RowActions<'_> {
         }
         let columns: &[&[usize]] = match meaning {
             Meaning::Action(Action::RfPowerReduce | Action::RfPowerSet)
-                if self.context.scenario.is_lasting() =>
+                if self.context.scenario.world().takes_settings() =>
             {
                 &[&roles.power, &roles.amount]
             }

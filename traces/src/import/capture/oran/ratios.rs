@@ -53,7 +53,7 @@ pub(super) fn action(
         {
             return row(Action::SliceResourceRealloc, gain.max(0.0));
         }
-        (Some(gain), _) if !scenario.is_lasting() => {
+        (Some(gain), _) if !scenario.world().takes(Action::SliceShareSet) => {
             return row(Action::SlaEscalate, gain.max(0.0));
         }
         _ => {}

@@ -35,11 +35,11 @@ impl Sheet {
             return Ok(());
         };
 
-        // Where settings last, a planner takes a step for each reading that it is shown.
+        // If the load comes in readings, a planner takes a step for each one.
         let (name, clock) = (&self.columns[time.column], context.scenario.clock());
-        let timed_load = context
-            .load()
-            .filter(|it| it.start.kind != Kind::Steps && context.scenario.is_lasting());
+        let timed_load = context.load().filter(|it| {
+            it.start.kind != Kind::Steps && context.scenario.world().reading.is_some()
+        });
         let reading_ns =
             timed_load.and_then(|it| it.step_ns).filter(|_| !name::is_one_of(name, "epoch"));
         let mut times =

@@ -1,14 +1,26 @@
-//! Whether a change does harm.
+//! What harm is. The totals, each change's life, the verifiers and rollback all ask here.
 
+use super::{CellKpis, Objects, TOLERANCE};
 use crate::records::Share;
-use crate::world::{CellKpis, Objects, TOLERANCE};
 
-pub(super) type AllKpis = Vec<CellKpis>;
+impl CellKpis {
+    /// Decides whether it is in breach: it loses more than `sla_limit` of its traffic.
+    pub(super) fn judged(self, sla_limit: f64) -> Self {
+        Self { is_in_breach: self.lost > (sla_limit + TOLERANCE) * self.traffic, ..self }
+    }
 
-/// How some objects KPIs before a change of settings, and after it.
+    /// Whether it counts in `harm_min`, given its KPIs on the same load with no change in force.
+    pub fn is_harmed(&self, baseline: &Self) -> bool {
+        self.is_in_breach && !baseline.is_in_breach
+    }
+}
+
+/// Some objects' KPIs before a change of settings, and after it.
 pub(crate) struct Trial {
     pub(super) objects: Objects,
-    pub(super) all_kpis: [AllKpis; 2],
+    pub(super) before: Vec<CellKpis>,
+    pub(super) after: Vec<CellKpis>,
+    /// For slices, Jain's index before and after.
     pub(crate) fairness: Option<[f64; 2]>,
 }
 
@@ -24,17 +36,16 @@ pub(crate) struct WorstLoss {
 impl Trial {
     /// The trial of making a change, from that of taking it away.
     pub(crate) fn reversed(mut self) -> Self {
-        self.all_kpis.reverse();
+        std::mem::swap(&mut self.before, &mut self.after);
         self.fairness.iter_mut().for_each(|fairness| fairness.reverse());
         self
     }
 
     pub(crate) fn pairs(&self) -> impl Iterator<Item = (u32, &CellKpis, &CellKpis)> {
-        let [before, after] = &self.all_kpis;
         self.objects
             .iter()
-            .zip(before)
-            .zip(after)
+            .zip(&self.before)
+            .zip(&self.after)
             .map(|((object, before), after)| (*object, before, after))
     }
 

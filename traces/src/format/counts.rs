@@ -4,14 +4,14 @@ use prga_model::System;
 use prga_model::records::{Input, Output};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Progress {
+pub(super) struct RecordCounts {
     pub(super) whole_epochs: u64,
     pub(super) events: u64,
     /// Only FB-INV's verdict has an event of its own: the end of its eager C2.
     verdict_is_event: bool,
 }
 
-impl Progress {
+impl RecordCounts {
     pub(super) fn new(system: System) -> Self {
         Self { whole_epochs: 0, events: 0, verdict_is_event: system.is_eager() }
     }

@@ -5,9 +5,9 @@ use std::thread;
 
 use prga_model::Inputs;
 use prga_model::records::Input;
-use prga_traces::Sources;
 
-use crate::run::recorded::read_inputs;
+use super::recorded::read_inputs;
+use super::simulation::InputsEnd;
 use crate::{Error, Setup, Subject};
 
 /// A batch ends at so many inputs, or so many loads and intents.
@@ -27,12 +27,12 @@ pub(crate) enum Supply {
 type Taker<'a, T> = &'a mut dyn FnMut(&T) -> Result<bool, Error>;
 
 impl Subject {
-    /// Says whether inputs were left over or missing, and where they came from.
+    /// Hands over each input, until `take` says no.
     pub(super) fn each_input(
         &self,
         supply: Supply,
         take: Taker<'_, Input>,
-    ) -> Result<(bool, Sources), Error> {
+    ) -> Result<InputsEnd, Error> {
         let Self::Setup(setup) = self else {
             return self.each_batch(&mut |batch| each(batch, take));
         };
@@ -48,23 +48,22 @@ impl Subject {
                 && take(input)?
             {}
         }
-        Ok((!is_whole, setup.sources.clone()))
+        Ok(InputsEnd { partial: !is_whole, provenance: setup.provenance.clone() })
     }
 
     /// The same, some at a time.
-    pub(super) fn each_batch(&self, take: Taker<'_, [Input]>) -> Result<(bool, Sources), Error> {
+    pub(super) fn each_batch(&self, take: Taker<'_, [Input]>) -> Result<InputsEnd, Error> {
         match self {
             Self::Setup(setup) => {
                 let (mut inputs, mut batch) = (setup.inputs()?, Vec::new());
                 while refill(&mut batch, &mut inputs) && take(&batch)? {}
-                Ok((!batch.is_empty(), setup.sources.clone()))
+                Ok(InputsEnd { partial: !batch.is_empty(), provenance: setup.provenance.clone() })
             }
             Self::Recorded { trace, .. } => {
                 let ending = read_inputs(trace.reader()?, &mut (), |batch, ()| {
                     take(&std::mem::take(batch))
                 })?;
-                let closing = ending.map(|ending| ending.closing);
-                Ok(closing.map_or((true, Sources::default()), |it| (it.partial, it.sources)))
+                Ok(ending.map_or_else(InputsEnd::cut_short, |it| InputsEnd::of_trace(&it.closing)))
             }
         }
     }

@@ -1,38 +1,46 @@
 //! The inputs that can affect one intent, where settings last. Most planners leave a cell of each
 //! sector awake, and then no sector has anything to do with another.
 
-use super::bare::Packer;
-use super::{Readings, Recall};
+use crate::inputs::{Packer, Recall};
 use crate::records::{
-    Action, Arrival, Ask, Boundary, Effect, Input, Intent, Lookup, Period, ResourceKey, Target,
-    Token,
+    Action, Arrival, Ask, Boundary, Effect, Input, Intent, Lookup, Output, Period, ResourceKey,
+    Sink, Target, Token, Triaged,
 };
-use crate::{Scenario, UseCase};
+use crate::world::lasting::{LastingWorld, offload};
+use crate::world::readings::Snapshot;
+use crate::{Engine, RecordError, Scenario, System, UseCase};
 
 /// Gathers a run's inputs up to one intent.
 #[derive(Clone, Debug)]
 pub struct SubrunBuilder {
     intent: u64,
     intents: u64,
-    /// Each with the number of the boundaries before it. One at which nothing begins is left out.
+    /// Each input with the number of boundaries before it. A boundary at which nothing begins is left
+    /// out.
     inputs: Vec<(u64, Input)>,
     boundaries: u64,
 }
 
-/// A run of a few cells, whose last intent meets what it met in the whole network.
+/// A run of a few cells, whose last intent meets what it met in the whole network. Its totals would
+/// mean nothing, so it gives out only its triages.
 #[derive(Clone, Debug)]
 pub struct Subrun {
     /// The cells or slices.
-    pub objects: Vec<u32>,
+    objects: Vec<u32>,
     /// The number that the intent has here.
-    pub intent: u64,
+    intent: u64,
     inputs: Vec<(u64, Input)>,
 }
 
 impl SubrunBuilder {
-    /// For the intent with this number.
-    pub fn new(intent: u64) -> Self {
-        Self { intent, intents: 0, inputs: Vec::new(), boundaries: 0 }
+    /// For the intent with this number. None in the paper's world, which has no sectors.
+    pub fn new(scenario: &Scenario, intent: u64) -> Option<Self> {
+        scenario.is_lasting().then(|| Self {
+            intent,
+            intents: 0,
+            inputs: Vec::new(),
+            boundaries: 0,
+        })
     }
 
     /// Takes the run's next input.
@@ -67,7 +75,7 @@ impl SubrunBuilder {
                 }
                 Input::Asked(asked) => {
                     let packer = packer.get_or_insert_with(|| Packer::new(scenario, asked.seed));
-                    for bare in recall.unpack(asked, number + 1, &Readings::default()) {
+                    for bare in recall.unpack(asked, number + 1, Snapshot::default()) {
                         if bare.intent() <= self.intent && is_kept[bare.request.target as usize] {
                             packer.push(bare.at(), 0, &bare.request);
                             subrun.intent += 1;
@@ -85,18 +93,46 @@ impl SubrunBuilder {
     }
 }
 
+/// Shows each triage to `visit`, and keeps that of one intent.
+struct Triages<F> {
+    visit: F,
+    intent: u64,
+    own: Option<Triaged>,
+}
+
+impl<F: FnMut(&Triaged)> Sink for Triages<F> {
+    fn input(&mut self, _: &Input) {}
+
+    fn output(&mut self, output: &Output) {
+        if let Output::Triaged(triaged) = output {
+            (self.visit)(triaged);
+            self.own = self.own.or(Some(*triaged).filter(|it| it.intent == self.intent));
+        }
+    }
+}
+
 impl Subrun {
-    /// Hands its inputs to `feed`, the intent last.
-    pub fn feed<E>(&self, mut feed: impl FnMut(&Input) -> Result<(), E>) -> Result<(), E> {
-        let mut fed = 0;
+    /// Runs it under some settings as far as the intent's triage, and gives that. `visit` sees
+    /// every triage on the way.
+    pub fn triage(
+        &self,
+        scenario: &Scenario,
+        system: System,
+        visit: impl FnMut(&Triaged),
+    ) -> Result<Option<Triaged>, RecordError> {
+        let world = Box::new(LastingWorld::of_cells(scenario, &self.objects));
+        let mut engine = Engine::with_world(scenario, system, world);
+        let (mut sink, mut fed) = (Triages { visit, intent: self.intent, own: None }, 0);
         for (boundaries, input) in &self.inputs {
             for epoch in fed..*boundaries {
-                feed(&Input::Boundary(Boundary { epoch, begins: Period::Nothing }))?;
+                let boundary = Boundary { epoch, begins: Period::Nothing };
+                engine.feed(&Input::Boundary(boundary), &mut sink)?;
             }
-            feed(input)?;
+            engine.feed(input, &mut sink)?;
             fed = boundaries + u64::from(input.epoch().is_some());
         }
-        Ok(())
+        while sink.own.is_none() && engine.step(&mut sink)? {}
+        Ok(sink.own)
     }
 }
 
@@ -130,7 +166,7 @@ impl Ties {
         inputs.iter().filter(|_| has_cells).for_each(|(_, input)| ties.see(input));
         for cell in (0..objects as u32).filter(|_| has_cells) {
             let around = scenario.layout().surroundings();
-            let spills = around.mates(cell).iter().all(|it| ties.may_sleep[it.cell as usize]);
+            let spills = offload::spills(around, cell, |it| ties.may_sleep[it as usize]);
             let takers =
                 around.mates(cell).iter().chain(around.neighbours(cell).iter().filter(|_| spills));
             if ties.may_shed[cell as usize] {

@@ -3,11 +3,9 @@
 use std::collections::BTreeMap;
 
 use prga_model::records::{EndedBy, Input, Outcome, Output, Proposal, Sink, Vote};
-use prga_model::{Examiner, IntentRecord, IntentRecords, Scenario, System};
-use prga_traces::{Sources, Turn};
+use prga_model::{Caveat, CaveatKind, Examiner, IntentRecord, IntentRecords, Scenario, System};
+use prga_traces::Turn;
 use serde_json::{Map, Value, json};
-
-use crate::run::files::OF_A_TURN;
 
 /// A planner that errs anew at every turn does not fill the trace with caveats.
 const MOST_CAVEATS: usize = 20;
@@ -22,7 +20,7 @@ pub(crate) struct PlannerView {
     pub(super) verdicts: Vec<Value>,
     pub(super) undone: Vec<Value>,
     pub(super) warnings: Vec<String>,
-    caveats: Vec<String>,
+    pub(super) caveats: Vec<Caveat>,
 }
 
 impl PlannerView {
@@ -46,7 +44,9 @@ impl PlannerView {
             turn.unread.iter().map(|key| format!("the key `{key:.60}` is not read")),
         );
         self.warnings.extend(turn.warnings.iter().cloned());
-        for caveat in self.warnings.iter().map(|warning| format!("{OF_A_TURN}, {warning}.")) {
+        for warning in &self.warnings {
+            let caveat =
+                CaveatKind::Planner.saying(format!("In a turn of the planner, {warning}."));
             if self.caveats.len() < MOST_CAVEATS && !self.caveats.contains(&caveat) {
                 self.caveats.push(caveat);
             }
@@ -59,10 +59,6 @@ impl PlannerView {
             self.verdicts.push(self.verdict(&record));
             keep(record);
         }
-    }
-
-    pub(in crate::run) fn add_caveats(&self, sources: &mut Sources) {
-        sources.file_caveats.extend(self.caveats.iter().cloned());
     }
 
     fn named(

@@ -1,9 +1,10 @@
-//! What one step of an episode came to.
+//! An engine for reinforcement learning, which gives out only what each step came to.
 
 use std::collections::VecDeque;
 
-use prga_model::records::{EndedBy, Input, Output, Sink, Target, Verdict};
-use prga_model::{Epochs, Scenario};
+use crate::records::{EndedBy, Input, Output, Sink, Target, Verdict};
+use crate::world::lasting::LastingWorld;
+use crate::{Engine, Epochs, InForce, RecordError, Scenario, System, Time};
 
 /// A verdict is looked for among this many steps' intents.
 const STEPS_REMEMBERED: usize = 8;
@@ -26,9 +27,9 @@ pub enum Ruling {
 pub struct Score {
     /// In kWh, or in thousands of relative units times hours.
     pub energy_saved: f64,
-    /// Traffic times hours.
+    /// Traffic offered, times hours.
     pub offered: f64,
-    /// Likewise.
+    /// Traffic served, times hours.
     pub served: f64,
     /// Minutes of breach, over all cells or slices, that the changes caused.
     pub harm_min: f64,
@@ -38,8 +39,51 @@ pub struct Score {
     pub rulings: Vec<Ruling>,
 }
 
-pub(super) struct Scorer {
-    pub(super) score: Score,
+/// An engine where settings last that does not follow what each intent did, or would have done,
+/// alone. That spares two thirds of its time. For actions with no hold its verdicts, rollbacks and
+/// totals are those of an [`Engine`]. Its other records are not, so none of them leaves it.
+#[derive(Clone)]
+pub struct ScoringEngine {
+    engine: Engine,
+    scorer: Scorer,
+}
+
+impl ScoringEngine {
+    /// Before the first boundary.
+    pub fn new(scenario: &Scenario, system: System) -> Self {
+        let world = Box::new(LastingWorld::without_lives(scenario));
+        Self { engine: Engine::with_world(scenario, system, world), scorer: Scorer::new(scenario) }
+    }
+
+    /// As [`Engine::feed`].
+    pub fn feed(&mut self, input: &Input) -> Result<(), RecordError> {
+        self.engine.feed(input, &mut self.scorer)
+    }
+
+    /// As [`Engine::now`].
+    pub fn now(&self) -> Time {
+        self.engine.now()
+    }
+
+    /// As [`Engine::in_force`].
+    pub fn in_force(&self, object: u32) -> InForce {
+        self.engine.in_force(object)
+    }
+
+    /// Starts the sums afresh.
+    pub fn begin_step(&mut self) {
+        self.scorer.begin_step();
+    }
+
+    /// The sums since the step began.
+    pub fn score(&self) -> &Score {
+        &self.scorer.score
+    }
+}
+
+#[derive(Clone)]
+struct Scorer {
+    score: Score,
     epochs: Epochs,
     epoch_min: f64,
     /// The latest intents, each with its target.
@@ -47,7 +91,7 @@ pub(super) struct Scorer {
 }
 
 impl Scorer {
-    pub(super) fn new(scenario: &Scenario) -> Self {
+    fn new(scenario: &Scenario) -> Self {
         let rulings = vec![Ruling::Unchanged; scenario.directory().names().len()];
         Self {
             score: Score { rulings, ..Score::default() },
@@ -57,7 +101,7 @@ impl Scorer {
         }
     }
 
-    pub(super) fn begin_step(&mut self) {
+    fn begin_step(&mut self) {
         let mut rulings = std::mem::take(&mut self.score.rulings);
         rulings
             .iter_mut()

@@ -1,0 +1,198 @@
+//! What would happen under other levels of some settings.
+
+use smallvec::SmallVec;
+
+use super::model::NetworkModel;
+use super::network::{Entry, LastingNetwork, Outlook};
+use crate::records::{SettingKind, Share};
+use crate::world::harm::Trial;
+use crate::world::settings::{Level, Part, Setting};
+use crate::world::{Act, Objects, ScaledLoad, TOLERANCE, sorted};
+
+/// Other levels for some settings.
+type Alternative = SmallVec<[(Setting, Level); 1]>;
+
+impl LastingNetwork {
+    /// The levels that some parts would give.
+    pub(crate) fn with(&self, parts: &[Part], outlook: Outlook) -> Alternative {
+        parts.iter().map(|it| (it.setting, self.level(it.setting, outlook).with(it))).collect()
+    }
+
+    /// The levels without one change that is in force.
+    pub(crate) fn without(&self, intent: u64, parts: &[Part], outlook: Outlook) -> Alternative {
+        let level = |entry: &Entry| match outlook {
+            Outlook::Present => entry.stack.present(Some(intent)),
+            Outlook::Projected => entry.stack.projected(Some(intent)),
+        };
+        parts.iter().filter_map(|it| Some((it.setting, level(self.entry(it.setting)?)))).collect()
+    }
+
+    /// The objects that other levels name: their own, and their receivers.
+    pub(crate) fn named(other: &Alternative) -> Objects {
+        sorted(other.iter().flat_map(|(it, level)| level.receivers().chain([it.object])).collect())
+    }
+
+    /// The objects whose KPIs other levels can change.
+    pub(crate) fn affected(&self, other: &Alternative, outlook: Outlook) -> Objects {
+        let mut found = Objects::new();
+        for (setting, _) in other {
+            self.models[outlook as usize].add_affected(setting.object, &mut found);
+        }
+        found.extend(Self::named(other));
+        sorted(found)
+    }
+
+    /// Whether `test` holds for any object whose KPIs other levels can change.
+    pub(crate) fn is_any_affected(&self, other: &Alternative, test: impl Fn(u32) -> bool) -> bool {
+        other.iter().any(|(setting, _)| test(setting.object))
+            || self.affected(other, Outlook::Present).into_iter().any(test)
+    }
+
+    /// The objects whose settings can change the KPIs of any of `objects`.
+    pub(crate) fn affecting(&self, objects: &[u32]) -> Objects {
+        let mut found = Objects::new();
+        for &object in objects {
+            match &self.models[0] {
+                NetworkModel::Cells(cells) => cells.add_affecting(object, &mut found),
+                slices => slices.add_affected(object, &mut found),
+            }
+        }
+        sorted(found)
+    }
+
+    /// Looks at a model under other levels, and then puts its own back.
+    fn trying<T>(
+        &mut self,
+        other: &Alternative,
+        outlook: Outlook,
+        look: impl FnOnce(&mut NetworkModel) -> T,
+    ) -> T {
+        let own: SmallVec<[Level; 1]> =
+            other.iter().map(|(setting, _)| self.level(*setting, outlook)).collect();
+        let model = &mut self.models[outlook as usize];
+        other
+            .iter()
+            .zip(&own)
+            .for_each(|((setting, level), own)| model.shift(*setting, own, level));
+        let seen = look(model);
+        other
+            .iter()
+            .zip(&own)
+            .for_each(|((setting, level), own)| model.shift(*setting, level, own));
+        seen
+    }
+
+    /// Looks at the projected network without the holds near `parts` that `ends` picks. None if it
+    /// picks none.
+    pub(crate) fn after_holds_near<T>(
+        &mut self,
+        parts: &[Part],
+        ends: impl Fn(u64) -> bool,
+        look: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        if !self.has_had_holds {
+            return None;
+        }
+        self.track(parts, 1);
+        let near = self
+            .affecting(&self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected));
+        self.track(parts, -1);
+        let entries = near.into_iter().flat_map(|object| {
+            self.entries[object as usize * SettingKind::COUNT..][..SettingKind::COUNT]
+                .iter()
+                .flatten()
+        });
+        let holds = entries.flat_map(|entry| entry.stack.holds());
+        let ending = Vec::from_iter(holds.filter(|(intent, _)| ends(*intent)));
+        if ending.is_empty() {
+            return None;
+        }
+        ending.iter().for_each(|&(intent, it)| self.edit(it, |stack| stack.start_undoing(intent)));
+        let seen = look(self);
+        ending.iter().for_each(|&(intent, it)| self.edit(it, |stack| stack.stop_undoing(intent)));
+        Some(seen)
+    }
+
+    /// The KPIs of the objects that other levels alter, before and after, on `load` times each
+    /// factor.
+    pub(crate) fn trials<const N: usize>(
+        &mut self,
+        other: &Alternative,
+        outlook: Outlook,
+        load: &[Share],
+        factors: [f64; N],
+    ) -> [Trial; N] {
+        let add_involved = |model: &NetworkModel, found: &mut Objects| {
+            other.iter().for_each(|(setting, _)| model.add_involved(setting.object, found));
+        };
+        let mut found = Objects::new();
+        add_involved(&self.models[outlook as usize], &mut found);
+        let (objects, after) = self.trying(other, outlook, |model| {
+            add_involved(model, &mut found);
+            let objects = sorted(found);
+            let after =
+                factors.map(|it| (it, model.all_kpis(&objects, ScaledLoad::scaled(load, it))));
+            (objects, after)
+        });
+        after.map(|(factor, (after, fairness_after))| {
+            let (before, fairness_before) =
+                self.models[outlook as usize].all_kpis(&objects, ScaledLoad::scaled(load, factor));
+            Trial {
+                objects: Objects::from_slice(&objects),
+                before,
+                after,
+                fairness: fairness_before.zip(fairness_after).map(Into::into),
+            }
+        })
+    }
+
+    /// One such trial, on `load` as it is.
+    pub(crate) fn trial(&mut self, other: &Alternative, outlook: Outlook, load: &[Share]) -> Trial {
+        let [trial] = self.trials(other, outlook, load, [1.0]);
+        trial
+    }
+
+    /// Whether the network cannot take other levels: they put to sleep a cell that never may, or
+    /// take the minimum ratios further above the whole carrier.
+    pub(crate) fn refuses(&mut self, other: &Alternative, outlook: Outlook) -> bool {
+        let overbooking = |model: &mut NetworkModel| match model {
+            NetworkModel::Slices(slices) => slices.overbooking(),
+            NetworkModel::Cells(_) => 0.0,
+        };
+        let is_barred = |(setting, level): &(Setting, Level)| {
+            setting.kind == SettingKind::Sleep
+                && level.amount > 0
+                && self.scenario.layout().never_sleeps[setting.object as usize]
+        };
+        if matches!(self.models[0], NetworkModel::Cells(_)) {
+            return other.iter().any(is_barred);
+        }
+        let before = overbooking(&mut self.models[outlook as usize]);
+        self.trying(other, outlook, overbooking) > before + TOLERANCE
+    }
+
+    /// The utilization of the busiest target, under the settings in force.
+    pub(crate) fn utilization(&mut self, act: &Act, load: &[Share]) -> f64 {
+        let (all_kpis, _) = self.models[0].all_kpis(&act.targets, ScaledLoad::scaled(load, 1.0));
+        Share::from_fraction(all_kpis.iter().map(|it| it.utilization).fold(0.0, f64::max))
+            .fraction()
+    }
+
+    /// The utilization of the busiest object that the parts affect, with them in force. A cell's
+    /// takers count even if it has no traffic to hand them yet.
+    pub(crate) fn headroom(&mut self, parts: &[Part], load: &[Share]) -> Share {
+        let other = self.with(parts, Outlook::Present);
+        let mut counted = Self::named(&other);
+        match &self.models[0] {
+            NetworkModel::Cells(cells) => {
+                counted.extend(parts.iter().flat_map(|it| cells.takers_of(it.setting.object)))
+            }
+            NetworkModel::Slices(slices) => counted.extend(0..slices.len()),
+        }
+        let (counted, trial) = (sorted(counted), self.trial(&other, Outlook::Present, load));
+        let affected = trial.pairs().filter(|(object, before, after)| {
+            counted.binary_search(object).is_ok() || before.utilization != after.utilization
+        });
+        Share::from_fraction(affected.map(|(.., after)| after.utilization).fold(0.0, f64::max))
+    }
+}

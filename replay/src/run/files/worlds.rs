@@ -1,0 +1,113 @@
+//! The order in which each of the two worlds takes in a user's files.
+
+use prga_model::{CaveatKind, Log, MeasuredLoad, Time, UseCase};
+use prga_traces::{CellFacts, read_load, read_periods};
+
+use super::{Files, Intake, log};
+use crate::Error;
+use crate::run::error::refuse;
+
+/// With no load to end it, a run waits this long at most for the log's last holds to run out.
+const LONGEST_WAIT: Time = Time::from_secs(7 * 86_400);
+
+/// A log that ends so many hours before its load, and by a quarter of the load, may be cut short.
+const LONG_SILENCE_H: f64 = 6.0;
+
+impl Intake<'_> {
+    /// The paper's world takes a value of load for each epoch, and its clock is the scenario's.
+    pub(super) fn take_by_epochs(&mut self, epochs: Option<u64>) -> Result<(), Error> {
+        let Files { load: paths, load_options: options, .. } = self.files;
+        if paths.is_empty() {
+            self.place_without_load()?;
+        } else if options.power.is_some() {
+            return refuse("--load-power needs a network that counts watts; run it under `energy`");
+        } else {
+            let read = read_load(paths, options, self.setup.scenario.clock().epoch_s.as_nanos())?;
+            let is_of_the_file = |it: &String| !read.caveats.contains(it);
+            let file_warnings = read.warnings.into_iter().filter(is_of_the_file).collect();
+            self.note_load(read.origin, &read.report, read.notes, file_warnings, read.caveats);
+            let placed = self.place(&read.names, CellFacts::default())?;
+            let period = placed.scenario.reading();
+            self.keep_load(MeasuredLoad::placed(placed, &read.names, read.values, period, None)?);
+        }
+        let log = self.read_log()?;
+        self.feed(log);
+        self.set_span(epochs, self.setup.feed.capture_epochs())
+    }
+
+    /// Where settings last, the load's readings and the log's steps set the clock.
+    pub(super) fn take_by_readings(&mut self, epochs: Option<u64>) -> Result<(), Error> {
+        if self.files.load.is_empty() {
+            self.place_without_load()?;
+        } else {
+            self.take_readings()?;
+        }
+        let log = self.read_log()?;
+        log.iter().try_for_each(|log| self.keep_pace_with(log))?;
+        self.feed(log);
+
+        let (feed, clock) = (&self.setup.feed, self.setup.scenario.clock());
+        let (captured, measured) = (feed.capture_epochs(), feed.load_epochs());
+        let held = feed.hold_epochs().unwrap_or_default();
+        let logged = captured.map(|it| held.clamp(it, it + clock.epochs_in(LONGEST_WAIT)));
+        self.set_span(epochs, logged)?;
+        if let (Some(captured), Some(measured), None, None) =
+            (captured, measured, epochs, &self.files.until)
+        {
+            self.caution_of_an_early_end(captured, measured);
+        }
+        Ok(())
+    }
+
+    fn take_readings(&mut self) -> Result<(), Error> {
+        let (Files { load: paths, load_options: options, .. }, scenario) =
+            (self.files, &mut self.setup.scenario);
+        let (epoch, of_cells) =
+            (scenario.clock().epoch_s, scenario.use_case() == UseCase::EnergySaving);
+        let read = read_periods(paths, options, epoch, of_cells, |usual| -> Result<Time, Error> {
+            *scenario = scenario.paced(usual, None)?;
+            Ok(scenario.reading())
+        })?;
+        self.note_load(read.origin, &read.report, read.notes, read.warnings, read.caveats);
+        let placed = self.place(&read.names, read.cells)?;
+        let (period, periods) = (placed.scenario.reading(), Some(read.periods));
+        let load = MeasuredLoad::placed(placed, &read.names, read.values, period, periods)?;
+        if let generated @ 1.. = load.generated() {
+            self.caution(CaveatKind::Load.saying(format!(
+                "The load has no series for {generated} of the slices, which keep generated load."
+            )));
+        }
+        self.keep_load(load);
+        Ok(())
+    }
+
+    fn keep_pace_with(&mut self, log: &Log) -> Result<(), Error> {
+        let span = self.load.as_ref().map_or(Time::ZERO, MeasuredLoad::span);
+        let scenario = &mut self.setup.scenario;
+        *scenario = scenario.paced(None, log::usual_step(log, scenario, span))?;
+        if let Some(text) =
+            self.load.as_ref().and_then(|it| log::already_applied(log, it, scenario))
+        {
+            self.caution(CaveatKind::Log.saying(text));
+        }
+        Ok(())
+    }
+
+    /// A planner that was stopped would otherwise be blamed for all that its last changes meet.
+    fn caution_of_an_early_end(&mut self, logged: u64, measured: u64) {
+        let clock = self.setup.scenario.clock();
+        let end = logged.next_multiple_of(clock.epochs_in(clock.reading_s).max(1));
+        let silent = measured.saturating_sub(end);
+        let hours = clock.minutes(silent) / 60.0;
+        if logged > 0 && hours >= LONG_SILENCE_H && silent * 4 >= measured {
+            let at = clock.epoch_s.checked_mul(end).unwrap_or_default();
+            let time = prga_traces::export::calendar_time(&self.setup.scenario, at)
+                .unwrap_or(at.to_string());
+            self.caution(CaveatKind::Log.saying(format!(
+                "In the log, the last action comes {hours:.1} hours before the load ends, and the \
+                 figures count those hours. If the planner was stopped, give --until the time at \
+                 which it was, such as `--until {time}`, just after that action."
+            )));
+        }
+    }
+}
