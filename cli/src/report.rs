@@ -6,12 +6,12 @@ mod harm_map;
 mod html;
 pub(crate) mod metrics;
 pub(crate) mod numbers;
-pub(crate) mod presenter;
 pub(crate) mod runs;
 pub(crate) mod shape;
 pub(crate) mod slider;
 pub(crate) mod summary;
 mod text;
+pub(crate) mod views;
 
 use std::collections::BTreeSet;
 

@@ -4,5 +4,6 @@ pub(crate) mod destination;
 pub(crate) mod failure;
 pub(crate) mod interrupt;
 pub(crate) mod invocation;
+pub(crate) mod presenter;
 pub(crate) mod progress;
 pub(crate) mod terminal;

@@ -1,5 +1,4 @@
 mod sample;
-mod view;
 
 use std::path::PathBuf;
 
@@ -10,9 +9,10 @@ use prga_traces::Trace;
 use super::maps;
 use super::options::{RunOptions, is_preset, is_scenario, with_study};
 use crate::report::Report;
-use crate::report::presenter::Presenter;
+use crate::report::views::assess as view;
 use crate::shell::destination::{Recording, check_distinct};
 use crate::shell::failure::{Result, Status, refuse};
+use crate::shell::presenter::Presenter;
 
 /// What a planner would have saved and broken, what the gate makes of that, and how to set it
 #[derive(Args, Debug)]

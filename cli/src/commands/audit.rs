@@ -1,12 +1,11 @@
-mod view;
-
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::audit;
 
-use crate::report::presenter::Presenter;
+use crate::report::views::audit as view;
 use crate::shell::failure::{Result, Status};
+use crate::shell::presenter::Presenter;
 
 /// Check the paper's properties P1 to P5 on a trace
 #[derive(Args, Debug)]

@@ -5,8 +5,8 @@ use prga_traces::export::{PublicKey, check_prov};
 
 use crate::report::Report;
 use crate::report::numbers::counted;
-use crate::report::presenter::Presenter;
 use crate::shell::failure::{Result, Status};
+use crate::shell::presenter::Presenter;
 
 /// Check the signatures of a PROV export
 #[derive(Args, Debug)]

@@ -1,5 +1,3 @@
-mod view;
-
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -8,6 +6,7 @@ use prga_replay::{Lineup, Setup};
 
 use super::options::{RunOptions, StudyOptions, key_value};
 use crate::report::runs;
+use crate::report::views::compare as view;
 use crate::shell::failure::{Result, Status, refuse};
 
 /// The paper's main table.

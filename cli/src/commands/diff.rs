@@ -1,13 +1,12 @@
-pub(super) mod view;
-
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{Layer, diff};
 use prga_traces::Trace;
 
-use crate::report::presenter::Presenter;
+use crate::report::views::diff as view;
 use crate::shell::failure::{Result, Status};
+use crate::shell::presenter::Presenter;
 
 /// Show where two traces part, field by field, and what followed
 #[derive(Args, Debug)]

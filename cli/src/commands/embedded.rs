@@ -14,7 +14,7 @@ use prga_traces::{CaptureOptions, Frame, Trace};
 
 use super::assess::{Assess, Case};
 use super::options::{Host, RunOptions, ScenarioOptions};
-use super::{diff, replay, show};
+use super::{replay, show};
 use crate::report::{Report, summary};
 pub use crate::shell::failure::Failure;
 use crate::shell::failure::Result;
@@ -157,7 +157,7 @@ pub fn run_page(trace: &Trace, summary: &Summary) -> Result<String> {
 
 /// What `prga diff` prints.
 pub fn diff_text(found: &Diff, names: [&str; 2]) -> String {
-    plain(&diff::view::report(found, names))
+    plain(&crate::report::views::diff::report(found, names))
 }
 
 /// What `prga replay` says of one trace.

@@ -6,9 +6,9 @@ use prga_replay::{Error, export_cells};
 use prga_traces::Trace;
 use prga_traces::export::{self, A1Options, ExportError, Plmn, SigningKey};
 
-use crate::report::presenter::to_json;
 use crate::shell::destination::Destination;
 use crate::shell::failure::{Failure, Result, Status, refuse};
+use crate::shell::presenter::to_json;
 use crate::shell::terminal;
 
 /// Write a trace in another tool's format

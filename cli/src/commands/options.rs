@@ -11,8 +11,8 @@ use prga_replay::{Files, Remarks, Seeds, Setup, Study, Subject};
 use prga_traces::{Frame, Trace, files_in, read_text};
 
 use self::files::FileOptions;
-use crate::report::presenter::Presenter;
 use crate::shell::failure::{Failure, Result, refuse};
+use crate::shell::presenter::Presenter;
 use crate::shell::{interrupt, progress, terminal};
 
 const DEFAULT_SCENARIO: &str = "uc1";

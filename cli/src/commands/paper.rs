@@ -1,11 +1,10 @@
-mod view;
-
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::paper::{Experiment, Programme};
 
 use super::options::{RunOptions, StudyOptions};
+use crate::report::views::paper as view;
 use crate::shell::failure::{Result, Status};
 use crate::shell::terminal;
 

@@ -5,10 +5,10 @@ use prga_replay::record_until;
 use serde::Serialize;
 
 use super::options::RunOptions;
-use crate::report::presenter::Presenter;
 use crate::report::summary;
 use crate::shell::destination::Recording;
 use crate::shell::failure::{Result, Status};
+use crate::shell::presenter::Presenter;
 use crate::shell::{interrupt, terminal};
 
 /// Simulate a run and record it as a trace

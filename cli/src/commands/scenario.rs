@@ -5,9 +5,9 @@ use prga_model::{Preset, Scenario};
 use serde_json::json;
 
 use crate::report::Report;
-use crate::report::presenter::{Presenter, to_json};
 use crate::shell::destination::Destination;
 use crate::shell::failure::{Result, Status};
+use crate::shell::presenter::{Presenter, to_json};
 
 /// List the presets, or print one as commented TOML to start from
 #[derive(Args, Debug)]

@@ -8,10 +8,10 @@ use prga_replay::{Live, Setup};
 
 use super::options::RunOptions;
 use super::run::Filed;
-use crate::report::presenter::Presenter;
 use crate::report::summary;
 use crate::shell::destination::Recording;
 use crate::shell::failure::{Result, Status, refuse};
+use crate::shell::presenter::Presenter;
 use crate::shell::terminal;
 
 const TOKEN_VARIABLE: &str = "PRGA_A2A_TOKEN";

@@ -1,14 +1,13 @@
-mod story;
-
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{Subject, Summary, account, harm_map, profile, summarize};
 use prga_traces::Trace;
 
-use crate::report::presenter::Presenter;
+use crate::report::views::story;
 use crate::report::{Report, summary};
 use crate::shell::failure::{Result, Status};
+use crate::shell::presenter::Presenter;
 
 /// Print a trace's summary, or the story of one intent
 #[derive(Args, Debug)]

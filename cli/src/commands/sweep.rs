@@ -1,5 +1,3 @@
-mod view;
-
 use std::path::PathBuf;
 
 use clap::Args;
@@ -7,6 +5,7 @@ use prga_replay::{Axis, Shard};
 
 use super::options::{RunOptions, StudyOptions};
 use crate::report::runs;
+use crate::report::views::sweep as view;
 use crate::shell::failure::{Result, Status};
 use crate::shell::terminal;
 

@@ -1,11 +1,10 @@
-mod view;
-
 use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{Goal, Objective, Subject};
 
 use super::options::{RunOptions, StudyOptions};
+use crate::report::views::tune as view;
 use crate::shell::failure::{Result, Status};
 
 /// Recommend a τ_commit, and confirm it on data that did not choose it

@@ -6,9 +6,9 @@ use prga_traces::{Trace, inert_text};
 use serde_json::{Map, Value, json};
 
 use crate::report::numbers::counted;
-use crate::report::presenter::to_json;
 use crate::shell::destination::{Recording, is_stdout};
 use crate::shell::failure::{Result, Status, refuse};
+use crate::shell::presenter::to_json;
 use crate::shell::terminal;
 
 /// Check a trace's hashes and framing, and save what is good of a damaged one

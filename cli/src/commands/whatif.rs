@@ -1,5 +1,3 @@
-mod view;
-
 use std::path::PathBuf;
 
 use clap::Args;
@@ -8,10 +6,11 @@ use prga_replay::{Subject, WhatIfOptions, whatif};
 use super::maps;
 use super::options::ScenarioOptions;
 use super::run::Filed;
-use crate::report::presenter::Presenter;
+use crate::report::views::whatif as view;
 use crate::shell::destination::{Recording, check_distinct};
 use crate::shell::failure::{Result, Status};
 use crate::shell::interrupt;
+use crate::shell::presenter::Presenter;
 
 const LISTED_IN_TABLE: usize = 20;
 

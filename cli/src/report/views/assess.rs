@@ -29,7 +29,7 @@ const COLUMNS: [Column; 5] = [
     ("verified (%)", |it| it.verified_pct, 1),
 ];
 
-pub(super) fn report(
+pub(crate) fn report(
     assessment: &Assessment,
     name: &str,
     is_customised: bool,

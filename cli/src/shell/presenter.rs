@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use prga_traces::inert_json;
 use serde::Serialize;
 
-use super::Report;
+use crate::report::Report;
 use crate::shell::destination::{Destination, check_distinct};
 use crate::shell::failure::Result;
 use crate::shell::{invocation, terminal};

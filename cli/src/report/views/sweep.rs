@@ -38,7 +38,7 @@ pub(crate) fn report(sweep: &Sweep, scenario: &Scenario) -> Report {
     report
 }
 
-pub(super) fn idle_keys(sweep: &Sweep) -> Vec<String> {
+pub(crate) fn idle_keys(sweep: &Sweep) -> Vec<String> {
     let caveat = |key| {
         format!(
             "`{key}` made no difference to any run: this system, network or planner does not use it, or its values are too close to matter."
