@@ -1,4 +1,4 @@
-//! The commands, each with its arguments and, where it has one of its own, its view.
+//! The commands, which only parse and print.
 
 mod assess;
 mod audit;
@@ -7,10 +7,8 @@ mod compare;
 mod completions;
 mod decide;
 mod diff;
-pub mod embedded;
 mod export;
-mod maps;
-mod options;
+mod flags;
 mod paper;
 mod replay;
 mod run;

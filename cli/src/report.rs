@@ -4,6 +4,7 @@ mod assumptions;
 pub(crate) mod figure;
 mod harm_map;
 mod html;
+pub(crate) mod maps;
 pub(crate) mod metrics;
 pub(crate) mod numbers;
 pub(crate) mod runs;
@@ -14,6 +15,7 @@ mod text;
 pub(crate) mod views;
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 
 use prga_replay::HarmMap;
 
@@ -59,6 +61,11 @@ struct Table {
 impl Report {
     pub(crate) fn new(title: impl Into<String>, answer: impl Into<String>) -> Self {
         Self { title: title.into(), answer: answer.into(), ..Self::default() }
+    }
+
+    /// What the terminal shows, without its styles.
+    pub(crate) fn to_plain_text(&self) -> String {
+        anstream::adapter::strip_str(&self.to_text()).to_string()
     }
 
     pub(crate) fn heading(&mut self, text: impl Into<String>) {
@@ -148,4 +155,18 @@ impl Table {
         };
         self.rows.iter().filter_map(|row| row.get(column)).all(is_number)
     }
+}
+
+/// A command and its arguments, quoted for a shell.
+pub(crate) fn command_line(command: &str, arguments: &[OsString]) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:=,+".contains(c);
+    let quoted = arguments.iter().map(|argument| {
+        let argument = argument.to_string_lossy().into_owned();
+        let needs_quotes = argument.is_empty() || !argument.chars().all(is_plain);
+        match shlex::try_quote(&argument) {
+            Ok(quoted) if needs_quotes => quoted.into_owned(),
+            _ => argument,
+        }
+    });
+    Vec::from_iter([command.to_owned()].into_iter().chain(quoted)).join(" ")
 }

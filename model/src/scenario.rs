@@ -103,7 +103,23 @@ impl Scenario {
     /// Reads a scenario file. Keys that it leaves out come from the preset that `extends` names,
     /// or else from the one named after its `use_case`.
     pub fn from_toml(text: &str) -> Result<Self, ScenarioError> {
-        let (base, changes) = overlay::split_base(overlay::parse_toml(text)?)?;
+        Self::from_keys(overlay::parse_toml(text)?)
+    }
+
+    /// Also gives the file's `[options]`, which name files and so are no part of a scenario. A file
+    /// with nothing else has no scenario.
+    #[doc(hidden)]
+    pub fn from_toml_with_options(
+        text: &str,
+    ) -> Result<(Option<Self>, serde_json::Map<String, Value>), ScenarioError> {
+        let mut keys = overlay::parse_toml(text)?;
+        let options = overlay::take_options(&mut keys)?;
+        let has_scenario = options.is_empty() || keys.as_object().is_some_and(|it| !it.is_empty());
+        Ok((has_scenario.then(|| Self::from_keys(keys)).transpose()?, options))
+    }
+
+    fn from_keys(keys: Value) -> Result<Self, ScenarioError> {
+        let (base, changes) = overlay::split_base(keys)?;
         Self::preset(&base)?.edited(true, |value| overlay::merge(value, changes))
     }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING, Any
 
-from . import _flags, _frames, _native
+from . import _keywords, _frames, _native
 from ._caveats import announce
 from ._notebook import framed
 from ._options import AssessOptions, Path, Table
@@ -87,6 +87,6 @@ def assess(log: Table | None = None, **options: Unpack[AssessOptions]) -> Assess
         if options.get("intents") is not None:
             raise _native.Error("`log` and `intents` are the same thing; give one")
         options["intents"] = log
-    assessment = Assessment(_native.Assessment(_flags.call(options, AssessOptions)))
+    assessment = Assessment(_native.Assessment(_keywords.typed(options, AssessOptions)))
     announce(assessment.caveats, *assessment._native.run.remarks())
     return assessment

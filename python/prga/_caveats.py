@@ -5,8 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-# So much of a warning's text is enough to find it again in a caveat.
-OPENING = 24
+
 
 
 class Caveat(UserWarning):
@@ -16,15 +15,10 @@ class Caveat(UserWarning):
 def announce(
     caveats: Sequence[str], notes: Sequence[str] = (), doubts: Sequence[str] = ()
 ) -> None:
-    """Log how the files were read, and warn of each caveat and each further doubt."""
+    """Log how the files were read, and warn of each caveat and each doubt about a file."""
     for note in notes:
         logging.getLogger("prga").info("%s", note)
-    further = [
-        doubt
-        for doubt in doubts
-        if not any(doubt.split(": ", 1)[-1][:OPENING] in it for it in caveats)
-    ]
-    for text in dict.fromkeys([*caveats, *further]):
+    for text in dict.fromkeys([*caveats, *doubts]):
         inert = "".join(it if it.isprintable() else repr(it)[1:-1] for it in text)
         warnings.warn(inert, Caveat, stacklevel=_callers_level())
 

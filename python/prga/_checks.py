@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from . import _flags, _native
+from . import _keywords, _native
 from ._options import GateOptions, Path
 from ._run import Run
 
@@ -75,8 +75,8 @@ def decide(
     The case has `intent` (a C0 object), `view` and `votes`. The answer has `outcome`,
     `path`, `gate_reason`, `reject_reason` and `local_risk`.
     """
-    call = _flags.call(options, GateOptions, scenario)
-    return dict(json.loads(call.decide(_flags.to_json(case, "the case"))))
+    typed = _keywords.typed(options, GateOptions, scenario)
+    return dict(json.loads(typed.decide(_keywords.to_json(case, "the case"))))
 
 
 def _native_run(trace: Run | Path) -> _native.Run:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from . import _flags, _frames, _native
+from . import _keywords, _frames, _native
 from ._caveats import announce
 from ._notebook import framed
 from ._observation import Planner
@@ -81,10 +81,10 @@ class Run:
         With a `planner`, only the load and the seed are the same, and the planner reacts
         to the changed gate.
         """
-        call = _flags.call(options, GateOptions)
+        typed = _keywords.typed(options, GateOptions)
         if planner is not None:
-            return _in_the_loop(planner, call, self._native)
-        native, changes = self._native.whatif(call)
+            return _in_the_loop(planner, typed, self._native)
+        native, changes = self._native.whatif(typed)
         after = Run(native)
         after.changes = json.loads(changes)
         announce([*after.changes["caveats"], *after.summary["caveats"]])
@@ -122,12 +122,12 @@ def run(
 
     Bad input raises `Error`, and each caveat is a `Caveat` warning.
     """
-    call = _flags.call(options, RunOptions, scenario)
+    typed = _keywords.typed(options, RunOptions, scenario)
     if planner is None:
-        return _announced(Run(_native.Run.record(call)))
+        return _announced(Run(_native.Run.record(typed)))
     if options.get("intents") is not None:
         raise _native.Error("`intents` and `planner` both give the actions; give one")
-    return _in_the_loop(planner, call, None)
+    return _in_the_loop(planner, typed, None)
 
 
 def open(path: Path) -> Run:
@@ -162,20 +162,20 @@ def _listed(actions: Any) -> list[Any]:
 
 
 def _in_the_loop(
-    planner: Planner, call: _native.Call, earlier: _native.Run | None
+    planner: Planner, typed: _native.Options, earlier: _native.Run | None
 ) -> Run:
     if not callable(planner):
         raise _native.Error(
             "`planner` must be a function from an observation to actions"
         )
-    underway = _native.Planned(call, earlier)
+    underway = _native.Planned(typed, earlier)
     try:
         layout = json.loads(underway.layout())
         while (seen := underway.observation()) is not None:
             observation = json.loads(seen)
             observation["layout"] = layout
             actions = _listed(planner(observation))
-            underway.act(_flags.to_json(actions, "the planner's actions"))
+            underway.act(_keywords.to_json(actions, "the planner's actions"))
     except BaseException as error:
         # Nothing that goes wrong here may hide the planner's own exception.
         with contextlib.suppress(Exception):

@@ -16,7 +16,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from . import _flags, _native
+from . import _keywords, _native
 from ._caveats import announce
 from ._options import NetworkOptions, Path
 from ._run import Run
@@ -68,9 +68,9 @@ class GateEnv(gymnasium.Env[Vector, NDArray[Any]]):
         """
         if not math.isfinite(harm_price):
             raise _native.Error(f"`harm_price` is {harm_price}; give a finite number")
-        call = _flags.call(options, NetworkOptions, scenario or self._preset)
+        typed = _keywords.typed(options, NetworkOptions, scenario or self._preset)
         has_length = any(options.get(it) is not None for it in ("epochs", "until"))
-        self._episodes = _native.Episodes(call, has_length)
+        self._episodes = _native.Episodes(typed, has_length)
         self._harm_price, self._reward = harm_price, reward
         self._first_seed = options.get("seed")
         self.names = self._episodes.names()

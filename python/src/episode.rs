@@ -1,17 +1,17 @@
 //! What a Gymnasium environment stands on.
 
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
+use prga::embedded::{Origin, spool};
 use prga_model::records::Outcome;
 use prga_model::{Ruling, Score, UseCase};
-use prga_replay::{Days, Episode, Remarks, record_until};
+use prga_replay::{Days, Episode, record};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict, PyString, PyTuple};
 
-use crate::call::Call;
-use crate::run::{Run, spool};
+use crate::options::Options;
+use crate::run::Run;
 use crate::work::{locked, long, refusal, short};
 
 const NOT_STARTED: &str = "no episode has started; call `reset` first";
@@ -27,8 +27,7 @@ struct State {
 #[pyclass(frozen, module = "prga._native")]
 pub(crate) struct Episodes {
     days: Days,
-    remarks: Remarks,
-    inputs: Vec<PathBuf>,
+    origin: Origin,
     state: Arc<Mutex<State>>,
 }
 
@@ -69,17 +68,12 @@ fn info<'py>(py: Python<'py>, score: &Score) -> PyResult<Bound<'py, PyDict>> {
 #[pymethods]
 impl Episodes {
     #[new]
-    fn new(py: Python<'_>, call: &Call, has_length: bool) -> PyResult<Self> {
-        let call = Arc::clone(&call.0);
-        long(py, move |_| {
-            let prepared = call.prepare(false)?;
-            let days = Days::new(prepared.setup, has_length)?;
-            Ok(Self {
-                days,
-                remarks: prepared.remarks,
-                inputs: prepared.inputs,
-                state: Arc::default(),
-            })
+    fn new(py: Python<'_>, options: &Options, has_length: bool) -> PyResult<Self> {
+        let options = options.for_work();
+        long(py, move |monitor| {
+            let prepared = options(monitor).prepare_for_planner()?;
+            let (origin, days) = ((&prepared).into(), Days::new(prepared.setup, has_length)?);
+            Ok(Self { days, origin, state: Arc::default() })
         })
     }
 
@@ -102,7 +96,7 @@ impl Episodes {
     /// The caveats, and the notes and the warnings about its files.
     fn remarks(&self) -> (Vec<String>, Vec<String>, Vec<String>) {
         let caveats = self.days.caveats().into_iter().map(|it| it.text).collect();
-        (caveats, self.remarks.notes.clone(), self.remarks.warnings.clone())
+        (caveats, self.origin.remarks.notes.clone(), self.origin.remarks.file_warnings.clone())
     }
 
     fn reset<'py>(
@@ -140,17 +134,18 @@ impl Episodes {
 
     /// The built-in planner's run on one day.
     fn baseline(&self, py: Python<'_>, day: usize, seed: u64) -> PyResult<Run> {
-        let (setup, inputs) = (short(|| Ok(self.days.setup(day, seed)?))?, self.inputs.clone());
-        long(py, move |stop| {
-            let mut out = spool();
-            let summary = record_until(&setup, &mut out, &stop)?;
-            Ok(Run::new(out, summary, Remarks::default(), &inputs))
+        let mut setup = short(|| Ok(self.days.setup(day, seed)?))?;
+        let (origin, mut out) = (self.origin.derived(), spool());
+        long(py, move |monitor| {
+            setup.monitor = monitor;
+            let summary = record(&setup, &mut out)?;
+            Ok(Run(prga::Run::spooled(out, summary, origin)))
         })
     }
 
     /// The latest episode that has had a step.
     fn record(&self, py: Python<'_>) -> PyResult<Run> {
-        let (state, inputs) = (Arc::clone(&self.state), self.inputs.clone());
+        let (state, origin) = (Arc::clone(&self.state), self.origin.derived());
         long(py, move |_| {
             let (state, mut out) = (locked(&state), spool());
             let episode =
@@ -158,7 +153,7 @@ impl Episodes {
             let summary = episode
                 .ok_or_else(|| refusal("no episode has had a step yet"))?
                 .record(&mut out)?;
-            Ok(Run::new(out, summary, Remarks::default(), &inputs))
+            Ok(Run(prga::Run::spooled(out, summary, origin)))
         })
     }
 }

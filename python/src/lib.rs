@@ -2,9 +2,10 @@
 //! text and columns as bytes. `python/prga/_native.pyi` gives the types.
 
 mod assessment;
-mod call;
+
 mod episode;
 mod grid;
+mod options;
 mod planned;
 mod run;
 mod work;
@@ -13,8 +14,13 @@ use pyo3::prelude::*;
 
 // Python places an object on no wider a boundary than this, and a hasher wants 64 bytes.
 const _: () = assert!(
-    align_of::<(assessment::Assessment, call::Call, episode::Episodes, planned::Planned, run::Run)>(
-    ) <= 8
+    align_of::<(
+        assessment::Assessment,
+        options::Options,
+        episode::Episodes,
+        planned::Planned,
+        run::Run
+    )>() <= 8
 );
 
 /// The native part of prga.
@@ -27,9 +33,9 @@ mod _native {
     #[pymodule_export]
     use crate::assessment::Assessment;
     #[pymodule_export]
-    use crate::call::Call;
-    #[pymodule_export]
     use crate::episode::Episodes;
+    #[pymodule_export]
+    use crate::options::Options;
     #[pymodule_export]
     use crate::planned::Planned;
     #[pymodule_export]

@@ -1,17 +1,14 @@
 //! A run with a planner in the loop. Python calls the planner, so its exceptions need no carrying.
 
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
-use prga_replay::Remarks;
-
-use prga_traces::CaptureOptions;
+use prga::embedded::{Origin, spool};
 use pyo3::prelude::*;
 use serde_json::Value;
 use tempfile::SpooledTempFile;
 
-use crate::call::Call;
-use crate::run::{Run, spool};
+use crate::options::Options;
+use crate::run::Run;
 use crate::work::{Outcome, locked, long, refusal, short};
 
 type Underway = Box<prga_replay::Planned<SpooledTempFile>>;
@@ -20,9 +17,7 @@ type Underway = Box<prga_replay::Planned<SpooledTempFile>>;
 #[pyclass(frozen, module = "prga._native")]
 pub(crate) struct Planned {
     underway: Mutex<Option<Underway>>,
-    remarks: Remarks,
-    inputs: Vec<PathBuf>,
-    words: Arc<CaptureOptions>,
+    origin: Origin,
 }
 
 impl Planned {
@@ -42,22 +37,18 @@ impl Planned {
 
 #[pymethods]
 impl Planned {
-    /// On the load of `earlier`, if that is given, and then `call` has only the gate's settings.
+    /// On the load of `earlier`, if that is given, and then `options` has only the gate's settings.
     #[new]
-    fn new(py: Python<'_>, call: &Call, earlier: Option<&Run>) -> PyResult<Self> {
-        let (call, earlier) = (Arc::clone(&call.0), earlier.cloned());
-        long(py, move |_| {
-            let (subject, words, remarks, inputs) = match earlier {
-                Some(run) => {
-                    (call.vary(&run.trace)?, run.words, Remarks::default(), run.inputs.to_vec())
-                }
-                None => call
-                    .prepare(true)
-                    .map(|it| (it.setup.into(), it.words.into(), it.remarks, it.inputs))?,
+    fn new(py: Python<'_>, options: &Options, earlier: Option<&Run>) -> PyResult<Self> {
+        let (options, earlier) = (options.for_work(), earlier.map(|it| it.0.clone()));
+        long(py, move |monitor| {
+            let options = options(monitor);
+            let (origin, subject) = match earlier {
+                Some(run) => (run.origin().derived(), options.vary(run.trace())?),
+                None => options.prepare_for_planner().map(|it| ((&it).into(), it.setup.into()))?,
             };
-            let underway =
-                prga_replay::Planned::start(&subject, CaptureOptions::clone(&words), spool())?;
-            Ok(Self { underway: Some(Box::new(underway)).into(), remarks, inputs, words })
+            let underway = prga_replay::Planned::start(&subject, origin.words.clone(), spool())?;
+            Ok(Self { underway: Some(Box::new(underway)).into(), origin })
         })
     }
 
@@ -83,6 +74,6 @@ impl Planned {
     fn finish(&self, py: Python<'_>) -> PyResult<Run> {
         let (out, summary) =
             self.with(py, |underway| Some(underway.take()?.finish().map_err(Into::into)))?;
-        Ok(Run::new(out, summary, self.remarks.clone(), &self.inputs).speaking(&self.words))
+        Ok(Run(prga::Run::spooled(out, summary, self.origin.clone())))
     }
 }

@@ -1,12 +1,12 @@
 //! Running Rust for Python: without the interpreter's lock, open to Ctrl-C, and safe from panics.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use prga::embedded::Failure;
+use prga::Monitor;
 use prga_traces::inert_text;
 use pyo3::create_exception;
 use pyo3::exceptions::{PyException, PyRuntimeError};
@@ -28,10 +28,11 @@ create_exception!(
     "A fault in prga itself. The interpreter can go on."
 );
 
+pub(crate) type Failure = Box<dyn std::error::Error>;
 pub(crate) type Outcome<T> = Result<T, Failure>;
 
 pub(crate) fn refusal(message: impl Into<String>) -> Failure {
-    Failure::Message(message.into())
+    message.into().into()
 }
 
 pub(crate) fn locked<T>(state: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -42,10 +43,7 @@ pub(crate) fn locked<T>(state: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) fn short<T>(work: impl FnOnce() -> Outcome<T>) -> PyResult<T> {
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(value)) => Ok(value),
-        Ok(Err(Failure::Message(message))) => {
-            Err(Error::new_err(inert_text(&message).into_owned()))
-        }
-        Ok(Err(Failure::ClosedPipe)) => Err(Error::new_err("the pipe is closed")),
+        Ok(Err(failure)) => Err(Error::new_err(inert_text(&failure.to_string()).into_owned())),
         Err(panic) => {
             let owned = panic.downcast_ref::<String>().map(String::as_str);
             let cause =
@@ -56,15 +54,15 @@ pub(crate) fn short<T>(work: impl FnOnce() -> Outcome<T>) -> PyResult<T> {
 }
 
 /// Does work on threads of its own, while this one waits for it or for a signal. After a signal the
-/// work is called off, and ends unseen.
+/// work is cancelled, and ends unseen.
 ///
 /// The threads are new each time, since those of a lasting pool would be missing after a `fork`.
 pub(crate) fn long<T: Send + 'static>(
     py: Python<'_>,
-    work: impl FnOnce(Arc<AtomicBool>) -> Outcome<T> + Send + 'static,
+    work: impl FnOnce(Monitor) -> Outcome<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (stop, (done, mut result)) = (Arc::<AtomicBool>::default(), channel());
-    let given = Arc::clone(&stop);
+    let (monitor, (done, mut result)) = (Monitor::new(), channel());
+    let given = monitor.clone();
     let pool = rayon::ThreadPoolBuilder::new()
         .build()
         .map_err(|error| Error::new_err(format!("cannot start a thread: {error}")))?;
@@ -77,7 +75,7 @@ pub(crate) fn long<T: Send + 'static>(
                 return Err(InternalError::new_err("the work was lost"));
             }
             Err(RecvTimeoutError::Timeout) => {
-                py.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+                py.check_signals().inspect_err(|_| monitor.cancel())?;
             }
         }
     }

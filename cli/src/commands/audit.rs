@@ -6,6 +6,7 @@ use prga_replay::audit;
 use crate::report::views::audit as view;
 use crate::shell::failure::{Result, Status};
 use crate::shell::presenter::Presenter;
+use crate::shell::progress::open_trace;
 
 /// Check the paper's properties P1 to P5 on a trace
 #[derive(Args, Debug)]
@@ -26,7 +27,7 @@ pub(crate) struct Audit {
 
 impl Audit {
     pub(super) fn execute(self) -> Result<Status> {
-        let trace = crate::shell::progress::open_trace(&self.trace)?;
+        let trace = open_trace(&self.trace)?;
         let found = audit(&trace, self.list)?;
         Presenter::new(self.json).present(&found, &view::report(&found, trace.name()))?;
         Ok(Status::of_check(found.passed))

@@ -1,10 +1,11 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use prga_model::System;
+use prga_model::{Preset, System};
 use prga_replay::{Lineup, Setup};
 
-use super::options::{RunOptions, StudyOptions, key_value};
+use super::flags::{RunFlags, StudyFlags, resolve, told};
+use crate::options::Resolved;
 use crate::report::runs;
 use crate::report::views::compare as view;
 use crate::shell::failure::{Result, Status, refuse};
@@ -40,21 +41,21 @@ pub(crate) struct Compare {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
     #[command(flatten)]
-    options: RunOptions,
+    flags: RunFlags,
     #[command(flatten)]
-    study: StudyOptions,
+    study: StudyFlags,
 }
 
 impl Compare {
-    pub(super) fn execute(mut self) -> Result<Status> {
-        let scenario = self.options.scenario_name(self.scenario.take());
-        let mut lineup = Lineup::new(self.entries(&scenario)?);
-        lineup.seeds = self.study.seeds(&self.options)?;
+    pub(super) fn execute(self) -> Result<Status> {
+        let resolved = resolve(&self.flags.with_scenario(self.scenario.as_ref()))?;
+        let (mut lineup, options) = (Lineup::new(self.entries(&resolved)?), &resolved.options);
+        lineup.seeds = self.study.seeds(options)?;
         (lineup.margin_pp, lineup.stress) = (self.margin_pp, self.stress);
-        let presenter = self.study.presenter(self.json, &self.options.inputs(&scenario))?;
-        let comparison = self.study.carry_out(|study| study.compare(&lineup))?;
+        let presenter = self.study.presenter(self.json, &resolved.inputs())?;
+        let comparison = self.study.carry_out(options, |study| study.compare(&lineup))?;
 
-        let report = view::report(&comparison, self.options.files.intents.len() > 1);
+        let report = view::report(&comparison, options.intents.len() > 1);
         if self.csv {
             presenter.present_text(&runs::of_comparison(&comparison)?, &report)?;
         } else {
@@ -63,20 +64,20 @@ impl Compare {
         Ok(Status::Done)
     }
 
-    fn entries(&self, scenario: &Path) -> Result<Vec<(String, Setup)>> {
-        let captures = &self.options.files.intents;
-        let systems = match self.options.settings.system {
+    fn entries(&self, resolved: &Resolved) -> Result<Vec<(String, Setup)>> {
+        let captures = &resolved.options.intents;
+        let systems = match resolved.options.system {
             _ if !self.systems.is_empty() => self.systems.clone(),
             None if captures.len() < 2 => USUAL_SYSTEMS.to_vec(),
-            _ => vec![self.options.settings.system()],
+            system => vec![system.unwrap_or(System::Ours)],
         };
         if let Some(place) = (1..systems.len()).find(|at| systems[..*at].contains(&systems[*at])) {
             return refuse(format!("--systems has {} twice", systems[place]));
         }
         let planners = match captures.as_slice() {
-            [] | [_] => vec![(None, self.options.setup(scenario)?)],
+            [] | [_] => vec![(None, told(resolved.prepare(Preset::Uc1)?))],
             _ => {
-                let setup = |path| self.options.setup_with(scenario, Some(path));
+                let setup = |path| Ok(told(resolved.prepare_with(Preset::Uc1, Some(path))?));
                 let setups: Vec<Setup> = captures.iter().map(setup).collect::<Result<_>>()?;
                 labels(captures).into_iter().map(Some).zip(setups).collect()
             }
@@ -95,6 +96,11 @@ impl Compare {
         }
         Ok(entries)
     }
+}
+
+fn key_value(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
 }
 
 /// The files' names, or their whole paths where two share a name.

@@ -5,7 +5,7 @@ use clap::Args;
 use prga_model::decide;
 use prga_traces::{JsonLines, inert_json};
 
-use super::options::ScenarioOptions;
+use super::flags::GateFlags;
 use crate::shell::destination::Destination;
 use crate::shell::failure::{Failure, Result, Status};
 use crate::shell::terminal;
@@ -25,7 +25,7 @@ pub(crate) struct Decide {
     /// The cases [default: standard input]
     file: Option<PathBuf>,
     #[command(flatten)]
-    settings: ScenarioOptions,
+    settings: GateFlags,
     /// Changes nothing: the answers are JSON Lines already
     #[arg(long, hide = true)]
     json: bool,
@@ -33,7 +33,7 @@ pub(crate) struct Decide {
 
 impl Decide {
     pub(super) fn execute(self) -> Result<Status> {
-        let scenario = self.settings.scenario(&self.scenario)?;
+        let (scenario, system) = self.settings.with_scenario(Some(&self.scenario)).executor()?;
         let file = self.file.as_deref().filter(|path| *path != Path::new("-"));
         let name = file.map_or("standard input".to_owned(), |path| path.display().to_string());
         let cases = match file {
@@ -47,7 +47,7 @@ impl Decide {
         }
         for case in cases {
             let (line, case) = case?;
-            let answer = decide(&scenario, self.settings.system(), &case)
+            let answer = decide(&scenario, system, &case)
                 .map_err(|error| Failure::Message(format!("{name}, line {line}: {error}")))?;
             let answer = serde_json::to_string(&answer)?;
             writeln!(out, "{}", inert_json(&answer)).map_err(|error| out.failure(&error))?;

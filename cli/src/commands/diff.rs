@@ -7,6 +7,7 @@ use prga_traces::Trace;
 use crate::report::views::diff as view;
 use crate::shell::failure::{Result, Status};
 use crate::shell::presenter::Presenter;
+use crate::shell::progress::open_trace;
 
 /// Show where two traces part, field by field, and what followed
 #[derive(Args, Debug)]
@@ -29,10 +30,7 @@ pub(crate) struct Diff {
 
 impl Diff {
     pub(super) fn execute(self) -> Result<Status> {
-        let traces = [
-            crate::shell::progress::open_trace(&self.a)?,
-            crate::shell::progress::open_trace(&self.b)?,
-        ];
+        let traces = [open_trace(&self.a)?, open_trace(&self.b)?];
         let found = diff(&traces[0], &traces[1])?;
         let report = view::report(&found, traces.each_ref().map(Trace::name));
         Presenter::new(self.json).present(&found, &report)?;

@@ -9,6 +9,7 @@ use prga_traces::export::{self, A1Options, ExportError, Plmn, SigningKey};
 use crate::shell::destination::Destination;
 use crate::shell::failure::{Failure, Result, Status, refuse};
 use crate::shell::presenter::to_json;
+use crate::shell::progress::open_trace;
 use crate::shell::terminal;
 
 /// Write a trace in another tool's format
@@ -93,7 +94,7 @@ impl Export {
             return refuse("--key signs only `--format prov`");
         }
         let key = self.key.as_deref().map(SigningKey::read).transpose()?;
-        let trace = crate::shell::progress::open_trace(&path)?;
+        let trace = open_trace(&path)?;
         let inputs = Vec::from_iter(self.key.into_iter().chain([path]));
         let mut destination = Destination::open(self.output.as_deref(), &inputs)?;
         // A stream cannot be taken back, so damage is looked for before the first line.

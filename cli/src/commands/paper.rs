@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use clap::Args;
 use prga_replay::paper::{Experiment, Programme};
 
-use super::options::{RunOptions, StudyOptions};
+use super::flags::StudyFlags;
+use crate::options::Options;
 use crate::report::views::paper as view;
 use crate::shell::failure::{Result, Status};
-use crate::shell::terminal;
+use crate::shell::{progress, terminal};
 
 /// Run every experiment of the paper, and set each result beside the paper's
 #[derive(Args, Debug)]
@@ -32,20 +33,21 @@ pub(crate) struct Paper {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    study: StudyOptions,
+    study: StudyFlags,
 }
 
 impl Paper {
     pub(super) fn execute(self) -> Result<Status> {
-        let (mut programme, mut run) = (Programme::default(), RunOptions::default());
+        let mut programme = Programme::default();
+        let options =
+            Options { seed: self.seed, monitor: progress::monitor(), ..Options::default() };
         if !self.only.is_empty() {
             programme.experiments = self.only;
         }
-        run.seed = self.seed;
-        programme.seeds = self.study.seeds(&run)?;
+        programme.seeds = self.study.seeds(&options)?;
         programme.intents = self.intents;
         let presenter = self.study.presenter(self.json, programme.intents.as_slice())?;
-        let reproduction = self.study.carry_out(|study| study.paper(&programme))?;
+        let reproduction = self.study.carry_out(&options, |study| study.paper(&programme))?;
         terminal::remarks(&reproduction.remarks);
         presenter.present(&reproduction, &view::report(&reproduction))?;
         Ok(Status::Done)

@@ -1,10 +1,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use prga_model::Preset;
 use prga_replay::record_until;
 use serde::Serialize;
 
-use super::options::RunOptions;
+use super::flags::{RunFlags, resolve, told};
 use crate::report::summary;
 use crate::shell::destination::Recording;
 use crate::shell::failure::{Result, Status};
@@ -30,7 +31,7 @@ pub(crate) struct Run {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    options: RunOptions,
+    flags: RunFlags,
 }
 
 /// A result with the name that was chosen for its trace, which a script could not know otherwise.
@@ -50,11 +51,11 @@ impl<'a, T> Filed<'a, T> {
 }
 
 impl Run {
-    pub(super) fn execute(mut self) -> Result<Status> {
-        let scenario = self.options.scenario_name(self.scenario);
-        let setup = self.options.setup(&scenario)?;
+    pub(super) fn execute(self) -> Result<Status> {
+        let resolved = resolve(&self.flags.with_scenario(self.scenario.as_ref()))?;
+        let setup = told(resolved.prepare(Preset::Uc1)?);
         let stop = interrupt::flag();
-        let recording = Recording::open(self.output.as_deref(), &self.options.inputs(&scenario))?;
+        let recording = Recording::open(self.output.as_deref(), &resolved.inputs())?;
         let presenter = Presenter::new(self.json).yielding_stdout(recording.is_stdout());
         let (summary, path) = recording.write(|out| record_until(&setup, out, &stop), |it| it)?;
 

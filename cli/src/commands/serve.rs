@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use prga_carriers::{A2aOptions, A2aServer, ServeError, serve_mcp};
+use prga_model::Preset;
 use prga_replay::{Live, Setup};
 
-use super::options::RunOptions;
+use super::flags::{RunFlags, resolve, told};
 use super::run::Filed;
+use crate::options::Section;
 use crate::report::summary;
 use crate::shell::destination::Recording;
 use crate::shell::failure::{Result, Status, refuse};
@@ -59,7 +61,7 @@ struct Session {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    options: RunOptions,
+    flags: RunFlags,
 }
 
 #[derive(Args, Debug)]
@@ -79,12 +81,12 @@ struct Listening {
 impl Serve {
     pub(super) fn execute(self) -> Result<Status> {
         match self.protocol {
-            Protocol::Mcp(mut session) => {
+            Protocol::Mcp(session) => {
                 let prepared = session.prepare()?;
                 let presenter = Presenter::new(session.json).yielding_stdout(true);
                 session.record(prepared, presenter, serve_mcp)
             }
-            Protocol::A2a { mut session, listening } => {
+            Protocol::A2a { session, listening } => {
                 let prepared = session.prepare()?;
                 let server = listening.bind()?;
                 session.record(prepared, Presenter::new(session.json), |live| {
@@ -98,15 +100,16 @@ impl Serve {
 
 impl Session {
     /// The run, and the files that its trace may not replace.
-    fn prepare(&mut self) -> Result<(Setup, Vec<PathBuf>)> {
-        let files = &self.options.files;
-        if self.options.epochs.is_some() || files.until.is_some() || !files.intents.is_empty() {
+    fn prepare(&self) -> Result<(Setup, Vec<PathBuf>)> {
+        let options = self.flags.with_scenario(self.scenario.as_ref());
+        let is_of_a_log = !options.intents.is_empty() || options.first_of(Section::Log).is_some();
+        if options.epochs.is_some() || options.until.is_some() || is_of_a_log {
             return refuse(
                 "`serve` takes no --epochs, --until or --intents; the planner decides those",
             );
         }
-        let scenario = self.options.scenario_name(self.scenario.take());
-        Ok((self.options.setup(&scenario)?, self.options.inputs(&scenario)))
+        let resolved = resolve(&options)?;
+        Ok((told(resolved.prepare_with(Preset::Uc1, None)?), resolved.inputs()))
     }
 
     fn record(

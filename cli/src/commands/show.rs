@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use prga_replay::{Subject, Summary, account, harm_map, profile, summarize};
-use prga_traces::Trace;
+use prga_replay::{account, summarize};
 
+use crate::report::summary;
 use crate::report::views::story;
-use crate::report::{Report, summary};
 use crate::shell::failure::{Result, Status};
 use crate::shell::presenter::Presenter;
+use crate::shell::progress::open_trace;
 
 /// Print a trace's summary, or the story of one intent
 #[derive(Args, Debug)]
@@ -31,7 +31,7 @@ pub(crate) struct Show {
 
 impl Show {
     pub(super) fn execute(self) -> Result<Status> {
-        let trace = crate::shell::progress::open_trace(&self.trace)?;
+        let trace = open_trace(&self.trace)?;
         let presenter =
             Presenter::with_files(self.json, self.html.as_deref(), None, &[self.trace])?;
         if let Some(intent) = self.intent {
@@ -50,7 +50,7 @@ impl Show {
         } else {
             let summary = summarize(&trace)?;
             let report = if presenter.wants_page() {
-                page(&trace, &summary)?
+                summary::with_figures(&trace, &summary)?
             } else {
                 summary::report(&summary, None)
             };
@@ -58,10 +58,4 @@ impl Show {
         }
         Ok(Status::Done)
     }
-}
-
-/// The summary, with its figures.
-pub(super) fn page(trace: &Trace, summary: &Summary) -> Result<Report> {
-    let (profile, harm_map) = (profile(trace)?, harm_map(&Subject::recorded(trace)?)?);
-    Ok(summary::report(summary, Some((&profile, trace.header()?.scenario(), harm_map))))
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use prga_replay::{Axis, Shard};
 
-use super::options::{RunOptions, StudyOptions};
+use super::flags::{RunFlags, Studied, StudyFlags};
 use crate::report::runs;
 use crate::report::views::sweep as view;
 use crate::shell::failure::{Result, Status};
@@ -36,18 +36,18 @@ pub(crate) struct Sweep {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
     #[command(flatten)]
-    options: RunOptions,
+    flags: RunFlags,
     #[command(flatten)]
-    study: StudyOptions,
+    study: StudyFlags,
 }
 
 impl Sweep {
-    pub(super) fn execute(mut self) -> Result<Status> {
-        let name = self.options.scenario_name(self.subject);
-        let subject = self.options.subject(&name, &self.study)?;
-        let seeds = self.study.seeds(&self.options)?;
-        let presenter = self.study.presenter(self.json, &self.options.inputs(&name))?;
-        let (sweep, reused) = self.study.carry_out(|study| {
+    pub(super) fn execute(self) -> Result<Status> {
+        let Studied { subject, options, inputs } =
+            self.study.subject(self.flags.with_scenario(self.subject.as_ref()))?;
+        let seeds = self.study.seeds(&options)?;
+        let presenter = self.study.presenter(self.json, &inputs)?;
+        let (sweep, reused) = self.study.carry_out(&options, |study| {
             study.store.clone_from(&self.out);
             Ok((study.sweep(&subject, &self.vary, &seeds, self.shard)?, study.reused()))
         })?;

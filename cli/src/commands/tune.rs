@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use prga_replay::{Goal, Objective, Subject};
 
-use super::options::{RunOptions, StudyOptions};
+use super::flags::{RunFlags, Studied, StudyFlags};
 use crate::report::views::tune as view;
 use crate::shell::failure::{Result, Status};
 
@@ -37,29 +37,28 @@ pub(crate) struct Tune {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    options: RunOptions,
+    flags: RunFlags,
     #[command(flatten)]
-    study: StudyOptions,
+    study: StudyFlags,
 }
 
 impl Tune {
-    pub(super) fn execute(mut self) -> Result<Status> {
-        let name = self.options.scenario_name(self.subject);
-        let subject = self.options.subject(&name, &self.study)?;
-        let seeds = self.study.seeds(&self.options)?;
+    pub(super) fn execute(self) -> Result<Status> {
+        let Studied { subject, options, inputs } =
+            self.study.subject(self.flags.with_scenario(self.subject.as_ref()))?;
+        let seeds = self.study.seeds(&options)?;
         let goal = self.weights.map_or(Goal::MarginPp(self.margin_pp), Goal::Objective);
-        let presenter = self.study.presenter(self.json, &self.options.inputs(&name))?;
-        let tuning = self.study.carry_out(|study| match self.fit_weights {
+        let presenter = self.study.presenter(self.json, &inputs)?;
+        let tuning = self.study.carry_out(&options, |study| match self.fit_weights {
             true => study.tune_weights(&subject, &seeds, self.margin_pp),
             false => study.tune(&subject, &seeds, goal),
         })?;
         let scenario = subject.scenario().name();
-        let recorded = matches!(subject, Subject::Recorded { .. }).then_some(&name);
-        let title =
-            match recorded.or(self.options.files.intents.first()).and_then(|it| it.file_name()) {
-                Some(file) => format!("{} on {scenario}", file.display()),
-                None => scenario.to_owned(),
-            };
+        let recorded = inputs.first().filter(|_| matches!(subject, Subject::Recorded { .. }));
+        let title = match recorded.or(options.intents.first()).and_then(|it| it.file_name()) {
+            Some(file) => format!("{} on {scenario}", file.display()),
+            None => scenario.to_owned(),
+        };
         presenter.present(&tuning, &view::report(&tuning, &title))?;
         Ok(Status::Done)
     }

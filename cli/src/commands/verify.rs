@@ -9,6 +9,7 @@ use crate::report::numbers::counted;
 use crate::shell::destination::{Recording, is_stdout};
 use crate::shell::failure::{Result, Status, refuse};
 use crate::shell::presenter::to_json;
+use crate::shell::progress::open_trace;
 use crate::shell::terminal;
 
 /// Check a trace's hashes and framing, and save what is good of a damaged one
@@ -38,7 +39,7 @@ impl Verify {
         }
         let mut checklist = Checklist::new(self.json);
         for path in &self.traces {
-            let trace = crate::shell::progress::open_trace(path);
+            let trace = open_trace(path);
             match trace.clone().and_then(|trace| trace.verify()) {
                 Ok(verified) => {
                     let (hash, closing) = (verified.hash, verified.closing);

@@ -3,14 +3,15 @@ use std::path::PathBuf;
 use clap::Args;
 use prga_replay::{Subject, WhatIfOptions, whatif};
 
-use super::maps;
-use super::options::ScenarioOptions;
+use super::flags::GateFlags;
 use super::run::Filed;
+use crate::report::maps;
 use crate::report::views::whatif as view;
 use crate::shell::destination::{Recording, check_distinct};
 use crate::shell::failure::{Result, Status};
 use crate::shell::interrupt;
 use crate::shell::presenter::Presenter;
+use crate::shell::progress::open_trace;
 
 const LISTED_IN_TABLE: usize = 20;
 
@@ -27,7 +28,7 @@ pub(crate) struct WhatIf {
     /// The recorded run
     trace: PathBuf,
     #[command(flatten)]
-    settings: ScenarioOptions,
+    settings: GateFlags,
     /// The trace to write [default: under runs/, named after the run and its hash]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -44,10 +45,10 @@ pub(crate) struct WhatIf {
 
 impl WhatIf {
     pub(super) fn execute(self) -> Result<Status> {
-        let trace = crate::shell::progress::open_trace(&self.trace)?;
+        let trace = open_trace(&self.trace)?;
         let header = trace.header()?;
-        let scenario = header.scenario().with(&self.settings.changes()?)?;
-        let system = self.settings.system.unwrap_or(header.system());
+        let scenario = header.scenario().with(&self.settings.0.changes()?)?;
+        let system = self.settings.0.system.unwrap_or(header.system());
         let mut options = WhatIfOptions::default();
         let usual = if self.json { options.listed } else { LISTED_IN_TABLE };
         options.listed = self.list.unwrap_or(usual);
@@ -64,9 +65,8 @@ impl WhatIf {
         let profile = presenter.wants_page().then(|| prga_replay::profile(&trace)).transpose()?;
         let mut runs = Vec::new();
         if presenter.wants_page() {
-            let before = Subject::recorded(&trace)?;
-            let after = before.with(system, &self.settings.changes()?)?;
-            runs = maps::of([("after", after), ("before", before)])?;
+            let after = self.settings.0.vary(&trace)?;
+            runs = maps::of([("after", after), ("before", Subject::recorded(&trace)?)])?;
         }
         let mut report = view::report(&answer, profile.as_ref(), &runs);
         if let Some(path) = path.as_ref().filter(|path| path.is_file()) {

@@ -14,7 +14,8 @@ pub(crate) use self::glyph::Glyph;
 pub(crate) use self::plot::{Plot, Point, Series, Shape};
 pub(crate) use self::rows::{Row, Rows};
 use super::numbers::clipped;
-use crate::shell::failure::Result;
+/// The result of drawing, whose errors are the plotting library's.
+type Drawing<T> = Result<T, plotters::drawing::DrawingAreaErrorKind<std::io::Error>>;
 
 /// Narrow enough that its text stays legible on a phone.
 const WIDTH: u32 = 460;
@@ -87,7 +88,7 @@ impl Figure {
         }
     }
 
-    pub(crate) fn draw(&self) -> Result<Drawn> {
+    pub(crate) fn draw(&self) -> Drawing<Drawn> {
         let (height, names) = match &self.chart {
             Chart::Plot(plot) => (HEIGHT, plot.legend()),
             Chart::Rows(rows) => (rows.height(), rows.legend()),

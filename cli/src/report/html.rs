@@ -7,7 +7,7 @@ use super::figure::{Drawn, Figure};
 use super::harm_map::Sheet;
 use super::slider::Slider;
 use super::{Block, Report, Table};
-use crate::shell::failure::Result;
+use crate::error::{Result, worded};
 
 /// A longer table is for JSON or CSV, and would only make the page heavy.
 const MOST_ROWS: usize = 400;
@@ -64,7 +64,7 @@ fn table(table: &Table) -> Part<'_> {
 }
 
 fn drawn(figures: &[Figure]) -> Result<Part<'_>> {
-    Ok(Part::Figures(figures.iter().map(Figure::draw).collect::<Result<_>>()?))
+    Ok(Part::Figures(figures.iter().map(|it| it.draw().map_err(worded)).collect::<Result<_>>()?))
 }
 
 fn add_parts<'a>(blocks: &'a [Block], parts: &mut Vec<Part<'a>>) -> Result<()> {
@@ -103,6 +103,6 @@ impl Report {
             hashes: self.hashes.iter().map(|(name, hash)| (plain(name), hash.clone())).collect(),
             command: plain(command),
         };
-        Ok(page.render()? + "\n")
+        Ok(page.render().map_err(worded)? + "\n")
     }
 }

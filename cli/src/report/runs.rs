@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use super::numbers::counted;
-use crate::shell::failure::Result;
+use crate::error::{Result, worded};
 
 pub(crate) const INTERVALS: &str = "Means, with 95% intervals from three seeds up.";
 
@@ -83,13 +83,15 @@ fn table<'a>(
 
     let mut writer = csv::Writer::from_writer(Vec::new());
     let names = first.iter().map(|name| inert_cell(name).into_owned());
-    writer.write_record(names.chain(columns.iter().map(|(name, _)| name.clone())))?;
+    writer
+        .write_record(names.chain(columns.iter().map(|(name, _)| name.clone())))
+        .map_err(worded)?;
     for (values, run) in rows {
         let run = json!(run);
         let own = columns.iter().map(|(_, pointer)| run.pointer(pointer).unwrap_or(&Value::Null));
-        writer.write_record(values.iter().chain(own).map(cell))?;
+        writer.write_record(values.iter().chain(own).map(cell)).map_err(worded)?;
     }
-    Ok(String::from_utf8(writer.into_inner()?)?)
+    String::from_utf8(writer.into_inner().map_err(worded)?).map_err(worded)
 }
 
 fn cell(value: &Value) -> String {

@@ -2,11 +2,14 @@
 
 use prga_model::Scenario;
 use prga_replay::{HarmMap, Profile, Summary, plain_time};
+use prga_replay::{Subject, harm_map, profile};
 use prga_traces::Sources;
+use prga_traces::Trace;
 use serde_json::Value;
 
 use super::numbers::{brief, count, counted, fixed, minutes};
 use super::{Report, metrics, shape};
+use crate::error::Result;
 
 pub(crate) fn report(
     summary: &Summary,
@@ -139,4 +142,10 @@ pub(crate) fn sources(sources: &Sources) -> Vec<String> {
     });
     let live = sources.live.then(|| "A live planner drove this run.".to_owned());
     capture.chain(load).chain(live).collect()
+}
+
+/// The report with the figures that a page shows.
+pub(crate) fn with_figures(trace: &Trace, summary: &Summary) -> Result<Report> {
+    let (profile, harm_map) = (profile(trace)?, harm_map(&Subject::recorded(trace)?)?);
+    Ok(report(summary, Some((&profile, trace.header()?.scenario(), harm_map))))
 }

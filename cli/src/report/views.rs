@@ -5,6 +5,7 @@ pub(crate) mod audit;
 pub(crate) mod compare;
 pub(crate) mod diff;
 pub(crate) mod paper;
+pub(crate) mod replay;
 pub(crate) mod story;
 pub(crate) mod sweep;
 pub(crate) mod tune;

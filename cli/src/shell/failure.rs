@@ -17,7 +17,7 @@ impl Status {
 
 /// Why a command could not be carried out.
 #[derive(Debug)]
-pub enum Failure {
+pub(crate) enum Failure {
     /// What to tell the user.
     Message(String),
     /// The reader of a stream has all that it wants.

@@ -124,15 +124,29 @@ fn imports_run_one_way_between_the_parts() {
 }
 
 #[test]
+fn few_lines_ask_which_world_it_is() {
+    let sources = sources(&parts());
+    let asks = |line: &&str| {
+        let code = line.split("//").next().unwrap().split('"').step_by(2).collect::<String>();
+        code.contains("is_lasting") || code.contains(".lasting")
+    };
+    let lines = Vec::from_iter(sources.values().flat_map(|it| it.lines()).filter(asks));
+    assert!((1..=20).contains(&lines.len()), "{lines:#?}");
+}
+
+#[test]
+fn no_file_is_long() {
+    let is_long = |(_, text): &(Name, String)| text.lines().count() > 450;
+    let long = sources(&parts()).into_iter().filter(is_long).map(|(name, _)| name.join("/"));
+    assert_eq!(Vec::from_iter(long), [""; 0]);
+}
+
+#[test]
 fn an_import_against_the_map_is_caught_however_it_is_written() {
     let parts = parts();
     let cases = [
         ("model/records/values", "use crate::{limits, Engine};", "later part model/engine"),
-        (
-            "model/network",
-            "fn f() { m!(super::metrics::Tally::new()); }",
-            "later part model/metrics",
-        ),
+        ("model/world", "fn f() { m!(super::metrics::Tally::new()); }", "later part model/metrics"),
         (
             "traces/import/text/name",
             "use super::super::load::Load;",

@@ -36,6 +36,19 @@ pub(super) fn parse_toml(text: &str) -> Result<Value, ScenarioError> {
     Ok(json!(table))
 }
 
+/// Takes the table `options` out of a file's keys.
+pub(super) fn take_options(file: &mut Value) -> Result<Map<String, Value>, ScenarioError> {
+    let taken = file.as_object_mut().and_then(|keys| {
+        let key = keys.keys().find(|key| fold(key) == "options")?.clone();
+        keys.shift_remove(&key)
+    });
+    match taken {
+        None => Ok(Map::new()),
+        Some(Value::Object(options)) => Ok(options),
+        Some(_) => Err(ScenarioError("`options` must be a table, written [options]".to_owned())),
+    }
+}
+
 /// Takes the name of the preset to start from out of a file's keys.
 pub(super) fn split_base(file: Value) -> Result<(String, Value), ScenarioError> {
     let mut keys = file.as_object().cloned().unwrap_or_default();

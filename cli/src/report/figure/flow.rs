@@ -3,9 +3,9 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::Drawing;
 use super::{Area, HEIGHT, INK, PALETTE, WIDTH, label, lettering};
 use crate::report::numbers::count;
-use crate::shell::failure::Result;
 
 /// Between two nodes, so that even a thin one has room for its name.
 const GAP: f64 = 18.0;
@@ -50,7 +50,7 @@ fn take(nodes: &mut [Node<'_>], name: &str, thickness: f64) -> f64 {
     node.top + node.filled - thickness
 }
 
-pub(super) fn draw(links: &[Link], area: &Area<'_>) -> Result<()> {
+pub(super) fn draw(links: &[Link], area: &Area<'_>) -> Drawing<()> {
     let mut by_end = Vec::from_iter(links);
     by_end.sort_by_key(|link| link.rank);
     let mut sides = [

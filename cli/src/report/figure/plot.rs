@@ -5,8 +5,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use prga_replay::stats::Spread;
 
+use super::Drawing;
 use super::{Area, GRID, Glyph, INK, PALETTE, label, lettering, span, tick};
-use crate::shell::failure::Result;
 
 /// A longer series is thinned evenly, to keep the page small.
 const MOST_POINTS: usize = 240;
@@ -66,7 +66,7 @@ impl Series {
         Self { name: name.to_owned(), shape, points: points.into_iter().collect() }
     }
 
-    fn draw(&self, canvas: &mut Canvas<'_, '_>, place: usize) -> Result<()> {
+    fn draw(&self, canvas: &mut Canvas<'_, '_>, place: usize) -> Drawing<()> {
         let colour = PALETTE[place];
         let every = self.points.len().div_ceil(MOST_POINTS).max(1);
         let points = || self.points.iter().step_by(every);
@@ -130,7 +130,7 @@ impl Plot {
     }
 
     /// Gives the pixel of each stop.
-    pub(super) fn draw(&self, area: &Area<'_>) -> Result<Vec<(i32, i32)>> {
+    pub(super) fn draw(&self, area: &Area<'_>) -> Drawing<Vec<(i32, i32)>> {
         let shown = || self.series.iter().take(PALETTE.len());
         let xs = shown().flat_map(|series| {
             let width = if let Shape::Bars(width) = series.shape { width } else { 0.0 };

@@ -3,8 +3,8 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::Drawing;
 use super::{Area, GRID, INK, PALETTE, label, lettering, span, tick};
-use crate::shell::failure::Result;
 
 /// More would not be read, and the table beside the figure has them all.
 const MOST_ROWS: usize = 40;
@@ -47,7 +47,7 @@ impl Rows {
         self.series.iter().map(String::as_str).zip(["●", "▲"].into_iter().cycle()).collect()
     }
 
-    pub(super) fn draw(&self, area: &Area<'_>) -> Result<()> {
+    pub(super) fn draw(&self, area: &Area<'_>) -> Drawing<()> {
         let rows = self.shown();
         let values = rows.iter().flat_map(|row| &row.values);
         let values = values.flat_map(|(value, ends)| ends.iter().flatten().chain(value).copied());

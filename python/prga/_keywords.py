@@ -1,4 +1,4 @@
-"""Turns keywords into the command's flags, so that the two cannot drift apart."""
+"""Hands keywords to the library, whose options have the same names."""
 
 import datetime
 import difflib
@@ -9,19 +9,26 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from . import _frames
-from ._native import Call, Error
+from ._native import Error, Options
 
 TABLES = ("intents", "load", "topology")
 
 
-def call(options: Mapping[str, Any], kind: Any, scenario: Any = None) -> Call:
-    """What a command is given for keywords of the TypedDict `kind`."""
-    flags = [] if scenario is None else [f"--scenario={_text(scenario)}"]
+def typed(options: Mapping[str, Any], kind: Any, scenario: Any = None) -> Options:
+    """The library's options for keywords of the TypedDict `kind`."""
+    values: list[tuple[str, str | tuple[str, str]]] = []
     frames = []
     for keyword, value in options.items():
         keyword = "from_" if keyword == "from" else keyword
         if keyword not in kind.__optional_keys__:
             raise Error(_unknown(keyword, sorted(kind.__optional_keys__)))
+        if keyword == "scenario":
+            scenario = value
+            continue
+        if isinstance(value, Mapping) and keyword not in TABLES:
+            written = _setting if keyword == "set" else _text
+            values += [(keyword, (_text(key), written(it))) for key, it in value.items()]
+            continue
         items = _items(keyword, value)
         for number, item in enumerate(items, 1):
             if keyword in TABLES and _frames.is_frame(item):
@@ -31,8 +38,8 @@ def call(options: Mapping[str, Any], kind: Any, scenario: Any = None) -> Call:
             elif keyword in TABLES and not isinstance(item, str | os.PathLike):
                 found = type(item).__name__
                 raise Error(f"`{keyword}` takes paths or DataFrames, not a {found}")
-            flags.append(f"--{keyword.rstrip('_').replace('_', '-')}={_text(item)}")
-    return Call(flags, frames)
+            values.append((keyword.rstrip("_"), _text(item)))
+    return Options(None if scenario is None else _text(scenario), values, frames)
 
 
 def to_json(value: Any, what: str) -> str:
@@ -65,14 +72,11 @@ def _unknown(keyword: str, known: list[str]) -> str:
 
 
 def _items(keyword: str, value: Any) -> list[Any]:
-    """A value for each time that the flag is given."""
+    """The values of a keyword, which may be given one or several."""
     if value is None:
         return []
     if isinstance(value, str | bytes) or _frames.is_frame(value):
         return [value]
-    if isinstance(value, Mapping) and keyword not in TABLES:
-        written = _setting if keyword == "set" else _text
-        return [f"{_text(key)}={written(it)}" for key, it in value.items()]
     if isinstance(_plain(value), Mapping | str) or not isinstance(value, Iterable):
         return [value]
     return [",".join(map(_text, value))] if keyword == "load_time" else list(value)

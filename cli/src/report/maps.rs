@@ -2,10 +2,13 @@
 
 use prga_replay::{HarmMap, Subject, harm_map};
 
-use crate::shell::failure::Result;
+use crate::error::Result;
 
-/// Each with its name. They are made side by side.
-pub(super) fn of(runs: [(&'static str, Subject); 2]) -> Result<Vec<(&'static str, HarmMap)>> {
+/// A run's map, with its name.
+pub(crate) type Named = (&'static str, HarmMap);
+
+/// They are made side by side.
+pub(crate) fn of(runs: [(&'static str, Subject); 2]) -> Result<Vec<Named>> {
     let (first, second) = rayon::join(|| harm_map(&runs[0].1), || harm_map(&runs[1].1));
     Ok(runs.iter().zip([first?, second?]).filter_map(|(run, it)| Some((run.0, it?))).collect())
 }

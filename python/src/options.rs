@@ -1,10 +1,10 @@
-//! A command's flags, and the DataFrames that they name.
+//! The library's options, filled from Python's keywords.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use prga::embedded;
+use prga::Monitor;
+use prga::embedded::Given;
 use prga_model::decide;
 use prga_traces::{Column, Frame};
 use pyo3::prelude::*;
@@ -15,9 +15,27 @@ use crate::work::{refusal, short};
 /// A column's name, and either its 64-bit floats, or its 32-bit places among its labels.
 type Packed = (String, PyBackedBytes, Option<Vec<String>>);
 
-/// What a command is given.
+/// One value of a keyword.
+#[derive(FromPyObject)]
+enum Value {
+    Pair(String, String),
+    Text(OsString),
+}
+
+/// All that describes a run.
 #[pyclass(frozen, module = "prga._native")]
-pub(crate) struct Call(pub(crate) Arc<embedded::Call>);
+pub(crate) struct Options(prga::Options);
+
+impl Options {
+    /// Makes them for one piece of work, which its monitor can cancel.
+    pub(crate) fn for_work(&self) -> impl FnOnce(Monitor) -> prga::Options + Send + use<> {
+        let mut options = self.0.clone();
+        move |monitor| {
+            options.monitor = monitor;
+            options
+        }
+    }
+}
 
 fn unpack((name, bytes, labels): Packed) -> (String, Column) {
     let column = match labels {
@@ -33,13 +51,26 @@ fn unpack((name, bytes, labels): Packed) -> (String, Column) {
 }
 
 #[pymethods]
-impl Call {
+impl Options {
     #[new]
-    fn new(flags: Vec<OsString>, frames: Vec<(PathBuf, Vec<Packed>)>) -> Self {
+    fn new(
+        scenario: Option<PathBuf>,
+        values: Vec<(String, Value)>,
+        frames: Vec<(PathBuf, Vec<Packed>)>,
+    ) -> PyResult<Self> {
         let frame = |(path, columns): (_, Vec<_>)| {
             (path, Frame::new(columns.into_iter().map(unpack).collect()))
         };
-        Self(Arc::new(embedded::Call { flags, frames: frames.into_iter().map(frame).collect() }))
+        let mut options = prga::Options::default();
+        (options.scenario, options.frames) = (scenario, frames.into_iter().map(frame).collect());
+        for (name, value) in values {
+            let given = match value {
+                Value::Pair(key, value) => Given::Pair(key, value),
+                Value::Text(text) => Given::Text(text),
+            };
+            short(|| Ok(options.fill(&name, given)?))?;
+        }
+        Ok(Self(options))
     }
 
     /// The bare contract's answer to a case.

@@ -4,14 +4,17 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 
-use crate::shell::failure::{Result, refuse};
+use crate::error::{Result, refuse};
 
 pub(super) const CAVEAT: &str = "The planner, the load and the sites are made up.";
 
+pub(super) const NOTE: &str =
+    "with no files this is a made-up week; `prga assess --help` shows how to give yours";
+
 const FILES: [(&str, &str); 3] = [
-    ("planner.csv", include_str!("../../../samples/made-up-week/planner.csv")),
-    ("load.csv", include_str!("../../../samples/made-up-week/load.csv")),
-    ("sites.csv", include_str!("../../../samples/made-up-week/sites.csv")),
+    ("planner.csv", include_str!("../../samples/made-up-week/planner.csv")),
+    ("load.csv", include_str!("../../samples/made-up-week/load.csv")),
+    ("sites.csv", include_str!("../../samples/made-up-week/sites.csv")),
 ];
 
 /// Writes its files to a temporary folder, so that they are read just as a user's are.

@@ -1,0 +1,167 @@
+//! From options to a run that is ready to be made.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use prga_model::{Preset, Scenario, System};
+use prga_replay::{Remarks, Setup, Study, Subject};
+use prga_traces::{CaptureOptions, Task, Trace, files_in};
+
+use super::{Options, Section, scenario_file};
+use crate::error::{Result, refuse};
+
+const TAU_COMMIT: &str = "executor.tau_commit";
+
+/// Options with their scenario read, and with those of a scenario file added.
+#[derive(Clone, Debug)]
+pub(crate) struct Resolved {
+    pub(crate) options: Options,
+    /// None if no preset and no key was given.
+    base: Option<Scenario>,
+}
+
+/// A run whose files have been read.
+#[derive(Clone, Debug)]
+pub struct Prepared {
+    /// The run.
+    pub setup: Setup,
+    /// How its files were understood.
+    pub remarks: Remarks,
+    /// How to read a planner's actions.
+    pub words: CaptureOptions,
+    /// The files that no output may replace.
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Options {
+    pub(crate) fn resolve(&self) -> Result<Resolved> {
+        let read = self.scenario.as_deref().map(scenario_file::read).transpose()?;
+        let (base, mut of_file) = read.unwrap_or_default();
+        // Both end the run, so either one here overrules both there.
+        if self.epochs.is_some() || self.until.is_some() {
+            (of_file.epochs, of_file.until) = (None, None);
+        }
+        Ok(Resolved { options: self.clone().over(of_file), base })
+    }
+
+    /// The scenario keys that `set` and `tau_commit` change.
+    pub(crate) fn changes(&self) -> Result<Vec<(String, String)>> {
+        let mut changes = self.set.clone();
+        if let Some(tau_commit) = self.tau_commit {
+            if changes.iter().any(|(key, _)| key.eq_ignore_ascii_case(TAU_COMMIT)) {
+                return refuse(format!(
+                    "--tau-commit and --set {TAU_COMMIT} set the same key; give one"
+                ));
+            }
+            changes.push((TAU_COMMIT.to_owned(), tau_commit.to_string().to_lowercase()));
+        }
+        Ok(changes)
+    }
+
+    /// A trace's inputs under these settings of the gate.
+    #[doc(hidden)]
+    pub fn vary(&self, trace: &Trace) -> Result<Subject> {
+        let fixed = [Section::Run, Section::Files, Section::Notation, Section::Load, Section::Log];
+        if self.scenario.is_some() || fixed.iter().any(|it| self.first_of(*it).is_some()) {
+            return refuse(format!(
+                "{}: a trace has fixed its inputs, so it takes no --seed, --seeds, --epochs, \
+                 --intents, --load, --topology, --from or --until; give a scenario to change those",
+                trace.name()
+            ));
+        }
+        let recorded = Subject::recorded(&trace.clone().monitored(&self.monitor))?;
+        Ok(recorded.with(self.system.unwrap_or(recorded.system()), &self.changes()?)?)
+    }
+
+    /// The scenario with its changes, and the system.
+    #[doc(hidden)]
+    pub fn executor(&self) -> Result<(Scenario, System)> {
+        self.resolve()?.executor(Preset::Uc1)
+    }
+
+    /// Reads the files for a planner in the loop, whose words the options of a log then explain.
+    #[doc(hidden)]
+    pub fn prepare_for_planner(&self) -> Result<Prepared> {
+        let resolved = self.resolve()?;
+        resolved.prepare_with(Preset::Uc1, None).map(|it| resolved.noted(it))
+    }
+
+    /// A study that tells the monitor how far it has come.
+    pub(crate) fn study(&self) -> Study {
+        let (mut study, monitor) = (Study::default(), self.monitor.clone());
+        monitor.report(Task::Studying, 0, Some(1));
+        study.jobs = self.jobs.unwrap_or_default();
+        study.progress = Some(Arc::new(move |done, total| {
+            monitor.report(Task::Studying, done as u64, Some(total as u64));
+        }));
+        study
+    }
+}
+
+impl Resolved {
+    /// Whether a preset or a scenario's keys were given.
+    pub(crate) fn has_scenario(&self) -> bool {
+        self.base.is_some()
+    }
+
+    /// What to say if a user's files are about to run under the paper's benchmark.
+    pub(crate) fn default_note(&self) -> Option<&'static str> {
+        (self.base.is_none() && self.options.paths().next().is_some()).then_some(
+            "with no scenario this is `uc1`, the paper's benchmark, where a change lasts one \
+             epoch; your own files belong under `energy` (cells) or `slicing` (slices)",
+        )
+    }
+
+    /// With the [`Self::default_note`] first among its remarks.
+    pub(crate) fn noted(&self, mut prepared: Prepared) -> Prepared {
+        prepared.remarks.notes.splice(..0, self.default_note().map(str::to_owned));
+        prepared
+    }
+
+    fn executor(&self, default: Preset) -> Result<(Scenario, System)> {
+        let base = self.base.clone().map_or_else(|| Scenario::preset(default.name()), Ok)?;
+        Ok((base.with(&self.options.changes()?)?, self.options.system.unwrap_or(System::Ours)))
+    }
+
+    /// The files that no output may replace.
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+        let within = |path| files_in(std::slice::from_ref(path)).unwrap_or_default();
+        self.options.paths().flat_map(within).chain(self.options.scenario.clone()).collect()
+    }
+
+    /// Reads the files, under `default` if there is no scenario.
+    pub(crate) fn prepare(&self, default: Preset) -> Result<Prepared> {
+        match (&self.options.intents[..], self.options.first_of(Section::Log)) {
+            ([], Some(field)) => {
+                refuse(format!("--{} is about a log; give one with --intents", field.long()))
+            }
+            ([] | [_], _) => self.prepare_with(default, self.options.intents.first()),
+            _ => refuse("a run takes one --intents; `prga compare` holds several side by side"),
+        }
+    }
+
+    /// With no scenario, it takes whichever of `energy` and `slicing` the files belong to.
+    pub(crate) fn prepare_by_files(&self) -> Result<Prepared> {
+        if self.has_scenario() {
+            return self.prepare(Preset::Energy);
+        }
+        let presets = self.options.files(self.options.intents.first()).likely_presets();
+        let mut tries = presets.into_iter().map(|preset| self.prepare(preset));
+        let likeliest = tries.next().unwrap_or_else(|| refuse("the files fit no preset"));
+        likeliest.or_else(|failure| tries.find(Result::is_ok).unwrap_or(Err(failure)))
+    }
+
+    /// With one of several logs, or none.
+    pub(crate) fn prepare_with(&self, default: Preset, log: Option<&PathBuf>) -> Result<Prepared> {
+        let options = &self.options;
+        if let Some(field) = options.first_of(Section::Load).filter(|_| options.load.is_empty()) {
+            return refuse(format!("--{} is about a load; give one with --load", field.long()));
+        }
+        let (scenario, system) = self.executor(default)?;
+        let (mut setup, files) = (Setup::new(&scenario), options.files(log));
+        (setup.system, setup.seed) = (system, options.seed.unwrap_or(setup.seed));
+        setup.monitor = options.monitor.clone();
+        let (setup, remarks) = setup.with_files(&files, options.epochs)?;
+        Ok(Prepared { setup, remarks, words: files.capture_options, inputs: self.inputs() })
+    }
+}
