@@ -37,10 +37,11 @@ pub use prga_traces::Monitor;
 pub use run::difference::{Difference, Field};
 pub use run::error::Error;
 pub use run::files::{Files, Remarks};
-pub use run::job::{Setup, Subject, record, record_until};
 pub use run::live::Live;
+pub use run::record::{record, record_until};
 pub use run::recover::recover;
 pub use run::replay::{Replayed, replay};
+pub use run::subject::{Setup, Subject};
 pub use run::summary::{Summary, plain_time, summarize};
 pub use run::whatif::{
     Cause, ChangedIntent, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif,

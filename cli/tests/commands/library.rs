@@ -38,7 +38,7 @@ fn a_run_and_its_whatif_are_the_commands() {
 fn an_assessment_and_its_page_are_the_commands() {
     let sandbox = Sandbox::new();
     let assessed = prga::assess(&made_up_day(&sandbox)).unwrap();
-    let command = format!("assess {MADE_UP_DAY} --html page.html");
+    let command = format!("assess --scenario {MADE_UP_DAY} --html page.html");
     assert_eq!(json!(assessed.assessment()), sandbox.json(&command));
     assert_eq!(assessed.text(), sandbox.ok(&command));
     let without_command = |page: &str| page.split_once("prga assess").unwrap().0.to_owned();

@@ -34,7 +34,7 @@ fn with_only_options_the_files_choose_the_preset() {
     sandbox.write("day/mine.toml", FILES);
     assert_eq!(
         sandbox.json("assess day/mine.toml"),
-        sandbox.json(&format!("assess {MADE_UP_DAY}"))
+        sandbox.json(&format!("assess --scenario {MADE_UP_DAY}"))
     );
 }
 

@@ -10,8 +10,9 @@ use prga_model::{InForce, Score, ScoringEngine, UseCase};
 
 pub use self::days::Days;
 use super::error::refuse;
+use super::provenance::InputsEnd;
 use super::recorder::Recorder;
-use super::simulation::{InputsEnd, Machine};
+use super::simulation::Machine;
 use super::stepper::Stepped;
 use crate::{Error, Setup, Subject, Summary};
 

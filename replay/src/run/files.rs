@@ -95,7 +95,7 @@ impl Setup {
 
         let Intake { setup, mut remarks, .. } = intake;
         remarks.warnings.extend(setup.scenario.isolation_caveat().map(|it| it.text));
-        setup.check()?;
+        setup.inputs()?;
         Ok((setup, remarks))
     }
 }

@@ -1,7 +1,7 @@
 //! Where a run's inputs came from, and the caveats that follow from that.
 
 use prga_model::{Caveat, CaveatKind, Scenario};
-use prga_traces::Sources;
+use prga_traces::{Closing, Sources};
 use serde_json::Value;
 
 /// What a trace's closing record keeps as [`Sources`], with the kind of each caveat.
@@ -14,6 +14,25 @@ pub(crate) struct Provenance {
     /// Whether a planner in the loop drove the run.
     pub(crate) live: bool,
     pub(super) file_caveats: Vec<Caveat>,
+}
+
+/// How a run's inputs ended.
+#[derive(Clone, Debug)]
+pub(crate) struct InputsEnd {
+    /// Whether any were left over or missing.
+    pub(crate) partial: bool,
+    pub(crate) provenance: Provenance,
+}
+
+impl InputsEnd {
+    pub(super) fn of_trace(closing: &Closing) -> Self {
+        Self { partial: closing.partial, provenance: Provenance::of_trace(&closing.sources) }
+    }
+
+    /// For inputs that end before the record that says where they came from.
+    pub(super) fn cut_short() -> Self {
+        Self { partial: true, provenance: Provenance::default() }
+    }
 }
 
 impl Provenance {

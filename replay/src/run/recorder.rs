@@ -6,7 +6,7 @@ use prga_model::Tally;
 use prga_model::records::{Input, Output, Sink};
 use prga_traces::{Header, TraceWriter};
 
-use super::simulation::InputsEnd;
+use super::provenance::InputsEnd;
 use crate::{Error, Summary};
 
 /// Writes each record, adds it up, and shows it to an observer.

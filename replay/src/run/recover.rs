@@ -5,8 +5,8 @@ use std::io::Write;
 use prga_model::records::Input;
 use prga_traces::{Record, Trace};
 
+use super::provenance::InputsEnd;
 use super::recorder::Recorder;
-use super::simulation::InputsEnd;
 use crate::{Error, Summary};
 
 /// Writes the records before the first damage as a trace marked as partial. A trace with no

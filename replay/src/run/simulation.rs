@@ -4,9 +4,9 @@ use std::io::Write;
 
 use prga_model::records::{Input, Sink};
 use prga_model::{Engine, MODEL_REVISION, RecordError, Scenario, ScoringEngine, System, Time};
-use prga_traces::{Closing, Monitor};
+use prga_traces::Monitor;
 
-use super::provenance::Provenance;
+use super::provenance::InputsEnd;
 use super::recorder::Recorder;
 use super::supply::Supply;
 use crate::{Error, Subject, Summary};
@@ -56,25 +56,6 @@ impl Machine<()> for ScoringEngine {
 
     fn now(&self) -> Time {
         ScoringEngine::now(self)
-    }
-}
-
-/// How a run's inputs ended.
-#[derive(Clone, Debug)]
-pub(crate) struct InputsEnd {
-    /// Whether any were left over or missing.
-    pub(crate) partial: bool,
-    pub(crate) provenance: Provenance,
-}
-
-impl InputsEnd {
-    pub(super) fn of_trace(closing: &Closing) -> Self {
-        Self { partial: closing.partial, provenance: Provenance::of_trace(&closing.sources) }
-    }
-
-    /// For inputs that end before the record that says where they came from.
-    pub(super) fn cut_short() -> Self {
-        Self { partial: true, provenance: Provenance::default() }
     }
 }
 

@@ -6,8 +6,8 @@ use std::thread;
 use prga_model::Inputs;
 use prga_model::records::Input;
 
+use super::provenance::InputsEnd;
 use super::recorded::read_inputs;
-use super::simulation::InputsEnd;
 use crate::{Error, Setup, Subject};
 
 /// A batch ends at so many inputs, or so many loads and intents.

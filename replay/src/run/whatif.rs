@@ -19,11 +19,12 @@ use self::changes::Comparer;
 pub use self::changes::{Cause, ChangedIntent, Changes, Course};
 pub use self::nearest::Nearest;
 use self::side::{News, Side};
-use super::job::same_inputs;
+use super::provenance::InputsEnd;
 use super::provenance::Provenance;
 use super::recorded::read_inputs;
 use super::recorder::Recorder;
-use super::simulation::{InputsEnd, Simulation};
+use super::simulation::Simulation;
+use super::subject::same_inputs;
 use crate::{Error, Field, Summary};
 
 /// How to make a what-if.

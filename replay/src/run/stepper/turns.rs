@@ -8,9 +8,9 @@ use prga_traces::export::calendar_time;
 use serde_json::{Value, json};
 
 use super::{PlannerView, Stepped};
+use crate::run::provenance::InputsEnd;
 use crate::run::provenance::Provenance;
 use crate::run::recorder::Recorder;
-use crate::run::simulation::InputsEnd;
 use crate::{Error, Subject, Summary};
 
 impl<W: Write> Stepped<Recorder<W, PlannerView>> {

@@ -1,20 +1,11 @@
-//! One run: where its inputs come from, and recording it.
+//! What is run: a setup whose inputs are still to be made, or the inputs of a trace.
 
-use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use prga_model::records::Sink;
 use prga_model::{Feed, Scenario, System};
-use prga_traces::{Header, Monitor, Task, Trace};
+use prga_traces::{Header, Monitor, Trace};
 
 use super::error::refuse;
 use super::provenance::Provenance;
-use super::recorder::Recorder;
-use super::simulation::{InputsEnd, Simulation};
-use super::supply::Supply;
-use crate::{Error, Summary};
-
-const EPOCHS_BETWEEN_REPORTS: u64 = 256;
+use crate::Error;
 
 /// All that determines a run whose inputs are still to be made. Cloning one is cheap.
 #[derive(Clone, Debug)]
@@ -45,10 +36,6 @@ impl Setup {
             monitor: Monitor::default(),
             provenance: Provenance::default(),
         }
-    }
-
-    pub(crate) fn check(&self) -> Result<(), Error> {
-        self.inputs().map(drop)
     }
 }
 
@@ -153,40 +140,6 @@ impl Subject {
             Self::Recorded { header, .. } => header.with(header.scenario(), header.system()),
         }
     }
-
-    /// Runs it into a sink, asking at the end of each epoch whether to go on.
-    pub(crate) fn simulate<S: Sink>(
-        &self,
-        supply: Supply,
-        sink: S,
-        mut goes_on: impl FnMut(&mut S, u64) -> Result<bool, Error>,
-    ) -> Result<(Simulation<S>, InputsEnd), Error> {
-        let mut simulation = Simulation::of(self, sink);
-        let end = simulation.run(self, supply, |simulation, input| match input.epoch() {
-            Some(epochs @ 1..) => goes_on(&mut simulation.sink, epochs),
-            _ => Ok(true),
-        })?;
-        Ok((simulation, end))
-    }
-
-    /// Once `stop` is set the run ends at the next boundary, marked as partial.
-    pub(crate) fn record(
-        &self,
-        supply: Supply,
-        out: &mut dyn Write,
-        stop: &AtomicBool,
-    ) -> Result<Summary, Error> {
-        let recorder = Recorder::new(self.header(), out, ())?;
-        let (simulation, end) = self.simulate(supply, recorder, |recorder, epochs| {
-            recorder.check()?;
-            // The runs of a study are counted, and not their epochs.
-            if supply == Supply::Ahead && epochs.is_multiple_of(EPOCHS_BETWEEN_REPORTS) {
-                self.monitor().report(Task::Running, epochs, Some(self.epochs()));
-            }
-            Ok(!stop.load(Ordering::Relaxed))
-        })?;
-        simulation.close(&end).map(|(_, (), summary)| summary)
-    }
 }
 
 /// The header for recorded inputs under other settings, unless those would have made other inputs.
@@ -203,18 +156,4 @@ pub(crate) fn same_inputs(
         )),
         None => Ok(header.with(scenario, system)),
     }
-}
-
-/// Simulates a run and writes its trace.
-pub fn record(setup: &Setup, out: impl Write) -> Result<Summary, Error> {
-    record_until(setup, out, &AtomicBool::new(false))
-}
-
-/// As [`record`], but once `stop` is set the run ends at the next boundary, marked as partial.
-pub fn record_until(
-    setup: &Setup,
-    mut out: impl Write,
-    stop: &AtomicBool,
-) -> Result<Summary, Error> {
-    Subject::from(setup.clone()).record(Supply::Ahead, &mut out, stop)
 }
