@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING, Any
 
-from . import _keywords, _frames, _native
+from . import _frames, _keywords, _native
 from ._caveats import announce
 from ._notebook import framed
 from ._options import AssessOptions, Path, Table

@@ -6,8 +6,6 @@ import warnings
 from collections.abc import Sequence
 
 
-
-
 class Caveat(UserWarning):
     """An assumption or a doubt that bears on an answer."""
 

@@ -27,7 +27,9 @@ def typed(options: Mapping[str, Any], kind: Any, scenario: Any = None) -> Option
             continue
         if isinstance(value, Mapping) and keyword not in TABLES:
             written = _setting if keyword == "set" else _text
-            values += [(keyword, (_text(key), written(it))) for key, it in value.items()]
+            values += [
+                (keyword, (_text(key), written(it))) for key, it in value.items()
+            ]
             continue
         items = _items(keyword, value)
         for number, item in enumerate(items, 1):

@@ -6,10 +6,10 @@ from _typeshed import StrPath
 __all__ = [
     "VERSION",
     "Assessment",
-    "Options",
     "Episodes",
     "Error",
     "InternalError",
+    "Options",
     "Planned",
     "Run",
     "main",

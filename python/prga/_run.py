@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from . import _keywords, _frames, _native
+from . import _frames, _keywords, _native
 from ._caveats import announce
 from ._notebook import framed
 from ._observation import Planner
