@@ -21,6 +21,7 @@ pub struct Lockstep {
 
 /// The next stored record.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a box would cost an allocation for each input")]
 pub enum Due {
     /// An input, which the engine must be fed.
     Input(Input),
