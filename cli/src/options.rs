@@ -27,7 +27,11 @@ macro_rules! options {
         /// and a key of a scenario file's `[options]`. What is left unset here comes from that file.
         #[derive(Clone, Debug, Default)]
         #[non_exhaustive]
-        #[allow(rustdoc::broken_intra_doc_links, reason = "help puts a default in brackets")]
+        #[allow(
+            rustdoc::broken_intra_doc_links,
+            rustdoc::invalid_html_tags,
+            reason = "help has brackets of both kinds"
+        )]
         pub struct Options {
             /// A preset or a TOML file.
             pub scenario: Option<PathBuf>,
@@ -75,6 +79,8 @@ options! {
         system: Option<System> = Word "SYSTEM",
         /// The local risk up to which an intent commits at once, from 0 to 1
         tau_commit: Option<f64> = Number "X",
+        /// A cell is slow when changes take its users under this speed, in place of a test of its load
+        min_mbps: Option<f64> = Number "X",
         /// Change a scenario key; `prga scenario NAME` shows a preset's
         set: Vec<(String, String)> = Pair "KEY=VALUE",
     }
@@ -91,6 +97,8 @@ options! {
         load: Vec<PathBuf> = Paths "FILE",
         /// Site and relation tables: where the cells are, and who takes whose traffic
         topology: Vec<PathBuf> = Paths "FILE",
+        /// A cell's name as the groups site, sector, and band or layer, such as (?<site>.+)_(?<sector>\d)
+        cell_pattern: Option<String> = AnyText "REGEX",
         /// When the figures start, such as "2025-03-04 06:00" or 3600; earlier time is run as history
         from: Option<String> = Word "TIME",
         /// When the run ends
@@ -121,6 +129,12 @@ options! {
         load_available: Option<String> = Word "COLUMN",
         /// The column of measured watts; PEE.AvgPower needs no option
         load_power: Option<String> = Word "COLUMN",
+        /// The power stamped T belongs to the load so many readings later, or earlier if negative
+        load_power_shift: Option<i32> = Number "N",
+        /// The column of the users' downlink throughput; the usual names need no option
+        load_throughput: Option<String> = Word "COLUMN",
+        /// The column of the downlink volume, which tells capacities; likewise
+        load_volume: Option<String> = Word "COLUMN",
         /// Read only the rows that have this value; repeatable
         load_where: Vec<(String, String)> = Pair "COLUMN=VALUE",
         /// What several values of one series at one time make
@@ -154,7 +168,7 @@ impl Options {
         let (own, mut files) = (self.clone(), Files::default());
         (files.intents, files.load, files.topology) = (log.cloned(), own.load, own.topology);
         (files.from, files.until) = (own.from, own.until);
-        files.bridge = own.bridge.unwrap_or_default();
+        (files.bridge, files.cell_pattern) = (own.bridge.unwrap_or_default(), own.cell_pattern);
 
         let load = &mut files.load_options;
         (load.value, load.time, load.id) = (own.load_value, own.load_time, own.load_id);
@@ -162,7 +176,8 @@ impl Options {
         (load.power, load.only_where) = (own.load_power, own.load_where);
         (load.repeats, load.blank) = (own.load_repeats, own.load_blank);
         (load.stamp, load.cumulative) = (own.load_stamp, own.load_cumulative);
-        load.date_order = own.date_order;
+        (load.throughput, load.volume) = (own.load_throughput, own.load_volume);
+        (load.date_order, load.power_shift) = (own.date_order, own.load_power_shift);
 
         let notation = &mut load.notation;
         (notation.zone, notation.time_unit) = (own.zone, own.time_unit);

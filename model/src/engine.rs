@@ -12,8 +12,8 @@ use self::check::InputCheck;
 use self::ledger::Ledger;
 use crate::contract::{Plan, Rules};
 use crate::inputs::{Bridger, Recall};
-use crate::records::{Input, RandomDraws, Sink, Token, View, Vote};
-use crate::world::{self, CellState, InForce, World};
+use crate::records::{Input, RandomDraws, Share, Sink, Token, View, Vote};
+use crate::world::{self, CellKpis, CellState, InForce, World};
 use crate::{RecordError, Scenario, System, Window};
 
 /// The order of events at one instant.
@@ -184,6 +184,13 @@ impl Engine {
     #[doc(hidden)]
     pub fn in_force(&self, object: u32) -> InForce {
         self.world.in_force(object)
+    }
+
+    /// Some cells' KPIs under the settings in force, on a load that a planner knows. There are none
+    /// unless users' speed is worked out.
+    #[doc(hidden)]
+    pub fn kpis_on(&self, cells: &[u32], load: &[Share]) -> Vec<CellKpis> {
+        self.world.kpis_on(cells, load)
     }
 
     /// The time of the last input or event.

@@ -122,7 +122,7 @@ impl Feed {
 
     fn check(&self, scenario: &Scenario, epochs: u64) -> Result<(), ScenarioError> {
         let refuse = |complaint: String| Err(ScenarioError(complaint));
-        scenario.check_names()?;
+        scenario.check_against_files()?;
         let reading = |it: &Scenario| {
             (
                 it.clock().epoch_s,

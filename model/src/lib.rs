@@ -64,13 +64,16 @@ pub use {
         spelling::{nearest, some_of},
         window::Window,
     },
-    scenario::{Placed, Site, Topology, WorldRules},
+    scenario::{Correction, Placed, Site, Topology, WorldRules},
     scoring::{Ruling, Score, ScoringEngine},
     subrun::{Subrun, SubrunBuilder},
-    world::{CellKpis, CellState, Commit, Enforced, Hindsight, HindsightSums, InForce, PowerFit},
+    world::{
+        CellKpis, CellState, Commit, Enforced, Hindsight, HindsightSums, InForce, PowerFit,
+        SpeedFit,
+    },
 };
 
 /// Rises whenever a corrected result changes what the engine does with the same inputs. Every
 /// trace names the revision that recorded it, and [`Scenario::revision`] hands that to the engine,
 /// so that a corrected rule can stand beside the old one.
-pub const MODEL_REVISION: u32 = 1;
+pub const MODEL_REVISION: u32 = 2;

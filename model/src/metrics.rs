@@ -136,8 +136,8 @@ metrics! {
     sla_violation_pct,
     /// UC2: the mean of Jain's index.
     jain_fairness,
-    /// Minutes of breach, over all cells or slices, that the same load would not have had with no
-    /// change in force. This and the rest are only for settings that last.
+    /// Minutes, over all cells or slices, in which changes made one slow or put it in breach. This
+    /// and the rest are only for settings that last.
     harm_min,
     /// The minutes in which each unsafe commit did harm, added up.
     unsafe_min,
@@ -151,6 +151,14 @@ metrics! {
     energy_saved_kwh,
     /// The share of the saving that came from traffic that was lost.
     saving_from_loss_pct,
+    /// The minutes of harm that only slowness adds. The rest are of breach.
+    slow_min,
+    /// Users' speed against that on the same load with no change in force. Below 0 is slower.
+    speed_change_pct,
+    /// Users' speed, where the cells' is known in Mb/s.
+    user_mbps,
+    /// The same with no change in force.
+    user_mbps_before,
 }
 
 impl Metrics {

@@ -3,6 +3,7 @@
 mod added;
 mod caveats;
 mod cell_layout;
+mod corrections;
 pub(crate) mod directory;
 mod geometry;
 mod keys;
@@ -23,6 +24,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value, json};
 
 pub(crate) use cell_layout::{CellLayout, LayoutSource, median};
+pub use corrections::Correction;
 pub(crate) use overlay::plain_words;
 pub(crate) use pace::Pace;
 pub use placing::{Placed, Topology};
@@ -37,14 +39,12 @@ use self::layout::{Layout, Tables, Whole};
 pub use self::world_rules::WorldRules;
 use crate::records::Action;
 use crate::records::spelling::one_line;
-use crate::{MODEL_REVISION, UnknownName, limits};
+use crate::{UnknownName, limits};
 
-/// A complete, checked scenario, and the revision of the model that it is run under. Cloning one is
-/// cheap.
+/// A complete, checked scenario. Cloning one is cheap.
 #[derive(Clone, Debug)]
 pub struct Scenario {
     resolved: Arc<Resolved>,
-    revision: u32,
 }
 
 #[derive(Debug)]
@@ -160,12 +160,17 @@ impl Scenario {
         let (mut value, mut open) = (self.editable(with_tables), self.resolved.open.clone());
         let cells = value["network"]["cells"].clone();
         edit(&mut value)?;
-        if !with_tables {
-            return self.with_same_tables(value, open);
-        } else if value["network"]["cells"] != cells {
+        if with_tables && value["network"]["cells"] != cells {
             open.cells = Naming::Stated;
         }
-        Ok(Self::from_value(value, open)?.at_revision(self.revision()))
+        let edited = match with_tables {
+            true => Self::from_value(value, open)?,
+            false => self.with_same_tables(value, open)?,
+        };
+        if edited.revision() != self.revision() {
+            edited.check_revision()?;
+        }
+        Ok(edited)
     }
 
     fn with_same_tables(&self, value: Value, mut open: Open) -> Result<Self, ScenarioError> {
@@ -173,27 +178,30 @@ impl Scenario {
             (read_settings(value, &mut open)?, self.resolved.layout.clone());
         if !settings.network.is_laid_out_as(&self.settings().network) {
             layout.tables.clone().swap(&mut settings.network);
-            return Ok(Self::from_settings(settings, open)?.at_revision(self.revision()));
+            return Self::from_settings(settings, open);
         }
         validate::validate(&settings)?;
-        Ok(Self::resolved(settings, layout, open).at_revision(self.revision()))
+        Ok(Self::resolved(settings, layout, open))
     }
 
     fn resolved(settings: Settings, layout: Arc<Layout>, open: Open) -> Self {
         let (world, hash) = (WorldRules::of(&settings), OnceLock::new());
-        let resolved = Arc::new(Resolved { settings, world, layout, open, hash });
-        Self { resolved, revision: MODEL_REVISION }
+        Self { resolved: Arc::new(Resolved { settings, world, layout, open, hash }) }
     }
 
-    /// The revision of the model that an engine runs it under, and that C2 digests name. A
-    /// trace's scenario has the trace's.
+    /// The `revision` key: that of the model which an engine runs it under, and which C2 digests
+    /// name. A trace's scenario has the trace's.
     pub fn revision(&self) -> u32 {
-        self.revision
+        self.settings().revision
     }
 
     /// The same settings under another revision of the model.
     pub fn at_revision(&self, revision: u32) -> Self {
-        Self { resolved: Arc::clone(&self.resolved), revision }
+        if revision == self.revision() {
+            return self.clone();
+        }
+        let Resolved { settings, layout, open, .. } = &*self.resolved;
+        Self::resolved(Settings { revision, ..settings.clone() }, layout.clone(), open.clone())
     }
 
     fn from_value(value: Value, mut open: Open) -> Result<Self, ScenarioError> {
@@ -255,18 +263,20 @@ impl Scenario {
         const SHAPING: [&str; 6] =
             ["cells", "slices", "lasting", "sites", "never_sleep", "radio.full_power_dbm"];
         match key.split_once('.').unwrap_or((key, "")) {
-            ("executor" | "verifiers" | "messages" | "recovery_cost", _) => true,
+            ("revision" | "executor" | "verifiers" | "messages" | "recovery_cost", _) => true,
             ("network", rest) => !SHAPING.contains(&rest) && !key.ends_with(".name"),
             _ => false,
         }
     }
 
     /// Whether a key shapes this scenario's inputs. Where settings last, a slice's maximum does,
-    /// since the built-in planner goes by demand.
+    /// since the built-in planner goes by demand. Top speeds are fitted with the slowdown.
     #[doc(hidden)]
     pub fn shapes_inputs(&self, key: &str) -> bool {
         let goes_by_demand = self.world().takes(Action::SliceShareSet);
-        !Self::is_engine_key(key) || (goes_by_demand && key.ends_with(".max_ratio"))
+        !Self::is_engine_key(key)
+            || (goes_by_demand && key.ends_with(".max_ratio"))
+            || (self.layout().has_mbps && key == "network.radio.slowdown")
     }
 
     /// `network.lasting`: whether a change stays until another ends it, and is judged over its life.
@@ -310,8 +320,17 @@ impl Scenario {
         )))
     }
 
-    /// Refuses names that were let pass while the files could still name the cells.
-    pub(crate) fn check_names(&self) -> Result<(), ScenarioError> {
+    /// Refuses what was let pass while the files could still name the cells and give their speeds.
+    #[doc(hidden)]
+    pub fn check_against_files(&self) -> Result<(), ScenarioError> {
+        let has_floor = self.settings().network.min_mbps.is_some_and(|floor| floor > 0.0);
+        if has_floor && self.world().has_sectors && !self.layout().has_mbps {
+            return Err(ScenarioError(
+                "a floor in Mb/s needs the users' downlink throughput; give a load that has it, and \
+                 name its column with --load-throughput"
+                    .to_owned(),
+            ));
+        }
         let mut names = self.resolved.settings.network.never_sleep.iter().flatten();
         names.find(|name| self.directory().find(name).is_none()).map_or(Ok(()), |name| {
             let unknown = UnknownName::new("cell", name, self.directory().names());

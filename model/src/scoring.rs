@@ -31,8 +31,10 @@ pub struct Score {
     pub offered: f64,
     /// Traffic served, times hours.
     pub served: f64,
-    /// Minutes of breach, over all cells or slices, that the changes caused.
+    /// Minutes of harm, over all cells or slices.
     pub harm_min: f64,
+    /// Those of them that only slowness adds.
+    pub slow_min: f64,
     /// Changes that the executor decided to undo.
     pub rollbacks: u64,
     /// One for each cell or slice.
@@ -127,12 +129,13 @@ impl Sink for Scorer {
             score.offered += ended.offered * hours;
             score.served += ended.served * hours;
             score.harm_min += f64::from(ended.harmed) * self.epoch_min;
+            score.slow_min += f64::from(ended.speeds.map_or(0, |it| it.slow)) * self.epoch_min;
         }
     }
 
     fn output(&mut self, output: &Output) {
         match output {
-            Output::Standing(_) => self.epochs.output(output),
+            Output::Standing(_) | Output::Speeds(_) => self.epochs.output(output),
             Output::Bridged(bridged) => {
                 let scope = bridged.arrival.proposal.intent().map(|it| &it.target_scope[..]);
                 if let Some(&[Target::Managed(target)]) = scope {
@@ -147,6 +150,7 @@ impl Sink for Scorer {
                 self.rule(life.intent, Ruling::Failed)
             }
             Output::Rollback(_) => self.score.rollbacks += 1,
+            Output::Restored(restored) => self.score.rollbacks += u64::from(restored.is_again),
             _ => {}
         }
     }

@@ -18,6 +18,7 @@ mod power;
 pub(crate) mod readings;
 mod settings;
 mod slices;
+mod speed;
 pub(crate) mod verifiers;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -38,8 +39,10 @@ use self::numbers::{
 };
 pub(crate) use self::numbers::{Objects, TOLERANCE};
 use self::paper::PaperWorld;
+pub(crate) use self::power::OperatorsSleeps;
 pub use self::power::PowerFit;
 use self::readings::Snapshot;
+pub use self::speed::SpeedFit;
 use self::verifiers::Judgement;
 use crate::records::{Input, List, RandomDraws, ResourceKey, Share, Sink};
 use crate::{RecordError, Scenario};
@@ -88,6 +91,12 @@ pub(crate) trait World: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// The settings of a cell or slice, which a planner may see.
     fn in_force(&self, object: u32) -> InForce;
+
+    /// Some cells' KPIs under the settings in force, on a load that a planner knows. There are none
+    /// unless users' speed is worked out.
+    fn kpis_on(&self, _cells: &[u32], _load: &[Share]) -> Vec<CellKpis> {
+        Vec::new()
+    }
 
     /// Shows `visit` each cell or slice whose true state the last boundary may have changed.
     fn visit_changed(&mut self, visit: &mut dyn FnMut(u32, CellState));

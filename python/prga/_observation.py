@@ -41,8 +41,14 @@ class Observation(TypedDict):
     """Each cell's or slice's offered load in the latest reading, where 1 is full."""
     settings: dict[str, dict[str, Any]]
     """Each one's settings in force, such as `asleep` or `max_ratio`."""
+    speed: dict[str, float | None]
+    """The speed of each awake cell's users on that load, in the unit of its top speed."""
+    slow: list[str]
+    """The cells that the settings in force make slow on that load."""
+    was_off: list[str]
+    """The cells that the operator had switched off in that reading."""
     layout: dict[str, dict[str, Any]]
-    """Each cell's `sector`, `neighbours` and band, or each slice's contract."""
+    """Each cell's `sector`, `gives_coverage`, `top_mbps` and more, or a slice's contract."""
     verdicts: list[Verdict]
     """Those that have come since the last turn."""
     undone: list[Undone]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time, timedelta
+from re import Pattern
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ class GateOptions(TypedDict, total=False):
     """`ours`, `fb-inv`, `st-inv`, `bl4-legacy`, `c0-only`, `no-c1` or `no-wireless`."""
     tau_commit: float | None
     """The local risk up to which an intent commits at once."""
+    min_mbps: float | None
+    """A cell is slow when changes take its users under this speed."""
     set: Mapping[str, Any] | None
     """Scenario keys with their values, such as `{"executor.rollback": False}`."""
 
@@ -41,6 +44,7 @@ class NetworkOptions(GateOptions, total=False):
     """When the figures start. It is `--from`, which Python does not allow as a name."""
     until: Instant | None
     """When the run ends."""
+    cell_pattern: str | Pattern[str] | None
     zone: str | None
     date_order: Literal["mdy", "dmy"] | None
     time_unit: str | None
@@ -52,6 +56,9 @@ class NetworkOptions(GateOptions, total=False):
     load_capacity: float | None
     load_available: str | None
     load_power: str | None
+    load_power_shift: int | None
+    load_throughput: str | None
+    load_volume: str | None
     load_where: Mapping[str, Any] | str | Sequence[str] | None
     load_repeats: Literal["sum", "mean", "max"] | None
     load_blank: Literal["zero", "previous"] | None

@@ -62,6 +62,7 @@ fn info<'py>(py: Python<'py>, score: &Score) -> PyResult<Bound<'py, PyDict>> {
     info.set_item(intern!(py, "offered"), score.offered)?;
     info.set_item(intern!(py, "served"), score.served)?;
     info.set_item(intern!(py, "harm_min"), score.harm_min)?;
+    info.set_item(intern!(py, "slow_min"), score.slow_min)?;
     Ok(info)
 }
 

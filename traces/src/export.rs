@@ -81,9 +81,8 @@ fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
     writeln!(out, "{}", inert_json(&value.to_string()))
 }
 
-/// All of `over_life` where settings last, or else its last column, the time, if the run has dates.
-fn added_columns<'a, T>(over_life: &'a [T], scenario: &Scenario) -> &'a [T] {
+/// All of `over_life` where settings last, or else the column at `time`, if the run has dates.
+fn added_columns<'a, T>(over_life: &'a [T], time: usize, scenario: &Scenario) -> &'a [T] {
     let has_dates = scenario.clock().unix_ms(Time::ZERO).is_some();
-    let count = if scenario.is_lasting() { over_life.len() } else { usize::from(has_dates) };
-    &over_life[over_life.len() - count..]
+    if scenario.is_lasting() { over_life } else { &over_life[time..time + usize::from(has_dates)] }
 }

@@ -67,8 +67,8 @@ pub use import::{
     capture::{Turn, read_log, read_turn},
     clock::{Origin, read_instant},
     frame::{Column, Frame},
-    load::{Periods, is_of_slices, read_periods},
+    load::{Detail, Periods, is_of_slices, read_periods},
     table::check_sheets,
     text::{JsonLines, files_in, read_text},
-    topology::{CellFacts, Tables, read_topology},
+    topology::{CellFacts, Inference, Tables, read_topology},
 };

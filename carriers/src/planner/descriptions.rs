@@ -18,7 +18,7 @@ impl Tool {
         match self {
             Self::Observe => {
                 "Gives the clock and, for a page of cells or slices, their latest `load` (1 is full), \
-                 `settings` in force and `layout` with neighbours. `default_hold_s` is how long a \
+                 `settings` in force, users' `speed`, the cells made `slow`, and `layout` with neighbours. `default_hold_s` is how long a \
                  change stays; null means until another ends it. For `submit_intent` it also gives \
                  unspent rollback handles, the gate's thresholds and an example intent that is valid \
                  now. Moves no time."

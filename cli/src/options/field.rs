@@ -162,7 +162,7 @@ macro_rules! parsed {
 }
 
 parsed!(String, System, Bridge, DateOrder, Repeats, Blank, PeriodStamp, SettingUnit);
-parsed!(f64: "write a number, such as 0.5");
+parsed!(f64: "write a number, such as 0.5", i32: "write a whole number");
 parsed!(u64: "write a whole number, 0 or more", usize: "write a whole number, 0 or more");
 
 impl Value for bool {

@@ -10,8 +10,6 @@ use prga_traces::{CaptureOptions, Task, Trace, files_in};
 use super::{Options, Section, scenario_file};
 use crate::error::{Result, refuse};
 
-const TAU_COMMIT: &str = "executor.tau_commit";
-
 /// Options with their scenario read, and with those of a scenario file added.
 #[derive(Clone, Debug)]
 pub(crate) struct Resolved {
@@ -44,16 +42,19 @@ impl Options {
         Ok(Resolved { options: self.clone().over(of_file), base })
     }
 
-    /// The scenario keys that `set` and `tau_commit` change.
+    /// The scenario keys that `set`, `tau_commit` and `min_mbps` change.
     pub(crate) fn changes(&self) -> Result<Vec<(String, String)>> {
         let mut changes = self.set.clone();
-        if let Some(tau_commit) = self.tau_commit {
-            if changes.iter().any(|(key, _)| key.eq_ignore_ascii_case(TAU_COMMIT)) {
-                return refuse(format!(
-                    "--tau-commit and --set {TAU_COMMIT} set the same key; give one"
-                ));
+        let own = [
+            ("--tau-commit", "executor.tau_commit", self.tau_commit),
+            ("--min-mbps", "network.min_mbps", self.min_mbps),
+        ];
+        for (flag, key, value) in own {
+            let Some(value) = value else { continue };
+            if changes.iter().any(|(it, _)| it.eq_ignore_ascii_case(key)) {
+                return refuse(format!("{flag} and --set {key} set the same key; give one"));
             }
-            changes.push((TAU_COMMIT.to_owned(), tau_commit.to_string().to_lowercase()));
+            changes.push((key.to_owned(), value.to_string().to_lowercase()));
         }
         Ok(changes)
     }

@@ -50,7 +50,7 @@ pub(super) fn read(name: &Path) -> Result<(Option<Scenario>, Options)> {
 
 fn fill(options: &mut Options, key: &str, value: &Value, folder: &Path) -> Result<()> {
     let field = Field::named(&key.trim().to_lowercase().replace('-', "_"))?;
-    if ["set", "tau_commit"].contains(&field.name) {
+    if ["set", "tau_commit", "min_mbps"].contains(&field.name) {
         return refuse(format!(
             "`{key}` has no place; write the scenario's own key, such as `tau_commit` under \
              [executor]"

@@ -25,7 +25,7 @@ const INK: RGBColor = RGBColor(0x4d, 0x53, 0x58);
 const GRID: RGBColor = RGBColor(0xe4, 0xe7, 0xeb);
 
 /// Okabe and Ito's colours, which stay apart under the common kinds of colour-blindness.
-const PALETTE: [RGBColor; 7] = [
+const PALETTE: [RGBColor; 8] = [
     RGBColor(0x00, 0x72, 0xb2),
     RGBColor(0xd5, 0x5e, 0x00),
     RGBColor(0x56, 0xb4, 0xe9),
@@ -33,6 +33,7 @@ const PALETTE: [RGBColor; 7] = [
     RGBColor(0x00, 0x9e, 0x73),
     RGBColor(0xcc, 0x79, 0xa7),
     RGBColor(0x00, 0x00, 0x00),
+    RGBColor(0x88, 0x88, 0x88),
 ];
 
 /// A figure has no more series than colours.

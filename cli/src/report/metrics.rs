@@ -33,8 +33,12 @@ const RELATIVE_ENERGY: Metric = metric("network_energy", "network energy (relati
 /// The gate's costs and its two errors.
 pub(crate) const HEADLINE: [Metric; 4] = [TTFSA, BYTES, UNSAFE, YIELD];
 
-pub(crate) const ALL: [Metric; 28] = [
+pub(crate) const ALL: [Metric; 32] = [
     HARM,
+    metric("slow_min", "  of slow users alone (minutes)", 1),
+    metric("speed_change_pct", "change in users' speed (%)", 2),
+    metric("user_mbps", "  their speed (Mb/s)", 1),
+    metric("user_mbps_before", "  with no change in force (Mb/s)", 1),
     metric("unsafe_min", "harm of the unsafe commits, added up (minutes)", 1),
     TTFSA,
     metric("ttfsa_p50_ms", "  median (ms)", 1),

@@ -101,7 +101,7 @@ pub(crate) fn over_time(profile: &Profile, scenario: &Scenario) -> Vec<Figure> {
         } else {
             ("Harm over time", "slices")
         };
-        let note = "One is harmed while it is in breach, and would not be with no change in force.";
+        let note = "One is harmed while changes make its users slow, or put it in breach.";
         figures.push(Figure::new(title, Chart::Plot(Plot::new(&axis, noun, lines))).noted(note));
     }
     figures

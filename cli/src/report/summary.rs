@@ -113,7 +113,14 @@ fn harm_and_saving(summary: &Summary) -> String {
             None => format!(", of which {pct:.0}% came from traffic that was lost"),
         }
     });
-    format!(" The changes did {harm} and {verb} {amount}{}.", from_loss.unwrap_or_default())
+    let speed = match (metrics.user_mbps_before.zip(metrics.user_mbps), metrics.speed_change_pct) {
+        (_, None | Some(-0.05..0.05)) => String::new(),
+        (Some((before, after)), Some(pct)) => {
+            format!(" Users' speed went from {before:.1} to {after:.1} Mb/s ({pct:+.1}%).")
+        }
+        (None, Some(pct)) => format!(" Users' speed changed by {pct:+.1}%."),
+    };
+    format!(" The changes did {harm} and {verb} {amount}{}.{speed}", from_loss.unwrap_or_default())
 }
 
 pub(crate) fn sources(sources: &Sources) -> Vec<String> {

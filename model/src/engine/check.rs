@@ -235,6 +235,25 @@ impl RecordCheck {
                     rollback.intent
                 );
             }
+            Output::Speeds(it) => {
+                let is_due = self.has_lives && self.states < self.inputs.boundaries;
+                let is_finite = (it.time + it.baseline_served + it.baseline_time).is_finite();
+                require!(is_due && is_finite, "users' speed is out of place, or holds a NaN");
+            }
+            Output::Slowed { intent, .. } => {
+                require!(self.living.contains_key(intent), "intent {intent} has no life to end");
+            }
+            Output::Restored(it) => {
+                let is_known = |&(object, setter): &(u32, u64)| {
+                    (object as usize) < self.inputs.objects && setter <= self.inputs.intents
+                };
+                require!(
+                    it.is_again != self.living.contains_key(&it.intent)
+                        && it.settings.iter().all(is_known),
+                    "the rollback of intent {} is out of its turn, or restores an unknown value",
+                    it.intent
+                );
+            }
             Output::Ended(life) => self.ended(life)?,
             Output::Standing(standing) => self.standing(standing)?,
         }

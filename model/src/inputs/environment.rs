@@ -31,6 +31,11 @@ pub(super) trait WorldInputs: DynClone + Send + Sync + UnwindSafe + RefUnwindSaf
     /// The offered load in a snapshot of that time.
     fn load_at(&self, taken_at: Time) -> &[Share];
 
+    /// The cells that the operator had switched off in the latest reading that is known.
+    fn cells_off(&self) -> &[u32] {
+        &[]
+    }
+
     /// An intent's arrival, with its random draws.
     fn arrival(&mut self, intent: u64, at: Time, proposal: Proposal) -> Arrival;
 
@@ -102,6 +107,12 @@ impl Environment {
         let lagging = now.saturating_sub(self.scenario.settings().planner.live_lag_s);
         let taken_at = self.snapshot_time(now, lagging);
         (taken_at, self.load_at(taken_at))
+    }
+
+    /// The cells that the operator had switched off in that reading.
+    #[doc(hidden)]
+    pub fn cells_off(&self) -> &[u32] {
+        self.world.cells_off()
     }
 
     /// Whether a C1 fetch can be lost, so that its intent waits until it expires.

@@ -6,9 +6,9 @@ use prga_sim::Time;
 use super::load::LoadSource;
 use super::rule::Rule;
 use super::{MeasuredLoad, Proposer, WorldInputs, draws};
-use crate::Scenario;
 use crate::records::{Arrival, Boundary, Input, Period, Proposal, Share};
 use crate::world::readings::Readings;
+use crate::{Correction, Scenario};
 
 #[derive(Clone)]
 pub(super) struct LastingInputs {
@@ -48,7 +48,10 @@ impl LastingInputs {
             Some(row) => {
                 let mut load = vec![Share(0); self.scenario.directory().names().len()];
                 source.fill(row, start, &mut load);
-                Period::Reading(load[..].into())
+                match source.measured().and_then(|measured| measured.marks(row)) {
+                    Some(marks) => Period::Marked { load: load[..].into(), marks },
+                    None => Period::Reading(load[..].into()),
+                }
             }
             None if self.readings.is_in_gap() => Period::Nothing,
             None => Period::Gap,
@@ -58,7 +61,14 @@ impl LastingInputs {
 
 impl WorldInputs for LastingInputs {
     fn begin(&mut self, epoch: u64, source: &mut LoadSource) -> &Input {
-        let begins = self.period_at(self.scenario.clock().start_of(epoch), source);
+        let start = self.scenario.clock().start_of(epoch);
+        let begins = self.period_at(start, source);
+        // No reading follows the last, so no record says that it has ended.
+        if source.measured().is_some_and(|measured| start >= measured.span())
+            && self.scenario.corrects(Correction::LastReading)
+        {
+            self.readings.pass(&Period::Gap, start);
+        }
         self.follow(Input::Boundary(Boundary { epoch, begins }))
     }
 
@@ -81,6 +91,10 @@ impl WorldInputs for LastingInputs {
 
     fn load_at(&self, _: Time) -> &[Share] {
         self.readings.known().load
+    }
+
+    fn cells_off(&self) -> &[u32] {
+        self.readings.known_off()
     }
 
     fn arrival(&mut self, intent: u64, at: Time, proposal: Proposal) -> Arrival {

@@ -94,13 +94,18 @@ impl Log {
             }
         }));
         let share = |row: &LogRow| shares[row.proposal as usize];
+        let is_by_slice = scenario.corrects(crate::Correction::SharesTogether);
 
         for together in self.rows.chunk_by_mut(|one, next| one.at.is_some() && one.at == next.at) {
             // A slice that is named twice keeps its own rows in order.
             let last = Lookup::from_iter(together.iter().filter_map(share));
             let is_reduced =
                 |slice: u32| stated.get(&slice).is_some_and(|earlier| last[&slice] < *earlier);
-            together.sort_by_key(|row| !share(row).is_some_and(|(slice, _)| is_reduced(slice)));
+            let place = |row: &LogRow| {
+                let slice = share(row).map(|(slice, _)| slice);
+                (!slice.is_some_and(is_reduced), slice.filter(|_| is_by_slice))
+            };
+            together.sort_by_key(place);
             stated.extend(last);
         }
     }

@@ -1,10 +1,11 @@
 //! Measured load, and the network that it drives.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use prga_sim::Time;
 
-use crate::records::Share;
+use crate::records::{Marks, Share};
 use crate::scenario::{Placed, Topology};
 use crate::{Scenario, ScenarioError};
 
@@ -20,6 +21,8 @@ pub struct MeasuredLoad {
     periods: Option<Vec<u64>>,
     /// For each object, the series that drives it.
     drivers: Vec<Option<usize>>,
+    /// For each row, the objects whose load was not measured. It is empty if that is not known.
+    marks: Vec<Arc<Marks>>,
     covers_all: bool,
     note: String,
 }
@@ -66,7 +69,54 @@ impl MeasuredLoad {
             covers_all,
             drivers,
             note,
+            marks: Vec::new(),
         })
+    }
+
+    /// Notes, for each row, the series whose load was not measured.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_marks(self, by_series: &[Marks]) -> Self {
+        let mut driven = vec![Vec::new(); self.series];
+        for (object, series) in (0..).zip(&self.drivers) {
+            series.iter().for_each(|&series| driven[series].push(object));
+        }
+        let objects = |series: &[u32]| {
+            let mut objects = Vec::from_iter(series.iter().flat_map(|&it| &driven[it as usize]));
+            objects.sort_unstable();
+            objects.into_iter().copied().collect()
+        };
+        let marks = |it: &Marks| Marks { off: objects(&it.off), filled: objects(&it.filled) };
+        Self { marks: by_series.iter().map(marks).map(Arc::new).collect(), ..self }
+    }
+
+    /// Takes cells for off in those readings of some spans for which they have no value. Says how
+    /// many those are, and how many others have none.
+    #[doc(hidden)]
+    pub fn take_absent_for_off(&mut self, spans: &[(u32, [Time; 2])]) -> [usize; 2] {
+        let mut taken = vec![Vec::new(); self.marks.len()];
+        for &(cell, [from, until]) in spans.iter().filter(|_| self.series > 1) {
+            let from = from.saturating_sub(self.period).saturating_add(Time::from_nanos(1));
+            for row in self.rows_in([from, until]) {
+                if self.marks.get(row).is_some_and(|it| it.filled.binary_search(&cell).is_ok()) {
+                    taken[row].push(cell);
+                }
+            }
+        }
+        let mut count = 0;
+        for (row, mut cells) in taken.into_iter().enumerate().filter(|(_, it)| !it.is_empty()) {
+            cells.sort_unstable();
+            cells.dedup();
+            count += cells.len();
+            for series in cells.iter().filter_map(|&cell| self.drivers[cell as usize]) {
+                self.values[row * self.series + series] = 0;
+            }
+            let marks = Arc::make_mut(&mut self.marks[row]);
+            marks.filled.retain(|cell| cells.binary_search(cell).is_err());
+            marks.off.extend(cells);
+            marks.off.sort_unstable();
+        }
+        [count, self.marks.iter().map(|it| it.filled.len()).sum()]
     }
 
     /// The scenario to run: the given one, with its network fitted to the series.
@@ -125,6 +175,7 @@ impl MeasuredLoad {
         Ok(Self {
             scenario: scenario.with(&keys)?,
             values: self.values[rows.start * self.series..rows.end * self.series].to_vec(),
+            marks: self.marks.get(rows.clone()).unwrap_or_default().to_vec(),
             periods: self
                 .periods
                 .as_ref()
@@ -154,6 +205,7 @@ impl MeasuredLoad {
 
     pub(super) fn add_to(&self, digest: &mut blake3::Hasher) {
         digest.update(format!("{:?}", (self.series, &self.periods, &self.drivers)).as_bytes());
+        self.marks.iter().for_each(|it| _ = digest.update(format!("{it:?}").as_bytes()));
         for values in self.values.chunks(1 << 14) {
             digest.update(&Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes())));
         }
@@ -172,6 +224,11 @@ impl MeasuredLoad {
         self.periods
             .as_ref()
             .map_or(Some(period), |all| Some(all.binary_search(&period).ok()? as u64))
+    }
+
+    /// None if every load of the row was measured.
+    pub(super) fn marks(&self, row: u64) -> Option<Arc<Marks>> {
+        self.marks.get(row as usize).filter(|it| ***it != Marks::default()).cloned()
     }
 
     pub(super) fn covers_all(&self) -> bool {

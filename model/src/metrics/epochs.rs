@@ -1,7 +1,7 @@
 //! Each epoch's figures, whichever kind of record holds them.
 
 use crate::Scenario;
-use crate::records::{Input, NetworkState, Output, Period, Power, Sink, Totals};
+use crate::records::{Input, NetworkState, Output, Period, Power, Sink, Speeds, Totals};
 
 /// The whole network in one epoch.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,16 +23,25 @@ pub struct EpochFigures {
     pub served: f64,
     /// Cells or slices in breach.
     pub breaches: u32,
-    /// Those that would not be with no change in force, where settings last.
+    /// Those that would not be with no change in force, and the slow cells, where settings last.
     pub harmed: u32,
     /// Cells asleep, where settings last.
     pub asleep: u32,
     /// The cells' power.
     pub power: Option<Power>,
+    /// Users' speed, where that is worked out.
+    pub speeds: Option<Speeds>,
     /// Jain's index over the slices.
     pub fairness: Option<f64>,
     /// The mean and the highest utilization.
     pub utilization: [f64; 2],
+}
+
+impl EpochFigures {
+    /// Users' speed, if it is worked out and any traffic is served.
+    pub fn speed(&self) -> Option<f64> {
+        self.speeds.filter(|speeds| speeds.time > 0.0).map(|speeds| self.served / speeds.time)
+    }
 }
 
 /// A [`Sink`] that knows the epoch in progress.
@@ -40,6 +49,8 @@ pub struct EpochFigures {
 pub struct Epochs {
     first_counted: u64,
     is_in_gap: bool,
+    /// Those of the boundary that is under way, or else of an earlier one.
+    speeds: Option<Speeds>,
     current: EpochFigures,
 }
 
@@ -47,7 +58,7 @@ impl Epochs {
     /// Before the first boundary.
     pub fn new(scenario: &Scenario) -> Self {
         let first_counted = scenario.clock().first_counted_epoch();
-        Self { first_counted, is_in_gap: false, current: EpochFigures::default() }
+        Self { first_counted, is_in_gap: false, speeds: None, current: EpochFigures::default() }
     }
 
     /// The figures of the last boundary.
@@ -58,6 +69,9 @@ impl Epochs {
     /// As [`Sink::output`], but leaves out the utilizations of the paper's network, which take a
     /// pass over its cells.
     pub(super) fn pass(&mut self, output: &Output) {
+        if let Output::Speeds(speeds) = output {
+            self.speeds = Some(*speeds);
+        }
         let Some(epoch) = output.epoch() else { return };
         let figures = match output {
             Output::Network(state) => of_state(state),
@@ -67,6 +81,7 @@ impl Epochs {
         self.current = EpochFigures {
             epoch,
             counts: !self.is_in_gap && epoch >= self.first_counted,
+            speeds: self.speeds,
             ..figures
         };
     }

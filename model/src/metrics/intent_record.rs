@@ -37,6 +37,10 @@ pub struct IntentRecord<A = Arrival> {
     pub headroom: Option<Share>,
     /// When the executor decided to undo it.
     pub rolled_back_at: Option<Time>,
+    /// The intent whose value that rollback restored, unless it went back to the starting value.
+    pub restored_value_of: Option<u64>,
+    /// If its worst harm was a slow cell, that cell's utilization with no change in force.
+    pub slowed_from: Option<Share>,
     /// Whether it asked for what its setting would have anyway. It then has no later records.
     pub is_unchanged: bool,
 }
@@ -83,6 +87,8 @@ impl<A> IntentRecord<A> {
             life: None,
             headroom: None,
             rolled_back_at: None,
+            restored_value_of: None,
+            slowed_from: None,
             is_unchanged: false,
         }
     }

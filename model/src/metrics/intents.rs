@@ -5,11 +5,11 @@ use prga_sim::Time;
 use super::intent_record::IntentRecord;
 use super::latencies::Latencies;
 use super::{Counts, Reasons};
-use crate::Scenario;
 use crate::records::{
     Arrival, Decision, EndedBy, GateReason, Life, Outcome, Output, Path, RejectReason,
     Reversibility, Verdict,
 };
+use crate::{Correction, Scenario};
 
 /// A slot for each reject reason, and a last one for the human gate.
 const REFUSALS: usize = RejectReason::ALL.len() + 1;
@@ -134,7 +134,9 @@ impl IntentSums {
             self.unsafe_epochs += life.harm.map_or(0, |harm| harm.epochs);
             self.counts.failed += u64::from(life.ended_by == EndedBy::Failed);
         }
-        self.judged(verdict, life.harm.is_none(), record, scenario);
+        if life.ended_by != EndedBy::Failed || !scenario.corrects(Correction::FailureIsNoYield) {
+            self.judged(verdict, life.harm.is_none(), record, scenario);
+        }
     }
 
     fn judged(

@@ -41,6 +41,10 @@ impl<A> Join<A> {
 
     /// Adds a record to its intent's record, and gives that.
     pub(super) fn output(&mut self, output: &Output) -> Option<&mut IntentRecord<A>> {
+        // Such a rollback comes after its intent's life, and is no part of that.
+        if matches!(output, Output::Restored(restored) if restored.is_again) {
+            return None;
+        }
         self.latest = output.intent()?;
         if let Output::Bridged(it) = output {
             self.open.push(self.latest, IntentRecord::new((self.keep)(&it.arrival)));
@@ -59,7 +63,11 @@ impl<A> Join<A> {
             Output::Unchanged { .. } => record.is_unchanged = true,
             Output::Rollback(rollback) => record.rolled_back_at = Some(rollback.at),
             Output::Ended(life) => record.life = Some(life),
-            Output::Network(_) | Output::Standing(_) | Output::Bridged(_) => {}
+            Output::Slowed { load, .. } => record.slowed_from = Some(load),
+            Output::Restored(ref restored) => {
+                record.restored_value_of = restored.settings.first().map(|(_, setter)| *setter)
+            }
+            Output::Network(_) | Output::Standing(_) | Output::Speeds(_) | Output::Bridged(_) => {}
         }
         Some(record)
     }

@@ -3,7 +3,8 @@
 use super::intents::{Brief, IntentSums};
 use super::join::Join;
 use super::{Counts, EpochFigures, Epochs, Metrics, Reasons};
-use crate::records::{Input, Output, Sink};
+use crate::records::{Input, Output, Period, Sink};
+use crate::world::OperatorsSleeps;
 use crate::{Scenario, UseCase};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,6 +19,11 @@ struct NetworkSums {
     harmed: u64,
     asleep: u64,
     lost_traffic_energy: f64,
+    slow: u64,
+    time: f64,
+    baseline_served: f64,
+    baseline_time: f64,
+    saved_today: f64,
 }
 
 /// A [`Sink`] that keeps a run's counts and metrics.
@@ -30,6 +36,10 @@ pub struct Tally {
     /// Up to the last boundary. The state at the boundary that ends a run belongs to no epoch of it.
     whole_epochs: NetworkSums,
     switches: u64,
+    /// Made when the first cell is off.
+    operators_sleeps: Option<OperatorsSleeps>,
+    /// The power that those save in the reading in progress.
+    saving_today: f64,
 }
 
 fn ratio(part: f64, whole: f64) -> Option<f64> {
@@ -50,6 +60,8 @@ impl Tally {
             epochs: Epochs::new(scenario),
             whole_epochs: NetworkSums::default(),
             switches: 0,
+            operators_sleeps: None,
+            saving_today: 0.0,
         }
     }
 
@@ -74,6 +86,23 @@ impl Tally {
     #[doc(hidden)]
     pub fn energy_saved(&self) -> f64 {
         self.whole_epochs.baseline_energy - self.whole_epochs.energy
+    }
+
+    /// What the operator's own sleeps have saved so far, in the same unit, and as a percentage.
+    #[doc(hidden)]
+    pub fn saved_today(&self) -> (f64, Option<f64>) {
+        let NetworkSums { saved_today, baseline_energy, .. } = self.whole_epochs;
+        (saved_today, ratio(100.0 * saved_today, baseline_energy))
+    }
+
+    fn begin(&mut self, period: &Period) {
+        if *period != Period::Nothing {
+            let off = period.marks().map(|marks| &marks.off).filter(|off| !off.is_empty());
+            self.saving_today = off.map_or(0.0, |off| {
+                let new = || OperatorsSleeps::new(&self.scenario);
+                self.operators_sleeps.get_or_insert_with(new).saving(off)
+            });
+        }
     }
 
     /// The counts by reason so far.
@@ -136,7 +165,14 @@ impl Tally {
         let (network, clock) = (&self.whole_epochs, self.scenario.clock());
         let has_cells = self.scenario.use_case() == UseCase::EnergySaving;
         let saved = network.baseline_energy - network.energy;
+        let speed = ratio(network.served, network.time);
+        let before = ratio(network.baseline_served, network.baseline_time);
+        let in_mbps = |_: &f64| self.scenario.has_mbps();
         Metrics {
+            slow_min: self.scenario.has_speeds().then(|| clock.minutes(network.slow)),
+            speed_change_pct: speed.zip(before).map(|(it, before)| 100.0 * (it / before - 1.0)),
+            user_mbps: speed.filter(in_mbps),
+            user_mbps_before: before.filter(in_mbps),
             throughput_change_pct: None,
             energy_saving_pct: None,
             harm_min: Some(clock.minutes(network.harmed)),
@@ -161,6 +197,12 @@ impl NetworkSums {
         self.harmed += u64::from(epoch.harmed);
         self.asleep += u64::from(epoch.asleep);
         self.fairness += epoch.fairness.unwrap_or_default();
+        if let Some(speeds) = epoch.speeds {
+            self.slow += u64::from(speeds.slow);
+            self.time += speeds.time;
+            self.baseline_served += speeds.baseline_served;
+            self.baseline_time += speeds.baseline_time;
+        }
         if let Some(power) = epoch.power {
             self.energy += power.used;
             self.baseline_energy += power.baseline;
@@ -176,11 +218,15 @@ impl Sink for Tally {
         match input {
             Input::Epoch(_) | Input::Boundary(_) if self.epochs.current().counts => {
                 self.whole_epochs.add(self.epochs.current());
+                self.whole_epochs.saved_today += self.saving_today;
             }
             Input::Arrival(it) if !self.scenario.clock().is_history(it.at) => {
                 self.intents.counts.intents += 1
             }
             _ => {}
+        }
+        if let Input::Boundary(boundary) = input {
+            self.begin(&boundary.begins);
         }
     }
 
@@ -191,6 +237,12 @@ impl Sink for Tally {
                 epochs.pass(output);
                 let epoch = epochs.current();
                 return self.switches += u64::from(epoch.switches) * u64::from(epoch.counts);
+            }
+            Output::Speeds(_) => return epochs.pass(output),
+            // The others are counted as their change's life ends.
+            Output::Restored(restored) if restored.is_again => {
+                let counts = epochs.current().epoch + 1 >= scenario.clock().first_counted_epoch();
+                return intents.counts.rollbacks += u64::from(counts);
             }
             // No figure rests on these, and they are half of all records.
             Output::Fetched { .. } | Output::Voted(_) => return,

@@ -12,6 +12,8 @@ spelled! {
         Layout = "layout",
         /// What cells draw.
         Power = "power",
+        /// How fast users are served.
+        Speed = "speed",
         /// The measured load, or the generated load that stands in for it.
         Load = "load",
         /// A planner's log.

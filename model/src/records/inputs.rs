@@ -4,7 +4,7 @@ use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::spelled;
-use super::{Asked, Boundary, Period, Proposal, Share};
+use super::{Asked, Boundary, Proposal, Share};
 
 /// One input. Inputs come in the order of their times.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,7 +54,7 @@ impl Input {
     pub fn load(&self) -> Option<&[Share]> {
         match self {
             Self::Epoch(epoch) => Some(&epoch.load),
-            Self::Boundary(Boundary { begins: Period::Reading(load), .. }) => Some(load),
+            Self::Boundary(boundary) => boundary.begins.load().map(|load| &**load),
             _ => None,
         }
     }

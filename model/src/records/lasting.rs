@@ -30,6 +30,22 @@ pub enum Period {
     Reading(Loads),
     /// A time with no readings, which counts in no figure.
     Gap,
+    /// A reading in which some loads were not measured.
+    Marked {
+        /// The load offered to each cell or slice.
+        load: Loads,
+        /// Those that were not measured.
+        marks: Arc<Marks>,
+    },
+}
+
+/// The cells or slices whose load in a reading was not measured, by their positions, in order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Marks {
+    /// Cells that the operator had switched off. Their load is 0.
+    pub off: Vec<u32>,
+    /// Those with no value, which have that of another reading.
+    pub filled: Vec<u32>,
 }
 
 /// A load for each cell or slice, stored in two bytes each. Cloning it is cheap.
@@ -149,7 +165,8 @@ pub struct Harm {
     pub from_epoch: u64,
     /// The epoch after the last.
     pub until_epoch: u64,
-    /// The cell or slice in breach that it cost the most traffic in any one epoch.
+    /// The cell or slice in breach that it cost the most traffic in any one epoch. If there is none,
+    /// the fullest cell that it made slow.
     pub worst_object: u32,
     /// That object's utilization then.
     pub utilization: Share,
@@ -166,6 +183,32 @@ pub struct Rollback {
     pub at: Time,
     /// The change counts as an active intent until this epoch begins.
     pub active_until_epoch: u64,
+}
+
+/// A rollback takes effect, and either stops short of the starting value or follows one that did.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Restored {
+    /// Whose change is undone.
+    pub intent: u64,
+    /// Whether an earlier rollback has ended its life. This one then has no other record.
+    pub is_again: bool,
+    /// Each target that gets an earlier value back, with the intent that had set that. The others
+    /// return to their starting value.
+    pub settings: Vec<(u32, u64)>,
+}
+
+/// Users' speed from a boundary on. A time is the sum, over the awake cells, of the traffic that
+/// each serves over its users' speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Speeds {
+    /// The cells that are harmed only by being slow.
+    pub slow: u32,
+    /// The time as the network stands.
+    pub time: f64,
+    /// The traffic served with no change in force.
+    pub baseline_served: f64,
+    /// The time then.
+    pub baseline_time: f64,
 }
 
 /// The network from one boundary to the next.
@@ -192,7 +235,7 @@ pub struct Totals {
     pub served: f64,
     /// Cells or slices in breach.
     pub breaches: u32,
-    /// Those of them that would not be with no change in force.
+    /// Those of them that would not be with no change in force, and the cells that are slow.
     pub harmed: u32,
     /// Cells asleep.
     pub asleep: u32,
@@ -217,6 +260,21 @@ pub struct Power {
     pub baseline: f64,
     /// What carrying the traffic that the changes lose would have taken.
     pub of_lost_traffic: f64,
+}
+
+impl Period {
+    /// The load of a reading.
+    pub fn load(&self) -> Option<&Loads> {
+        match self {
+            Self::Reading(load) | Self::Marked { load, .. } => Some(load),
+            Self::Nothing | Self::Gap => None,
+        }
+    }
+
+    /// The loads of a reading that were not measured, if there are any.
+    pub fn marks(&self) -> Option<&Arc<Marks>> {
+        if let Self::Marked { marks, .. } = self { Some(marks) } else { None }
+    }
 }
 
 impl Asked {

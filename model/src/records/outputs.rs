@@ -4,7 +4,7 @@ use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::spelled;
-use super::{Action, Bridged, Life, Risk, Rollback, Share, Standing};
+use super::{Action, Bridged, Life, Restored, Risk, Rollback, Share, Speeds, Standing};
 
 /// One output.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,6 +57,17 @@ pub enum Output {
     Ended(Life),
     /// Where settings last, the network from one boundary to the next.
     Standing(Standing),
+    /// Users' speed, before each [`Standing`] that has totals.
+    Speeds(Speeds),
+    /// The worst harm of the life that ends next was a slow cell.
+    Slowed {
+        /// Whose life.
+        intent: u64,
+        /// That cell's own load then, which is its utilization with no change in force.
+        load: Share,
+    },
+    /// A rollback restores earlier values.
+    Restored(Box<Restored>),
 }
 
 impl Output {
@@ -71,10 +82,12 @@ impl Output {
             | Self::Labelled(Label { intent, .. })
             | Self::Headroom { intent, .. }
             | Self::Unchanged { intent, .. }
+            | Self::Slowed { intent, .. }
             | Self::Rollback(Rollback { intent, .. })
             | Self::Ended(Life { intent, .. }) => Some(intent),
             Self::Bridged(ref bridged) => Some(bridged.arrival.intent),
-            Self::Network(_) | Self::Standing(_) => None,
+            Self::Restored(ref restored) => Some(restored.intent),
+            Self::Network(_) | Self::Standing(_) | Self::Speeds(_) => None,
         }
     }
 

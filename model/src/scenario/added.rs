@@ -14,6 +14,7 @@ type Added = (&'static str, &'static str, Option<UseCase>, Value);
 static ADDED: LazyLock<Vec<Added>> = LazyLock::new(|| {
     let (cells, slices) = (Some(UseCase::EnergySaving), Some(UseCase::SliceProtection));
     vec![
+        ("", "revision", None, json!(1)),
         ("/clock", "reading_s", None, json!(0.0)),
         ("/clock", "from_s", None, json!(0.0)),
         ("/clock", "start_unix_s", None, json!(0.0)),
@@ -27,12 +28,17 @@ static ADDED: LazyLock<Vec<Added>> = LazyLock::new(|| {
         ("/network", "relations", cells, json!({})),
         ("/network", "never_sleep", cells, json!([])),
         ("/network", "wake_delay_s", cells, json!(0.0)),
+        ("/network", "busy_above", cells, json!(0.7)),
+        ("/network", "slow_limit", cells, json!(0.1)),
+        ("/network", "min_mbps", cells, json!(0.0)),
         ("/network", "share_sets", slices, json!("all")),
         ("/network/radio", "coverage_loss", cells, json!(0.1)),
         ("/network/radio", "sleep_share", cells, json!(0.63)),
         ("/network/radio", "idle_w", cells, json!(0.0)),
         ("/network/radio", "slope_w", cells, json!(0.0)),
         ("/network/radio", "full_power_dbm", cells, json!(0.0)),
+        ("/network/radio", "slowdown", cells, json!(0.0)),
+        ("/network/radio", "slope_share", cells, json!(0.0)),
         ("/planner", "sleep_below", None, json!(0.5)),
         ("/planner", "wake_above", None, json!(0.7)),
         ("/planner/weights", "headroom", None, json!(0.0)),

@@ -15,6 +15,7 @@ impl Scenario {
             caveats.extend(self.isolation_caveat());
             if has_sectors {
                 self.add_site_caveats(&mut caveats);
+                caveats.extend(self.speed_caveat());
             }
         }
         caveats.extend(self.idle_keys_caveat());
@@ -76,7 +77,7 @@ impl Scenario {
         let mut add = |kind: CaveatKind, text: String| caveats.push(kind.saying(text));
         let (layout, radio) = (self.layout(), self.settings().network.radio.unwrap_or_default());
         let unturned = self.cells_where(|cell, site| {
-            site.azimuth.is_none() && layout.mates(cell).next().is_some()
+            site.azimuth.is_none() && site.sector.is_none() && layout.mates(cell).next().is_some()
         });
         if !unturned.is_empty() {
             add(
@@ -96,6 +97,16 @@ impl Scenario {
                     "A sleeping cell with no awake cell of its sector on its band or a lower one is \
                  assumed to lose {} of its traffic. For small cells under a macro layer, lower \
                  `network.radio.coverage_loss`.",
+                    radio.coverage_loss
+                ),
+            );
+        }
+        if radio.coverage_loss > 0.0 && layout.sites.iter().any(|it| it.gives_coverage.is_some()) {
+            add(
+                CaveatKind::Layout,
+                format!(
+                    "A sleeping coverage cell, or a cell whose sector has none awake, is assumed \
+                     to lose {} of its traffic (`network.radio.coverage_loss`).",
                     radio.coverage_loss
                 ),
             );
@@ -145,6 +156,26 @@ impl Scenario {
         );
     }
 
+    fn speed_caveat(&self) -> Option<Caveat> {
+        let network = &self.settings().network;
+        let poor = match (network.min_mbps?, network.busy_above?) {
+            (0.0, busy_above) => format!("above {busy_above} utilization (`network.busy_above`)"),
+            (floor, _) => format!("under {floor} Mb/s (`network.min_mbps`)"),
+        };
+        let text = match self.slowdown() {
+            0.0 => "Users' speed is taken not to fall with load, so no cell is slow. Set \
+                    `network.radio.slowdown`, which is 0.95 in `energy`."
+                .to_owned(),
+            slowdown => format!(
+                "Users are assumed to lose {slowdown} of their speed as a cell fills \
+                 (`network.radio.slowdown`). A cell is slow when it is {poor} and changes cost them \
+                 over {} of their speed.",
+                network.slow_limit?
+            ),
+        };
+        self.has_speeds().then(|| CaveatKind::Speed.saying(text))
+    }
+
     /// A key that is set and cannot act would pass for one that made no difference.
     fn idle_keys_caveat(&self) -> Option<Caveat> {
         let network = &self.settings().network;
@@ -152,6 +183,8 @@ impl Scenario {
             ("executor.rollback", self.executor().rollback),
             ("network.never_sleep", network.never_sleep.iter().flatten().next().is_some()),
             ("network.wake_delay_s", network.wake_delay_s.is_some_and(|it| it.as_nanos() > 0)),
+            ("network.min_mbps", network.min_mbps.is_some_and(|floor| floor > 0.0)),
+            ("network.radio.slowdown", self.slowdown() > 0.0),
             ("network.radio.idle_w", network.radio.is_some_and(|radio| radio.idle_w > 0.0)),
         ];
         let idle =

@@ -35,12 +35,22 @@ pub(crate) struct CellLayout {
     pub(crate) capacities: Vec<f64>,
     pub(crate) never_sleeps: Vec<bool>,
     pub(crate) has_watts: bool,
+    /// In Mb/s if any is known, and otherwise the capacities.
+    pub(crate) top_speeds: Vec<f64>,
+    pub(crate) has_mbps: bool,
     surroundings: OnceLock<Arc<Surroundings>>,
 }
 
 impl Site {
-    pub(crate) fn is_placed(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_placed(&self) -> bool {
         self.site.is_some() || self.x.is_some()
+    }
+
+    /// Whether anything tells if it gives coverage.
+    #[doc(hidden)]
+    pub fn has_layer(&self) -> bool {
+        self.frequency_mhz.is_some() || self.gives_coverage.is_some()
     }
 
     /// Takes from `other` what this lacks.
@@ -54,6 +64,9 @@ impl Site {
             capacity: self.capacity.or(other.capacity),
             idle_w: self.idle_w.or(other.idle_w),
             slope_w: self.slope_w.or(other.slope_w),
+            sector: self.sector.or_else(|| other.sector.clone()),
+            gives_coverage: self.gives_coverage.or(other.gives_coverage),
+            top_mbps: self.top_mbps.or(other.top_mbps),
         }
     }
 }
@@ -88,12 +101,17 @@ impl CellLayout {
             }
         }
         let usual = median(&sites, |site| site.capacity).unwrap_or(1.0);
+        let capacity = |site: &Site| site.capacity.unwrap_or(usual);
+        let mbps_per_unit = median(&sites, |site| Some(site.top_mbps? / capacity(site)));
+        let top = |it: &Site| it.top_mbps.unwrap_or(mbps_per_unit.unwrap_or(1.0) * capacity(it));
         let mut layout = Self {
+            top_speeds: sites.iter().map(top).collect(),
+            has_mbps: mbps_per_unit.is_some(),
             source,
             sectors,
             sector_of,
             never_sleeps,
-            capacities: sites.iter().map(|site| site.capacity.unwrap_or(usual)).collect(),
+            capacities: sites.iter().map(capacity).collect(),
             has_watts: network.radio.is_some_and(|radio| radio.idle_w > 0.0)
                 || sites.iter().any(|site| site.idle_w.is_some()),
             sites,
@@ -175,14 +193,23 @@ impl CellLayout {
         self.weights.get(cell as usize)?.get(place).copied()
     }
 
-    /// Whether a cell is known to be on the lowest band of its sector.
+    /// Whether a cell is said to give coverage, or is known to be on the lowest band of its sector.
     pub(crate) fn gives_coverage(&self, cell: u32) -> bool {
-        self.sites[cell as usize].frequency_mhz.is_some()
-            && self.mates(cell).all(|mate| self.covers(cell, mate) != Some(false))
+        let site = &self.sites[cell as usize];
+        site.gives_coverage.unwrap_or_else(|| {
+            site.frequency_mhz.is_some()
+                && self.mates(cell).all(|mate| self.is_as_low(cell, mate) != Some(false))
+        })
+    }
+
+    /// Whether `other` covers `cell`, if that is known. None covers one that is said to give coverage.
+    pub(crate) fn covers(&self, other: u32, cell: u32) -> Option<bool> {
+        let stated = self.sites[cell as usize].gives_coverage;
+        stated.map(|gives| !gives && self.gives_coverage(other)).or(self.is_as_low(other, cell))
     }
 
     /// Whether `other` is on the band of `cell` or a lower one, if both bands are known.
-    pub(crate) fn covers(&self, other: u32, cell: u32) -> Option<bool> {
+    fn is_as_low(&self, other: u32, cell: u32) -> Option<bool> {
         let band = |cell: u32| self.sites[cell as usize].frequency_mhz;
         Some(band(other)? <= band(cell)? * BAND_WIDTH)
     }

@@ -62,12 +62,21 @@ fn bearing(from: [f64; 2], to: [f64; 2]) -> f64 {
     libm::atan2(to[0] - from[0], to[1] - from[1]).to_degrees()
 }
 
-/// A site's cells that have no azimuth make one sector.
+impl Site {
+    /// Whether two cells of one site are of one sector. Those with no azimuth go by their sector's
+    /// name, and those without that make one sector.
+    #[doc(hidden)]
+    pub fn faces_as(&self, other: &Self) -> bool {
+        match [self.azimuth, other.azimuth] {
+            [Some(one), Some(other)] => degrees_apart(one, other) <= SECTOR_DEGREES + SLACK_DEGREES,
+            [None, None] => self.sector == other.sector,
+            _ => false,
+        }
+    }
+}
+
 pub(super) fn sectors(site_cells: &[SiteCells], sites: &[Site]) -> Vec<Vec<u32>> {
-    let are_mates = |one: u32, other: u32| match [one, other].map(|it| sites[it as usize].azimuth) {
-        [Some(one), Some(other)] => degrees_apart(one, other) <= SECTOR_DEGREES + SLACK_DEGREES,
-        [one, other] => one == other,
-    };
+    let are_mates = |one: u32, other: u32| sites[one as usize].faces_as(&sites[other as usize]);
     let mut all = Vec::new();
     for group in site_cells {
         let mut sectors: Vec<Vec<u32>> = Vec::new();

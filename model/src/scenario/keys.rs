@@ -75,6 +75,12 @@ impl Scenario {
         self.layout().never_sleeps.get(cell as usize) == Some(&true)
     }
 
+    /// Whether a cell gives its sector's coverage.
+    #[doc(hidden)]
+    pub fn gives_coverage(&self, cell: u32) -> bool {
+        self.layout().gives_coverage(cell)
+    }
+
     /// `bridge.carrier_prbs`, if it is known.
     #[doc(hidden)]
     pub fn carrier_prbs(&self) -> Option<f64> {

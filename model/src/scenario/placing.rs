@@ -92,8 +92,22 @@ impl Scenario {
             self.match_series(network, series)?
         };
         open.cells = Naming::Stated;
-        let scenario = Self::from_settings(settings, open)?.at_revision(self.revision());
+        let scenario = Self::from_settings(settings, open)?;
         Ok(Placed { scenario, note, caveats })
+    }
+
+    /// The cells that `network.sites` describes.
+    #[doc(hidden)]
+    pub fn stated_sites(&self) -> BTreeMap<String, Site> {
+        self.whole_settings().network.sites.unwrap_or_default()
+    }
+
+    /// A copy in which some cells are described anew.
+    #[doc(hidden)]
+    pub fn with_sites(&self, topology: &Topology) -> Result<Self, ScenarioError> {
+        let mut settings = self.whole_settings();
+        settings.network.sites.get_or_insert_default().extend(topology.cells.iter().cloned());
+        Self::from_settings(settings, self.resolved.open.clone())
     }
 
     fn lay_out(

@@ -18,6 +18,10 @@ spelled! {
         Energy = "energy",
         /// Slices whose settings last, for a real planner's log.
         Slicing = "slicing",
+        /// `energy` under model revision 1.
+        EnergyR1 = "energy-r1",
+        /// `slicing` under model revision 1.
+        SlicingR1 = "slicing-r1",
     }
 }
 
@@ -31,6 +35,8 @@ impl Preset {
             Self::Uc2Busy => include_str!("../../presets/uc2-busy.toml"),
             Self::Energy => include_str!("../../presets/energy.toml"),
             Self::Slicing => include_str!("../../presets/slicing.toml"),
+            Self::EnergyR1 => include_str!("../../presets/energy-r1.toml"),
+            Self::SlicingR1 => include_str!("../../presets/slicing-r1.toml"),
         }
     }
 

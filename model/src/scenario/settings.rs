@@ -29,6 +29,7 @@ pub(crate) type Range = [f64; 2];
 sections! {
     pub(crate) struct Settings {
         pub(crate) name: String,
+        pub(crate) revision: u32,
         pub(crate) use_case: UseCase,
         pub(crate) clock: Clock,
         pub(crate) executor: Executor,
@@ -171,6 +172,12 @@ sections! {
         pub(crate) wake_delay_s: Option<Time>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub(crate) share_sets: Option<ShareSets>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) busy_above: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) slow_limit: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub(crate) min_mbps: Option<f64>,
     }
 
     #[derive(Copy, Default)]
@@ -187,6 +194,8 @@ sections! {
         pub(crate) idle_w: f64,
         pub(crate) slope_w: f64,
         pub(crate) full_power_dbm: f64,
+        pub(crate) slowdown: f64,
+        pub(crate) slope_share: f64,
     }
 
     /// One entry of `network.sites`: what is known of a cell.
@@ -217,6 +226,15 @@ sections! {
         /// How much more it draws when it is full.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub slope_w: Option<f64>,
+        /// The name of its sector within its site, which serves where it has no azimuth.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub sector: Option<String>,
+        /// Whether it gives its sector's coverage. Without this, the lowest band does.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub gives_coverage: Option<bool>,
+        /// The speed of its users when it is empty, in Mb/s.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub top_mbps: Option<f64>,
     }
 
     /// One entry of `network.slices`. The ratios are those of TS 28.541's RRMPolicyRatio, as

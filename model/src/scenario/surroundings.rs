@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::CellLayout;
+use super::{CellLayout, Site};
 
 /// A cell that may take another's traffic.
 #[derive(Clone, Copy, Debug)]
@@ -10,7 +10,7 @@ pub(crate) struct Taker {
     pub(crate) cell: u32,
     /// Its capacity times the pair's weight.
     pub(crate) pull: f64,
-    /// Whether it is on the other's band or a lower one, or may be.
+    /// Whether it covers the other, or may do.
     pub(crate) covers: bool,
 }
 
@@ -30,7 +30,7 @@ pub(crate) struct Surroundings {
     sources: Lists<Source>,
     /// The sources of the same sector.
     mate_sources: Lists<Source>,
-    has_band: Vec<bool>,
+    needs_coverage: Vec<bool>,
 }
 
 #[derive(Debug)]
@@ -91,13 +91,19 @@ impl Surroundings {
         let mate_sources = Lists::new(
             sources.iter().map(|own| own.iter().copied().filter(|it| it.as_mate.is_some())),
         );
-        let has_band = layout.sites.iter().map(|site| site.frequency_mhz.is_some()).collect();
-        Self { mates, neighbours, mate_sources, has_band, sources: Lists::new(sources.into_iter()) }
+        let needs_coverage = layout.sites.iter().map(Site::has_layer).collect();
+        Self {
+            mates,
+            neighbours,
+            mate_sources,
+            needs_coverage,
+            sources: Lists::new(sources.into_iter()),
+        }
     }
 
     /// Whether a cell's sleep loses coverage unless a mate covers it.
     pub(crate) fn needs_coverage(&self, cell: u32) -> bool {
-        self.has_band[cell as usize]
+        self.needs_coverage[cell as usize]
     }
 
     /// The other cells of its sector.

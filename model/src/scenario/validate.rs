@@ -125,7 +125,13 @@ fn cells(Settings { network, verifiers, .. }: &Settings) -> Checked {
         ("idle_w", radio.idle_w, WATTS),
         ("slope_w", radio.slope_w, WATTS),
         ("full_power_dbm", radio.full_power_dbm, 0.0..=100.0),
+        // At 1, the users of a full cell would never be served.
+        ("slowdown", radio.slowdown, 0.0..=0.99),
+        ("slope_share", radio.slope_share, 0.0..=100.0),
     ];
+    needed("network.busy_above", network.busy_above, 0.0..=10.0)?;
+    needed("network.slow_limit", network.slow_limit, UNIT)?;
+    needed("network.min_mbps", network.min_mbps, 0.0..=1e6)?;
     within(
         "network.wake_delay_s",
         network.wake_delay_s.unwrap_or_default().as_secs_f64(),
@@ -147,6 +153,7 @@ fn layout(network: &NetworkKeys) -> Checked {
             ("capacity", site.capacity, 0.001..=1e6),
             ("idle_w", site.idle_w, WATTS),
             ("slope_w", site.slope_w, WATTS),
+            ("top_mbps", site.top_mbps, 0.001..=1e6),
         ];
         for (field, value, bounds) in fields {
             if let Some(value) = value.filter(|value| !bounds.contains(value)) {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Act, InForce};
 use crate::Scenario;
-use crate::records::{Action, EndedBy, Intent, Output};
+use crate::records::{Action, EndedBy, Intent, Output, Restored};
 
 /// An intent that was committed.
 #[derive(Debug)]
@@ -24,6 +24,14 @@ pub(super) trait Enforcement {
     fn begin(&mut self, commit: &Commit);
 
     fn end(&mut self, commit: &Commit);
+
+    /// Has a commit's rollback restore earlier values, or go on from one that did.
+    fn restore(&mut self, _commit: &Commit, _restored: &Restored) {}
+
+    /// A boundary is complete. Gives the objects whose settings that has changed besides.
+    fn settle(&mut self) -> Vec<u32> {
+        Vec::new()
+    }
 
     /// Whether one action cancels an earlier one on its target, though no record says so.
     fn overrides(&self, _later: Action, _earlier: Action) -> bool {
@@ -44,6 +52,8 @@ pub struct Enforced {
     open: BTreeMap<u64, Rc<Commit>>,
     /// For each object, the commits that are in force on it or may return, in order of application.
     applied: Vec<Vec<Rc<Commit>>>,
+    /// The commits that answer for a value which their rollback restored.
+    answering: BTreeMap<u64, Rc<Commit>>,
     touched: Vec<u32>,
     replaced: Vec<u64>,
 }
@@ -58,6 +68,7 @@ impl Enforced {
             network,
             open: BTreeMap::new(),
             applied,
+            answering: BTreeMap::new(),
             touched: Vec::new(),
             replaced: Vec::new(),
         }
@@ -74,6 +85,7 @@ impl Enforced {
     /// settings may have changed there.
     pub fn pass(&mut self, output: &Output) -> Option<Vec<u32>> {
         match output {
+            Output::Restored(restored) => self.restore(restored),
             Output::Ended(life) if matches!(life.ended_by, EndedBy::Hold | EndedBy::Rollback) => {
                 self.lift(life.intent)
             }
@@ -95,6 +107,7 @@ impl Enforced {
         output.epoch()?;
         self.replaced.drain(..).for_each(|it| drop(self.open.remove(&it)));
         let mut touched = std::mem::take(&mut self.touched);
+        touched.extend(self.network.settle());
         touched.sort_unstable();
         touched.dedup();
         for &object in &touched {
@@ -113,6 +126,18 @@ impl Enforced {
             applied.push(Rc::clone(commit));
         }
         self.touched.extend(act.targets.iter().chain(&act.to));
+    }
+
+    fn restore(&mut self, restored: &Restored) {
+        let number = restored.intent;
+        let Some(commit) = self.open.remove(&number).or(self.answering.remove(&number)) else {
+            return;
+        };
+        self.network.restore(&commit, restored);
+        self.touched.extend(commit.act.targets.iter());
+        if !restored.settings.is_empty() {
+            self.answering.insert(number, commit);
+        }
     }
 
     fn lift(&mut self, number: u64) {

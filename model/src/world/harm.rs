@@ -11,6 +11,25 @@ impl CellKpis {
 
     /// Whether it counts in `harm_min`, given its KPIs on the same load with no change in force.
     pub fn is_harmed(&self, baseline: &Self) -> bool {
+        self.is_slow() || self.is_newly_in_breach(baseline)
+    }
+
+    /// Whether it counts in `slow_min`, likewise.
+    pub fn is_only_slow(&self, baseline: &Self) -> bool {
+        self.is_slow() && !self.is_newly_in_breach(baseline)
+    }
+
+    /// Whether changes make its users slow.
+    pub fn is_slow(&self) -> bool {
+        self.slowed_by > 0.0
+    }
+
+    /// A change can do harm only to such a one.
+    pub(super) fn is_degraded(&self) -> bool {
+        self.is_in_breach || self.is_slow()
+    }
+
+    fn is_newly_in_breach(&self, baseline: &Self) -> bool {
         self.is_in_breach && !baseline.is_in_breach
     }
 }
@@ -24,10 +43,11 @@ pub(crate) struct Trial {
     pub(crate) fairness: Option<[f64; 2]>,
 }
 
-/// The object in breach that a change costs the most.
+/// The object in breach that a change costs the most, or else the fullest that it makes slow.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WorstLoss {
     pub(crate) object: u32,
+    /// 0 if the object is only slow.
     pub(crate) extra_loss: f64,
     pub(crate) utilization: Share,
     pub(crate) shortfall: Share,
@@ -57,18 +77,30 @@ impl Trial {
         })
     }
 
-    /// A change does harm when an object in breach loses more, and so does the whole network.
+    /// The slow cells that are more utilized.
+    pub(crate) fn slowed(&self) -> impl Iterator<Item = (u32, &CellKpis, &CellKpis)> {
+        self.pairs().filter(|(_, before, after)| {
+            after.is_slow() && after.utilization > before.utilization + TOLERANCE
+        })
+    }
+
+    /// A change does harm when an object in breach loses more and so does the whole network, or when
+    /// a slow cell would be less utilized without it.
     pub(crate) fn harm(&self) -> Option<WorstLoss> {
-        let hits = self.losers().filter(|(.., after)| after.is_in_breach).map(
-            |(object, before, after)| WorstLoss {
-                object,
-                extra_loss: after.lost - before.lost,
-                utilization: Share::from_fraction(after.utilization),
-                shortfall: Share::from_fraction(after.shortfall()),
-            },
-        );
-        hits.reduce(
-            |worst, hit| if hit.extra_loss > worst.extra_loss + TOLERANCE { hit } else { worst },
-        )
+        let hit = |object, extra_loss, after: &CellKpis| WorstLoss {
+            object,
+            extra_loss,
+            utilization: Share::from_fraction(after.utilization),
+            shortfall: Share::from_fraction(after.shortfall()),
+        };
+        let in_breach = self.losers().filter(|(.., after)| after.is_in_breach);
+        let in_breach =
+            in_breach.map(|(object, before, after)| hit(object, after.lost - before.lost, after));
+        let slow = self.slowed().map(|(object, _, after)| hit(object, 0.0, after));
+        in_breach
+            .reduce(
+                |worst, it| if it.extra_loss > worst.extra_loss + TOLERANCE { it } else { worst },
+            )
+            .or_else(|| slow.min_by_key(|it| std::cmp::Reverse(it.utilization)))
     }
 }

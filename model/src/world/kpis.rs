@@ -16,6 +16,10 @@ pub struct CellKpis {
     pub utilization: f64,
     /// What a cell draws.
     pub power: f64,
+    /// The speed of an awake cell's users.
+    pub speed: f64,
+    /// If a cell is slow, the share of their speed that changes cost its users. Otherwise 0.
+    pub slowed_by: f64,
     /// Whether a cell sleeps.
     pub is_asleep: bool,
     /// Whether it loses more than `network.sla_limit` of its traffic.
@@ -23,6 +27,10 @@ pub struct CellKpis {
 }
 
 impl CellKpis {
+    /// The traffic that an awake cell serves, over its users' speed.
+    pub fn serving_time(&self) -> f64 {
+        ratio(self.traffic - self.lost, self.speed)
+    }
     /// The share of its traffic that it loses.
     pub fn shortfall(&self) -> f64 {
         ratio(self.lost, self.traffic)

@@ -2,6 +2,7 @@
 //! judged over its life.
 
 mod boundary;
+mod carrier;
 mod cells;
 mod change;
 pub(super) mod hindsight;
@@ -10,6 +11,7 @@ mod model;
 pub(super) mod network;
 pub(crate) mod offload;
 mod offload_graph;
+mod rollback;
 mod totals;
 mod trials;
 mod verifiers;
@@ -26,10 +28,9 @@ use super::active::ActiveIntents;
 use super::readings::{Readings, Snapshot};
 use super::settings::{Part, Setting};
 use super::verifiers::Judgement;
-use super::{Act, CellState, InForce, Objects, World};
+use super::{Act, CellKpis, CellState, InForce, Objects, ScaledLoad, World};
 use crate::records::{
-    EndedBy, Input, List, Lookup, Output, RandomDraws, ResourceKey, SettingKind, Share, Sink,
-    Totals,
+    EndedBy, Input, List, Lookup, RandomDraws, ResourceKey, SettingKind, Share, Sink, Totals,
 };
 use crate::{RecordError, Scenario, limits};
 
@@ -64,8 +65,8 @@ pub(crate) struct LastingWorld {
     watchers: Vec<Intents>,
     /// The changes that do harm now, and every refused intent that is being followed.
     suspects: BTreeSet<u64>,
-    /// The keys of undone changes that still count as active.
-    lingering: Lookup<u64, List<ResourceKey>>,
+    /// The keys of undone changes that still count as active, and until which epoch they do.
+    lingering: Lookup<u64, (List<ResourceKey>, u64)>,
     now: EpochMark,
     /// Whether the epoch in progress counts in the figures.
     counts: bool,
@@ -182,8 +183,14 @@ impl World for LastingWorld {
             let end = self.changes.get(&intent).and_then(|it| it.end_of_hold());
             end.is_some_and(|end| end <= self.now.epoch.saturating_add(horizon))
         };
+        // The action itself takes effect at the next boundary, or later.
+        let is_late = |intent: u64| {
+            let is_late = |it: &Change| it.undone_at.unwrap_or(it.due) > self.now.epoch + 1;
+            let change = self.changes.get(&intent);
+            change.is_some_and(|it| it.status == Status::Undecided || is_late(it))
+        };
         let (parts, known) = (self.parts(act), self.readings.known().load);
-        self.settings.verify(&parts, known, draws, &self.scenario, ends_in_horizon)
+        self.settings.verify(&parts, known, draws, &self.scenario, ends_in_horizon, is_late)
     }
 
     fn admit(
@@ -227,6 +234,8 @@ impl World for LastingWorld {
             mentioned_by: None,
             due: 0,
             begun: None,
+            undone_at: None,
+            has_ended: false,
             watched: Objects::new(),
             harm: HarmSoFar::default(),
         };
@@ -262,18 +271,27 @@ impl World for LastingWorld {
 
     /// Ends every life with the run.
     fn conclude(&mut self, sink: &mut dyn Sink) -> bool {
+        self.changes.retain(|_, change| !change.has_ended);
         let has_changes = !self.changes.is_empty();
         let mut changes = Vec::from_iter(self.changes.drain());
         changes.sort_by_key(|(intent, _)| *intent);
         for (intent, change) in changes {
-            let life = change.into_life(intent, self.now, EndedBy::EndOfRun, None);
-            sink.output(&Output::Ended(life));
+            change.end(intent, self.now, EndedBy::EndOfRun, None, sink);
         }
         has_changes
     }
 
     fn in_force(&self, object: u32) -> InForce {
         self.settings.in_force(object)
+    }
+
+    fn kpis_on(&self, cells: &[u32], load: &[Share]) -> Vec<CellKpis> {
+        match &self.settings.models[0] {
+            model::NetworkModel::Cells(model) if self.scenario.has_speeds() => {
+                model.kpis_now(cells, ScaledLoad::scaled(load, 1.0))
+            }
+            _ => Vec::new(),
+        }
     }
 
     fn visit_changed(&mut self, visit: &mut dyn FnMut(u32, CellState)) {

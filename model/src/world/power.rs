@@ -1,8 +1,8 @@
 //! What a cell draws, and what a cut in its power or antennas does.
 
 use super::{least, ratio, share_of};
-use crate::Scenario;
 use crate::scenario::{Radio, median};
+use crate::{Correction, Scenario};
 
 /// A cell keeps at least this share of its power and of its antennas while it is awake.
 const LEAST_FRACTION: f64 = 0.1;
@@ -24,6 +24,29 @@ impl Scenario {
     pub fn kwh(&self, watt_epochs: f64) -> Option<f64> {
         let has_watts = self.world().has_sectors && self.layout().has_watts;
         has_watts.then(|| watt_epochs * self.clock().minutes(1) / 60e3)
+    }
+}
+
+/// What the operator's own sleeps save.
+#[derive(Clone, Debug)]
+pub(crate) struct OperatorsSleeps {
+    scenario: Scenario,
+    lines: Vec<Line>,
+}
+
+impl OperatorsSleeps {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        Self { scenario: scenario.clone(), lines: Line::of_cells(scenario) }
+    }
+
+    /// The power saved while the cells in `off` are off. A whole sector that is off is an outage,
+    /// and saves nothing.
+    pub(crate) fn saving(&self, off: &[u32]) -> f64 {
+        let layout = self.scenario.layout();
+        let is_slept = |&cell: &u32| layout.mates(cell).any(|it| off.binary_search(&it).is_err());
+        let saved = |line: &Line| line.awake(0.0, &Strength::WHOLE) - line.asleep;
+        let cells = off.iter().copied().filter(|&cell| (cell as usize) < self.lines.len());
+        cells.filter(is_slept).map(|cell| saved(&self.lines[cell as usize])).sum::<f64>() + 0.0
     }
 }
 
@@ -65,13 +88,16 @@ pub(super) struct Line {
 
 impl Line {
     /// Each cell's own watts, or else the scenario's, or else those of the median cell. With no
-    /// watts at all, the line of TR 38.864.
+    /// watts at all, the idle power of TR 38.864, and its slope unless `slope_share` gives one.
     pub(super) fn of_cells(scenario: &Scenario) -> Vec<Self> {
         let (radio, layout) =
             (scenario.settings().network.radio.unwrap_or_default(), scenario.layout());
         let dynamic = radio.active_power - radio.micro_sleep_power;
         let idle = radio.micro_sleep_power + ANTENNA_POWER_SHARE * dynamic;
-        let floor_share = ratio(radio.micro_sleep_power, idle);
+        let floor_share = match scenario.corrects(Correction::CutsAboveSleep) {
+            true => radio.sleep_share,
+            false => ratio(radio.micro_sleep_power, idle),
+        };
         let line = |idle: f64, slope: f64| Self {
             idle,
             slope,
@@ -79,7 +105,11 @@ impl Line {
             asleep: radio.sleep_share * idle,
         };
         if !layout.has_watts {
-            return vec![line(idle, (1.0 - ANTENNA_POWER_SHARE) * dynamic); layout.sites.len()];
+            let slope = match radio.slope_share {
+                0.0 => (1.0 - ANTENNA_POWER_SHARE) * dynamic,
+                share => share * idle,
+            };
+            return vec![line(idle, slope); layout.sites.len()];
         }
         let usual =
             |stated: f64, median: Option<f64>| median.filter(|_| stated == 0.0).unwrap_or(stated);
@@ -105,6 +135,7 @@ pub struct PowerFit {
     mean_load: f64,
     mean_power: f64,
     load_squares: f64,
+    power_squares: f64,
     products: f64,
 }
 
@@ -115,11 +146,12 @@ impl PowerFit {
     /// Takes one reading.
     pub fn add(&mut self, load: f64, power: f64) {
         let load = least(load, 1.0);
-        let from_mean = load - self.mean_load;
+        let (from_mean, from_mean_power) = (load - self.mean_load, power - self.mean_power);
         self.count += 1.0;
         self.mean_load += from_mean / self.count;
         self.mean_power += (power - self.mean_power) / self.count;
         self.load_squares += from_mean * (load - self.mean_load);
+        self.power_squares += from_mean_power * (power - self.mean_power);
         self.products += from_mean * (power - self.mean_power);
     }
 
@@ -127,6 +159,12 @@ impl PowerFit {
     pub fn slope(&self) -> Option<f64> {
         let varies = self.load_squares > Self::LEAST_VARIANCE * self.count;
         varies.then(|| (self.products / self.load_squares).max(0.0))
+    }
+
+    /// The sum of the squares of the line's errors, and the number of readings.
+    pub fn misfit(&self) -> [f64; 2] {
+        let explained = self.slope().unwrap_or_default() * self.products;
+        [(self.power_squares - explained).max(0.0), self.count]
     }
 
     /// The idle power and the slope, if there was a reading. `usual_slope` stands in for one that

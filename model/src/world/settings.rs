@@ -18,6 +18,8 @@ pub(crate) struct Level {
     pub(super) share: Option<i64>,
     /// What goes to named cells or slices, sorted by them.
     pub(super) sent: Vec<(u32, i64)>,
+    /// The millionths of a restored share's minimum that do not fit the carrier.
+    pub(super) withheld: i64,
 }
 
 /// What an intent asks of one setting.
@@ -34,6 +36,11 @@ pub(crate) struct Part {
 impl Part {
     pub(crate) fn restores(&self) -> bool {
         !self.adds && self.level == Level::default()
+    }
+
+    /// The same at another level.
+    pub(super) fn at(&self, level: Level) -> Self {
+        Self { level, ..self.clone() }
     }
 
     pub(crate) fn sleeps(&self) -> bool {
@@ -63,12 +70,14 @@ impl Level {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stack {
-    /// The level beneath the holds.
-    base: Level,
-    /// The change that set it, and the level that its rollback restores.
-    owner: Option<(u64, Level)>,
-    /// The intents behind those two levels. After a rollback the first is an earlier one.
-    setters: [Option<u64>; 2],
+    /// The levels that it has had beneath the holds, each with the intent that set it. The last is
+    /// the present one, and with none that is the starting value.
+    values: Vec<(u64, Level)>,
+    /// The change that answers for the present one.
+    owner: Option<u64>,
+    /// How many of the values are left when that change is undone.
+    way_back: usize,
+    withheld: i64,
     /// The changes with a hold, in the order of their application.
     held: Vec<(u64, Part)>,
     /// Intents in flight, and commits that wait for their boundary, in intent order.
@@ -85,12 +94,49 @@ impl Stack {
     }
 
     fn level_without(&self, is_gone: impl Fn(u64) -> bool) -> Level {
-        let base = match &self.owner {
-            Some((owner, replaced)) if is_gone(*owner) => replaced,
-            _ => &self.base,
-        };
+        let kept = if self.owner.is_some_and(&is_gone) { self.way_back } else { self.values.len() };
+        let base = self.values[..kept].last().map(|(_, level)| level.clone()).unwrap_or_default();
         let held = self.held.iter().filter(|(intent, _)| !is_gone(*intent));
-        held.fold(base.clone(), |level, (_, part)| level.with(part))
+        Level { withheld: self.withheld, ..held.fold(base, |level, (_, part)| level.with(part)) }
+    }
+
+    /// The level if nothing were in force, once the intents on their way have been applied or not.
+    pub(super) fn at_start(&self, with_coming: bool) -> Level {
+        let start = Level { withheld: self.withheld, ..Level::default() };
+        self.coming().filter(|_| with_coming).fold(start, Level::with)
+    }
+
+    /// How many earlier values a change can be rolled back to, if it is the owner.
+    pub(super) fn earlier_values(&self, intent: u64) -> Option<usize> {
+        (self.owner == Some(intent)).then(|| self.values.len() - 1)
+    }
+
+    /// Has the owner's rollback leave so many of the values.
+    pub(super) fn aim_at(&mut self, way_back: usize) {
+        self.way_back = way_back;
+    }
+
+    /// The same, for the value that some intent set.
+    pub(super) fn aim_at_value_of(&mut self, setter: Option<u64>) {
+        let earlier = &self.values[..self.values.len().saturating_sub(1)];
+        self.way_back = earlier.iter().position(|it| Some(it.0) == setter).map_or(0, |it| it + 1);
+    }
+
+    /// The value that a change's rollback restores with its setter, unless that is the starting one.
+    pub(super) fn restored_by(&self, intent: u64) -> Option<(u64, Level)> {
+        let restored = self.values[..self.way_back].last().filter(|_| self.owner == Some(intent));
+        restored.filter(|(_, level)| *level != Level::default()).cloned()
+    }
+
+    /// Makes a change that was rolled back answer for the value that it went back to.
+    pub(super) fn answer_for(&mut self, intent: u64) {
+        if let Some(earlier) = self.values.len().checked_sub(1) {
+            (self.owner, self.way_back) = (Some(intent), earlier);
+        }
+    }
+
+    pub(super) fn withhold(&mut self, amount: i64) {
+        self.withheld = amount;
     }
 
     /// The level in force, or what it would be `without` one change.
@@ -134,25 +180,22 @@ impl Stack {
         self.pending.retain(|(pending, _)| *pending != intent);
     }
 
-    /// Puts a part in force, and gives the changes that it ends.
-    pub(super) fn apply(&mut self, intent: u64, part: &Part) -> Vec<u64> {
+    /// Puts a part in force, and gives the changes that it ends. So many earlier values are kept.
+    pub(super) fn apply(&mut self, intent: u64, part: &Part, remembered: usize) -> Vec<u64> {
         self.last_applied = self.last_applied.max(intent);
         if !part.adds {
-            self.last_set = intent;
+            (self.last_set, self.withheld) = (intent, 0);
         }
         let mut ended = Vec::new();
         if part.lasts {
-            let mut replaced = std::mem::replace(&mut self.base, part.level.clone());
-            let [mut replaced_setter, earlier_setter] = self.setters;
-            if let Some((owner, earlier)) = self.owner.take() {
+            if let Some(owner) = self.owner.replace(intent) {
                 ended.push(owner);
                 // A change that only restates another takes over its harm, and its way back.
-                if replaced == self.base {
-                    (replaced, replaced_setter) = (earlier, earlier_setter);
-                }
+                self.values.pop_if(|(_, level)| *level == part.level);
             }
-            (self.owner, self.setters) =
-                (Some((intent, replaced)), [Some(intent), replaced_setter]);
+            self.values.drain(..self.values.len().saturating_sub(remembered));
+            self.way_back = self.values.len();
+            self.values.push((intent, part.level.clone()));
             ended.extend(self.held.drain(..).map(|(held, _)| held));
         } else {
             let renews =
@@ -183,8 +226,10 @@ impl Stack {
         let place = self.held.iter().position(|(held, _)| *held == intent);
         let above = match place {
             Some(place) => &self.held[place + 1..],
-            None if self.setters[0] == Some(intent) => &self.held,
-            None => return (self.setters[1] == Some(intent)).then_some(false),
+            None => match self.values.iter().rev().position(|(setter, _)| *setter == intent)? {
+                0 => &self.held,
+                _ => return Some(false),
+            },
         };
         Some(above.iter().all(|(_, part)| part.adds))
     }
@@ -193,8 +238,13 @@ impl Stack {
     pub(super) fn lift(&mut self, intent: u64) {
         self.stop_undoing(intent);
         self.held.retain(|(held, _)| *held != intent);
-        if let Some((_, replaced)) = self.owner.take_if(|(owner, _)| *owner == intent) {
-            (self.base, self.setters) = (replaced, [self.setters[1], None]);
+        if self.owner.take_if(|owner| *owner == intent).is_some() {
+            self.values.truncate(self.way_back);
         }
+    }
+
+    /// The intents on their way to it, and the changes that are being rolled back.
+    pub(super) fn unsettled(&self) -> impl Iterator<Item = u64> {
+        self.pending.iter().map(|(intent, _)| *intent).chain(self.undoing.iter().copied())
     }
 }

@@ -20,6 +20,8 @@ struct SliceActions {
     /// Negative when the slice has given more than it got.
     reallocated: i64,
     escalated: i64,
+    /// What it goes without of its minimum, for want of room on the carrier.
+    withheld: i64,
     /// Demand moved to all other slices alike.
     spread: i64,
     /// Demand moved to named slices.
@@ -81,7 +83,8 @@ impl SliceState {
         let dedicated = (base.dedicated + gained).clamp(0.0, 1.0);
         let min = least(most(base.min + gained + share_of(setting.escalated), dedicated), 1.0);
         let max = most(base.max + gained, min).clamp(LEAST_CEILING, 1.0);
-        self.present = Ratios { dedicated, min, max };
+        let min = most(min - share_of(setting.withheld), 0.0);
+        self.present = Ratios { dedicated: least(dedicated, min), min, max };
         self.admission = most(1.0 - share_of(setting.restricted) / self.contracted.max, 0.0);
     }
 
@@ -140,6 +143,7 @@ impl Slices {
         let (target, kind) = (setting.object, setting.kind);
         if kind == SettingKind::Share {
             let slice = &mut self.slices[target as usize];
+            slice.setting.withheld = to.withheld;
             slice.base = to.share.map_or(slice.contracted, |share| {
                 slice.contracted.with_share(share_of(share), self.share_sets)
             });
@@ -159,10 +163,14 @@ impl Slices {
         steps(contracted.with_share(share_of(share), self.share_sets)) == steps(contracted)
     }
 
-    /// How far the minimum ratios go past the whole carrier, by more than their rounding.
+    /// The sum of the minimum ratios.
+    pub(super) fn guaranteed(&self) -> f64 {
+        self.slices.iter().map(|slice| slice.present.min).sum()
+    }
+
+    /// How far that goes past the whole carrier, by more than their rounding.
     pub(super) fn overbooking(&self) -> f64 {
-        let guaranteed: f64 = self.slices.iter().map(|slice| slice.present.min).sum();
-        most(guaranteed - 1.0 - share_of(self.slices.len() as i64), 0.0)
+        most(self.guaranteed() - 1.0 - share_of(self.slices.len() as i64), 0.0)
     }
 
     pub(super) fn len(&self) -> u32 {

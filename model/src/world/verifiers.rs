@@ -21,13 +21,16 @@ pub(super) fn findings(
 ) -> [Judgement; 2] {
     let verifiers = scenario.use_case().verifiers();
     std::array::from_fn(|place| {
-        let (verifier, (reading, is_to_blame)) = (verifiers[place], readings[place]);
-        let excess = scenario.verifier_excess(verifier, reading);
-        let vote = match (draws.verifiers[place].fault, is_to_blame && excess > TOLERANCE) {
-            (VerifierFault::Abstains, _) => Vote::Abstain,
-            (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
-            (VerifierFault::None, false) | (VerifierFault::Wrong, true) => Vote::Approve,
-        };
-        (vote, Some(reading))
+        let (reading, is_to_blame) = readings[place];
+        let is_past_limit = scenario.verifier_excess(verifiers[place], reading) > TOLERANCE;
+        (vote(is_to_blame && is_past_limit, draws.verifiers[place].fault), Some(reading))
     })
+}
+
+pub(super) fn vote(objects: bool, fault: VerifierFault) -> Vote {
+    match (fault, objects) {
+        (VerifierFault::Abstains, _) => Vote::Abstain,
+        (VerifierFault::None, true) | (VerifierFault::Wrong, false) => Vote::Veto,
+        (VerifierFault::None, false) | (VerifierFault::Wrong, true) => Vote::Approve,
+    }
 }

@@ -10,8 +10,18 @@ use super::history::{self, Interval, Reading};
 use crate::{Error, Subject};
 
 /// These follow the time and the name.
-const FIGURES: [&str; 7] =
-    ["load", "utilization", "asleep", "lost", "breach_min", "power", "start_s"];
+const FIGURES: [&str; 10] = [
+    "load",
+    "utilization",
+    "asleep",
+    "lost",
+    "breach_min",
+    "power",
+    "start_s",
+    "slow_min",
+    "speed",
+    "was_off",
+];
 
 /// An object's KPIs, added up over the epochs of a reading.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +32,8 @@ struct Sums {
     lost: f64,
     in_breach: u64,
     power: f64,
+    only_slow: u64,
+    speed: f64,
 }
 
 impl Sums {
@@ -33,6 +45,8 @@ impl Sums {
         self.lost += weight * kpis.lost;
         self.in_breach += epochs * u64::from(kpis.is_in_breach);
         self.power += weight * kpis.power;
+        self.only_slow += epochs * u64::from(kpis.is_only_slow(&state.baseline));
+        self.speed += weight * kpis.speed;
     }
 }
 
@@ -44,7 +58,10 @@ fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) ->
     let time = clock.unix_ms(start).map_or(Field::Seconds(start), Field::Instant);
     let shown = |value: f64| Field::Number((value * 1e9).round() / 1e9);
     let of_cells = |value: f64| if has_cells { shown(value) } else { Field::Missing };
-    for ((name, load), sums) in scenario.directory().names().iter().zip(&reading.load).zip(sums) {
+    let of_speeds = |value: f64| if scenario.has_speeds() { shown(value) } else { Field::Missing };
+    let objects = scenario.directory().names().iter().zip(&reading.load);
+    for ((object, (name, load)), sums) in (0..).zip(objects).zip(sums) {
+        let awake = (reading.epochs - sums.asleep) as f64;
         let fields = [
             time.clone(),
             Field::Text(name.clone()),
@@ -55,6 +72,9 @@ fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) ->
             Field::Number(clock.minutes(sums.in_breach)),
             of_cells(sums.power / epochs),
             Field::Seconds(start),
+            of_speeds(clock.minutes(sums.only_slow)),
+            if awake > 0.0 { of_speeds(sums.speed / awake) } else { Field::Missing },
+            of_speeds(reading.off.binary_search(&object).is_ok().into()),
         ];
         grid.row(&mut fields.into_iter())?;
     }

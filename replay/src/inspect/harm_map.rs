@@ -22,6 +22,8 @@ pub struct Tile {
     pub in_breach: f32,
     /// In how many of those it would not have been with no change in force.
     pub harmed: f32,
+    /// In how many others it was slow.
+    pub slow: f32,
 }
 
 /// A run whose settings last, by place and time.
@@ -146,7 +148,8 @@ impl HarmMap {
             tile.asleep += during(kpis.is_asleep);
             tile.in_breach += during(kpis.is_in_breach);
             if kpis.is_harmed(baseline) {
-                tile.harmed += weight as f32;
+                *(if kpis.is_only_slow(baseline) { &mut tile.slow } else { &mut tile.harmed }) +=
+                    weight as f32;
                 self.harm_min[object] += self.scenario.clock().minutes(epochs);
             }
             self.energy[object][0] += weight * (baseline.power - kpis.power);

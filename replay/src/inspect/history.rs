@@ -13,6 +13,8 @@ pub(super) struct Reading {
     pub(super) first_epoch: u64,
     pub(super) epochs: u64,
     pub(super) load: Vec<Share>,
+    /// The cells that the operator had switched off.
+    pub(super) off: Vec<u32>,
     /// For each object, its latest state and the epoch from which that holds.
     latest: Vec<(u64, CellState)>,
     earlier: Vec<Interval>,
@@ -64,6 +66,10 @@ pub(super) fn walk(
                 reading.epochs = 0;
                 reading.earlier.clear();
                 input.load().unwrap_or_default().clone_into(&mut reading.load);
+                reading.off.clear();
+                if let Input::Boundary(boundary) = input {
+                    reading.off.extend(boundary.begins.marks().iter().flat_map(|marks| &marks.off));
+                }
             }
             if reading.epochs == 0 {
                 reading.first_epoch = epoch;

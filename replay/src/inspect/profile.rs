@@ -44,7 +44,7 @@ pub struct Period {
     pub fates: Fates,
     /// The mean number of cells asleep, where settings last.
     pub asleep: f64,
-    /// The mean number of cells or slices that changes have put in breach, likewise.
+    /// The mean number of cells or slices that changes have made slow or put in breach, likewise.
     pub harmed: f64,
     epochs: u64,
 }

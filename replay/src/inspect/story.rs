@@ -222,6 +222,7 @@ fn of_readings(verifier: Verifier) -> VerifierWords {
     let figure = match verifier {
         Verifier::Load => "a peak utilization, among the cells that it fills,",
         Verifier::Fairness => "a Jain index",
+        Verifier::Sla => "a worst loss of traffic or of speed, among those that it hurts,",
         _ => "a worst loss, among those that it hurts,",
     };
     (figure, "latest reading", true)

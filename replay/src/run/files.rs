@@ -1,15 +1,16 @@
 //! Putting a user's log, load and layout behind a run.
 
+mod layout;
 mod log;
 mod preset;
 mod worlds;
 
 use std::path::PathBuf;
 
-use prga_model::{Bridge, Caveat, CaveatKind, Log, MeasuredLoad, Placed, Time};
+use prga_model::{Bridge, Caveat, CaveatKind, Log, MeasuredLoad, Time};
 use prga_traces::{
     CaptureOptions, CellFacts, LoadOptions, LoadReport, Origin, check_sheets, files_in,
-    read_instant, read_log, read_topology,
+    read_instant, read_log,
 };
 use serde_json::json;
 
@@ -33,6 +34,8 @@ pub struct Files {
     pub load_options: LoadOptions,
     /// Site and relation tables.
     pub topology: Vec<PathBuf>,
+    /// A cell's name as the groups `site`, `sector`, and `band` or `layer`.
+    pub cell_pattern: Option<String>,
     /// When the figures start: a calendar time, a time of day, or seconds from the run's start.
     pub from: Option<String>,
     /// When the run ends, likewise.
@@ -60,6 +63,8 @@ struct Intake<'a> {
     /// Where the clock starts: with the load, or else with the log.
     origin: Option<Origin>,
     load: Option<MeasuredLoad>,
+    /// The caveat that counts the load's missing readings.
+    missing: Option<String>,
     first_arrival: Option<Time>,
 }
 
@@ -77,6 +82,7 @@ impl Setup {
             remarks: Remarks::default(),
             origin: None,
             load: None,
+            missing: None,
             first_arrival: None,
         };
         let sheets = &files.load_options.notation.sheets;
@@ -86,6 +92,7 @@ impl Setup {
                 sheets,
             )?;
         }
+        intake.refuse_idle_options()?;
         if intake.setup.scenario.is_lasting() {
             intake.take_by_readings(epochs)?;
         } else {
@@ -135,27 +142,9 @@ impl Intake<'_> {
 
     fn place_without_load(&mut self) -> Result<(), Error> {
         if !self.files.topology.is_empty() {
-            self.setup.scenario = self.place(&[], CellFacts::default())?.scenario;
+            self.setup.scenario = self.place(&[], CellFacts::default(), &[])?.scenario;
         }
         Ok(())
-    }
-
-    /// Fits the network to the load's series and the tables.
-    fn place(&mut self, series: &[String], from_load: CellFacts) -> Result<Placed, Error> {
-        let scenario = &self.setup.scenario;
-        let known = if series.len() > 1 { series } else { scenario.directory().names() };
-        let tables = read_topology(
-            &self.files.topology,
-            known,
-            from_load,
-            &self.files.load_options.notation,
-        )?;
-        let mut placed = scenario.placed(series, &tables.topology)?;
-        self.remarks.notes.extend(tables.notes.into_iter().chain([placed.note.clone()]));
-        for text in tables.caveats.into_iter().chain(placed.caveats.drain(..)) {
-            self.caution(CaveatKind::Layout.saying(text));
-        }
-        Ok(placed)
     }
 
     fn read_log(&mut self) -> Result<Option<Log>, Error> {

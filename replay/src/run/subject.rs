@@ -154,6 +154,13 @@ pub(crate) fn same_inputs(
             "`{key}` shapes a run's inputs, which a trace has fixed; use \
              `prga run --set {key}=…` instead"
         )),
-        None => Ok(header.with(scenario, system)),
+        None if scenario.revision() != header.model_revision() => {
+            scenario.check_against_files()?;
+            Ok(Header::new(scenario, system, header.seed()))
+        }
+        None => scenario
+            .check_against_files()
+            .map(|()| header.with(scenario, system))
+            .map_err(Into::into),
     }
 }

@@ -109,6 +109,12 @@ impl Summary {
 /// what-if has the bytes of the direct run.
 fn caveats(scenario: &Scenario, provenance: &Provenance, tally: &Tally) -> Vec<Caveat> {
     let mut caveats = provenance.caveats(scenario);
+    if let (_, Some(pct @ f64::MIN_POSITIVE..)) = tally.saved_today() {
+        caveats.push(CaveatKind::Load.saying(format!(
+            "The operator's own sleeps, seen as cells that were off, already save {pct:.1}% of the \
+             energy. A planner takes their place, so its worth is what it saves beyond that."
+        )));
+    }
     if provenance.capture.is_some() && tally.standing() > 0 {
         caveats.push(CaveatKind::Log.saying(format!(
             "Changes still standing at the log's end: {}. A planner that ran beside a gate of \

@@ -134,7 +134,7 @@ fn run_again(
     Ok(WhatIf {
         why_unchanged: unchanged.then(|| nearest.explain(&settings, &before, &after)),
         nearest_tau_commit: (unchanged && !system.is_control()).then_some(nearest),
-        caveats: caveats(&before),
+        caveats: caveats(&before, &after),
         settings,
         before,
         after,
@@ -166,7 +166,7 @@ fn settings(before: &Header, after: &Header) -> Vec<Field> {
     system.into_iter().chain(keys).map(Field::from).collect()
 }
 
-fn caveats(before: &Summary) -> Vec<String> {
+fn caveats(before: &Summary, after: &Summary) -> Vec<String> {
     let mut caveats = Vec::new();
     if before.sources.capture.is_some() || before.sources.live {
         caveats.push(
@@ -183,8 +183,13 @@ fn caveats(before: &Summary) -> Vec<String> {
         caveats.push(format!(
             "Model revision {} recorded the trace and revision {} ran it again, which may itself \
              change results.",
-            before.model_revision,
-            prga_model::MODEL_REVISION
+            before.model_revision, after.model_revision
+        ));
+    } else if before.model_revision != after.model_revision {
+        caveats.push(format!(
+            "This is model revision {}, on the layout and the stated keys of a trace of revision \
+             {}. To have the later presets' keys and what they infer from the files, run those again.",
+            after.model_revision, before.model_revision
         ));
     }
     caveats

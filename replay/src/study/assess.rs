@@ -33,7 +33,7 @@ const MOST_VALUES_IN_FULL: u64 = 1_000_000;
 pub struct Assessment {
     /// What the planner does alone, what the gate makes of that, and what to do: a sentence each.
     pub answer: [String; 3],
-    /// The same load under six regimes.
+    /// The same load under several regimes.
     pub rows: Rows,
     /// How to set the gate.
     pub recommendation: Recommendation,

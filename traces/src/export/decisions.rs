@@ -63,7 +63,7 @@ pub fn decisions(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> 
 pub fn decision_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));
+    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, 3, &scenario));
     grid.begin(&Vec::from_iter(columns().map(|&(name, kind, _)| (name, kind))))?;
     each_intent(reader, IntentRecords::with_unchanged(&scenario), |record| {
         if !scenario.clock().is_history(record.arrival.at) {

@@ -31,13 +31,15 @@ const COLUMNS: [Column; 13] = [
     ("jain_fairness", Number, |Row(it, ..)| Field::number(it.fairness)),
 ];
 
-/// These follow where settings last. The last, the time, follows wherever there are dates.
-const OVER_LIFE: [Column; 3] = [
+/// These follow where settings last. The time follows wherever there are dates.
+const OVER_LIFE: [Column; 5] = [
     ("harmed", Whole, |Row(it, ..)| Field::Whole(it.harmed.into())),
     ("asleep", Whole, |Row(it, ..)| Field::whole(it.power.map(|_| it.asleep))),
     ("time", Instant, |Row(it, _, scenario)| {
         Field::instant(scenario, scenario.clock().start_of(it.epoch))
     }),
+    ("slow", Whole, |Row(it, ..)| Field::whole(it.speeds.map(|speeds| speeds.slow))),
+    ("speed", Number, |Row(it, ..)| Field::number(it.speed())),
 ];
 
 /// Writes a CSV row for each whole epoch that counts in the figures.
@@ -50,7 +52,7 @@ pub fn epochs(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
 pub fn epoch_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), ExportError> {
     let mut reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, &scenario));
+    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, 2, &scenario));
     grid.begin(&Vec::from_iter(columns().map(|&(name, kind, _)| (name, kind))))?;
     let (mut epochs, mut intents) = (Epochs::new(&scenario), 0);
     while let Some(record) = reader.next_record()? {

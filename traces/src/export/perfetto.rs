@@ -173,6 +173,8 @@ fn counters(state: EpochFigures, scenario: &Scenario) -> impl Iterator<Item = Va
         ("sla_violations", Some(f64::from(state.breaches))),
         ("power", state.power.map(|power| power.used)),
         ("asleep", has_sleep.then_some(f64::from(state.asleep))),
+        ("slow", state.speeds.map(|speeds| f64::from(speeds.slow))),
+        ("speed", state.speed()),
         ("jain_fairness", state.fairness),
     ];
     values.into_iter().filter_map(move |(name, value)| {

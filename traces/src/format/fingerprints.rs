@@ -61,7 +61,9 @@ impl Fingerprints {
 
     pub(super) fn output(&mut self, output: &Output, bytes: &[u8]) {
         match output {
-            Output::Network(_) | Output::Standing(_) => self.trajectory.update(bytes),
+            Output::Network(_) | Output::Standing(_) | Output::Speeds(_) => {
+                self.trajectory.update(bytes)
+            }
             Output::Bridged(bridged) => self.verdicts.push(bridged.arrival.intent, None),
             Output::Unchanged { intent, count } => self.settle(*intent, UNCHANGED, *count),
             Output::Decided(decision) => {

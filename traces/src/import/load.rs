@@ -11,6 +11,8 @@ mod labels;
 mod look;
 mod options;
 mod periods;
+mod power;
+mod quality;
 mod readings;
 mod repeats;
 mod series;
@@ -24,7 +26,7 @@ use serde::Serialize;
 
 use self::file::LoadFile;
 use self::gather::{Gathered, gather};
-pub use self::options::{Blank, LoadOptions, PeriodStamp, Repeats};
+pub use self::options::{Blank, Detail, LoadOptions, PeriodStamp, Repeats};
 pub use self::periods::{Periods, read_periods};
 use self::timeline::Timeline;
 use super::clock::Origin;
@@ -125,8 +127,8 @@ pub fn read_load(
     options: &LoadOptions,
     epoch_ns: i64,
 ) -> Result<Load, ReadError> {
-    let Gathered { label, series, capacity, origin, report, mut remarks } =
-        gather(paths, options, epoch_ns, false)?;
+    let Gathered { label, series, capacity, origin, report, mut remarks, .. } =
+        gather(paths, options, epoch_ns, Detail::Load)?;
     let timeline = Timeline::new(&series, epoch_ns, origin);
     let values = timeline.resample(&series, capacity).map_err(|why| ReadError::new(&label, why))?;
     timeline.remark(&series, &report, &mut remarks);

@@ -60,3 +60,12 @@ pub(crate) type Map<K, V> = indexmap::IndexMap<K, V, foldhash::fast::RandomState
 
 /// The same for keys alone.
 pub(crate) type Set<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;
+
+/// A user's regular expression, or words to follow it that say what is wrong.
+pub(crate) fn regex(pattern: &str) -> Result<regex::Regex, String> {
+    regex::Regex::new(pattern).map_err(|error| {
+        let cause = error.to_string();
+        let cause = cause.lines().last().unwrap_or_default().trim_start_matches("error: ");
+        format!("is not a regular expression ({cause})")
+    })
+}

@@ -1,7 +1,9 @@
 //! Site and relation tables: where each cell is, and which cells take each other's traffic.
 
 mod bands;
+mod conventions;
 pub(crate) mod facts;
+mod inference;
 mod relations;
 mod sites;
 
@@ -10,6 +12,7 @@ use std::path::{Path, PathBuf};
 use prga_model::{Topology, limits};
 
 use self::facts::{FactColumns, Facts, Field, SITE_NAMES};
+pub use self::inference::Inference;
 use self::relations::{NEIGHBOUR_NAMES, Pairs, Relation, RelationColumns};
 use super::notation::Notation;
 use super::table::{self, Row, Table, TimeColumn};
@@ -28,7 +31,20 @@ const MAX_NAME_BYTES: usize = 200;
 
 /// What a load file says of its cells besides their load.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct CellFacts(pub(crate) Vec<(String, Facts)>);
+pub struct CellFacts {
+    pub(crate) cells: Vec<(String, Facts)>,
+    /// The capacities that volume and load show, which serve only if nothing else gives any.
+    pub(crate) volumes: Vec<(String, f64)>,
+    /// Those, in a sentence.
+    pub(crate) volume_caveat: String,
+}
+
+impl CellFacts {
+    /// Leaves out the capacities that volume shows, since others are stated in another unit.
+    pub fn forget_volumes(&mut self) {
+        self.volumes.clear();
+    }
+}
 
 /// The tables as one, and what the user should know of them.
 #[derive(Clone, Debug, Default)]
@@ -62,13 +78,21 @@ pub fn read_topology(
     for path in &files_in(paths)? {
         tables.notes.extend(gathered.read(&LayoutTable::read(path, notation)?)?);
     }
-    for (name, loaded) in &from_load.0 {
+    for (name, loaded) in &from_load.cells {
         let place = gathered.place(name);
         let facts = &mut gathered.facts[place];
         facts.absorb(loaded);
         if loaded[Field::Idle].is_some() {
             (facts[Field::Idle], facts[Field::Slope]) = (loaded[Field::Idle], loaded[Field::Slope]);
         }
+    }
+    let has_capacity = |it: &Facts| it[Field::Bandwidth].or(it[Field::Prbs]).is_some();
+    if !from_load.volumes.is_empty() && !gathered.facts.iter().any(has_capacity) {
+        for (name, volume) in &from_load.volumes {
+            let place = gathered.place(name);
+            gathered.facts[place][Field::Prbs] = Some(*volume);
+        }
+        tables.caveats.push(from_load.volume_caveat);
     }
     tables.topology.relations = gathered.pairs.by_name(&gathered.names);
     let mut cells = Vec::from_iter(gathered.names.into_iter().zip(gathered.facts));

@@ -27,7 +27,13 @@ fn table(odd: impl Fn(usize, &str) -> Option<String>) -> String {
 fn read(bytes: &[u8]) -> Result<Periods, String> {
     let (folder, path) = saved(bytes);
     let minute = Time::from_secs(60);
-    let read = read_periods(&[path], &LoadOptions::default(), minute, true, |_| Ok(minute));
+    let read = read_periods(
+        &[path],
+        &LoadOptions::default(),
+        minute,
+        prga_traces::Detail::Kpis { slowdown: 0.95 },
+        |_| Ok(minute),
+    );
     let plain = |text: &String| text.replace(folder.path().to_str().unwrap(), "");
     let mut periods = read.map_err(|error: ReadError| plain(&error.to_string()))?;
     for remarks in [&mut periods.notes, &mut periods.warnings] {

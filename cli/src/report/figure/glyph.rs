@@ -9,11 +9,12 @@ pub(crate) enum Glyph {
     Up,
     Down,
     Cross,
+    Plus,
 }
 
 impl Glyph {
     pub(super) fn symbol(self) -> &'static str {
-        ["•", "○", "□", "◇", "△", "▽", "✕"][self as usize]
+        ["•", "○", "□", "◇", "△", "▽", "✕", "+"][self as usize]
     }
 
     /// A line around its point, in pixels.
@@ -28,6 +29,7 @@ impl Glyph {
             Self::Up => &[(0, -8), (7, 5), (-7, 5)],
             Self::Down => &[(0, 8), (7, -5), (-7, -5)],
             Self::Cross => &[(-6, -6), (6, 6), (0, 0), (6, -6), (-6, 6), (0, 0)],
+            Self::Plus => &[(-8, 0), (8, 0), (0, 0), (0, -8), (0, 8), (0, 0)],
         };
         [corners, &corners[..2]].concat()
     }

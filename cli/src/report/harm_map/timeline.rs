@@ -62,6 +62,7 @@ enum Layer {
     Load(usize),
     Asleep,
     InBreach,
+    Slow,
     Harmed,
 }
 
@@ -72,6 +73,7 @@ impl Layer {
             Self::Load(shade) => (format!("load-{shade}"), 0.0, ROW - 1.0),
             Self::Asleep => ("asleep".to_owned(), ROW - 6.0, 4.0),
             Self::InBreach => ("breach".to_owned(), 0.0, 4.0),
+            Self::Slow => ("slow".to_owned(), 0.0, ROW - 1.0),
             Self::Harmed => ("harm".to_owned(), 0.0, ROW - 1.0),
         }
     }
@@ -163,7 +165,8 @@ fn strips(
         };
         let shade = (share_in(tiles, |it| it.load) * (SHADES + 1) as f64) as usize;
         layers.entry(Layer::Load(shade.min(SHADES))).or_default().add(from, until);
-        let marks: [(Layer, Read, f64); 3] = [
+        let marks: [(Layer, Read, f64); 4] = [
+            (Layer::Slow, |it| it.slow, LEAST_MARK),
             (Layer::Asleep, |it| it.asleep, 0.0),
             (Layer::InBreach, |it| it.in_breach - it.harmed, LEAST_MARK),
             (Layer::Harmed, |it| it.harmed, LEAST_MARK),
@@ -194,7 +197,8 @@ fn first_hurt(incident: &Incident, harm_map: &HarmMap) -> u64 {
         harm_map
             .tiles
             .get(*column as usize)
-            .is_some_and(|it| it[harm.worst_object as usize].harmed > 0.0)
+            .map(|tiles| tiles[harm.worst_object as usize])
+            .is_some_and(|tile| tile.harmed + tile.slow > 0.0)
     };
     let column =
         (from / harm_map.column_epochs..until.div_ceil(harm_map.column_epochs)).find(is_harmed);

@@ -1,4 +1,4 @@
-//! An assessment: the answer and the six rows first, then what an engineer digs into.
+//! An assessment: the answer and the rows first, then what an engineer digs into.
 
 use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Tried};
 
@@ -7,13 +7,14 @@ use crate::report::numbers::fixed;
 use crate::report::slider::Slider;
 use crate::report::{Report, summary};
 
-const MEANINGS: [(&str, Glyph); 6] = [
+const MEANINGS: [(&str, Glyph); 7] = [
     ("no gate", Glyph::Cross),
     ("as it is set", Glyph::Circle),
     ("τ_commit 0", Glyph::Square),
     ("as advised", Glyph::Diamond),
     ("same gate", Glyph::Up),
-    ("no loss", Glyph::Down),
+    ("no harm", Glyph::Down),
+    ("own sleeps", Glyph::Plus),
 ];
 
 /// A heading, its figure, and that figure's decimals.
@@ -21,10 +22,11 @@ type Column = (&'static str, fn(&Row) -> Option<f64>, usize);
 
 const SAVED: Column = ("energy saved (%)", |it| it.network_energy_saving_pct, 2);
 const SERVED: Column = ("served (%)", |it| it.served_pct, 2);
-const COLUMNS: [Column; 5] = [
+const COLUMNS: [Column; 6] = [
     SAVED,
     ("in kWh", |it| it.energy_saved_kwh, 2),
     ("harm (min)", |it| Some(it.harm_min), 1),
+    ("speed (%)", |it| it.speed_change_pct, 1),
     SERVED,
     ("verified (%)", |it| it.verified_pct, 1),
 ];
@@ -40,15 +42,18 @@ pub(crate) fn report(
     let has_figure =
         |column: &Column| [rows.proposed, rows.rule].iter().any(|it| column.1(it).is_some());
     let columns = Vec::from_iter(COLUMNS.into_iter().filter(has_figure));
-    let six = rows.named().into_iter().zip(MEANINGS).map(|((name, row), (meaning, _))| {
-        [format!("{name} ({meaning})")].into_iter().chain(figures(row, &columns))
-    });
-    report.table(&header(&[""], &columns, &[]), six);
+    let named = rows.named().into_iter().zip(MEANINGS);
+    let shown = named.filter(|((name, row), _)| *name != "today" || row.is_some()).map(
+        |((name, row), (meaning, _))| {
+            [format!("{name} ({meaning})")].into_iter().chain(figures(row, &columns))
+        },
+    );
+    report.table(&header(&[""], &columns, &[]), shown);
     report.text(
-        "Harm is the minutes, over all cells or slices, in which one loses too much traffic \
-         because of a change. The rule is the built-in threshold planner. Hindsight is the most \
-         that cells can save while each sector carries all its own traffic, so a row that moves or \
-         loses traffic can save more.",
+        "Harm is the minutes, over all cells or slices, in which a change makes one's users slow or \
+         loses too much of their traffic. The rule is the built-in threshold planner. Hindsight is \
+         the most that cells can save with no harm while each sector carries its own traffic, so a \
+         row that moves or loses traffic can save more.",
     );
     report.caveats(&assessment.caveats);
 

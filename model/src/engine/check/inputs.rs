@@ -69,6 +69,17 @@ impl InputCheck {
         require!(found == due, "epoch {found} stands where epoch {due} should");
         let loads = input.load().map_or(if found == 0 { 0 } else { objects }, <[_]>::len);
         require!(loads == objects, "epoch {found} has {loads} loads for {objects} cells or slices");
+        if let Input::Boundary(boundary) = input
+            && let Some(marks) = boundary.begins.marks()
+        {
+            let is_sound = |marked: &[u32]| {
+                marked.is_sorted_by(|a, b| a < b) && marked.last() < Some(&(objects as u32))
+            };
+            require!(
+                is_sound(&marks.off) && is_sound(&marks.filled),
+                "epoch {found} marks an unknown cell or slice, or one out of order"
+            );
+        }
         require!(
             found <= limits::EPOCHS && self.next_boundary <= Time::HORIZON,
             "epoch {found} is past the limit on a run's length"

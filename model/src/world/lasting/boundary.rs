@@ -8,6 +8,7 @@ use super::network::{LastingNetwork, Outlook};
 use super::{Due, LastingWorld, stop_waiting};
 use crate::records::{Boundary, EndedBy, Output, Period, Sink, Standing};
 use crate::world::settings::Part;
+use crate::{Correction, UseCase};
 
 impl LastingWorld {
     pub(super) fn pass_boundary(&mut self, boundary: &Boundary, sink: &mut dyn Sink) {
@@ -26,51 +27,69 @@ impl LastingWorld {
         {
             self.agenda.pop_first();
             match due {
-                Due::Release => {
-                    self.active.remove(intent, &self.lingering.remove(&intent).unwrap_or_default())
-                }
+                Due::Release => self.release(intent),
                 Due::HoldEnds => self.end(intent, EndedBy::Hold, None, sink),
-                Due::Undo => self.end(intent, EndedBy::Rollback, None, sink),
+                Due::Undo => self.undo(intent, sink),
                 Due::Forget => {
                     let successor = self.changes.get(&intent).and_then(|it| it.mentioned_by);
                     self.end(intent, EndedBy::Mention, successor, sink);
                 }
-                Due::Begin => {
-                    self.begin(intent, sink);
-                    begun.push(intent);
-                }
+                Due::Begin => begun.push(intent),
             }
         }
+        self.begin_all(&begun, sink);
+        self.settings.fit_carrier();
         if has_reading_ended && self.scenario.executor().rollback {
             self.roll_back(sink);
         }
 
         let (touched, switches) = self.settings.take_touched();
         if is_new_period {
-            let in_breach = self.kpis.renew(&mut self.settings, &touched, self.readings.current());
+            let degraded = self.kpis.renew(&mut self.settings, &touched, self.readings.current());
             begun.extend(&self.suspects);
-            self.judge_near(&in_breach, begun);
+            self.judge_near(&degraded, begun);
         } else if !(touched.is_empty() && begun.is_empty()) {
             self.kpis.update(&mut self.settings, &touched);
             self.judge_near(&touched, begun);
         }
         let totals = (is_new_period || !touched.is_empty()).then(|| {
             self.happened.switches = switches;
+            if self.scenario.has_speeds() {
+                sink.output(&Output::Speeds(self.kpis.speeds()));
+            }
             Box::new(self.kpis.total(&mut self.settings, mem::take(&mut self.happened)))
         });
         self.touched = (!is_new_period).then_some(touched);
         sink.output(&Output::Standing(Standing { epoch, totals }));
     }
 
-    fn begin(&mut self, intent: u64, sink: &mut dyn Sink) {
+    /// Slices' commits are held against the carrier together, so that their order cannot matter.
+    fn begin_all(&mut self, intents: &[u64], sink: &mut dyn Sink) {
+        let (mut failing, mut all_fit) = (Vec::new(), false);
+        if self.scenario.use_case() == UseCase::SliceProtection
+            && self.scenario.corrects(Correction::SharesTogether)
+        {
+            let commits = intents.iter().filter_map(|intent| {
+                let change =
+                    self.changes.get(intent).filter(|it| it.status == Status::Committed)?;
+                Some((*intent, &change.parts[..]))
+            });
+            (failing, all_fit) = self.settings.increases_that_fail(&Vec::from_iter(commits));
+        }
+        for &intent in intents {
+            self.begin(intent, (all_fit || failing.contains(&intent)).then_some(all_fit), sink);
+        }
+    }
+
+    /// `fits` says whether the network can take it, if that is known already.
+    fn begin(&mut self, intent: u64, fits: Option<bool>, sink: &mut dyn Sink) {
         let Some(mut change) = self.changes.remove(&intent) else { return };
         let mut wake_delay = 0;
         if change.status == Status::Committed {
             self.active.remove(intent, &change.keys);
-            if let Err(ended_by) = self.apply(intent, &mut change, sink) {
+            if let Err(ended_by) = self.apply(intent, &mut change, fits, sink) {
                 self.settings.track(&change.parts, -1);
-                return sink
-                    .output(&Output::Ended(change.into_life(intent, self.now, ended_by, None)));
+                return change.end(intent, self.now, ended_by, None, sink);
             }
             wake_delay = self.delay_of_ending(&change);
         }
@@ -78,6 +97,11 @@ impl LastingWorld {
         if let Some(end) = change.end_of_hold() {
             self.agenda.insert((end.saturating_add(wake_delay), Due::HoldEnds, intent));
         }
+        self.follow(intent, change);
+    }
+
+    /// Lists a change under the objects near which it must be judged again.
+    pub(super) fn follow(&mut self, intent: u64, mut change: Box<Change>) {
         if self.settings.follows_lives && !change.restores {
             change.watched =
                 LastingNetwork::named(&self.settings.with(&change.parts, Outlook::Present));
@@ -98,6 +122,7 @@ impl LastingWorld {
         &mut self,
         intent: u64,
         change: &mut Change,
+        fits: Option<bool>,
         sink: &mut dyn Sink,
     ) -> Result<(), EndedBy> {
         self.settings.withdraw(intent, &change.parts);
@@ -106,10 +131,8 @@ impl LastingWorld {
         if change.parts.is_empty() {
             return Err(EndedBy::Superseded);
         }
-        if self
-            .settings
-            .refuses(&self.settings.with(&change.parts, Outlook::Present), Outlook::Present)
-        {
+        let applied = self.settings.with(&change.parts, Outlook::Present);
+        if !fits.unwrap_or_else(|| !self.settings.refuses(&applied, Outlook::Present)) {
             return Err(EndedBy::Failed);
         }
         for part in &change.parts {
@@ -130,7 +153,13 @@ impl LastingWorld {
         if change.parts.iter().any(Part::sleeps) { self.wake_delay_epochs() } else { 0 }
     }
 
-    fn end(&mut self, intent: u64, ended_by: EndedBy, successor: Option<u64>, sink: &mut dyn Sink) {
+    pub(super) fn end(
+        &mut self,
+        intent: u64,
+        ended_by: EndedBy,
+        successor: Option<u64>,
+        sink: &mut dyn Sink,
+    ) {
         let Some(change) = self.changes.remove(&intent) else { return };
         if change.is_in_force() {
             self.settings.lift(intent, &change.parts);
@@ -142,6 +171,6 @@ impl LastingWorld {
         self.settings.track(&change.parts, -1);
         stop_waiting(&mut self.unanswered, intent, &change.parts);
         self.suspects.remove(&intent);
-        sink.output(&Output::Ended(change.into_life(intent, self.now, ended_by, successor)));
+        change.end(intent, self.now, ended_by, successor, sink);
     }
 }

@@ -11,11 +11,13 @@ use crate::records::SettingKind;
 use crate::scenario::Radio;
 use crate::world::power::{Line, Strength};
 use crate::world::settings::{Level, Setting};
+use crate::world::speed::SpeedRules;
 use crate::world::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of};
 
 #[derive(Debug)]
 struct Rating {
     capacity: f64,
+    top_speed: f64,
     line: Line,
 }
 
@@ -34,7 +36,7 @@ static NO_CUTS: Cuts = Cuts {
     power: 0,
     antennas: 0,
     strength: Strength::WHOLE,
-    redirect: Level { amount: 0, share: None, sent: Vec::new() },
+    redirect: Level { amount: 0, share: None, sent: Vec::new(), withheld: 0 },
     incoming: Vec::new(),
 };
 
@@ -76,6 +78,7 @@ impl Flow {
 pub(super) struct LastingCells {
     radio: Radio,
     sla_limit: f64,
+    speeds: SpeedRules,
     ratings: Arc<[Rating]>,
     /// None for a cell that has never had any.
     cuts: Vec<Option<Box<Cuts>>>,
@@ -87,11 +90,15 @@ pub(super) struct LastingCells {
 impl LastingCells {
     pub(super) fn new(scenario: &Scenario) -> Self {
         let (network, layout) = (&scenario.settings().network, scenario.layout());
-        let rating =
-            |(cell, line): (usize, Line)| Rating { capacity: layout.capacities[cell], line };
+        let rating = |(cell, line): (usize, Line)| Rating {
+            capacity: layout.capacities[cell],
+            top_speed: layout.top_speeds[cell],
+            line,
+        };
         Self {
             radio: network.radio.unwrap_or_default(),
             sla_limit: network.sla_limit,
+            speeds: SpeedRules::new(scenario),
             ratings: Line::of_cells(scenario).into_iter().enumerate().map(rating).collect(),
             cuts: vec![None; layout.sites.len()],
             outlets: vec![Outlet::default(); layout.sites.len()],
@@ -252,10 +259,13 @@ impl LastingCells {
                 ..CellKpis::default()
             };
             return kpis.judged(self.sla_limit);
-        } else if flow.has_cuts {
-            return self.kpis_with_cuts(cell, flow, inflows, load);
         }
-        self.awake(cell, &Strength::WHOLE, self.with_inflows(own, inflows, load), 0.0)
+        let kpis = match flow.has_cuts {
+            true => self.kpis_with_cuts(cell, flow, inflows, load),
+            false => self.awake(cell, &Strength::WHOLE, self.with_inflows(own, inflows, load), 0.0),
+        };
+        let (top, load) = (self.ratings[cell as usize].top_speed, load.of(cell as usize));
+        CellKpis { slowed_by: self.speeds.slowed_by(top, kpis.utilization, load), ..kpis }
     }
 
     fn kpis_with_cuts(
@@ -299,7 +309,8 @@ impl LastingCells {
         let (lost, utilization) =
             (most(carried - capacity, 0.0) + stranded, ratio(carried, capacity));
         let (traffic, power) = (carried + stranded, rating.line.awake(utilization, strength));
-        CellKpis { traffic, lost, unserved: lost, utilization, power, ..CellKpis::default() }
+        let speed = self.speeds.speed(rating.top_speed, utilization);
+        CellKpis { traffic, lost, unserved: lost, utilization, power, speed, ..CellKpis::default() }
             .judged(self.sla_limit)
     }
 

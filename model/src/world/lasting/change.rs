@@ -4,7 +4,7 @@ use prga_sim::Time;
 use smallvec::SmallVec;
 
 use super::network::LastingNetwork;
-use crate::records::{Action, EndedBy, Harm, Life, List, ResourceKey};
+use crate::records::{Action, EndedBy, Harm, Life, List, Output, ResourceKey, Share, Sink};
 use crate::world::Objects;
 use crate::world::harm::WorstLoss;
 use crate::world::settings::Part;
@@ -43,6 +43,10 @@ pub(super) struct Change {
     /// The epoch in which it is due to begin.
     pub(super) due: u64,
     pub(super) begun: Option<EpochMark>,
+    /// The epoch in which its rollback takes effect.
+    pub(super) undone_at: Option<u64>,
+    /// Whether its life has ended, and it only answers for the values that its rollback restored.
+    pub(super) has_ended: bool,
     /// The objects under which it is listed, to be judged again when something near them changes.
     pub(super) watched: Objects,
     pub(super) harm: HarmSoFar,
@@ -51,17 +55,20 @@ pub(super) struct Change {
 /// The harm of a change so far.
 #[derive(Clone, Debug, Default)]
 pub(super) struct HarmSoFar {
-    /// What it is doing now, and since when.
-    ongoing: Option<(WorstLoss, EpochMark)>,
+    /// What it is doing now, to an object with what load of its own, and since when.
+    ongoing: Option<((WorstLoss, Share), EpochMark)>,
     harm: Option<Harm>,
     worst_loss: f64,
+    /// The load of the object that it has hurt the most.
+    worst_load: Share,
 }
 
 impl HarmSoFar {
     /// Adds up the harm until `now`, and notes what it does from there on.
-    pub(super) fn turn(&mut self, hit: Option<WorstLoss>, now: EpochMark) {
+    pub(super) fn turn(&mut self, hit: Option<(WorstLoss, Share)>, now: EpochMark) {
         let ended = std::mem::replace(&mut self.ongoing, hit.map(|hit| (hit, now)));
-        let Some((hit, since)) = ended.filter(|(_, since)| since.counted < now.counted) else {
+        let Some(((hit, load), since)) = ended.filter(|(_, since)| since.counted < now.counted)
+        else {
             return;
         };
         let epochs = now.counted - since.counted;
@@ -74,11 +81,17 @@ impl HarmSoFar {
             utilization: hit.utilization,
             shortfall: hit.shortfall,
         };
+        let is_worst = hit.extra_loss > self.worst_loss
+            || (self.worst_loss == 0.0
+                && self.harm.is_none_or(|it| hit.utilization > it.utilization));
+        if is_worst {
+            self.worst_load = load;
+        }
         self.harm = Some(self.harm.map_or(fresh, |earlier| Harm {
             epochs: earlier.epochs + epochs,
             from_epoch: earlier.from_epoch,
             until_epoch: now.epoch,
-            ..if hit.extra_loss > self.worst_loss { fresh } else { earlier }
+            ..if is_worst { fresh } else { earlier }
         }));
         self.worst_loss = self.worst_loss.max(hit.extra_loss);
     }
@@ -108,16 +121,24 @@ impl Change {
         Some(self.begun?.epoch.saturating_add(self.hold?))
     }
 
-    pub(super) fn into_life(
+    /// Records its life, unless that has ended before.
+    pub(super) fn end(
         mut self,
         intent: u64,
         now: EpochMark,
         ended_by: EndedBy,
         successor: Option<u64>,
-    ) -> Life {
+        sink: &mut dyn Sink,
+    ) {
+        if self.has_ended {
+            return;
+        }
         self.harm.turn(None, now);
+        if self.harm.harm.is_some() && self.harm.worst_loss == 0.0 {
+            sink.output(&Output::Slowed { intent, load: self.harm.worst_load });
+        }
         let begun = self.begun.unwrap_or(now);
-        Life {
+        sink.output(&Output::Ended(Life {
             intent,
             from_epoch: begun.epoch,
             until_epoch: now.epoch,
@@ -126,6 +147,6 @@ impl Change {
             ended_by,
             successor,
             harm: self.harm.harm,
-        }
+        }));
     }
 }

@@ -2,11 +2,14 @@
 
 use super::cells::LastingCells;
 use super::model::NetworkModel;
-use crate::records::{Effect, SettingKind};
+use crate::records::{Effect, Restored, SettingKind};
 use crate::world::settings::{Level, Part, Setting, Stack};
 use crate::world::slices::Slices;
 use crate::world::{AMOUNT_STEPS, Act, Commit, Enforcement, InForce, Objects, sorted};
-use crate::{Scenario, UseCase};
+use crate::{Correction, Scenario, UseCase};
+
+/// A rollback looks no further back for a value that does no harm.
+const VALUES_REMEMBERED: usize = 32;
 
 /// Which values of the settings to go by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +39,8 @@ pub(crate) struct LastingNetwork {
     hash: u64,
     switches: u32,
     pub(super) has_had_holds: bool,
+    /// The slices whose share has just been restored, or still does not fit the carrier.
+    pub(super) restored: Vec<u32>,
     /// False only in a [`ScoringEngine`](crate::ScoringEngine), which judges no change by itself.
     pub(super) follows_lives: bool,
 }
@@ -66,6 +71,7 @@ impl LastingNetwork {
             hash: 0,
             switches: 0,
             has_had_holds: false,
+            restored: Vec::new(),
             follows_lives: true,
         }
     }
@@ -149,11 +155,18 @@ impl LastingNetwork {
     /// Starts (`step` 1) or stops (`step` -1) tracking some parts. [`Self::affected`] allows only for
     /// those that are tracked.
     pub(crate) fn track(&mut self, parts: &[Part], step: i32) {
-        for model in self.models.iter_mut().filter(|_| self.follows_lives) {
+        let is_needed = self.follows_lives || self.sees_waking_cells();
+        for model in self.models.iter_mut().filter(|_| is_needed) {
             if let NetworkModel::Cells(cells) = model {
                 parts.iter().for_each(|it| cells.graph.track(it.setting.object, it.sleeps(), step));
             }
         }
+    }
+
+    /// Whether the verifiers must allow for cells that are still waking.
+    pub(super) fn sees_waking_cells(&self) -> bool {
+        self.scenario.settings().network.wake_delay_s.is_some_and(|it| it.as_nanos() > 0)
+            && self.scenario.corrects(Correction::WakingIsAsleep)
     }
 
     /// Counts an intent in flight in the projected settings.
@@ -173,7 +186,12 @@ impl LastingNetwork {
     /// Puts a part in force, and gives the changes that it ends on its setting.
     pub(crate) fn apply(&mut self, intent: u64, part: &Part) -> Vec<u64> {
         self.has_had_holds |= !part.lasts;
-        self.alter(part.setting, |stack| stack.apply(intent, part))
+        let is_whole = self.scenario.corrects(Correction::WholeSetting);
+        let remembered = if is_whole { VALUES_REMEMBERED } else { 1 };
+        if !part.adds && part.setting.kind == SettingKind::Share {
+            self.restored.retain(|slice| *slice != part.setting.object);
+        }
+        self.alter(part.setting, |stack| stack.apply(intent, part, remembered))
     }
 
     pub(crate) fn start_undoing(&mut self, intent: u64, parts: &[Part]) {
@@ -182,6 +200,18 @@ impl LastingNetwork {
 
     pub(crate) fn lift(&mut self, intent: u64, parts: &[Part]) {
         parts.iter().for_each(|it| self.alter(it.setting, |stack| stack.lift(intent)));
+        if matches!(self.models[0], NetworkModel::Slices(_)) {
+            self.restored.extend(parts.iter().map(|it| it.setting.object));
+        }
+    }
+
+    /// The earlier value that a change's rollback gives one part, with the intent that had set it.
+    pub(super) fn way_back(&self, intent: u64, part: &Part) -> Option<(u64, Level)> {
+        self.entry(part.setting)?.stack.restored_by(intent)
+    }
+
+    pub(super) fn answer_for(&mut self, intent: u64, parts: &[Part]) {
+        parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.answer_for(intent)));
     }
 
     /// The objects whose KPIs may have changed since the last call, and the cells' switches.
@@ -227,8 +257,31 @@ impl Enforcement for LastingNetwork {
     }
 
     fn end(&mut self, commit: &Commit) {
-        self.lift(commit.number, &Vec::from_iter(self.parts(&commit.act)));
+        let settings = Vec::new();
+        self.restore(commit, &Restored { intent: commit.number, is_again: false, settings });
+    }
+
+    fn restore(&mut self, commit: &Commit, restored: &Restored) {
+        for part in Vec::from_iter(self.parts(&commit.act)) {
+            let setter = restored.settings.iter().find(|(it, _)| *it == part.setting.object);
+            let is_owner = |it: &Entry| it.stack.earlier_values(commit.number).is_some();
+            let is_aimed = self.entry(part.setting).is_some_and(is_owner)
+                && self.scenario.corrects(Correction::WholeSetting);
+            if is_aimed {
+                self.edit(part.setting, |stack| stack.aim_at_value_of(setter.map(|it| it.1)));
+            }
+            self.lift(commit.number, std::slice::from_ref(&part));
+            if is_aimed && setter.is_some() {
+                self.answer_for(commit.number, &[part]);
+            }
+        }
         self.touched.clear();
+    }
+
+    fn settle(&mut self) -> Vec<u32> {
+        let yielding = self.restored.clone();
+        self.fit_carrier();
+        yielding
     }
 
     fn shows(&self, commit: &Commit, object: u32) -> Option<bool> {

@@ -3,7 +3,7 @@
 use super::cells::{Flow, LastingCells};
 use super::model::NetworkModel;
 use super::network::LastingNetwork;
-use crate::records::{Loads, Power, Share, Totals};
+use crate::records::{Loads, Power, Share, Speeds, Totals};
 use crate::world::{CellKpis, ScaledLoad, mixed};
 
 /// Sums are whole steps of this, so that taking a term out again leaves nothing behind.
@@ -20,6 +20,10 @@ struct Sums {
     used: i128,
     baseline: i128,
     of_lost_traffic: i128,
+    time: i128,
+    baseline_time: i128,
+    baseline_unserved: i128,
+    only_slow: i64,
     utilization: i64,
     breaches: i64,
     harmed: i64,
@@ -44,11 +48,15 @@ impl Sums {
         self.baseline += signed(unchanged.power);
         self.asleep += sign * i64::from(kpis.is_asleep);
         let utilization = Share::from_fraction(kpis.utilization).0;
+        self.time += signed(kpis.serving_time());
+        self.baseline_time += signed(unchanged.serving_time());
+        self.harmed += sign * i64::from(kpis.is_harmed(unchanged));
+        self.only_slow += sign * i64::from(kpis.is_only_slow(unchanged));
         // Few objects lose anything.
         if kpis.unserved > 0.0 || kpis.lost > 0.0 || unchanged.lost > 0.0 {
             self.unserved += signed(kpis.unserved);
+            self.baseline_unserved += signed(unchanged.unserved);
             self.breaches += sign * i64::from(kpis.is_in_breach);
-            self.harmed += sign * i64::from(kpis.is_harmed(unchanged));
             if let Some(cells) = cells {
                 let per_traffic = cells.power_per_traffic(object);
                 self.of_lost_traffic +=
@@ -120,7 +128,7 @@ impl KpiTotals {
         }
     }
 
-    /// Works out every object on a new load, and gives those in breach.
+    /// Works out every object on a new load, and gives those in breach or slow.
     pub(crate) fn renew(
         &mut self,
         settings: &mut LastingNetwork,
@@ -130,26 +138,26 @@ impl KpiTotals {
         let (model, _) = settings.present();
         touched.iter().for_each(|&object| self.follow(model, object));
         (self.load, self.sums) = (load.clone(), Sums::default());
-        let (load, mut in_breach) = (ScaledLoad::scaled(load, 1.0), Vec::new());
+        let (load, mut degraded) = (ScaledLoad::scaled(load, 1.0), Vec::new());
         if let NetworkModel::Cells(cells) = model {
-            self.sum_cells(cells, load, &mut in_breach);
+            self.sum_cells(cells, load, &mut degraded);
         } else {
             let slices;
             (slices, self.fairness) = model.all_kpis(&self.objects, load);
             self.baseline_slices = self.baseline.all_kpis(&self.objects, load).0;
             for (slice, kpis) in (0..).zip(slices) {
                 self.put(slice, kpis, None);
-                in_breach.extend(kpis.is_in_breach.then_some(slice));
+                degraded.extend(kpis.is_in_breach.then_some(slice));
             }
         }
         self.find_busiest();
-        in_breach
+        degraded
     }
 
     /// This is a quarter of a large network's run. Several short loops are faster than one long
     /// one, and all that they call is inlined.
     #[inline(never)]
-    fn sum_cells(&mut self, cells: &LastingCells, load: ScaledLoad<'_>, in_breach: &mut Vec<u32>) {
+    fn sum_cells(&mut self, cells: &LastingCells, load: ScaledLoad<'_>, degraded: &mut Vec<u32>) {
         let Self { objects, is_kept, flows, all_kpis, utilizations, .. } = self;
         let (mut sums, utilizations) = (Sums::default(), &mut utilizations[..]);
         let (mut kept, mut plain) = (vec![0; objects.len()], vec![0; objects.len()]);
@@ -162,7 +170,7 @@ impl KpiTotals {
             let kpis = cells.baseline_kpis(cell, load);
             utilizations[cell as usize] = sums.add_kpis(1, cell, [&kpis; 2], Some(cells));
             if kpis.is_in_breach {
-                in_breach.push(cell);
+                degraded.push(cell);
             }
         }
         for &cell in &kept[..counts[0]] {
@@ -171,8 +179,8 @@ impl KpiTotals {
         for &cell in &kept[..counts[0]] {
             let (kpis, baseline) = (&all_kpis[cell as usize], cells.baseline_kpis(cell, load));
             utilizations[cell as usize] = sums.add_kpis(1, cell, [kpis, &baseline], Some(cells));
-            if kpis.is_in_breach {
-                in_breach.push(cell);
+            if kpis.is_degraded() {
+                degraded.push(cell);
             }
         }
         objects.iter().for_each(|&cell| sums.add_utilization(1, cell, utilizations[cell as usize]));
@@ -225,16 +233,22 @@ impl KpiTotals {
         if self.is_kept[place] { self.all_kpis[place] } else { self.baseline_kpis(object) }
     }
 
-    pub(crate) fn is_in_breach(&self, object: u32) -> bool {
-        self.kpis(object).is_in_breach
-    }
-
     pub(crate) fn baseline_kpis(&self, object: u32) -> CellKpis {
         match &self.baseline {
             NetworkModel::Cells(cells) => {
                 cells.baseline_kpis(object, ScaledLoad::scaled(&self.load, 1.0))
             }
             NetworkModel::Slices(_) => self.baseline_slices[object as usize],
+        }
+    }
+
+    pub(crate) fn speeds(&self) -> Speeds {
+        let (sums, value) = (&self.sums, |steps: i128| steps as f64 / STEPS);
+        Speeds {
+            slow: sums.only_slow as u32,
+            time: value(sums.time),
+            baseline_served: value((sums.offered - sums.baseline_unserved).max(0)),
+            baseline_time: value(sums.baseline_time),
         }
     }
 

@@ -4,13 +4,14 @@ use smallvec::SmallVec;
 
 use super::model::NetworkModel;
 use super::network::{Entry, LastingNetwork, Outlook};
+use crate::Correction;
 use crate::records::{SettingKind, Share};
 use crate::world::harm::Trial;
 use crate::world::settings::{Level, Part, Setting};
 use crate::world::{Act, Objects, ScaledLoad, TOLERANCE, sorted};
 
 /// Other levels for some settings.
-type Alternative = SmallVec<[(Setting, Level); 1]>;
+pub(super) type Alternative = SmallVec<[(Setting, Level); 1]>;
 
 impl LastingNetwork {
     /// The levels that some parts would give.
@@ -18,13 +19,38 @@ impl LastingNetwork {
         parts.iter().map(|it| (it.setting, self.level(it.setting, outlook).with(it))).collect()
     }
 
-    /// The levels without one change that is in force.
+    /// The levels against which a change in force is judged: its settings' starting values, or under
+    /// revision 1 the levels without it alone.
     pub(crate) fn without(&self, intent: u64, parts: &[Part], outlook: Outlook) -> Alternative {
+        let is_whole = self.scenario.corrects(Correction::WholeSetting);
         let level = |entry: &Entry| match outlook {
+            _ if is_whole => entry.stack.at_start(outlook == Outlook::Projected),
             Outlook::Present => entry.stack.present(Some(intent)),
             Outlook::Projected => entry.stack.projected(Some(intent)),
         };
         parts.iter().filter_map(|it| Some((it.setting, level(self.entry(it.setting)?)))).collect()
+    }
+
+    /// Starts to undo a change, back to each setting's latest earlier value that fits and does no
+    /// harm on `load`, or else to its starting value.
+    pub(super) fn go_back(&mut self, intent: u64, parts: &[Part], load: &[Share]) {
+        self.start_undoing(intent, parts);
+        let earlier =
+            |it: &Part| Some((it.setting, self.entry(it.setting)?.stack.earlier_values(intent)?));
+        let owned = Vec::from_iter(parts.iter().filter_map(earlier));
+        owned.iter().for_each(|(setting, _)| self.edit(*setting, |stack| stack.aim_at(0)));
+        for (setting, earlier) in owned {
+            for way_back in (0..=earlier).rev() {
+                let start = self.edit(setting, |stack| {
+                    stack.aim_at(way_back);
+                    stack.at_start(true)
+                });
+                let trial = self.trial(&[(setting, start)].into(), Outlook::Projected, load);
+                if trial.reversed().harm().is_none() && self.models[1].overbooking() == 0.0 {
+                    break;
+                }
+            }
+        }
     }
 
     /// The objects that other levels name: their own, and their receivers.
@@ -61,7 +87,7 @@ impl LastingNetwork {
     }
 
     /// Looks at a model under other levels, and then puts its own back.
-    fn trying<T>(
+    pub(super) fn trying<T>(
         &mut self,
         other: &Alternative,
         outlook: Outlook,
@@ -82,6 +108,39 @@ impl LastingNetwork {
         seen
     }
 
+    /// The objects whose settings bear on what some parts would do to the projected network.
+    fn near(&mut self, parts: &[Part]) -> Objects {
+        self.track(parts, 1);
+        let affected = self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected);
+        let near = self.affecting(&affected);
+        self.track(parts, -1);
+        near
+    }
+
+    /// Looks at the projected network with the cells near `parts` still asleep whose waking
+    /// `is_late` picks. None if there are none.
+    pub(crate) fn while_waking_near<T>(
+        &mut self,
+        parts: &[Part],
+        is_late: impl Fn(u64) -> bool,
+        look: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        const STAND_IN: u64 = u64::MAX;
+        let near = self.sees_waking_cells().then(|| self.near(parts))?;
+        let asleep = near.into_iter().filter_map(|object| {
+            let setting = Setting { object, kind: SettingKind::Sleep };
+            let level = self.level(setting, Outlook::Present);
+            let is_waking =
+                level.amount > 0 && self.entry(setting)?.stack.unsettled().any(&is_late);
+            is_waking.then_some(Part { setting, level, adds: false, lasts: true })
+        });
+        let asleep = Some(Vec::from_iter(asleep)).filter(|it| !it.is_empty())?;
+        self.expect(STAND_IN, &asleep);
+        let seen = look(self);
+        self.withdraw(STAND_IN, &asleep);
+        Some(seen)
+    }
+
     /// Looks at the projected network without the holds near `parts` that `ends` picks. None if it
     /// picks none.
     pub(crate) fn after_holds_near<T>(
@@ -93,11 +152,7 @@ impl LastingNetwork {
         if !self.has_had_holds {
             return None;
         }
-        self.track(parts, 1);
-        let near = self
-            .affecting(&self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected));
-        self.track(parts, -1);
-        let entries = near.into_iter().flat_map(|object| {
+        let entries = self.near(parts).into_iter().flat_map(|object| {
             self.entries[object as usize * SettingKind::COUNT..][..SettingKind::COUNT]
                 .iter()
                 .flatten()
@@ -155,10 +210,7 @@ impl LastingNetwork {
     /// Whether the network cannot take other levels: they put to sleep a cell that never may, or
     /// take the minimum ratios further above the whole carrier.
     pub(crate) fn refuses(&mut self, other: &Alternative, outlook: Outlook) -> bool {
-        let overbooking = |model: &mut NetworkModel| match model {
-            NetworkModel::Slices(slices) => slices.overbooking(),
-            NetworkModel::Cells(_) => 0.0,
-        };
+        let overbooking = NetworkModel::overbooking;
         let is_barred = |(setting, level): &(Setting, Level)| {
             setting.kind == SettingKind::Sleep
                 && level.amount > 0

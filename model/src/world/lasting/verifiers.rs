@@ -5,13 +5,25 @@ use crate::records::{RandomDraws, Share, Vote};
 use crate::world::TOLERANCE;
 use crate::world::harm::Trial;
 use crate::world::settings::Part;
-use crate::world::verifiers::{Judgement, findings, forecasts};
+use crate::world::verifiers::{Judgement, forecasts, vote};
 use crate::{Scenario, Verifier};
 
+/// What a verifier finds in one trial. A greater one is worse.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+struct Finding {
+    objects: bool,
+    /// Whether the action makes the figure worse.
+    is_to_blame: bool,
+    /// How far the figure is on the wrong side of its limit.
+    excess: f64,
+    figure: f64,
+}
+
 impl LastingNetwork {
-    /// The verifiers judge object by object, and blame an action only for what it makes worse. They try it
-    /// on top of all that is committed or in flight, and again without the holds nearby that
-    /// `ends_in_horizon` names. The forecast of the load is the reading that they know.
+    /// The verifiers judge object by object, and blame an action only for what it makes worse. They
+    /// try it on top of all that is committed or in flight; again without the holds nearby that
+    /// `ends_in_horizon` names; and again before the wakes that `is_late` names. The forecast of the
+    /// load is the reading that they know.
     pub(crate) fn verify(
         &mut self,
         parts: &[Part],
@@ -19,57 +31,66 @@ impl LastingNetwork {
         draws: &RandomDraws,
         scenario: &Scenario,
         ends_in_horizon: impl Fn(u64) -> bool,
+        is_late: impl Fn(u64) -> bool,
     ) -> [Judgement; 2] {
         let (verifiers, forecasts) = (scenario.use_case().verifiers(), forecasts(draws, scenario));
         let restores = parts.iter().all(Part::restores);
-        let read_both = |settings: &mut Self| {
+        let vote = |place: usize, it: Finding| vote(it.objects, draws.verifiers[place].fault);
+        let find = |place: usize, trial: &Trial| find(verifiers[place], trial, restores, scenario);
+        let find_both = |settings: &mut Self| {
             let other = settings.with(parts, Outlook::Projected);
             if !settings.follows_lives {
                 // One veto settles the verdict, and no record will hold the figures.
-                let mut readings = [(0.0, false); 2];
+                let mut found = [Finding::default(); 2];
                 for place in [1, 0].into_iter().filter(|_| !restores) {
                     let [trial] =
                         settings.trials(&other, Outlook::Projected, known, [forecasts[place]]);
-                    readings[place] = read(verifiers[place], &trial);
-                    if findings(readings, draws, scenario)[place].0 == Vote::Veto {
+                    found[place] = find(place, &trial);
+                    if vote(place, found[place]) == Vote::Veto {
                         break;
                     }
                 }
-                return readings;
+                return found;
             }
             let trials = settings.trials(&other, Outlook::Projected, known, forecasts);
-            [0, 1].map(|place| {
-                let (reading, is_worse) = read(verifiers[place], &trials[place]);
-                (reading, is_worse && !restores)
-            })
+            [0, 1].map(|place| find(place, &trials[place]))
         };
-        let soon = read_both(self);
-        let later = self.after_holds_near(parts, ends_in_horizon, read_both).unwrap_or(soon);
-        let worse = [0, 1].map(|place| {
-            let badness = |(reading, is_to_blame): (f64, bool)| {
-                (is_to_blame, scenario.verifier_excess(verifiers[place], reading))
-            };
-            if badness(later[place]) > badness(soon[place]) { later[place] } else { soon[place] }
-        });
-        findings(worse, draws, scenario)
+        let soon = find_both(self);
+        let later = self.after_holds_near(parts, ends_in_horizon, find_both);
+        let at_once = self.while_waking_near(parts, is_late, find_both);
+        [0, 1].map(|place| {
+            let others = later.into_iter().chain(at_once).map(|found| found[place]);
+            let worst = others.fold(soon[place], |worst, it| if it > worst { it } else { worst });
+            (vote(place, worst), Some(worst.figure))
+        })
     }
 }
 
-/// A verifier's figure, and whether the action makes that worse.
-fn read(verifier: Verifier, trial: &Trial) -> (f64, bool) {
-    match verifier {
+/// A return to the starting value is never to blame.
+fn find(verifier: Verifier, trial: &Trial, restores: bool, scenario: &Scenario) -> Finding {
+    let (mut slowed_by, mut is_worse) = (0.0, true);
+    let figure = match verifier {
         Verifier::Load => {
             let fuller = trial
                 .pairs()
                 .filter(|(_, before, after)| after.utilization > before.utilization + TOLERANCE);
-            (fuller.map(|(.., after)| after.utilization).fold(0.0, f64::max), true)
+            fuller.map(|(.., after)| after.utilization).fold(0.0, f64::max)
         }
         Verifier::Sla | Verifier::Isolation => {
-            (trial.losers().map(|(.., after)| after.shortfall()).fold(0.0, f64::max), true)
+            slowed_by = trial.slowed().map(|(.., after)| after.slowed_by).fold(0.0, f64::max);
+            trial.losers().map(|(.., after)| after.shortfall()).fold(slowed_by, f64::max)
         }
         Verifier::Fairness => {
             let [before, after] = trial.fairness.unwrap_or([1.0; 2]);
-            (after, after < before - TOLERANCE)
+            is_worse = after < before - TOLERANCE;
+            after
         }
+    };
+    let (is_to_blame, excess) = (is_worse && !restores, scenario.verifier_excess(verifier, figure));
+    Finding {
+        objects: is_to_blame && (excess > TOLERANCE || slowed_by > 0.0),
+        is_to_blame,
+        excess,
+        figure,
     }
 }

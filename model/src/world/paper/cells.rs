@@ -338,6 +338,8 @@ impl Cells {
         let is_asleep = self.cells[number as usize].is_asleep();
         let traffic = served + unserved;
         CellKpis {
+            speed: 0.0,
+            slowed_by: 0.0,
             traffic,
             lost: unserved,
             unserved,

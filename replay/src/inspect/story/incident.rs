@@ -70,8 +70,8 @@ impl Incident {
         Some(Self {
             intent: record.arrival.intent,
             gate: risk.into_iter().chain([path]).chain(votes).collect(),
-            damage: truth::harmed(harm, true, scenario).trim_end().to_owned(),
-            ending: truth::ending(life, true, scenario),
+            damage: truth::harmed(record, harm, true, scenario).trim_end().to_owned(),
+            ending: truth::ending(record, life, true, scenario),
             title,
             harm,
             proposal,

@@ -21,6 +21,10 @@ pub struct ChangeImpact {
     pub harm_span_s: Option<[f64; 2]>,
     /// The same as calendar times, if the run has a calendar.
     pub harm_span: Option<[String; 2]>,
+    /// If it only made cells slow, the speed of the worst one's users with no change in force, and
+    /// with. Those are in Mb/s where the cells' speed is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slowed: Option<[f64; 2]>,
 }
 
 impl ChangeImpact {
@@ -34,12 +38,19 @@ impl ChangeImpact {
             in_force_min: record.in_force_min(scenario)?,
             ended_by: life.ended_by,
             harmed: life.harm.map(|harm| scenario.directory().name(harm.worst_object).to_owned()),
+            slowed: slowed(record, scenario),
             harm_span_s: span.map(|span| span.map(|at| at.as_secs_f64())),
             harm_span: span.and_then(|[from, until]| {
                 Some([calendar_time(scenario, from)?, calendar_time(scenario, until)?])
             }),
         })
     }
+}
+
+fn slowed(record: &IntentRecord, scenario: &Scenario) -> Option<[f64; 2]> {
+    let harm = record.life?.harm.filter(|_| scenario.has_speeds())?;
+    let utilizations = [record.slowed_from?, harm.utilization];
+    Some(utilizations.map(|it| scenario.speed(harm.worst_object, it.fraction())))
 }
 
 pub(super) fn tell(record: &IntentRecord, verdict: Verdict, scenario: &Scenario) -> String {
@@ -56,12 +67,14 @@ pub(super) fn tell(record: &IntentRecord, verdict: Verdict, scenario: &Scenario)
     let label = record.label.map(|label| labelled(label, scenario));
     match record.life {
         Some(life) if is_committed && life.from_epoch == life.until_epoch => {
-            ending(life, is_committed, scenario)
+            ending(record, life, is_committed, scenario)
         }
         Some(life) => {
-            let harm =
-                life.harm.map(|harm| harmed(harm, is_committed, scenario)).unwrap_or_default();
-            format!("{judged}. {harm}{}", ending(life, is_committed, scenario))
+            let harm = life
+                .harm
+                .map(|harm| harmed(record, harm, is_committed, scenario))
+                .unwrap_or_default();
+            format!("{judged}. {harm}{}", ending(record, life, is_committed, scenario))
         }
         None => format!("{judged}. {}", label.unwrap_or_default()),
     }
@@ -86,10 +99,25 @@ pub(super) fn when(epoch: u64, scenario: &Scenario) -> String {
     calendar_time(scenario, at).map_or_else(|| format!("{at} s"), |time| crate::plain_time(&time))
 }
 
-pub(super) fn harmed(harm: Harm, is_committed: bool, scenario: &Scenario) -> String {
+pub(super) fn harmed(
+    record: &IntentRecord,
+    harm: Harm,
+    is_committed: bool,
+    scenario: &Scenario,
+) -> String {
     let (name, lost) =
         (scenario.directory().name(harm.worst_object), 100.0 * harm.shortfall.fraction());
     let worst = match harm.utilization.fraction() {
+        utilization if let Some([before, after]) = slowed(record, scenario) => {
+            let by = match scenario.has_mbps() {
+                true => format!("from {before:.1} to {after:.1} Mb/s"),
+                false => format!("by {:.0}%", 100.0 * (1.0 - after / before)),
+            };
+            format!(
+                "{name} reached {:.0}% utilization, which slowed its users {by}",
+                100.0 * utilization
+            )
+        }
         utilization if utilization > 1.0 => {
             format!(
                 "it overloaded {name}, which reached {:.0}% utilization and lost \
@@ -108,7 +136,12 @@ pub(super) fn harmed(harm: Harm, is_committed: bool, scenario: &Scenario) -> Str
     )
 }
 
-pub(super) fn ending(life: Life, is_committed: bool, scenario: &Scenario) -> String {
+pub(super) fn ending(
+    record: &IntentRecord,
+    life: Life,
+    is_committed: bool,
+    scenario: &Scenario,
+) -> String {
     let successor = life.successor.unwrap_or_default();
     let cause = match life.ended_by {
         EndedBy::Failed if scenario.use_case() == UseCase::EnergySaving => {
@@ -124,7 +157,10 @@ pub(super) fn ending(life: Life, is_committed: bool, scenario: &Scenario) -> Str
         }
         EndedBy::Hold => "its hold ran out".to_owned(),
         EndedBy::Change => format!("intent {successor} changed that setting"),
-        EndedBy::Rollback => "the executor rolled it back".to_owned(),
+        EndedBy::Rollback => match record.restored_value_of {
+            Some(setter) => format!("the executor rolled it back to what intent {setter} had set"),
+            None => "the executor rolled it back".to_owned(),
+        },
         EndedBy::Mention => format!("intent {successor} mentioned that setting again"),
         _ => "the run ended".to_owned(),
     };

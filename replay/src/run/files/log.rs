@@ -49,12 +49,10 @@ pub(super) fn usual_step(log: &Log, scenario: &Scenario, span: Time) -> Option<T
     Some(Time::from_nanos((step + grain / 2) / grain * grain))
 }
 
-/// Names the cells whose load is 0 for as long as the log has them asleep, and not at other times.
-pub(super) fn already_applied(
-    log: &Log,
-    load: &MeasuredLoad,
-    scenario: &Scenario,
-) -> Option<String> {
+/// A cell, and a span for which a log has it asleep.
+pub(super) type Sleep = (u32, [Time; 2]);
+
+pub(super) fn sleeps(log: &Log, scenario: &Scenario) -> Vec<Sleep> {
     let (mut asleep, mut sleeps) = (vec![None; scenario.directory().names().len()], Vec::new());
     for (entry, (action, hold)) in log.with(|it| (action_of(it, scenario), it.hold())) {
         let (Some(at), Some((action, cell))) = (entry.at, action) else { continue };
@@ -71,8 +69,17 @@ pub(super) fn already_applied(
         }
     }
     sleeps.extend((0..).zip(asleep).filter_map(|(cell, span)| Some((cell, span?))));
+    sleeps
+}
+
+/// Names the cells whose load is 0 for as long as the log has them asleep, and not at other times.
+pub(super) fn already_applied(
+    sleeps: &[Sleep],
+    load: &MeasuredLoad,
+    scenario: &Scenario,
+) -> Option<String> {
     let mut silent = vec![None; scenario.directory().names().len()];
-    for (cell, [from, until]) in sleeps {
+    for &(cell, [from, until]) in sleeps {
         let mut readings = load.between(cell, from, until).peekable();
         if readings.peek().is_some() {
             *silent[cell as usize].get_or_insert(true) &= readings.all(|it| it == Share(0));

@@ -1,7 +1,7 @@
 //! The order in which each of the two worlds takes in a user's files.
 
-use prga_model::{CaveatKind, Log, MeasuredLoad, Time, UseCase};
-use prga_traces::{CellFacts, read_load, read_periods};
+use prga_model::{CaveatKind, Correction, Log, MODEL_REVISION, MeasuredLoad, Time, UseCase};
+use prga_traces::{Blank, CellFacts, Detail, read_load, read_periods};
 
 use super::{Files, Intake, log};
 use crate::Error;
@@ -26,7 +26,7 @@ impl Intake<'_> {
             let is_of_the_file = |it: &String| !read.caveats.contains(it);
             let file_warnings = read.warnings.into_iter().filter(is_of_the_file).collect();
             self.note_load(read.origin, &read.report, read.notes, file_warnings, read.caveats);
-            let placed = self.place(&read.names, CellFacts::default())?;
+            let placed = self.place(&read.names, CellFacts::default(), &[])?;
             let period = placed.scenario.reading();
             self.keep_load(MeasuredLoad::placed(placed, &read.names, read.values, period, None)?);
         }
@@ -37,6 +37,12 @@ impl Intake<'_> {
 
     /// Where settings last, the load's readings and the log's steps set the clock.
     pub(super) fn take_by_readings(&mut self, epochs: Option<u64>) -> Result<(), Error> {
+        if let earlier @ ..MODEL_REVISION = self.setup.scenario.revision() {
+            self.remarks.notes.push(format!(
+                "this scenario is of model revision {earlier}; `energy` and `slicing` have revision \
+                 {MODEL_REVISION}, which corrects some rules and counts slow users as harm"
+            ));
+        }
         if self.files.load.is_empty() {
             self.place_without_load()?;
         } else {
@@ -62,14 +68,20 @@ impl Intake<'_> {
     fn take_readings(&mut self) -> Result<(), Error> {
         let (Files { load: paths, load_options: options, .. }, scenario) =
             (self.files, &mut self.setup.scenario);
-        let (epoch, of_cells) =
-            (scenario.clock().epoch_s, scenario.use_case() == UseCase::EnergySaving);
-        let read = read_periods(paths, options, epoch, of_cells, |usual| -> Result<Time, Error> {
+        let (epoch, has_marks) =
+            (scenario.clock().epoch_s, scenario.corrects(Correction::OperatorsNetwork));
+        let detail = match scenario.use_case() {
+            UseCase::EnergySaving if has_marks => Detail::Kpis { slowdown: scenario.slowdown() },
+            UseCase::EnergySaving => Detail::Layout,
+            _ => Detail::Load,
+        };
+        let read = read_periods(paths, options, epoch, detail, |usual| -> Result<Time, Error> {
             *scenario = scenario.paced(usual, None)?;
             Ok(scenario.reading())
         })?;
         self.note_load(read.origin, &read.report, read.notes, read.warnings, read.caveats);
-        let placed = self.place(&read.names, read.cells)?;
+        let marks = if has_marks { read.marks } else { Vec::new() };
+        let placed = self.place(&read.names, read.cells, &marks)?;
         let (period, periods) = (placed.scenario.reading(), Some(read.periods));
         let load = MeasuredLoad::placed(placed, &read.names, read.values, period, periods)?;
         if let generated @ 1.. = load.generated() {
@@ -77,7 +89,8 @@ impl Intake<'_> {
                 "The load has no series for {generated} of the slices, which keep generated load."
             )));
         }
-        self.keep_load(load);
+        self.missing = read.missing;
+        self.keep_load(load.with_marks(&marks));
         Ok(())
     }
 
@@ -85,12 +98,27 @@ impl Intake<'_> {
         let span = self.load.as_ref().map_or(Time::ZERO, MeasuredLoad::span);
         let scenario = &mut self.setup.scenario;
         *scenario = scenario.paced(None, log::usual_step(log, scenario, span))?;
-        if let Some(text) =
-            self.load.as_ref().and_then(|it| log::already_applied(log, it, scenario))
-        {
-            self.caution(CaveatKind::Log.saying(text));
-        }
+        let Some(load) = &mut self.load else { return Ok(()) };
+        let sleeps = log::sleeps(log, scenario);
+        let is_open = self.files.load_options.blank != Some(Blank::Previous);
+        let absent = load.take_absent_for_off(if is_open { &sleeps } else { &[] });
+        let applied = log::already_applied(&sleeps, load, scenario);
+        self.caution_of_absent_rows(absent);
+        applied.into_iter().for_each(|text| self.caution(CaveatKind::Log.saying(text)));
         Ok(())
+    }
+
+    /// So many missing readings were taken for cells that are off, and so many are left.
+    fn caution_of_absent_rows(&mut self, [off, left]: [usize; 2]) {
+        let Some(missing) = self.missing.take().filter(|_| off > 0) else { return };
+        if left == 0 {
+            self.remarks.warnings.retain(|it| *it != missing);
+            self.setup.provenance.file_caveats.retain(|it| !it.text.contains(&missing));
+        }
+        self.caution(CaveatKind::Load.saying(format!(
+            "The load has no value for {off} readings in which the log has their cell asleep, so \
+             those are 0. `--load-blank previous` changes that."
+        )));
     }
 
     /// A planner that was stopped would otherwise be blamed for all that its last changes meet.

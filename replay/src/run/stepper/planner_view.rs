@@ -125,8 +125,8 @@ impl Sink for PlannerView {
 
     fn output(&mut self, output: &Output) {
         match output {
-            // These two hold the truth about an action.
-            Output::Labelled(_) => return,
+            // These three hold the truth about an action.
+            Output::Labelled(_) | Output::Slowed { .. } => return,
             Output::Ended(life) => {
                 if life.ended_by == EndedBy::Failed {
                     self.undo(life.intent, EndedBy::Failed);

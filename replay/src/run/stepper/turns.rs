@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use prga_model::Scenario;
+use prga_model::{CellKpis, Scenario};
 use prga_traces::Turn;
 use prga_traces::export::calendar_time;
 use serde_json::{Value, json};
@@ -44,6 +44,14 @@ impl<W: Write> Stepped<Recorder<W, PlannerView>> {
         let load = self.seen_load();
         seen["load"] = by_name(scenario, objects, |it| json!(load[it as usize]));
         seen["settings"] = by_name(scenario, objects, |it| json!(self.engine.in_force(it)));
+        let (directory, kpis) = (scenario.directory(), self.engine.kpis_on(objects, load));
+        let cells = || objects.iter().map(|&cell| directory.name(cell)).zip(&kpis);
+        let speed = |it: &CellKpis| (!it.is_asleep).then(|| (it.speed * 1e3).round() / 1e3);
+        let slow = cells().filter(|(_, kpis)| kpis.is_slow()).map(|(name, _)| name);
+        let is_off = |it: &&u32| self.environment().cells_off().binary_search(it).is_ok();
+        seen["speed"] = cells().map(|(name, kpis)| (name, json!(speed(kpis)))).collect();
+        seen["slow"] = slow.collect();
+        seen["was_off"] = objects.iter().filter(is_off).map(|&it| directory.name(it)).collect();
         seen
     }
 
@@ -84,6 +92,8 @@ pub(crate) fn layout(scenario: &Scenario, objects: &[u32]) -> Value {
             "sector": names(sectors[object as usize]),
             "neighbours": names(scenario.neighbours(object)),
             "never_sleeps": scenario.never_sleeps(object),
+            "gives_coverage": scenario.gives_coverage(object),
+            "top_mbps": scenario.has_mbps().then(|| scenario.speed(object, 0.0)),
         })
     })
 }

@@ -1,5 +1,6 @@
 //! The search for a plain setting that verifies few intents and keeps within a budget of harm.
 
+use prga_model::Preset;
 use prga_model::UseCase;
 use prga_traces::Sources;
 
@@ -213,9 +214,14 @@ impl<'a> Search<'a> {
         if advice != GateAdvice::OverBudget {
             self.confirm(&criteria, &mut recommendation);
         }
-        let has_cells = self.subject.scenario().use_case() == UseCase::EnergySaving;
-        recommendation.toml =
-            recommendation.settings.to_toml(if has_cells { "energy" } else { "slicing" });
+        let scenario = self.subject.scenario();
+        let preset = match (scenario.use_case(), scenario.revision()) {
+            (UseCase::EnergySaving, 1) => Preset::EnergyR1,
+            (UseCase::EnergySaving, _) => Preset::Energy,
+            (_, 1) => Preset::SlicingR1,
+            _ => Preset::Slicing,
+        };
+        recommendation.toml = recommendation.settings.to_toml(preset.name());
         recommendation
     }
 

@@ -74,9 +74,12 @@ pub(super) fn sentences(
         .saving_from_loss_pct
         .filter(|it| *it >= 10.0)
         .map(|it| format!(", and {it:.0}% of that saving comes from lost traffic"));
+    let today = rows.today.and_then(|it| it.network_energy_saving_pct).filter(|it| *it >= 0.05);
+    let today = today.map(|pct| format!(", where the operator's own sleeps save {pct:.1}% today"));
     let alone = format!(
-        "With no gate, {planner} {}{}.",
+        "With no gate, {planner} {}{}{}.",
         outcome(rows.proposed, true),
+        today.unwrap_or_default(),
         lost.unwrap_or_default()
     );
     let gated = format!(

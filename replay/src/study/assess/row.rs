@@ -22,6 +22,10 @@ pub struct Row {
     pub verified_pct: Option<f64>,
     /// Intents that were committed.
     pub commits: Option<u64>,
+    /// The minutes of harm that only slowness adds.
+    pub slow_min: Option<f64>,
+    /// Users' speed against that with no change in force. Below 0 is slower.
+    pub speed_change_pct: Option<f64>,
 }
 
 impl Row {
@@ -29,6 +33,8 @@ impl Row {
         let metrics = &trial.metrics;
         Self {
             harm_min: trial.whole.harm_min,
+            slow_min: metrics.slow_min,
+            speed_change_pct: metrics.speed_change_pct,
             served_pct: metrics.served_pct,
             network_energy_saving_pct: metrics.network_energy_saving_pct,
             energy_saved_kwh: metrics.energy_saved_kwh,

@@ -1,5 +1,6 @@
-//! The six rows of an assessment.
+//! The rows of an assessment.
 
+use prga_model::Correction;
 use prga_model::records::{Boundary, Input, Period};
 use prga_model::{Caveat, CaveatKind, Environment, Hindsight, HindsightSums};
 use serde::Serialize;
@@ -9,7 +10,7 @@ use super::findings::{GateAdvice, Recommendation};
 use super::row::Row;
 use crate::{Error, Setup, Study};
 
-/// The same load under six regimes.
+/// The same load under several regimes.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Rows {
@@ -23,8 +24,11 @@ pub struct Rows {
     pub recommended: Option<Row>,
     /// The built-in planner under the gate as it is configured.
     pub rule: Row,
-    /// The least energy with which each sector carries all its own traffic. None for slices.
+    /// The least energy with which each sector carries all its own traffic, with no cell slow. None
+    /// for slices.
     pub hindsight: Option<Row>,
+    /// What the operator's own sleeps save. None unless the load is measured, and of cells.
+    pub today: Option<Row>,
 }
 
 impl Rows {
@@ -48,7 +52,18 @@ impl Rows {
         let (proposed, hindsight) = unruled?;
         caveats.extend(setup.scenario.idle_rule_caveat().filter(|it| !caveats.contains(it)));
         caveats.extend(own_caveats);
+        let (scenario, whole) = (&setup.scenario, search.trial(search.current).whole);
+        let has_marks =
+            setup.feed.load().is_some() && scenario.corrects(Correction::OperatorsNetwork);
+        let today = hindsight.filter(|_| has_marks).map(|hindsight| Row {
+            network_energy_saving_pct: percent(whole.saved_today, whole.baseline),
+            energy_saved_kwh: scenario.kwh(whole.saved_today),
+            // The measured load is what users had under those sleeps.
+            speed_change_pct: hindsight.speed_change_pct.map(|_| 0.0),
+            ..hindsight
+        });
         Ok(Self {
+            today,
             proposed,
             gate: Row::of(search.trial(search.current)),
             verified: Row::of(search.trial(search.current.at(0.0))),
@@ -61,7 +76,7 @@ impl Rows {
 
     /// Each with its JSON key.
     #[doc(hidden)]
-    pub fn named(&self) -> [(&'static str, Option<Row>); 6] {
+    pub fn named(&self) -> [(&'static str, Option<Row>); 7] {
         [
             ("proposed", Some(self.proposed)),
             ("gate", Some(self.gate)),
@@ -69,8 +84,13 @@ impl Rows {
             ("recommended", self.recommended),
             ("rule", Some(self.rule)),
             ("hindsight", self.hindsight),
+            ("today", self.today),
         ]
     }
+}
+
+fn percent(part: f64, whole: f64) -> Option<f64> {
+    (whole > 0.0).then(|| 100.0 * part / whole)
 }
 
 /// Adds up [`Hindsight`] over the epochs that count.
@@ -86,9 +106,7 @@ fn hindsight(setup: &Setup, caveats: &mut Vec<Caveat>) -> Result<Row, Error> {
     let (mut reading, mut sums) = (HindsightSums::default(), HindsightSums::default());
     for epoch in 0..setup.epochs {
         match environment.next_epoch() {
-            Input::Boundary(Boundary { begins: Period::Reading(load), .. }) => {
-                reading = hindsight.of(load)
-            }
+            input if let Some(load) = input.load() => reading = hindsight.of(load),
             Input::Boundary(Boundary { begins: Period::Gap, .. }) => {
                 reading = HindsightSums::default()
             }
@@ -98,10 +116,12 @@ fn hindsight(setup: &Setup, caveats: &mut Vec<Caveat>) -> Result<Row, Error> {
             sums += reading;
         }
     }
-    let HindsightSums { least_power: least, awake_power: awake, served, offered } = sums;
-    let percent = |part: f64, whole: f64| (whole > 0.0).then(|| 100.0 * part / whole);
+    let HindsightSums { least_power: least, awake_power: awake, time, awake_time, served, offered } =
+        sums;
     Ok(Row {
         harm_min: 0.0,
+        slow_min: scenario.has_speeds().then_some(0.0),
+        speed_change_pct: percent(awake_time - time, time).filter(|_| scenario.has_speeds()),
         served_pct: percent(served, offered),
         network_energy_saving_pct: percent(awake - least, awake),
         energy_saved_kwh: scenario.kwh(awake - least),

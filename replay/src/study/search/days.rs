@@ -38,8 +38,7 @@ impl Days {
     }
 
     fn close(&mut self) {
-        let sums =
-            Sample::of(&self.tally, self.scenario.clock().minutes(1), self.scenario.slices().len());
+        let sums = Sample::of(&self.tally, &self.scenario);
         self.days.push(sums.with(-1.0, std::mem::replace(&mut self.so_far, sums)));
     }
 

@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 
-use prga_model::Tally;
+use prga_model::{Correction, Scenario, Tally};
 
 /// Declares the sums, so that they can be added and taken apart field by field.
 macro_rules! sums {
@@ -30,6 +30,8 @@ sums! {
     malformed,
     commits,
     unsafe_commits,
+    /// Commits that failed, where those are not safe ones.
+    failed,
     fetches,
     latency_ms,
     bytes,
@@ -41,12 +43,15 @@ sums! {
     breach_min,
     /// In watts or relative units, times epochs.
     saved,
+    /// What the operator's own sleeps save, in the same unit.
+    saved_today,
     /// The energy that would have been used with no change in force, in the same unit.
     baseline,
 }
 
 impl Sample {
-    pub(super) fn of(tally: &Tally, epoch_min: f64, slices: usize) -> Self {
+    pub(super) fn of(tally: &Tally, scenario: &Scenario) -> Self {
+        let (epoch_min, slices) = (scenario.clock().minutes(1), scenario.slices().len());
         let (counts, metrics) = (tally.counts(), tally.metrics());
         let (commits, minutes) = (counts.commits as f64, tally.counted_epochs() as f64 * epoch_min);
         // Both are sums of whole numbers, so rounding takes away only the mean's error.
@@ -59,6 +64,9 @@ impl Sample {
             malformed: tally.reasons().refused.get("schema").copied().unwrap_or_default() as f64,
             commits,
             unsafe_commits: counts.unsafe_commits as f64,
+            failed: f64::from(scenario.corrects(Correction::FailureIsNoYield))
+                * counts.failed as f64,
+            saved_today: tally.saved_today().0,
             fetches: counts.c1_fetches as f64,
             latency_ms: sum(metrics.ttfsa_ms),
             bytes: sum(metrics.bytes_per_commit),

@@ -111,7 +111,7 @@ impl Reference {
                 && change.difference.is_some_and(|it| it <= -least)
         };
         let safe = Vec::from_iter(
-            own.iter().map(|it| [100.0 * (it.commits - it.unsafe_commits), it.intents]),
+            own.iter().map(|it| [100.0 * (it.commits - it.unsafe_commits - it.failed), it.intents]),
         );
         let whole: Sample = own.iter().copied().sum();
         Candidate {

@@ -15,6 +15,8 @@ pub(super) struct OffSigns {
     /// Each with whether a true or 1 in it means asleep.
     states: Vec<(usize, bool)>,
     traffic: Vec<usize>,
+    volume: Option<usize>,
+    among_cells: bool,
 }
 
 impl OffSigns {
@@ -25,7 +27,7 @@ impl OffSigns {
         eligible: impl Iterator<Item = usize>,
         among_cells: bool,
     ) -> Self {
-        let mut signs = Self::default();
+        let mut signs = Self { among_cells, ..Self::default() };
         for column in eligible {
             let text = &columns[column];
             if let Some(is_of_sleep) = state::column(text) {
@@ -42,8 +44,15 @@ impl OffSigns {
         signs
     }
 
-    /// The first kind of sign that the row has decides.
-    pub(super) fn show_off(&self, row: &Row) -> bool {
+    /// Where the downlink volume is known, it alone is the row's traffic.
+    pub(super) fn with_volume(mut self, volume: Option<usize>) -> Self {
+        self.volume = volume.filter(|_| self.among_cells);
+        self
+    }
+
+    /// With `any_sign`, one sign is enough, and blank traffic is one. Without, the first kind of
+    /// sign that the row has decides.
+    pub(super) fn show_off(&self, row: &Row, any_sign: bool) -> bool {
         let value =
             |column: &usize| number::parse(row.get(*column), Some(Mark::Point)).ok().flatten();
         // Under half, whether it is a fraction or a percentage. Exactly 1 is a whole fraction.
@@ -53,6 +62,17 @@ impl OffSigns {
         let mut traffic = self.traffic.iter().filter_map(value).peekable();
         let asleep =
             |&(column, is_of_sleep): &(usize, bool)| state::is_asleep(row.get(column), is_of_sleep);
+        if any_sign {
+            let traffic =
+                if self.volume.is_some() { self.volume.as_slice() } else { &self.traffic };
+            let is_idle = |it: &usize| {
+                number::is_missing(row.get(*it))
+                    || !row.get(*it).contains(|c| ('1'..='9').contains(&c))
+            };
+            return self.states.iter().find_map(asleep) == Some(true)
+                || self.availability.iter().find_map(value).is_some_and(is_down)
+                || (!traffic.is_empty() && traffic.iter().all(is_idle));
+        }
         (self.states.iter().find_map(asleep).filter(|is_asleep| *is_asleep))
             .or_else(|| self.availability.iter().find_map(value).map(is_down))
             .unwrap_or_else(|| traffic.peek().is_some() && traffic.all(|it| it.value == 0.0))

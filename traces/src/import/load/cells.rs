@@ -4,10 +4,12 @@ use std::collections::BTreeSet;
 
 use prga_model::PowerFit;
 
-use super::LoadRemarks;
+use super::power::{Measured, Pairing};
+use super::quality::{self, Quality};
+use super::{Detail, LoadRemarks};
 use crate::import::table::Row;
-use crate::import::text::listed;
 use crate::import::text::number::Mark;
+use crate::import::text::{listed, name, quoted};
 use crate::import::topology::CellFacts;
 use crate::import::topology::facts::{FactColumns, Facts, Field};
 
@@ -16,8 +18,8 @@ pub(super) struct CellNotes {
     facts: Facts,
     /// The fields that change between its rows or cannot be read, each with its column's name.
     unsteady: Vec<(Option<Field>, String)>,
-    /// Its load as written, with its watts.
-    pub(super) powers: Vec<[f64; 2]>,
+    pub(super) powers: Vec<Measured>,
+    pub(super) quality: Quality,
 }
 
 impl CellNotes {
@@ -35,6 +37,7 @@ impl CellNotes {
     /// Adds what later rows have said of the cell.
     pub(super) fn absorb(&mut self, later: &mut Self, found: &FactColumns, columns: &[String]) {
         self.powers.append(&mut later.powers);
+        self.quality.absorb(&mut later.quality);
         if found.columns().next().is_some() {
             self.take(&later.facts, later.unsteady.iter().map(|(field, _)| *field), found, columns);
         }
@@ -61,27 +64,79 @@ impl CellNotes {
     }
 }
 
-/// Each cell's facts, with its power fitted to its load.
+/// To six digits, so that a file gives the same figures however it was saved.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
+/// Each cell's top speed in Mb/s, if any is known. `column` is that of the throughput.
+fn top_speeds(
+    all: &mut [(&String, &mut CellNotes)],
+    [full, slowdown]: [f64; 2],
+    column: &str,
+    remarks: &mut LoadRemarks,
+) -> Vec<Option<f64>> {
+    let tops = Vec::from_iter(all.iter_mut().map(|(_, it)| it.quality.top_speed(full, slowdown)));
+    let mut known = Vec::from_iter(tops.iter().flatten().copied());
+    known.sort_unstable_by(f64::total_cmp);
+    let Some(&usual) = known.get(known.len() / 2) else { return tops };
+    let (mbps, unit) = match quality::named_mbps(column) {
+        Some(_) => (1.0, String::new()),
+        None => {
+            let (mbps, unit) = quality::guessed_mbps(usual);
+            (mbps, format!(", taken for {unit} unless its name gives a unit"))
+        }
+    };
+    remarks.caveats.push(format!(
+        "each cell's top speed, {:.1} to {:.1} Mb/s, is fitted to the users' throughput in \
+         {}{unit}; --load-throughput names another column",
+        known[0] * mbps,
+        known[known.len() - 1] * mbps,
+        quoted(&name::fold(column)),
+    ));
+    tops.into_iter().map(|top| Some(rounded(top? * mbps).clamp(0.001, 1e6))).collect()
+}
+
+/// Each cell's facts, with its power and its users' speed fitted to its load.
 pub(super) fn settle(
     mut all: Vec<(&String, &mut CellNotes)>,
-    capacity: f64,
+    pairing: Pairing,
+    detail: Detail,
+    [throughput, volume]: &[Option<String>; 2],
     remarks: &mut LoadRemarks,
 ) -> CellFacts {
-    let fit = |(_, cell): &mut (_, &mut CellNotes)| {
-        // Sorted, so that the order of rows cannot change the last bit of a sum.
-        cell.powers.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
-        let mut fit = PowerFit::default();
-        cell.powers.iter().for_each(|[load, watts]| fit.add(load / capacity, *watts));
-        fit
-    };
-    let fits = Vec::from_iter(all.iter_mut().map(fit));
+    let (mut tops, mut found) = (Vec::new(), CellFacts::default());
+    for (_, cell) in &mut all {
+        cell.powers
+            .sort_unstable_by(|a, b| a.time_ns.cmp(&b.time_ns).then(a.load.total_cmp(&b.load)));
+    }
+    // A lone series has no name, and stands for every cell alike.
+    if let (Detail::Kpis { slowdown }, [(first, _), ..]) = (detail, &all[..])
+        && !first.is_empty()
+    {
+        let measured = all.iter().map(|(_, it)| &it.powers[..]).filter(|it| !it.is_empty());
+        remarks.caveats.extend(pairing.doubt(&Vec::from_iter(measured)));
+        let column = throughput.as_deref().unwrap_or_default();
+        tops = top_speeds(&mut all, [pairing.full, slowdown], column, remarks);
+        let capacity = |(name, cell): &(&String, &mut CellNotes)| {
+            Some(((*name).clone(), rounded(cell.quality.capacity(pairing.full)?)))
+        };
+        found.volumes = all.iter().filter_map(capacity).collect();
+        found.volume_caveat = format!(
+            "Each cell's capacity is its downlink volume over its load, from {}. Bandwidths in \
+             --topology, or --load-volume, would overrule that.",
+            quoted(&name::fold(volume.as_deref().unwrap_or_default()))
+        );
+    }
+    let fits = Vec::from_iter(all.iter().map(|(_, cell)| pairing.fit(&cell.powers)));
     let mut slopes = Vec::from_iter(fits.iter().filter_map(PowerFit::slope));
     slopes.sort_unstable_by(f64::total_cmp);
     let usual_slope = slopes.get(slopes.len() / 2).copied().unwrap_or_default();
 
-    let (mut cells, mut unsteady, mut flat) = (Vec::new(), BTreeSet::new(), Vec::new());
+    let (mut unsteady, mut flat, mut tops) = (BTreeSet::new(), Vec::new(), tops.into_iter());
     for ((name, cell), fit) in all.iter().zip(&fits) {
         let mut facts = cell.facts.clone();
+        facts.top_mbps = tops.next().flatten();
         for (field, column) in &cell.unsteady {
             facts.forget(*field);
             unsteady.insert(column);
@@ -94,7 +149,7 @@ pub(super) fn settle(
         if facts != Facts::default() && name.is_empty() {
             remarks.caveats.push("no column names the cell, so its power and layout are left out; name one with --load-id".to_owned());
         } else if facts != Facts::default() {
-            cells.push(((*name).clone(), facts));
+            found.cells.push(((*name).clone(), facts));
         }
     }
     if !unsteady.is_empty() {
@@ -112,5 +167,5 @@ pub(super) fn settle(
             "each cell's power is fitted to its measured watts, as idle + slope × load".to_owned(),
         );
     }
-    CellFacts(cells)
+    found
 }

@@ -5,7 +5,7 @@ mod values;
 
 use super::blanks::OffSigns;
 use super::look::{self, Filter, Look};
-use super::{LoadOptions, PeriodStamp, counters};
+use super::{LoadOptions, PeriodStamp, counters, quality};
 use crate::import::clock;
 use crate::import::table::{Shape, TimeColumn};
 use crate::import::text::{advice, listed, name, quoted};
@@ -41,6 +41,9 @@ pub(super) struct LoadColumns {
     pub(super) available: Option<usize>,
     /// The cell's measured power.
     pub(super) power: Option<usize>,
+    /// Its users' downlink throughput, and its downlink volume.
+    pub(super) throughput: Option<usize>,
+    pub(super) volume: Option<usize>,
     /// A site's column that was passed over as the id, in favour of the cell's.
     pub(super) site: Option<usize>,
     /// The column of what has several layers, and so stands for a site if none is named.
@@ -121,6 +124,9 @@ impl LoadColumns {
         layout.available =
             options.available.as_ref().map(|it| look.given(it, "--load-available")).transpose()?;
         layout.take_power(look, options)?;
+        let given = |column: &Option<String>, flag| column.as_ref().map(|it| look.given(it, flag));
+        layout.throughput = given(&options.throughput, "--load-throughput").transpose()?;
+        layout.volume = given(&options.volume, "--load-volume").transpose()?;
         layout.take_time(look, options)?;
         if layout.ids.is_empty() {
             ids::find(&mut layout, look)?;
@@ -140,8 +146,20 @@ impl LoadColumns {
             );
         }
         if !layout.is_wide() {
-            layout.off_signs =
-                OffSigns::new(columns, layout.unused(columns), !layout.ids.is_empty());
+            let signs = OffSigns::new(columns, layout.unused(columns), !layout.ids.is_empty());
+            let find = |fits| {
+                let numeric = layout.unused(columns).filter(|it| look.is_numeric(*it));
+                quality::likeliest(columns, numeric, fits)
+            };
+            (layout.throughput, layout.volume) = (
+                layout.throughput.or_else(|| find(quality::is_user_throughput)),
+                layout.volume.or_else(|| find(quality::is_volume)),
+            );
+            layout.off_signs = signs.with_volume(layout.volume);
+        } else if layout.throughput.or(layout.volume).is_some() {
+            let fault = "--load-throughput and --load-volume need a row for each cell and time, \
+                and here each cell has a column";
+            return Err(fault.to_owned().into());
         }
         Ok(layout)
     }
@@ -231,6 +249,7 @@ impl LoadColumns {
         !self.is_time_or_id(column)
             && self.values.binary_search(&column).is_err()
             && ![self.power, self.available, self.period.map(|it| it.0)].contains(&Some(column))
+            && (!self.values.is_empty() || ![self.throughput, self.volume].contains(&Some(column)))
     }
 
     /// The columns that describe a row's cell. A site that is part of the id is one of them.

@@ -56,11 +56,11 @@ pub(super) fn is_uplink(column: &str) -> bool {
     has_direction(column, "ul", "up", "uplink pusch 上行 上り восход")
 }
 
-fn is_radio(column: &str) -> bool {
+pub(super) fn is_radio(column: &str) -> bool {
     has_part(column, RADIO_PARTS) || has_word(column, "rb rbs")
 }
 
-fn is_aside(column: &str) -> bool {
+pub(super) fn is_aside(column: &str) -> bool {
     has_word(column, ASIDE_WORDS)
         || has_part(column, ASIDE_PARTS)
         || (is_uplink(column) && !is_downlink(column))

@@ -11,7 +11,7 @@ use super::columns::{self, Id, LoadColumns, Open};
 use super::look::{self, Filter, Look};
 use super::readings::Readings;
 use super::unit::UnitEvidence;
-use super::{LoadOptions, LoadRemarks};
+use super::{Detail, LoadOptions, LoadRemarks};
 use crate::import::clock::{Dialect, TimeFormat, TimeSurvey};
 use crate::import::table::{self, Row, Shape, Table};
 use crate::import::text::number::{Mark, MarkSurvey};
@@ -171,12 +171,12 @@ impl<'a> LoadFile<'a> {
     pub(super) fn read(
         &self,
         readings: &mut Readings,
-        of_cells: bool,
+        detail: Detail,
         remarks: &mut LoadRemarks,
     ) -> Result<UnitEvidence, ReadError> {
         let mut table = self.table()?;
         let (title_note, mut resumption) = (table.title_note(), table.resumption().cloned());
-        let mut reader = rows::RowReader::new(self, std::mem::take(readings), of_cells);
+        let mut reader = rows::RowReader::new(self, std::mem::take(readings), detail);
         let mut row = Row::default();
         while reader.take_some(&mut table, &mut row)? {
             if resumption.is_some()

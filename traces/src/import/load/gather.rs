@@ -7,7 +7,7 @@ use super::readings::Readings;
 use super::repeats::{self, Cause};
 use super::series::{self, Series};
 use super::unit::{self, UnitEvidence};
-use super::{LoadOptions, LoadRemarks, LoadReport, cumulative, stamps};
+use super::{Detail, LoadOptions, LoadRemarks, LoadReport, cumulative, stamps};
 use crate::import::clock::{Kind, Origin, Stamp};
 use crate::import::text::{ReadError, counted, files_in};
 
@@ -23,15 +23,16 @@ pub(super) struct Gathered {
     pub(super) capacity: f64,
     pub(super) origin: Origin,
     pub(super) report: LoadReport,
+    /// The names of the columns of throughput and of volume, in the first file that has each.
+    pub(super) kpi_names: [Option<String>; 2],
     pub(super) remarks: LoadRemarks,
 }
 
-/// With `of_cells`, the columns that describe each cell are read too.
 pub(super) fn gather(
     paths: &[PathBuf],
     options: &LoadOptions,
     epoch_ns: i64,
-    of_cells: bool,
+    detail: Detail,
 ) -> Result<Gathered, ReadError> {
     let label = match paths {
         [] => return Err(ReadError::new("--load", "no file was given")),
@@ -50,7 +51,7 @@ pub(super) fn gather(
 
     let mut remarks = LoadRemarks::default();
     let mut files = LoadFile::survey_all(&files_in(paths)?, options, epoch_ns, &mut remarks)?;
-    let (mut readings, mut evidence, cause) = read_apart(&mut files, of_cells, &mut remarks)?;
+    let (mut readings, mut evidence, cause) = read_apart(&mut files, detail, &mut remarks)?;
     let first = readings.first.unwrap_or(Stamp { kind: Kind::Steps, ..Stamp::default() });
     stamps::count_days(&mut readings.series, first, options, &mut remarks);
     let (rows, missing, periods) = (readings.rows, readings.missing, readings.periods);
@@ -96,19 +97,23 @@ pub(super) fn gather(
     // A period's length says nothing of how often one is reported.
     let step_ns = series::usual_step_ns(&series).or(periods.length_ns);
     let origin = Origin { start: Stamp { ns: start_ns, ..first }, step_ns, ..Origin::default() };
-    Ok(Gathered { label, series, capacity, origin, report, remarks })
+    let name = |column: fn(&LoadFile<'_>) -> Option<usize>| {
+        files.iter().find_map(|file| Some(file.columns[column(file)?].clone()))
+    };
+    let kpi_names = [name(|it| it.layout.throughput), name(|it| it.layout.volume)];
+    Ok(Gathered { label, series, capacity, origin, report, kpi_names, remarks })
 }
 
 /// Reads the files, and reads them again for as long as another column turns out to tell apart
 /// what was taken for one series.
 fn read_apart(
     files: &mut [LoadFile],
-    of_cells: bool,
+    detail: Detail,
     remarks: &mut LoadRemarks,
 ) -> Result<(Readings, Vec<UnitEvidence>, Cause), ReadError> {
     loop {
         let (mut readings, mut own) = (Readings::default(), LoadRemarks::default());
-        let read = files.iter().map(|file| file.read(&mut readings, of_cells, &mut own));
+        let read = files.iter().map(|file| file.read(&mut readings, detail, &mut own));
         let evidence = read.collect::<Result<Vec<_>, _>>()?;
         files[0].check_filters(&readings)?;
         stamps::follow_clocks_back(&mut readings.series);

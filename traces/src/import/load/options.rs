@@ -20,6 +20,12 @@ pub struct LoadOptions {
     pub date_order: Option<DateOrder>,
     /// `--load-power`: the column of each cell's measured watts.
     pub power: Option<String>,
+    /// `--load-power-shift`: the power stamped T belongs to the load so many readings later.
+    pub power_shift: Option<i32>,
+    /// `--load-throughput`: the column of the users' downlink throughput.
+    pub throughput: Option<String>,
+    /// `--load-volume`: the column of the downlink volume.
+    pub volume: Option<String>,
     /// `--load-available`: the column that the value is divided by.
     pub available: Option<String>,
     /// `--load-where`: columns, each with the value that a row must have to be read.
@@ -34,6 +40,26 @@ pub struct LoadOptions {
     pub cumulative: Option<bool>,
     /// How the files are written.
     pub notation: Notation,
+}
+
+/// How much of a load file is read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Detail {
+    /// Only the load.
+    Load,
+    /// Also where each cell is, and what it draws.
+    Layout,
+    /// Also each cell's volume and its users' throughput.
+    Kpis {
+        /// That of the speed curve, to which throughput is fitted.
+        slowdown: f64,
+    },
+}
+
+impl Detail {
+    pub(super) fn has_kpis(self) -> bool {
+        matches!(self, Self::Kpis { .. })
+    }
 }
 
 choice! {

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use prga_model::Time;
+use prga_model::records::Marks;
 
 use super::gather::{Gathered, gather};
-use super::series::Series;
+use super::power::Pairing;
+use super::series::{Series, is_off};
 use super::timeline::{JUMP_NS, LONG_GAP_STEPS, MAX_GRID_VALUES};
-use super::{Load, LoadOptions, LoadReport, cells};
+use super::{Detail, Load, LoadOptions, LoadReport, cells};
 use crate::import::clock::{Kind, Origin, show_span};
 use crate::import::text::{OUT_OF_MEMORY, ReadError, counted, quoted};
 use crate::import::topology::CellFacts;
@@ -27,6 +29,10 @@ pub struct Periods {
     pub periods: Vec<u64>,
     /// `values[row * names.len() + series]`, where [`Load::FULL`] is full load.
     pub values: Vec<u16>,
+    /// For each row, the series that were off, and those that had no value.
+    pub marks: Vec<Marks>,
+    /// The one of the caveats that counts the latter.
+    pub missing: Option<String>,
     /// When the first period starts.
     pub origin: Origin,
     /// What the files say of each cell besides.
@@ -41,7 +47,7 @@ pub struct Periods {
     pub caveats: Vec<String>,
 }
 
-/// Reads load, and what it says of cells if it is `of_cells`. A numbered step lasts `step`.
+/// Reads load, and as much else as `detail` says. A numbered step lasts `step`.
 /// `length` gives a period's length from the usual time between readings, if there is one.
 ///
 /// # Errors
@@ -51,18 +57,19 @@ pub fn read_periods<E: From<ReadError>>(
     paths: &[PathBuf],
     options: &LoadOptions,
     step: Time,
-    of_cells: bool,
+    detail: Detail,
     length: impl FnOnce(Option<Time>) -> Result<Time, E>,
 ) -> Result<Periods, E> {
-    let Gathered { label, mut series, capacity, origin, report, mut remarks } =
-        gather(paths, options, step.as_nanos(), of_cells)?;
+    let Gathered { label, mut series, capacity, origin, report, kpi_names, mut remarks } =
+        gather(paths, options, step.as_nanos(), detail)?;
     let length = length(origin.step_ns.map(|ns| Time::from_nanos(ns.max(SHORTEST_PERIOD_NS))))?;
     let grid =
         Grid { start_ns: origin.start.ns, length_ns: length.as_nanos(), kind: origin.start.kind };
     let error = |message: String| ReadError::new(&label, message);
 
     let periods = grid.periods(&series).map_err(error)?;
-    let (values, filled) = grid.fill(&series, &periods, capacity).map_err(error)?;
+    let mut marks = vec![Marks::default(); periods.len()];
+    let (values, missing) = grid.fill(&series, &periods, capacity, &mut marks).map_err(error)?;
     remarks.notes.push(format!(
         "{} series in {} ({} missing) make {} of {}, from {} to {}",
         report.series,
@@ -74,19 +81,28 @@ pub fn read_periods<E: From<ReadError>>(
         grid.show(periods.last().map_or(0, |last| last + 1)),
     ));
     remarks.caveats.extend(grid.gaps(&periods));
-    remarks.caveats.extend(filled);
+    remarks.caveats.extend(missing.clone());
+    let pairing = Pairing {
+        full: capacity,
+        step_ns: origin.step_ns.unwrap_or(grid.length_ns),
+        shift: options.power_shift.unwrap_or_default(),
+    };
     let span_ns =
         periods.last().map(|last| (last.cast_signed() + 1).saturating_mul(grid.length_ns));
     Ok(Periods {
         cells: cells::settle(
             series.iter_mut().map(|it| (&it.name, &mut it.cell)).collect(),
-            capacity,
+            pairing,
+            detail,
+            &kpi_names,
             &mut remarks,
         ),
         names: series.into_iter().map(|series| series.name).collect(),
         length,
         periods,
         values,
+        marks,
+        missing,
         origin: Origin { span_ns, step_ns: Some(grid.length_ns), ..origin },
         report,
         notes: remarks.notes,
@@ -167,6 +183,7 @@ impl Grid {
         all: &[Series],
         periods: &[u64],
         capacity: f64,
+        marks: &mut [Marks],
     ) -> Result<(Vec<u16>, Option<String>), String> {
         let mut values = Vec::new();
         values.try_reserve_exact(periods.len() * all.len()).map_err(|_| OUT_OF_MEMORY)?;
@@ -177,7 +194,8 @@ impl Grid {
         for (place, series) in all.iter().enumerate() {
             let (mut rest, mut unread, mut longest) = (&series.readings[..], 0, 0);
             let mut held = rest.first().map_or(0, |first| level(first.value));
-            for (&end_ns, row) in ends_ns.iter().zip(values.chunks_exact_mut(all.len())) {
+            let rows = values.chunks_exact_mut(all.len()).zip(&mut *marks);
+            for (&end_ns, (row, marks)) in ends_ns.iter().zip(rows) {
                 let own;
                 (own, rest) =
                     rest.split_at(rest.iter().take_while(|it| it.time_ns < end_ns).count());
@@ -186,6 +204,11 @@ impl Grid {
                     0 | 1 => held,
                     count => level(own.iter().map(|it| it.value).sum::<f64>() / count as f64),
                 };
+                if own.is_empty() {
+                    marks.filled.push(place as u32);
+                } else if own.iter().all(|it| is_off(it.value)) {
+                    marks.off.push(place as u32);
+                }
                 unread = if own.is_empty() { unread + 1 } else { 0 };
                 (filled, longest) = (filled + u64::from(own.is_empty()), longest.max(unread));
             }

@@ -4,6 +4,14 @@ use super::LoadRemarks;
 use super::cells::CellNotes;
 use crate::import::text::quoted;
 
+/// The load of a cell that is off. It counts as 0 in every sum, and a sum is off only if all its
+/// terms are, so it needs no room of its own in a reading.
+pub(super) const OFF: f64 = -0.0;
+
+pub(super) fn is_off(load: f64) -> bool {
+    load.to_bits() == OFF.to_bits()
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
     pub(super) time_ns: i64,

@@ -110,7 +110,8 @@ impl UnitEvidence {
         }
         self.above_zero += u64::from(value > 0.0);
         self.above_one += u64::from(value > 1.0);
-        Ok(value)
+        // A written -0 is no sign of a cell that is off.
+        Ok(value + 0.0)
     }
 
     /// For the values further down the same file.

@@ -43,13 +43,7 @@ impl Patterned {
         for pattern in written {
             let refuse =
                 |why: &str| ReadError::new("--pattern", format!("{} {why}", quoted(pattern)));
-            let regex = Regex::new(pattern).map_err(|error| {
-                let cause = error.to_string();
-                refuse(&format!(
-                    "is not a regular expression ({})",
-                    cause.lines().last().unwrap_or_default().trim_start_matches("error: ")
-                ))
-            })?;
+            let regex = crate::import::text::regex(pattern).map_err(|why| refuse(&why))?;
             let mut groups = Vec::new();
             for (group, name) in
                 regex.capture_names().enumerate().filter_map(|(it, name)| Some((it, name?)))

@@ -59,6 +59,8 @@ pub(crate) const SITE_NAMES: &str = "site sitename siteid bs basestation enb enb
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Facts {
     pub(crate) site: Option<String>,
+    /// It is fitted, and never read.
+    pub(crate) top_mbps: Option<f64>,
     numbers: [Option<f64>; FIELDS.len()],
 }
 
@@ -81,6 +83,7 @@ impl Facts {
     /// the site. A cell that sleeps has fewer PRBs available, so of those the most count.
     pub(crate) fn absorb(&mut self, other: &Self) -> Vec<Option<Field>> {
         let mut differing = Vec::new();
+        self.top_mbps = self.top_mbps.or(other.top_mbps);
         if let Some(site) = &other.site
             && self.site.get_or_insert_with(|| site.clone()).to_lowercase() != site.to_lowercase()
         {

@@ -46,6 +46,7 @@ pub(super) fn settle(cells: &[(String, Facts)], caveats: &mut Vec<String>) -> Ve
             facts[Field::Azimuth],
             facts[capacity].map(|it| (it / per_unit).clamp(0.001, MOST_CAPACITY)),
         );
+        site.top_mbps = facts.top_mbps;
         (site.idle_w, site.slope_w) = (facts[Field::Idle], facts[Field::Slope]);
         site
     };

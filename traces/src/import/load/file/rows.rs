@@ -4,9 +4,11 @@ use super::LoadFile;
 use super::known::Known;
 use crate::import::clock::Stamp;
 use crate::import::load::columns::Id;
+use crate::import::load::power::Measured;
 use crate::import::load::readings::Readings;
+use crate::import::load::series::{OFF, is_off};
 use crate::import::load::unit::UnitEvidence;
-use crate::import::load::{Blank, LoadRemarks};
+use crate::import::load::{Blank, Detail, LoadRemarks, quality};
 use crate::import::table::{PlainRow, Row, Shape, Table, TimeColumn};
 use crate::import::text::{ReadError, counted, listed, name, number, quantity};
 use crate::import::topology::facts::FactColumns;
@@ -35,11 +37,14 @@ impl Oddity {
 pub(super) struct RowReader<'a> {
     file: &'a LoadFile<'a>,
     readings: Readings,
-    of_cells: bool,
+    detail: Detail,
     evidence: UnitEvidence,
     /// The columns that describe a row's cell, and that of its power with the watts of one unit.
     facts: FactColumns,
     power: Option<(usize, f64)>,
+    /// The column of its users' throughput with the Mb/s of one unit, and that of its volume.
+    throughput: Option<(usize, f64)>,
+    volume: Option<usize>,
     /// Each time once it is at the start of its period, and where each id's series are in `series`.
     times: Known<Stamp>,
     ids: Known<usize>,
@@ -54,8 +59,11 @@ pub(super) struct RowReader<'a> {
 }
 
 impl<'a> RowReader<'a> {
-    pub(super) fn new(file: &'a LoadFile<'a>, readings: Readings, of_cells: bool) -> Self {
-        let layout = &file.layout;
+    pub(super) fn new(file: &'a LoadFile<'a>, readings: Readings, detail: Detail) -> Self {
+        let (layout, of_cells) = (&file.layout, detail != Detail::Load);
+        let [throughput, volume] =
+            [layout.throughput, layout.volume].map(|it| it.filter(|_| detail.has_kpis()));
+        let mbps = |column: usize| quality::named_mbps(&file.columns[column]).unwrap_or(1.0);
         let mut facts = if of_cells { layout.facts(&file.columns) } else { FactColumns::default() };
         facts.site = layout.site.or(facts.site);
         let watts =
@@ -68,7 +76,9 @@ impl<'a> RowReader<'a> {
             .iter()
             .filter_map(|it| if let Id::Column(it) = it { Some(*it) } else { None });
         let ids = ids.chain(facts.columns()).chain(layout.filters.iter().map(|it| it.0));
-        let is_plain = layout.time.is_some() && layout.available.is_none() && power.is_none();
+        let is_plain = layout.time.is_some()
+            && power.is_none()
+            && layout.available.or(throughput).or(volume).is_none();
         Self {
             times: Known::new(times.chain(layout.period.map(|it| it.0)), file.delimiter),
             ids: Known::new(ids, file.delimiter),
@@ -79,7 +89,9 @@ impl<'a> RowReader<'a> {
                 .filter(|_| is_plain && layout.values.len() == 1),
             file,
             readings,
-            of_cells,
+            detail,
+            throughput: throughput.map(|column| (column, mbps(column))),
+            volume,
             evidence: UnitEvidence::new(
                 file.name(),
                 &layout.quantities,
@@ -98,7 +110,7 @@ impl<'a> RowReader<'a> {
     /// A reader for blocks further down the file.
     pub(super) fn part(&self) -> Self {
         let (evidence, first_time) = (self.evidence.part(), self.first_time.clone());
-        Self { evidence, first_time, ..Self::new(self.file, self.readings.part(), self.of_cells) }
+        Self { evidence, first_time, ..Self::new(self.file, self.readings.part(), self.detail) }
     }
 
     /// Takes out of `part` what it has read of the block that comes next. None, with nothing taken,
@@ -183,7 +195,11 @@ impl<'a> RowReader<'a> {
             if let Some(load) = load
                 && let Some(watts) = self.watts(row, table)?
             {
-                self.readings.cell(series).powers.push([load, watts]);
+                let measured = Measured { time_ns: stamp.ns, load: load + 0.0, watts };
+                self.readings.cell(series).powers.push(measured);
+            }
+            if let Some(load) = load.filter(|load| self.detail.has_kpis() && !is_off(*load)) {
+                self.see_quality(series, load, row, table)?;
             }
         }
         Ok(())
@@ -226,11 +242,14 @@ impl<'a> RowReader<'a> {
             quantity::traffic(row.get(column), mark)
                 .map_err(|why| table.field_error(row, column, &why))
         };
-        let mut load = read(column)?;
+        let (mut load, mut is_off) = (read(column)?, false);
         if let Some(available) = self.file.layout.available {
             load = match (load, read(available)?) {
                 // With nothing available the cell is off.
-                (_, Some((whole, _))) if whole.value == 0.0 => Some((whole, "")),
+                (_, Some((whole, _))) if whole.value == 0.0 => {
+                    is_off = true;
+                    Some((whole, ""))
+                }
                 (Some((used, _)), Some((whole, _))) => {
                     Some((number::Number { value: used.value / whole.value, percent: false }, ""))
                 }
@@ -238,12 +257,41 @@ impl<'a> RowReader<'a> {
             };
         }
         let seen = load.map(|(number, unit)| self.evidence.see(number, unit, row.line)).transpose();
-        seen.map_err(|message| table.field_error(row, column, &message))
+        let seen = seen.map_err(|message| table.field_error(row, column, &message))?;
+        Ok(if is_off { Some(OFF) } else { seen })
+    }
+
+    /// A field that is no number is refused only in a column that the user has named.
+    fn see_quality(
+        &mut self,
+        series: usize,
+        load: f64,
+        row: &Row,
+        table: &Table,
+    ) -> Result<(), ReadError> {
+        let read = |column: usize, is_named: bool| match number::parse(
+            row.get(column),
+            self.file.mark.or(Some(number::Mark::Point)),
+        ) {
+            Ok(number) => Ok(number.map(|it| it.value).filter(|it| (0.0..1e20).contains(it))),
+            Err(why) if is_named => Err(table.field_error(row, column, &why)),
+            Err(_) => Ok(None),
+        };
+        let (options, mut throughput, mut volume) = (self.file.options, None, None);
+        if let Some((column, mbps)) = self.throughput {
+            throughput = read(column, options.throughput.is_some())?.map(|it| it * mbps);
+        }
+        if let Some(column) = self.volume {
+            volume = read(column, options.volume.is_some())?;
+        }
+        self.readings.cell(series).quality.see(load, throughput, volume);
+        Ok(())
     }
 
     /// What a row with no load has. A value that a node has marked suspect stays missing.
     fn blank(&mut self, row: &Row, table: &Table) -> Option<f64> {
-        let is_off = || table.shape != Shape::Sparse && self.file.layout.off_signs.show_off(row);
+        let signs = &self.file.layout.off_signs;
+        let is_off = || table.shape != Shape::Sparse && signs.show_off(row, self.detail.has_kpis());
         let given = self.file.options.blank;
         let is_zero = given.map_or_else(is_off, |blank| blank == Blank::Zero);
         if given.is_none() {
@@ -253,7 +301,7 @@ impl<'a> RowReader<'a> {
                 &mut self.readings.blanks_left
             } += 1;
         }
-        is_zero.then_some(0.0)
+        is_zero.then_some(OFF)
     }
 
     fn watts(&self, row: &Row, table: &Table) -> Result<Option<f64>, ReadError> {
@@ -272,7 +320,8 @@ impl<'a> RowReader<'a> {
 
     /// Which columns were read about the cells, as the end of a note.
     pub(super) fn describe_cells(&self) -> String {
-        let read = self.facts.columns().chain(self.power.map(|(column, _)| column));
+        let measured = self.power.into_iter().chain(self.throughput).map(|(column, _)| column);
+        let read = self.facts.columns().chain(measured).chain(self.volume);
         let names = listed(read.map(|column| &self.file.columns[column]));
         if names.is_empty() { names } else { format!("; about the cells, {names}") }
     }
