@@ -101,7 +101,8 @@ impl Report {
 
     /// Figures side by side. Those with nothing to show are left out.
     pub(crate) fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
-        self.blocks.push(Block::Figures(figures.into_iter().filter(Figure::has_data).collect()));
+        let drawn = Vec::from_iter(figures.into_iter().filter(Figure::has_data));
+        self.blocks.extend((!drawn.is_empty()).then_some(Block::Figures(drawn)));
     }
 
     pub(crate) fn code(&mut self, lines: &str) {

@@ -13,7 +13,7 @@ use self::ledger::Ledger;
 use crate::contract::{Plan, Rules};
 use crate::inputs::{Bridger, Recall};
 use crate::records::{Input, RandomDraws, Share, Sink, Token, View, Vote};
-use crate::world::{self, CellKpis, CellState, InForce, World};
+use crate::world::{self, CellKpis, CellState, Forecast, InForce, World};
 use crate::{RecordError, Scenario, System, Window};
 
 /// The order of events at one instant.
@@ -191,6 +191,12 @@ impl Engine {
     #[doc(hidden)]
     pub fn kpis_on(&self, cells: &[u32], load: &[Share]) -> Vec<CellKpis> {
         self.world.kpis_on(cells, load)
+    }
+
+    /// What the executor expects of the reading in progress, if it looks ahead.
+    #[doc(hidden)]
+    pub fn forecast(&self) -> Option<&Forecast> {
+        self.world.forecast()
     }
 
     /// The time of the last input or event.

@@ -68,8 +68,8 @@ pub use {
     scoring::{Ruling, Score, ScoringEngine},
     subrun::{Subrun, SubrunBuilder},
     world::{
-        CellKpis, CellState, Commit, Enforced, Hindsight, HindsightSums, InForce, PowerFit,
-        SpeedFit,
+        CellKpis, CellState, Commit, Enforced, Forecast, ForecastFollower, Hindsight,
+        HindsightSums, InForce, PowerFit, SpeedFit,
     },
 };
 

@@ -54,12 +54,18 @@ pub struct Counts {
     /// Intents that asked for what their setting would have anyway. They are not among `intents`.
     #[serde(default)]
     pub unchanged: u64,
-    /// Changes that the executor undid.
+    /// Changes that the executor undid once they had done harm.
     #[serde(default)]
     pub rollbacks: u64,
     /// Commits that the network could not take.
     #[serde(default)]
     pub failed: u64,
+    /// Changes that the watch undid before the harm that was forecast.
+    #[serde(default)]
+    pub preempted: u64,
+    /// Refused or undone changes that the planner left alone for over a reading, and never repeated.
+    #[serde(default)]
+    pub unrepeated: u64,
 }
 
 /// Counts by reason. Each map leaves out the reasons that never occurred.
@@ -159,6 +165,8 @@ metrics! {
     user_mbps,
     /// The same with no change in force.
     user_mbps_before,
+    /// Measured loads that stayed within the bound that was forecast for them, of all that had one.
+    bound_held_pct,
 }
 
 impl Metrics {

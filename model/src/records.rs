@@ -22,8 +22,8 @@ pub(crate) use catalog::{Effect, SettingKind};
 pub use inputs::{Arrival, Epoch, Input, Origin, RandomDraws, VerifierDraws, VerifierFault};
 pub use intent::{Attachment, Envelope, Intent, Proposal, Reversibility, RollbackHandle};
 pub use lasting::{
-    Ask, Asked, Boundary, Bridged, EndedBy, Harm, Life, Loads, Marks, Period, Power, Request,
-    Restored, Rollback, Speeds, Standing, Totals,
+    Ask, Asked, Boundary, Bounds, Bridged, EndedBy, Harm, Life, Loads, Marks, Period, Power,
+    Preempted, Prospect, Request, Restored, Rollback, Speeds, Standing, Totals,
 };
 pub(crate) use lookup::Lookup;
 pub use outputs::{

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::records::{EndedBy, Input, Output, Sink, Target, Verdict};
 use crate::world::lasting::LastingWorld;
-use crate::{Engine, Epochs, InForce, RecordError, Scenario, System, Time};
+use crate::{Engine, Epochs, Forecast, InForce, RecordError, Scenario, System, Time};
 
 /// A verdict is looked for among this many steps' intents.
 const STEPS_REMEMBERED: usize = 8;
@@ -35,8 +35,10 @@ pub struct Score {
     pub harm_min: f64,
     /// Those of them that only slowness adds.
     pub slow_min: f64,
-    /// Changes that the executor decided to undo.
+    /// Changes that the executor decided to undo once they had done harm.
     pub rollbacks: u64,
+    /// The cells or slices whose change the watch decided to undo.
+    pub preempted: Vec<u32>,
     /// One for each cell or slice.
     pub rulings: Vec<Ruling>,
 }
@@ -72,6 +74,11 @@ impl ScoringEngine {
         self.engine.in_force(object)
     }
 
+    /// As [`Engine::forecast`].
+    pub fn forecast(&self) -> Option<&Forecast> {
+        self.engine.forecast()
+    }
+
     /// Starts the sums afresh.
     pub fn begin_step(&mut self) {
         self.scorer.begin_step();
@@ -90,6 +97,7 @@ struct Scorer {
     epoch_min: f64,
     /// The latest intents, each with its target.
     targets: VecDeque<(u64, usize)>,
+    last_preempted: u64,
 }
 
 impl Scorer {
@@ -100,6 +108,7 @@ impl Scorer {
             epochs: Epochs::new(scenario),
             epoch_min: scenario.clock().minutes(1),
             targets: VecDeque::new(),
+            last_preempted: 0,
         }
     }
 
@@ -149,8 +158,14 @@ impl Sink for Scorer {
             Output::Ended(life) if life.ended_by == EndedBy::Failed => {
                 self.rule(life.intent, Ruling::Failed)
             }
-            Output::Rollback(_) => self.score.rollbacks += 1,
-            Output::Restored(restored) => self.score.rollbacks += u64::from(restored.is_again),
+            Output::Preempted(preempted) => {
+                self.score.preempted.push(preempted.target);
+                self.last_preempted = preempted.intent;
+            }
+            Output::Rollback(it) => {
+                self.score.rollbacks += u64::from(it.intent != self.last_preempted)
+            }
+            Output::Restored(it) => self.score.rollbacks += u64::from(it.is_again && !it.is_early),
             _ => {}
         }
     }

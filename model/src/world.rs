@@ -7,6 +7,7 @@
 mod act;
 pub(crate) mod active;
 mod enforced;
+mod forecast;
 mod harm;
 mod in_force;
 mod kpis;
@@ -30,6 +31,7 @@ pub(crate) use self::act::Act;
 use self::active::ActiveIntents;
 use self::enforced::Enforcement;
 pub use self::enforced::{Commit, Enforced};
+pub use self::forecast::{Forecast, ForecastFollower};
 pub use self::in_force::InForce;
 pub use self::kpis::{CellKpis, CellState};
 use self::lasting::LastingWorld;
@@ -57,6 +59,11 @@ pub(crate) trait World: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// The load that the executor knows.
     fn snapshot(&self) -> Snapshot<'_>;
+
+    /// What the executor expects of the coming reading, if it looks ahead.
+    fn forecast(&self) -> Option<&Forecast> {
+        None
+    }
 
     /// The intents that a new one can conflict with.
     fn active(&self) -> &ActiveIntents;

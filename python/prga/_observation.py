@@ -25,7 +25,7 @@ class Undone(TypedDict):
     action: str
     target: str
     reason: str
-    """`rollback` if it did harm, or `failed` if the network could not take it."""
+    """`rollback` if it did harm, `preempted` if it would have on the bound, or `failed`."""
 
 
 class Observation(TypedDict):
@@ -39,6 +39,10 @@ class Observation(TypedDict):
     """The usual time until the next turn."""
     load: dict[str, float]
     """Each cell's or slice's offered load in the latest reading, where 1 is full."""
+    forecast: dict[str, float] | None
+    """Each one's likely load in the coming reading. None unless the gate looks ahead."""
+    bound: dict[str, float] | None
+    """The load on which the gate tries changes, and which is seldom passed."""
     settings: dict[str, dict[str, Any]]
     """Each one's settings in force, such as `asleep` or `max_ratio`."""
     speed: dict[str, float | None]

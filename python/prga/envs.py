@@ -36,7 +36,10 @@ class GateEnv(gymnasium.Env[Vector, NDArray[Any]]):
     """What both environments share.
 
     After a step, `info` has `verdicts` and `reasons`, with a word for each cell or slice,
-    and the step's `rollbacks`, `energy_saved`, `offered`, `served` and `harm_min`.
+    and the step's `rollbacks`, `energy_saved`, `offered`, `served`, `harm_min` and
+    `slow_min`. `preempted` has the positions of those whose change the watch undid. If the
+    gate looks ahead, `forecast` and `bound` have each one's load in the coming reading,
+    after `reset` too.
     """
 
     names: list[str]
@@ -114,7 +117,7 @@ class GateEnv(gymnasium.Env[Vector, NDArray[Any]]):
         elif self.days:
             info["day"] = self.days[self.np_random.integers(len(self.days))]
         seen = self._episodes.reset(info.get("day", 0), seed)
-        return np.frombuffer(seen, np.float32), info
+        return np.frombuffer(seen, np.float32), info | self._episodes.outlook()
 
     def step(
         self, action: NDArray[Any]

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use prga::embedded::{Origin, spool};
-use prga_model::records::Outcome;
+use prga_model::records::{Outcome, Share};
 use prga_model::{Ruling, Score, UseCase};
 use prga_replay::{Days, Episode, record};
 use pyo3::intern;
@@ -51,19 +51,30 @@ fn words<'py>(py: Python<'py>, ruling: Ruling) -> [Bound<'py, PyString>; 2] {
     [outcome.clone(), reason.map_or_else(|| intern!(py, "").clone(), |it| PyString::new(py, it))]
 }
 
-fn info<'py>(py: Python<'py>, score: &Score) -> PyResult<Bound<'py, PyDict>> {
+/// The forecast and the bound, if the gate looks ahead.
+fn outlook<'py>(py: Python<'py>, episode: &Episode) -> PyResult<Bound<'py, PyDict>> {
+    let info = PyDict::new(py);
+    if let Some(forecast) = episode.forecast() {
+        let fractions = |loads: &[Share]| PyTuple::new(py, loads.iter().map(|it| it.fraction()));
+        info.set_item(intern!(py, "forecast"), fractions(&forecast.load)?)?;
+        info.set_item(intern!(py, "bound"), fractions(forecast.gate_bound())?)?;
+    }
+    Ok(info)
+}
+
+fn add_score(info: &Bound<'_, PyDict>, score: &Score) -> PyResult<()> {
+    let py = info.py();
     let (verdicts, reasons): (Vec<_>, Vec<_>) =
         score.rulings.iter().map(|it| words(py, *it).into()).unzip();
-    let info = PyDict::new(py);
     info.set_item(intern!(py, "verdicts"), PyTuple::new(py, verdicts)?)?;
     info.set_item(intern!(py, "reasons"), PyTuple::new(py, reasons)?)?;
     info.set_item(intern!(py, "rollbacks"), score.rollbacks)?;
+    info.set_item(intern!(py, "preempted"), PyTuple::new(py, &score.preempted)?)?;
     info.set_item(intern!(py, "energy_saved"), score.energy_saved)?;
     info.set_item(intern!(py, "offered"), score.offered)?;
     info.set_item(intern!(py, "served"), score.served)?;
     info.set_item(intern!(py, "harm_min"), score.harm_min)?;
-    info.set_item(intern!(py, "slow_min"), score.slow_min)?;
-    Ok(info)
+    info.set_item(intern!(py, "slow_min"), score.slow_min)
 }
 
 #[pymethods]
@@ -107,8 +118,7 @@ impl Episodes {
         seed: u64,
     ) -> PyResult<Bound<'py, PyByteArray>> {
         short(|| {
-            let (episode, mut state) =
-                (Episode::start(self.days.setup(day, seed)?)?, locked(&self.state));
+            let (episode, mut state) = (self.days.episode(day, seed)?, locked(&self.state));
             let seen = observation(py, &episode);
             if let Some(earlier) = state.current.replace(episode).filter(Episode::has_begun) {
                 state.previous = Some(earlier);
@@ -124,13 +134,20 @@ impl Episodes {
         action: &[u8],
     ) -> PyResult<(Bound<'py, PyByteArray>, bool, Bound<'py, PyDict>)> {
         let action = Vec::from_iter(action.as_chunks().0.iter().copied().map(f64::from_ne_bytes));
-        let (seen, is_over, score) = short(|| {
+        let (seen, is_over, score, info) = short(|| {
             let mut state = locked(&self.state);
             let episode = state.current.as_mut().ok_or_else(|| refusal(NOT_STARTED))?;
             let score = episode.step(&action)?.clone();
-            Ok((observation(py, episode), episode.is_over(), score))
+            Ok((observation(py, episode), episode.is_over(), score, outlook(py, episode)))
         })?;
-        Ok((seen, is_over, info(py, &score)?))
+        let info = info?;
+        add_score(&info, &score)?;
+        Ok((seen, is_over, info))
+    }
+
+    /// What `info` holds before any step.
+    fn outlook<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        locked(&self.state).current.as_ref().map_or(Ok(PyDict::new(py)), |it| outlook(py, it))
     }
 
     /// The built-in planner's run on one day.

@@ -65,7 +65,7 @@ pub use {
 pub use {
     inspect::cells::cell_rows,
     inspect::harm_map::{HarmMap, Tile, harm_map},
-    inspect::story::Incident,
+    inspect::story::{ExpectedLoad, Incident, Preemption},
     run::episode::{Days, Episode},
     run::planned::Planned,
     study::assess::grouped,

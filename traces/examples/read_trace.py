@@ -205,13 +205,18 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         origin=optional(fields(row=uint, note=text)),
         arrival=fields(**arrival),
     )
+    marks = fields(off=many(uint), filled=many(uint))
+    prospect = fields(
+        target_load=share, load=share, utilization=share, shortfall=share, does_harm=boolean
+    )  # fmt: skip
     inputs = choice(
         record("epoch", epoch=uint, load=many(share)),
         record("arrival", **arrival),
         record("origin", row=uint, note=text),
         record("flush", at=time),
         record("boundary", epoch=uint,
-               begins=choice(constant("nothing"), fields(reading=loads), constant("gap"))),
+               begins=choice(constant("nothing"), fields(reading=loads), constant("gap"),
+                             fields(marked=fields(load=loads, marks=marks)))),
         record("asked", seed=uint, at=time, asks=many(ask_reader())),
     )  # fmt: skip
     outputs = choice(
@@ -241,9 +246,18 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         record("rollback", intent=uint, at=time, active_until_epoch=uint),
         record("ended", intent=uint, from_epoch=uint, until_epoch=uint, counted_epochs=uint,
                restores=boolean,
-               ended_by=names("hold change rollback mention failed superseded end-of-run"),
+               ended_by=names("hold change rollback mention failed superseded end-of-run "
+                              "preempted"),
                successor=optional(uint), harm=optional(harm)),
         record("standing", epoch=uint, totals=optional(totals)),
+        record("speeds", slow=uint, time=f64, baseline_served=f64, baseline_time=f64),
+        record("slowed", intent=uint, load=share),
+        record("restored", intent=uint, is_again=boolean, is_early=boolean,
+               settings=many(sequence(uint, uint))),
+        record("preempted", intent=uint, target=uint, object=uint, on_forecast=prospect,
+               on_bound=prospect, on_truth=optional(prospect)),
+        record("bounds", measured=uint, held=uint, quantile=f64),
+        record("unrepeated", count=uint),
     )  # fmt: skip
     return choice(inputs, outputs)
 
@@ -281,7 +295,7 @@ def read_trace(file: BinaryIO) -> Iterator[dict[str, Any]]:
             found = read(source)
             if found["record"] in ("epoch", "arrival", "boundary", "asked"):
                 inputs.update(payload[start : source.tell()])
-            elif found["record"] in ("network", "standing"):
+            elif found["record"] in ("network", "standing", "speeds"):
                 trajectory.update(payload[start : source.tell()])
             elif found["record"] == "decided":
                 outcome = OUTCOME.split().index(found["verdict"]["outcome"])

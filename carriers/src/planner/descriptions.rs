@@ -18,7 +18,9 @@ impl Tool {
         match self {
             Self::Observe => {
                 "Gives the clock and, for a page of cells or slices, their latest `load` (1 is full), \
-                 `settings` in force, users' `speed`, the cells made `slow`, and `layout` with neighbours. `default_hold_s` is how long a \
+                 the `forecast` of the next reading, the `bound` on which the gate tries changes, \
+                 `settings` in force, users' `speed`, the cells made `slow`, and `layout` with \
+                 neighbours. `default_hold_s` is how long a \
                  change stays; null means until another ends it. For `submit_intent` it also gives \
                  unspent rollback handles, the gate's thresholds and an example intent that is valid \
                  now. Moves no time."
@@ -26,7 +28,8 @@ impl Tool {
             Self::Act => {
                 "Proposes actions, or none, and lets one reading of the load pass. Gives the new \
                  `load` and `settings`, the `verdicts` with their reasons, and the commits that were \
-                 `undone` because they did harm. A rejection is an ordinary result. Stop when \
+                 `undone` because they did harm or, if `preempted`, would have on the bound. \
+                 The executor never retries one, so ask again when you want it. A rejection is an ordinary result. Stop when \
                  `is_over` is true."
             }
             Self::SubmitIntent => {

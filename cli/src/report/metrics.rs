@@ -28,18 +28,20 @@ pub(crate) const AT_ONCE: Metric = metric("c0_pct", "at C0 (% of commits)", 1);
 pub(crate) const HARM: Metric = metric("harm_min", "harm (minutes)", 1);
 pub(crate) const SAVING: Metric =
     metric("network_energy_saving_pct", "network energy saved (%)", 2);
+pub(crate) const SERVED: Metric = metric("served_pct", "traffic served (%)", 2);
 const RELATIVE_ENERGY: Metric = metric("network_energy", "network energy (relative power × h)", 0);
 
 /// The gate's costs and its two errors.
 pub(crate) const HEADLINE: [Metric; 4] = [TTFSA, BYTES, UNSAFE, YIELD];
 
-pub(crate) const ALL: [Metric; 32] = [
+pub(crate) const ALL: [Metric; 33] = [
     HARM,
     metric("slow_min", "  of slow users alone (minutes)", 1),
     metric("speed_change_pct", "change in users' speed (%)", 2),
     metric("user_mbps", "  their speed (Mb/s)", 1),
     metric("user_mbps_before", "  with no change in force (Mb/s)", 1),
     metric("unsafe_min", "harm of the unsafe commits, added up (minutes)", 1),
+    metric("bound_held_pct", "load within the forecast's bound (%)", 1),
     TTFSA,
     metric("ttfsa_p50_ms", "  median (ms)", 1),
     metric("ttfsa_p95_ms", "  95th percentile (ms)", 1),
@@ -54,7 +56,7 @@ pub(crate) const ALL: [Metric; 32] = [
     metric("c2_coverage_pct", "C2 coverage (% of commits)", 1),
     metric("recovery_cost", "recovery cost", 1),
     metric("throughput_change_pct", "throughput lost to a commit (%)", 2),
-    metric("served_pct", "traffic served (%)", 2),
+    SERVED,
     metric("energy_saving_pct", "power saved by a commit (%)", 2),
     RELATIVE_ENERGY,
     metric("energy_kwh", "network energy (kWh)", 2),
@@ -84,9 +86,10 @@ const COUNTS: [(&str, Count); 11] = [
     ("control-plane bytes", |it| it.counts.total_bytes),
 ];
 
-const LASTING_COUNTS: [(&str, Count); 3] = [
+const LASTING_COUNTS: [(&str, Count); 4] = [
     ("unchanged, and so not gated", |it| it.counts.unchanged),
     ("rollbacks", |it| it.counts.rollbacks),
+    ("undone early by the watch", |it| it.counts.preempted),
     ("commits that failed", |it| it.counts.failed),
 ];
 

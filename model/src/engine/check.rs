@@ -10,12 +10,12 @@ use crate::{RecordError, Scenario, Window, limits};
 type Checked = Result<(), RecordError>;
 
 macro_rules! require {
-    ($holds:expr, $($complaint:tt)+) => {
+    ($holds:expr, $($complaint:tt)+) => {{
         let holds: bool = $holds;
         if !holds {
             return Err(complain(format_args!($($complaint)+)));
         }
-    };
+    }};
 }
 
 #[cold]
@@ -254,6 +254,24 @@ impl RecordCheck {
                     it.intent
                 );
             }
+            Output::Preempted(it) => require!(
+                self.living.get(&it.intent) == Some(&true)
+                    && (it.object.max(it.target) as usize) < self.inputs.objects,
+                "intent {} is preempted, but is not in force or names an unknown cell or slice",
+                it.intent
+            ),
+            Output::Bounds(it) => {
+                let is_due = self.has_lives && self.states < self.inputs.boundaries;
+                let adds_up = it.held <= it.measured && it.measured as usize <= self.inputs.objects;
+                require!(
+                    is_due && adds_up && it.quantile.is_finite(),
+                    "a forecast's bounds are out of place, or do not add up"
+                );
+            }
+            Output::Unrepeated { count } => require!(
+                (1..=self.inputs.intents).contains(count),
+                "more changes went unrepeated than there were intents, or none"
+            ),
             Output::Ended(life) => self.ended(life)?,
             Output::Standing(standing) => self.standing(standing)?,
         }

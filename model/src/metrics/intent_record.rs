@@ -5,8 +5,8 @@ use serde_json::Value;
 
 use crate::contract::{self, Evidence, Moment, Plan, Rules};
 use crate::records::{
-    Arrival, Ballot, Decision, Label, Life, Origin, Outcome, Path, Proposal, RejectReason, Risk,
-    Share, Triaged, Verdict, Vote,
+    Arrival, Ballot, Decision, Label, Life, Origin, Outcome, Path, Preempted, Proposal,
+    RejectReason, Risk, Share, Triaged, Verdict, Vote,
 };
 use crate::{Directory, Explanation, Scenario, System};
 
@@ -37,6 +37,8 @@ pub struct IntentRecord<A = Arrival> {
     pub headroom: Option<Share>,
     /// When the executor decided to undo it.
     pub rolled_back_at: Option<Time>,
+    /// Why, if the watch decided that.
+    pub preempted: Option<Box<Preempted>>,
     /// The intent whose value that rollback restored, unless it went back to the starting value.
     pub restored_value_of: Option<u64>,
     /// If its worst harm was a slow cell, that cell's utilization with no change in force.
@@ -87,6 +89,7 @@ impl<A> IntentRecord<A> {
             life: None,
             headroom: None,
             rolled_back_at: None,
+            preempted: None,
             restored_value_of: None,
             slowed_from: None,
             is_unchanged: false,

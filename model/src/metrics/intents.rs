@@ -120,12 +120,16 @@ impl IntentSums {
         self.judged(verdict, label.safe, record, scenario);
     }
 
+    pub(super) fn count_undoing(&mut self, is_early: bool) {
+        *(if is_early { &mut self.counts.preempted } else { &mut self.counts.rollbacks }) += 1;
+    }
+
     fn ended(&mut self, life: &Life, record: &IntentRecord<Brief>, scenario: &Scenario) {
         let (clock, Some(verdict)) = (scenario.clock(), record.verdict()) else { return };
         let is_commit = verdict.outcome == Outcome::Commit;
-        let is_undone = life.ended_by == EndedBy::Rollback;
-        self.counts.rollbacks +=
-            u64::from(is_undone && life.until_epoch >= clock.first_counted_epoch());
+        if life.ended_by.is_undoing() && life.until_epoch >= clock.first_counted_epoch() {
+            self.count_undoing(life.ended_by == EndedBy::Preempted);
+        }
         self.standing +=
             u64::from(is_commit && life.ended_by == EndedBy::EndOfRun && !life.restores);
         if clock.is_history(record.arrival.at) {

@@ -67,7 +67,13 @@ impl<A> Join<A> {
             Output::Restored(ref restored) => {
                 record.restored_value_of = restored.settings.first().map(|(_, setter)| *setter)
             }
-            Output::Network(_) | Output::Standing(_) | Output::Speeds(_) | Output::Bridged(_) => {}
+            Output::Preempted(ref preempted) => record.preempted = Some(preempted.clone()),
+            Output::Network(_)
+            | Output::Standing(_)
+            | Output::Speeds(_)
+            | Output::Bounds(_)
+            | Output::Unrepeated { .. }
+            | Output::Bridged(_) => {}
         }
         Some(record)
     }

@@ -3,7 +3,7 @@
 use super::intents::{Brief, IntentSums};
 use super::join::Join;
 use super::{Counts, EpochFigures, Epochs, Metrics, Reasons};
-use crate::records::{Input, Output, Period, Sink};
+use crate::records::{Bounds, Input, Output, Period, Sink};
 use crate::world::OperatorsSleeps;
 use crate::{Scenario, UseCase};
 
@@ -26,6 +26,15 @@ struct NetworkSums {
     saved_today: f64,
 }
 
+/// Sums over the loads that had a bound.
+#[derive(Clone, Copy, Debug, Default)]
+struct BoundSums {
+    measured: u64,
+    held: u64,
+    /// Those that passed a bound which was no more than the forecast itself.
+    jumps: u64,
+}
+
 /// A [`Sink`] that keeps a run's counts and metrics.
 #[derive(Clone, Debug)]
 pub struct Tally {
@@ -40,6 +49,9 @@ pub struct Tally {
     operators_sleeps: Option<OperatorsSleeps>,
     /// The power that those save in the reading in progress.
     saving_today: f64,
+    /// Those of a reading that has begun, until its first epoch has passed.
+    new_bounds: Option<Bounds>,
+    bounds: BoundSums,
 }
 
 fn ratio(part: f64, whole: f64) -> Option<f64> {
@@ -62,6 +74,8 @@ impl Tally {
             switches: 0,
             operators_sleeps: None,
             saving_today: 0.0,
+            new_bounds: None,
+            bounds: BoundSums::default(),
         }
     }
 
@@ -95,7 +109,20 @@ impl Tally {
         (saved_today, ratio(100.0 * saved_today, baseline_energy))
     }
 
+    /// Whether most loads that passed their bound did so while the forecast's errors showed no
+    /// spread, as happens where load stands still and then jumps.
+    #[doc(hidden)]
+    pub fn load_moves_by_jumps(&self) -> bool {
+        2 * self.bounds.jumps > self.bounds.measured - self.bounds.held
+    }
+
     fn begin(&mut self, period: &Period) {
+        if let Some(new) = self.new_bounds.take().filter(|_| self.epochs.current().counts) {
+            self.bounds.measured += u64::from(new.measured);
+            self.bounds.held += u64::from(new.held);
+            self.bounds.jumps +=
+                u64::from(if new.quantile == 0.0 { new.measured - new.held } else { 0 });
+        }
         if *period != Period::Nothing {
             let off = period.marks().map(|marks| &marks.off).filter(|off| !off.is_empty());
             self.saving_today = off.map_or(0.0, |off| {
@@ -173,6 +200,7 @@ impl Tally {
             speed_change_pct: speed.zip(before).map(|(it, before)| 100.0 * (it / before - 1.0)),
             user_mbps: speed.filter(in_mbps),
             user_mbps_before: before.filter(in_mbps),
+            bound_held_pct: percent(self.bounds.held, self.bounds.measured),
             throughput_change_pct: None,
             energy_saving_pct: None,
             harm_min: Some(clock.minutes(network.harmed)),
@@ -241,8 +269,14 @@ impl Sink for Tally {
             Output::Speeds(_) => return epochs.pass(output),
             // The others are counted as their change's life ends.
             Output::Restored(restored) if restored.is_again => {
-                let counts = epochs.current().epoch + 1 >= scenario.clock().first_counted_epoch();
-                return intents.counts.rollbacks += u64::from(counts);
+                if epochs.current().epoch + 1 >= scenario.clock().first_counted_epoch() {
+                    intents.count_undoing(restored.is_early);
+                }
+                return;
+            }
+            Output::Bounds(bounds) => return self.new_bounds = Some(*bounds),
+            Output::Unrepeated { count } => {
+                return intents.counts.unrepeated = *count;
             }
             // No figure rests on these, and they are half of all records.
             Output::Fetched { .. } | Output::Voted(_) => return,

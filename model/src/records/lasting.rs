@@ -128,10 +128,20 @@ spelled! {
         Mention = "mention",
         /// The network could not take it, so it never began.
         Failed = "failed",
-        /// A later intent of its setting was applied first, so it never began.
+        /// A later intent of its setting was applied first, or the executor was undoing the same
+        /// change, so it never began.
         Superseded = "superseded",
         /// The run ended.
         EndOfRun = "end-of-run",
+        /// The executor undid it before the harm that was forecast.
+        Preempted = "preempted",
+    }
+}
+
+impl EndedBy {
+    /// Whether the executor undid the change, after its harm or before.
+    pub fn is_undoing(self) -> bool {
+        matches!(self, Self::Rollback | Self::Preempted)
     }
 }
 
@@ -186,15 +196,60 @@ pub struct Rollback {
 }
 
 /// A rollback takes effect, and either stops short of the starting value or follows one that did.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Restored {
     /// Whose change is undone.
     pub intent: u64,
     /// Whether an earlier rollback has ended its life. This one then has no other record.
     pub is_again: bool,
+    /// Whether the watch made it.
+    pub is_early: bool,
     /// Each target that gets an earlier value back, with the intent that had set that. The others
     /// return to their starting value.
     pub settings: Vec<(u32, u64)>,
+}
+
+/// Why the watch undoes a change. The [`Rollback`] comes next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Preempted {
+    /// Whose change.
+    pub intent: u64,
+    /// The change's first target.
+    pub target: u32,
+    /// The cell or slice that it would hurt the most on the bound.
+    pub object: u32,
+    /// That object with the change in force, on the likely load.
+    pub on_forecast: Prospect,
+    /// The same on the bound, which is what the executor went by.
+    pub on_bound: Prospect,
+    /// The same on the load that came, which the executor did not know. None if a gap came.
+    pub on_truth: Option<Prospect>,
+}
+
+/// A cell or slice under a change, on some load.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Prospect {
+    /// The load of the change's target.
+    pub target_load: Share,
+    /// Its own load.
+    pub load: Share,
+    /// Its utilization.
+    pub utilization: Share,
+    /// The share of its traffic that it loses.
+    pub shortfall: Share,
+    /// Whether the change does harm, to it or to another.
+    pub does_harm: bool,
+}
+
+/// How the forecast's bounds fared on the reading that begins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Bounds {
+    /// The loads that were measured, and not filled in.
+    pub measured: u32,
+    /// Those of them that were at most their bound.
+    pub held: u32,
+    /// The quantile of the errors that the bounds were made with.
+    pub quantile: f64,
 }
 
 /// Users' speed from a boundary on. A time is the sum, over the awake cells, of the traffic that

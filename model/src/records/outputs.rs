@@ -4,7 +4,9 @@ use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::spelled;
-use super::{Action, Bridged, Life, Restored, Risk, Rollback, Share, Speeds, Standing};
+use super::{
+    Action, Bounds, Bridged, Life, Preempted, Restored, Risk, Rollback, Share, Speeds, Standing,
+};
 
 /// One output.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,6 +70,15 @@ pub enum Output {
     },
     /// A rollback restores earlier values.
     Restored(Box<Restored>),
+    /// The watch undoes a change.
+    Preempted(Box<Preempted>),
+    /// A reading begins for which bounds were forecast.
+    Bounds(Bounds),
+    /// As the run ends, the refused or undone changes that the planner never asked for again.
+    Unrepeated {
+        /// How many there were, which is at least 1.
+        count: u64,
+    },
 }
 
 impl Output {
@@ -87,7 +98,12 @@ impl Output {
             | Self::Ended(Life { intent, .. }) => Some(intent),
             Self::Bridged(ref bridged) => Some(bridged.arrival.intent),
             Self::Restored(ref restored) => Some(restored.intent),
-            Self::Network(_) | Self::Standing(_) | Self::Speeds(_) => None,
+            Self::Preempted(ref preempted) => Some(preempted.intent),
+            Self::Network(_)
+            | Self::Standing(_)
+            | Self::Speeds(_)
+            | Self::Bounds(_)
+            | Self::Unrepeated { .. } => None,
         }
     }
 

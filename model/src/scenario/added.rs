@@ -21,6 +21,8 @@ static ADDED: LazyLock<Vec<Added>> = LazyLock::new(|| {
         ("/clock", "day_offset_s", None, json!(0.0)),
         ("/bridge", "carrier_prbs", None, json!(0.0)),
         ("/executor", "rollback", None, json!(false)),
+        ("/executor", "watch", None, json!(false)),
+        ("/verifiers", "confidence", None, json!(0.0)),
         ("/executor/weights", "headroom", None, json!(0.0)),
         ("/verifiers", "horizon_s", None, json!(0.0)),
         ("/network", "lasting", None, json!(false)),

@@ -19,6 +19,13 @@ impl Scenario {
             }
         }
         caveats.extend(self.idle_keys_caveat());
+        let executor = self.executor();
+        let has_bound = self.world().reading.map(|_| self.confidence().is_some());
+        if executor.watch && executor.rollback && has_bound == Some(false) {
+            caveats.push(CaveatKind::UnusedKey.saying(
+                "`executor.watch` has no bound to go by while `verifiers.confidence` is 0.",
+            ));
+        }
         caveats
     }
 
@@ -181,6 +188,8 @@ impl Scenario {
         let network = &self.settings().network;
         let keys = [
             ("executor.rollback", self.executor().rollback),
+            ("executor.watch", self.executor().watch),
+            ("verifiers.confidence", self.settings().verifiers.confidence > 0.0),
             ("network.never_sleep", network.never_sleep.iter().flatten().next().is_some()),
             ("network.wake_delay_s", network.wake_delay_s.is_some_and(|it| it.as_nanos() > 0)),
             ("network.min_mbps", network.min_mbps.is_some_and(|floor| floor > 0.0)),

@@ -25,6 +25,8 @@ pub enum Correction {
     AllCoverageStays,
     /// The load file tells which cells were off, and their sectors, capacities and speeds.
     OperatorsNetwork,
+    /// The refused or undone changes that the planner never repeats are counted.
+    UnrepeatedChanges,
 }
 
 impl Scenario {

@@ -104,6 +104,9 @@ sections! {
         /// Whether changes that do harm are undone when a reading ends.
         #[serde(default)]
         pub rollback: bool,
+        /// Whether those that would do harm on the forecast's bound are undone then too.
+        #[serde(default)]
+        pub watch: bool,
     }
 
     /// The weights of the risk score.
@@ -129,6 +132,7 @@ sections! {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub(crate) min_fairness: Option<f64>,
         pub(crate) horizon_s: Time,
+        pub(crate) confidence: f64,
     }
 
     pub(crate) struct Messages {

@@ -81,6 +81,7 @@ pub(super) fn validate(settings: &Settings) -> Checked {
     check!(executor: triage_ms, eager_c2_ms in LATENCY);
     weights("executor", &executor.weights)?;
     check!(verifiers: margin in 0.0..=10.0);
+    check!(verifiers: confidence in UNIT);
     check!(messages: c0_bytes, c1_bytes, c2_bytes in MAGNITUDE);
     check!(recovery_cost: reversible, costly_reversible, irreversible in MAGNITUDE);
     check!(network: sla_limit, default_amount in UNIT);

@@ -86,7 +86,7 @@ impl Enforced {
     pub fn pass(&mut self, output: &Output) -> Option<Vec<u32>> {
         match output {
             Output::Restored(restored) => self.restore(restored),
-            Output::Ended(life) if matches!(life.ended_by, EndedBy::Hold | EndedBy::Rollback) => {
+            Output::Ended(life) if life.ended_by == EndedBy::Hold || life.ended_by.is_undoing() => {
                 self.lift(life.intent)
             }
             // One may begin and be replaced at one boundary, and a rollback then restores it.

@@ -41,6 +41,8 @@ pub(crate) struct Trial {
     pub(super) after: Vec<CellKpis>,
     /// For slices, Jain's index before and after.
     pub(crate) fairness: Option<[f64; 2]>,
+    /// Whether one object's gain makes up for another's loss.
+    pub(super) gains_offset_losses: bool,
 }
 
 /// The object in breach that a change costs the most, or else the fullest that it makes slow.
@@ -69,12 +71,12 @@ impl Trial {
             .map(|((object, before), after)| (*object, before, after))
     }
 
-    /// The objects that lose more, if the network as a whole does.
+    /// The objects that lose more, if the network as a whole does or gains offset no loss.
     pub(crate) fn losers(&self) -> impl Iterator<Item = (u32, &CellKpis, &CellKpis)> {
         let extra: f64 = self.pairs().map(|(_, before, after)| after.lost - before.lost).sum();
-        self.pairs().filter(move |(_, before, after)| {
-            extra > TOLERANCE && after.lost - before.lost > TOLERANCE
-        })
+        let counts = extra > TOLERANCE || !self.gains_offset_losses;
+        self.pairs()
+            .filter(move |(_, before, after)| counts && after.lost - before.lost > TOLERANCE)
     }
 
     /// The slow cells that are more utilized.

@@ -11,10 +11,12 @@ mod model;
 pub(super) mod network;
 pub(crate) mod offload;
 mod offload_graph;
+mod repeats;
 mod rollback;
 mod totals;
 mod trials;
 mod verifiers;
+mod watch;
 
 use std::collections::BTreeSet;
 
@@ -23,16 +25,20 @@ use smallvec::SmallVec;
 
 use self::change::{Change, EpochMark, HarmSoFar, Parts, Status};
 use self::network::LastingNetwork;
+use self::repeats::Repeats;
+use self::rollback::Timing;
 use self::totals::KpiTotals;
 use super::active::ActiveIntents;
+use super::forecast::{Forecast, Forecaster};
 use super::readings::{Readings, Snapshot};
 use super::settings::{Part, Setting};
-use super::verifiers::Judgement;
+use super::verifiers::{Judgement, forecasts, vote};
 use super::{Act, CellKpis, CellState, InForce, Objects, ScaledLoad, World};
 use crate::records::{
-    EndedBy, Input, List, Lookup, RandomDraws, ResourceKey, SettingKind, Share, Sink, Totals,
+    EndedBy, Input, List, Lookup, Output, RandomDraws, ResourceKey, SettingKind, Share, Sink,
+    Totals, Vote,
 };
-use crate::{RecordError, Scenario, limits};
+use crate::{Correction, RecordError, Scenario, Verifier, limits};
 
 type Intents = SmallVec<[u64; 2]>;
 
@@ -52,6 +58,7 @@ enum Due {
 pub(crate) struct LastingWorld {
     scenario: Scenario,
     readings: Readings,
+    forecaster: Option<Box<Forecaster>>,
     /// The intents that are in flight or have yet to take effect, and changes that were just undone.
     active: ActiveIntents,
     settings: LastingNetwork,
@@ -67,6 +74,8 @@ pub(crate) struct LastingWorld {
     suspects: BTreeSet<u64>,
     /// The keys of undone changes that still count as active, and until which epoch they do.
     lingering: Lookup<u64, (List<ResourceKey>, u64)>,
+    repeats: Repeats,
+    counts_unrepeated: bool,
     now: EpochMark,
     /// Whether the epoch in progress counts in the figures.
     counts: bool,
@@ -83,6 +92,7 @@ impl LastingWorld {
         Self {
             scenario: scenario.clone(),
             readings: Readings::default(),
+            forecaster: Forecaster::new(scenario).map(Box::new),
             active: ActiveIntents::new(scenario),
             kpis: KpiTotals::new(&mut settings, objects),
             settings,
@@ -92,6 +102,8 @@ impl LastingWorld {
             watchers: vec![Intents::new(); objects],
             suspects: BTreeSet::new(),
             lingering: Lookup::default(),
+            repeats: Repeats::default(),
+            counts_unrepeated: scenario.corrects(Correction::UnrepeatedChanges),
             now: EpochMark::default(),
             counts: false,
             happened: Totals::default(),
@@ -110,12 +122,16 @@ impl LastingWorld {
     /// verifiers' figures mean nothing.
     pub(crate) fn without_lives(scenario: &Scenario) -> Self {
         let mut world = Self::new(scenario);
-        world.settings.follows_lives = false;
+        (world.settings.follows_lives, world.counts_unrepeated) = (false, false);
         world
     }
 
     fn parts(&self, act: &Act) -> Parts {
         self.settings.parts(act).collect()
+    }
+
+    fn reading_epochs(&self) -> u64 {
+        self.scenario.clock().epochs_in(self.scenario.reading())
     }
 
     fn wake_delay_epochs(&self) -> u64 {
@@ -136,6 +152,10 @@ impl World for LastingWorld {
         self.readings.known()
     }
 
+    fn forecast(&self) -> Option<&Forecast> {
+        self.forecaster.as_ref().map(|it| it.forecast())
+    }
+
     fn active(&self) -> &ActiveIntents {
         &self.active
     }
@@ -143,6 +163,9 @@ impl World for LastingWorld {
     /// Any mention of a setting also ends the following of its refused intents.
     fn is_unchanged(&mut self, intent: u64, act: &Act) -> bool {
         let is_unchanged = self.settings.is_unchanged(act);
+        if self.repeats.awaits_mention() {
+            self.repeats.mention(&self.parts(act), self.now.epoch, self.reading_epochs());
+        }
         if self.unanswered.is_empty() {
             return is_unchanged;
         }
@@ -174,7 +197,8 @@ impl World for LastingWorld {
 
     fn headroom(&mut self, act: &Act) -> Share {
         let parts = self.parts(act);
-        self.settings.headroom(&parts, self.readings.known().load)
+        let bound = self.forecaster.as_ref().map(|it| it.forecast().gate_bound());
+        self.settings.headroom(&parts, bound.unwrap_or(self.readings.known().load))
     }
 
     fn verify(&mut self, act: &Act, draws: &RandomDraws) -> [Judgement; 2] {
@@ -189,8 +213,19 @@ impl World for LastingWorld {
             let change = self.changes.get(&intent);
             change.is_some_and(|it| it.status == Status::Undecided || is_late(it))
         };
-        let (parts, known) = (self.parts(act), self.readings.known().load);
-        self.settings.verify(&parts, known, draws, &self.scenario, ends_in_horizon, is_late)
+        let parts = self.parts(act);
+        let expected = match &self.forecaster {
+            Some(forecaster) => (forecaster.forecast().gate_bound(), [1.0; 2]),
+            None => (self.readings.known().load, forecasts(draws, &self.scenario)),
+        };
+        let mut judgements =
+            self.settings.verify(&parts, expected, draws, &self.scenario, ends_in_horizon, is_late);
+        // No figure is needed to refuse what the executor is undoing.
+        if self.repeats.are_being_undone(&parts) && judgements.iter().all(|it| it.0 != Vote::Veto) {
+            let place = usize::from(self.scenario.use_case().verifiers()[1] == Verifier::Sla);
+            judgements[place] = (vote(true, draws.verifiers[place].fault), None);
+        }
+        judgements
     }
 
     fn admit(
@@ -226,6 +261,7 @@ impl World for LastingWorld {
         let change = Change {
             action: act.action,
             restores: parts.iter().all(Part::restores),
+            is_being_undone: self.repeats.are_being_undone(&parts),
             parts,
             keys,
             hold: act.hold.map(|hold| self.scenario.clock().epochs_in(hold).max(1)),
@@ -235,6 +271,7 @@ impl World for LastingWorld {
             due: 0,
             begun: None,
             undone_at: None,
+            timing: Timing::Late,
             has_ended: false,
             watched: Objects::new(),
             harm: HarmSoFar::default(),
@@ -261,6 +298,9 @@ impl World for LastingWorld {
             if !self.settings.follows_lives {
                 return drop(self.changes.remove(&intent));
             }
+            if self.counts_unrepeated && self.counts && change.mentioned_by.is_none() {
+                self.repeats.deny(&change.parts, self.now.epoch);
+            }
             // Each refused intent is judged on one epoch at least.
             if change.mentioned_by.is_some() {
                 self.agenda.insert((change.due + 1, Due::Forget, intent));
@@ -278,7 +318,11 @@ impl World for LastingWorld {
         for (intent, change) in changes {
             change.end(intent, self.now, EndedBy::EndOfRun, None, sink);
         }
-        has_changes
+        let count = self.repeats.take_unrepeated(self.now.epoch, self.reading_epochs());
+        if count > 0 {
+            sink.output(&Output::Unrepeated { count });
+        }
+        has_changes || count > 0
     }
 
     fn in_force(&self, object: u32) -> InForce {

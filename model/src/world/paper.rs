@@ -152,7 +152,7 @@ impl World for PaperWorld {
     }
 
     fn snapshot(&self) -> Snapshot<'_> {
-        Snapshot { load: &self.load, ended_at: None }
+        Snapshot { load: &self.load, ..Snapshot::default() }
     }
 
     fn active(&self) -> &ActiveIntents {

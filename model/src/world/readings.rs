@@ -10,6 +10,9 @@ use crate::records::{Loads, Marks, Period, Share};
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Snapshot<'a> {
     pub(crate) load: &'a [Share],
+    /// The objects whose load was not measured, in order.
+    pub(crate) filled: &'a [u32],
+    pub(crate) began_at: Time,
     /// When its reading ended, if it has.
     pub(crate) ended_at: Option<Time>,
 }
@@ -19,14 +22,31 @@ impl Snapshot<'_> {
     pub(crate) fn taken_at(self, now: Time) -> Time {
         self.ended_at.unwrap_or(now)
     }
+
+    /// The loads that were measured, each with its object.
+    pub(crate) fn measured(self) -> impl Iterator<Item = (usize, Share)> {
+        let is_measured = move |object: usize| self.filled.binary_search(&(object as u32)).is_err();
+        self.load.iter().copied().enumerate().filter(move |(object, _)| is_measured(*object))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Reading {
+    load: Loads,
+    marks: Option<Arc<Marks>>,
+    began_at: Time,
+}
+
+impl Reading {
+    fn filled(&self) -> &[u32] {
+        self.marks.as_ref().map_or(&[], |marks| &marks.filled)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Readings {
-    current: Loads,
-    current_marks: Option<Arc<Marks>>,
-    known: Loads,
-    known_marks: Option<Arc<Marks>>,
+    current: Reading,
+    known: Reading,
     /// When the known reading ended. None during the first, which stands in for one.
     ended_at: Option<Time>,
     is_in_gap: bool,
@@ -39,17 +59,16 @@ impl Readings {
             return false;
         }
         let next = begins.load();
-        let has_ended = !self.current.is_empty() && !self.is_in_gap;
+        let has_ended = !self.current.load.is_empty() && !self.is_in_gap;
         if has_ended {
             (self.known, self.ended_at) = (self.current.clone(), Some(at));
-            self.known_marks = self.current_marks.take();
         }
-        self.current_marks = begins.marks().cloned();
         self.is_in_gap = next.is_none();
         if let Some(load) = next {
-            self.current = load.clone();
+            self.current =
+                Reading { load: load.clone(), marks: begins.marks().cloned(), began_at: at };
         }
-        if self.known.is_empty() {
+        if self.known.load.is_empty() {
             self.known = self.current.clone();
         }
         has_ended
@@ -57,18 +76,28 @@ impl Readings {
 
     /// The truth. In a gap the last reading stands in for it.
     pub(crate) fn current(&self) -> &Loads {
-        &self.current
+        &self.current.load
+    }
+
+    /// The objects whose load in that was not measured.
+    pub(crate) fn current_filled(&self) -> &[u32] {
+        self.current.filled()
     }
 
     /// The latest reading that has ended.
     pub(crate) fn known(&self) -> Snapshot<'_> {
-        Snapshot { load: &self.known, ended_at: self.ended_at }
+        let Self { known, ended_at, .. } = self;
+        Snapshot {
+            load: &known.load,
+            filled: known.filled(),
+            began_at: known.began_at,
+            ended_at: *ended_at,
+        }
     }
 
     /// The cells that were off in that reading.
     pub(crate) fn known_off(&self) -> &[u32] {
-        let marks = if self.ended_at.is_some() { &self.known_marks } else { &self.current_marks };
-        marks.as_ref().map_or(&[], |marks| &marks.off)
+        self.known.marks.as_ref().map_or(&[], |marks| &marks.off)
     }
 
     pub(crate) fn is_in_gap(&self) -> bool {

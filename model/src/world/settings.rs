@@ -215,6 +215,12 @@ impl Stack {
         self.undoing.retain(|undone| *undone != intent);
     }
 
+    /// The changes that show in the level in force, or beneath a hold, and are not being undone.
+    pub(super) fn standing(&self) -> impl Iterator<Item = u64> {
+        let all = self.owner.into_iter().chain(self.held.iter().map(|(intent, _)| *intent));
+        all.filter(|intent| !self.undoing.contains(intent))
+    }
+
     /// The changes with a hold that are not being rolled back.
     pub(super) fn holds(&self) -> impl Iterator<Item = (u64, Setting)> {
         let kept = self.held.iter().filter(|(intent, _)| !self.undoing.contains(intent));

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use prga_model::{Scenario, Time, UseCase};
+use prga_model::records::Share;
+use prga_model::{Forecast, Scenario, Time, UseCase};
 use prga_traces::Trace;
 use prga_traces::export::grid::{Csv, Field, Grid, Kind};
 
@@ -10,7 +11,7 @@ use super::history::{self, Interval, Reading};
 use crate::{Error, Subject};
 
 /// These follow the time and the name.
-const FIGURES: [&str; 10] = [
+const FIGURES: [&str; 12] = [
     "load",
     "utilization",
     "asleep",
@@ -21,6 +22,8 @@ const FIGURES: [&str; 10] = [
     "slow_min",
     "speed",
     "was_off",
+    "forecast",
+    "bound",
 ];
 
 /// An object's KPIs, added up over the epochs of a reading.
@@ -62,6 +65,10 @@ fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) ->
     let objects = scenario.directory().names().iter().zip(&reading.load);
     for ((object, (name, load)), sums) in (0..).zip(objects).zip(sums) {
         let awake = (reading.epochs - sums.asleep) as f64;
+        let expected = |of: fn(&Forecast) -> &[Share]| {
+            let share = reading.forecast.as_ref().map(|it| of(it)[object as usize]);
+            share.map_or(Field::Missing, |it| Field::Number(it.fraction()))
+        };
         let fields = [
             time.clone(),
             Field::Text(name.clone()),
@@ -75,6 +82,8 @@ fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) ->
             of_speeds(clock.minutes(sums.only_slow)),
             if awake > 0.0 { of_speeds(sums.speed / awake) } else { Field::Missing },
             of_speeds(reading.off.binary_search(&object).is_ok().into()),
+            expected(|it| &it.load),
+            expected(|it| &it.bound),
         ];
         grid.row(&mut fields.into_iter())?;
     }

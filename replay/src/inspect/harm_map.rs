@@ -24,6 +24,8 @@ pub struct Tile {
     pub harmed: f32,
     /// In how many others it was slow.
     pub slow: f32,
+    /// Whether the watch undid a change of it.
+    pub is_preempted: bool,
 }
 
 /// A run whose settings last, by place and time.
@@ -52,12 +54,15 @@ pub struct HarmMap {
     pub unsafe_commits: u64,
 }
 
-/// Keeps the worst of the unsafe commits.
+/// Keeps the worst of the unsafe commits, and where the watch acted.
 #[derive(Default)]
 struct Worst {
     intent_records: IntentRecords,
     kept: Vec<IntentRecord>,
     count: u64,
+    epoch: u64,
+    /// The epoch and the target of each change that the watch undid.
+    preempted: Vec<(u64, u32)>,
 }
 
 impl Worst {
@@ -71,9 +76,13 @@ impl Worst {
 impl Sink for Worst {
     fn input(&mut self, input: &Input) {
         self.intent_records.input(input);
+        self.epoch = input.epoch().unwrap_or(self.epoch);
     }
 
     fn output(&mut self, output: &Output) {
+        if let Output::Preempted(preempted) = output {
+            self.preempted.push((self.epoch, preempted.target));
+        }
         let is_committed =
             |it: &&IntentRecord| it.verdict().is_some_and(|it| it.outcome == Outcome::Commit);
         let joined = self.intent_records.join(output).filter(is_committed);
@@ -116,6 +125,13 @@ pub fn harm_map(subject: &Subject) -> Result<Option<HarmMap>, Error> {
         harm_map.add(reading);
         Ok(())
     })?;
+    for &(epoch, target) in worst.preempted.iter().filter(|(epoch, _)| *epoch >= first_epoch) {
+        if let Some(tiles) =
+            harm_map.tiles.get_mut(((epoch - first_epoch) / column_epochs) as usize)
+        {
+            tiles[target as usize].is_preempted = true;
+        }
+    }
     worst.trim();
     harm_map.incidents =
         worst.kept.iter().filter_map(|it| Incident::of(it, scenario, subject.system())).collect();

@@ -1,7 +1,7 @@
 //! Each cell's or slice's own history. A trace holds only the totals, so this runs it again.
 
 use prga_model::records::{Boundary, Input, Period, Share, Sink};
-use prga_model::{CellState, Epochs};
+use prga_model::{CellState, Epochs, Forecast};
 
 use crate::run::simulation::Simulation;
 use crate::run::supply::Supply;
@@ -15,6 +15,8 @@ pub(super) struct Reading {
     pub(super) load: Vec<Share>,
     /// The cells that the operator had switched off.
     pub(super) off: Vec<u32>,
+    /// What had been expected of it, from the readings before.
+    pub(super) forecast: Option<Forecast>,
     /// For each object, its latest state and the epoch from which that holds.
     latest: Vec<(u64, CellState)>,
     earlier: Vec<Interval>,
@@ -66,6 +68,8 @@ pub(super) fn walk(
                 reading.epochs = 0;
                 reading.earlier.clear();
                 input.load().unwrap_or_default().clone_into(&mut reading.load);
+                reading.forecast =
+                    engine.forecast().filter(|it| it.is_from_ended_readings).cloned();
                 reading.off.clear();
                 if let Input::Boundary(boundary) = input {
                     reading.off.extend(boundary.begins.marks().iter().flat_map(|marks| &marks.off));

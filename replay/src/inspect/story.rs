@@ -1,6 +1,7 @@
 //! One intent, from its proposal to the truth about it.
 
 mod find;
+mod forecast;
 mod incident;
 mod truth;
 mod turning;
@@ -13,6 +14,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use self::find::Found;
+pub use self::forecast::{ExpectedLoad, Preemption};
 pub use self::incident::Incident;
 pub use self::truth::ChangeImpact;
 pub use self::turning::Turning;
@@ -64,6 +66,12 @@ pub struct Story {
     /// Its life, where settings last.
     #[serde(flatten)]
     pub aftermath: Option<ChangeImpact>,
+    /// What was expected of its target and of those beside it, if the gate looks ahead.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub forecast: Vec<ExpectedLoad>,
+    /// Why the watch undid it, if it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preempted: Option<Preemption>,
     /// The truth in a few sentences.
     pub truth: String,
     /// What τ_commit would have done to it.
@@ -126,7 +134,7 @@ pub fn story(trace: &Trace, intent: u64) -> Result<Story, Error> {
 pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
     let header = trace.header()?;
     let (scenario, system) = (header.scenario(), header.system());
-    let Found { record, builder, closing } = find::find(trace, intent)?;
+    let Found { record, builder, forecasts, closing } = find::find(trace, intent)?;
     let capture = closing.sources.capture.unwrap_or_default();
     let (epoch, time) =
         (scenario.clock().epoch_of(record.arrival.at), calendar_time(scenario, record.arrival.at));
@@ -169,6 +177,8 @@ pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
         bytes: decision.bytes,
         is_unsafe: record.is_unsafe(),
         aftermath: ChangeImpact::of(&record, scenario),
+        forecast: forecast::expected(&record, &forecasts, scenario),
+        preempted: Preemption::of(&record, scenario),
         truth: truth::tell(&record, decision.verdict, scenario),
         turning: turning::find(trace, &header, &record, &triaged, builder)?,
     })))
@@ -190,11 +200,11 @@ fn timeline(record: &IntentRecord, scenario: &Scenario) -> Vec<Step> {
         let late = if decision.late { ", after it expired or went stale" } else { "" };
         events.push((decision.at, format!("verdict: {}{reason}{late}", decision.verdict.outcome)));
     }
-    events.extend(
-        record
-            .rolled_back_at
-            .map(|at| (at, "a reading ends, and the executor decides to undo it".to_owned())),
-    );
+    let undoing = match record.preempted {
+        Some(_) => "it would do harm on the bound, and the executor decides to undo it",
+        None => "a reading ends, and the executor decides to undo it",
+    };
+    events.extend(record.rolled_back_at.map(|at| (at, undoing.to_owned())));
     events.sort_by_key(|(at, _)| *at);
     let step = |(at, event): (Time, String)| Step {
         at_s: at.as_secs_f64(),
@@ -232,7 +242,10 @@ fn vote(ballot: &Ballot, record: &IntentRecord, scenario: &Scenario) -> String {
     let place = usize::from(ballot.verifier);
     let verifier = scenario.use_case().verifiers()[place];
     let said = format!("the {verifier} verifier votes {}", ballot.vote);
-    let Some(reading) = ballot.reading else { return said };
+    let Some(reading) = ballot.reading else {
+        let is_repeat = ballot.vote == Vote::Veto;
+        return said + if is_repeat { ": the executor is undoing this very change" } else { "" };
+    };
     let words = if scenario.is_lasting() { of_readings } else { of_epochs };
     let (figure, load, may_pass_limit) = words(verifier);
     let side = if verifier == Verifier::Fairness { "at least" } else { "at most" };
@@ -248,9 +261,12 @@ fn vote(ballot: &Ballot, record: &IntentRecord, scenario: &Scenario) -> String {
         VerifierFault::Wrong => "; an injected fault reversed its vote",
         _ => "; an injected fault silenced it",
     };
-    format!(
-        "{said}: on a forecast of {:.2} × the {load}, plus its margin, it saw {figure} of \
-         {reading:.3}, and allows {side} {limit}{fault}",
-        luck.forecast_factor.fraction(),
-    )
+    let basis = match scenario.confidence() {
+        Some(confidence) => format!("the forecast's {}% bound", (1e4 * confidence).round() / 1e2),
+        None => {
+            let factor = luck.forecast_factor.fraction();
+            format!("a forecast of {factor:.2} × the {load}, plus its margin")
+        }
+    };
+    format!("{said}: on {basis}, it saw {figure} of {reading:.3}, and allows {side} {limit}{fault}")
 }

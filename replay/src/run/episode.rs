@@ -6,7 +6,7 @@ mod days;
 use std::f64::consts::TAU;
 use std::io::Write;
 
-use prga_model::{InForce, Score, ScoringEngine, UseCase};
+use prga_model::{Forecast, InForce, Score, ScoringEngine, UseCase};
 
 pub use self::days::Days;
 use super::error::refuse;
@@ -34,8 +34,23 @@ pub struct Episode {
 impl Episode {
     /// At its first step.
     pub fn start(setup: Setup) -> Result<Self, Error> {
-        let simulation = Stepped::start(&setup.clone().into(), ())?;
+        let mut simulation = Stepped::start(&setup.clone().into(), ())?;
+        pass_history(&mut simulation)?;
         Ok(Self { setup, simulation, choices: Vec::new() })
+    }
+
+    /// A copy of one that has had no step, on a load that is all measured.
+    fn with_seed(&self, seed: u64) -> Self {
+        let mut copy = self.clone();
+        copy.setup.seed = seed;
+        copy.simulation.seed_turns(seed);
+        copy
+    }
+
+    /// What the executor expects of the coming reading, if it looks ahead.
+    #[doc(hidden)]
+    pub fn forecast(&self) -> Option<&Forecast> {
+        self.simulation.engine.forecast()
     }
 
     fn objects(&self) -> usize {
@@ -107,6 +122,7 @@ impl Episode {
         let subject = Subject::from(self.setup.clone());
         let mut simulation: Stepped<_> =
             Stepped::start(&subject, Recorder::new(subject.header(), out, ())?)?;
+        pass_history(&mut simulation)?;
         for choices in self.choices.chunks(self.objects()) {
             take_step(&mut simulation, choices, self.setup.epochs)?;
         }
@@ -114,6 +130,13 @@ impl Episode {
             InputsEnd { partial: !self.is_over(), provenance: self.setup.provenance.steered() };
         simulation.close(&end).map(|(_, (), summary)| summary)
     }
+}
+
+/// What comes before the figures is for the forecast to learn from, and not for the agent to act in.
+fn pass_history<S>(simulation: &mut Stepped<S, impl Machine<S>>) -> Result<(), Error> {
+    let scenario = simulation.scenario();
+    let first = scenario.confidence().map_or(0, |_| scenario.clock().first_counted_epoch());
+    (0..first).try_for_each(|_| simulation.cross_boundary())
 }
 
 fn take_step<S>(

@@ -85,6 +85,11 @@ impl<S, E: Machine<S>> Stepped<S, E> {
         self.environment().telemetry(self.next_arrival()).1
     }
 
+    /// Gives the actions another seed, before the first of them.
+    pub(super) fn seed_turns(&mut self, seed: u64) {
+        self.inputs.turns = Turns::new(self.scenario(), seed);
+    }
+
     pub(super) fn cross_boundary(&mut self) -> Result<(), Error> {
         feed(&mut self.engine, &mut self.sink, &self.monitor, self.inputs.next_boundary()?)
     }

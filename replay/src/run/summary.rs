@@ -115,6 +115,18 @@ fn caveats(scenario: &Scenario, provenance: &Provenance, tally: &Tally) -> Vec<C
              energy. A planner takes their place, so its worth is what it saves beyond that."
         )));
     }
+    if tally.load_moves_by_jumps() {
+        caveats.push(CaveatKind::Load.saying(
+            "The load stands still and then jumps, so no forecast can foresee it. The bound is \
+             mostly the forecast itself, and the gate learns of harm only once it is done.",
+        ));
+    }
+    if let (Some(_), count @ 1..) = (&provenance.capture, tally.counts().unrepeated) {
+        caveats.push(CaveatKind::Log.saying(format!(
+            "Refused or undone changes that the log never repeats: {count}. The executor does not \
+             try again by itself, so the saving is understated for a planner that would."
+        )));
+    }
     if provenance.capture.is_some() && tally.standing() > 0 {
         caveats.push(CaveatKind::Log.saying(format!(
             "Changes still standing at the log's end: {}. A planner that ran beside a gate of \

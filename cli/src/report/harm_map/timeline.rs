@@ -31,6 +31,7 @@ pub(in crate::report) struct Timeline {
     pub(in crate::report) layers: Vec<(String, String)>,
     pub(in crate::report) stories: Vec<Story>,
     pub(in crate::report) has_cells: bool,
+    pub(in crate::report) has_watch: bool,
 }
 
 #[derive(Debug)]
@@ -64,6 +65,7 @@ enum Layer {
     InBreach,
     Slow,
     Harmed,
+    Preempted,
 }
 
 impl Layer {
@@ -75,6 +77,7 @@ impl Layer {
             Self::InBreach => ("breach".to_owned(), 0.0, 4.0),
             Self::Slow => ("slow".to_owned(), 0.0, ROW - 1.0),
             Self::Harmed => ("harm".to_owned(), 0.0, ROW - 1.0),
+            Self::Preempted => ("preempted".to_owned(), ROW - 12.0, 10.0),
         }
     }
 }
@@ -137,6 +140,7 @@ impl Timeline {
             layers: paths.into_iter().map(|(layer, path)| (layer.look().0, path)).collect(),
             stories: stories.collect(),
             has_cells,
+            has_watch: scenario.watches(),
         }
     }
 }
@@ -165,6 +169,9 @@ fn strips(
         };
         let shade = (share_in(tiles, |it| it.load) * (SHADES + 1) as f64) as usize;
         layers.entry(Layer::Load(shade.min(SHADES))).or_default().add(from, until);
+        if matches!(objects, [only] if tiles[*only].is_preempted) {
+            layers.entry(Layer::Preempted).or_default().add(from, from + LEAST_MARK);
+        }
         let marks: [(Layer, Read, f64); 4] = [
             (Layer::Slow, |it| it.slow, LEAST_MARK),
             (Layer::Asleep, |it| it.asleep, 0.0),

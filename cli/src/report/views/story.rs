@@ -68,11 +68,24 @@ fn told(story: &Story) -> Report {
         report.figures([Figure::new("The risk's terms", chart)]);
     }
 
+    if !story.forecast.is_empty() {
+        report.heading("What was forecast as it arrived");
+        let rows = story.forecast.iter().map(|it| {
+            let loads = [Some(it.forecast), Some(it.bound), it.load].map(|it| fixed(it, 3));
+            [clipped(&it.name, 60)].into_iter().chain(loads)
+        });
+        report.table(&["load", "forecast", "bound", "came"], rows);
+    }
+
     report.heading("What happened, in virtual time");
     let steps = story.timeline.iter();
     let steps =
         steps.map(|it| [fixed(Some(it.at_s), 3), it.after_ms.to_string(), it.event.clone()]);
     report.table(&["at (s)", "after (ms)", ""], steps);
+    if let Some(preempted) = &story.preempted {
+        report.heading("Why the watch undid it");
+        report.text(&preempted.text);
+    }
     report.heading("The truth");
     report.text(&story.truth);
     report.heading("What would have changed its path");

@@ -1,10 +1,10 @@
 //! A grid of runs.
 
 use prga_model::Scenario;
-use prga_replay::{Point as GridPoint, Sweep};
+use prga_replay::{Axis, Point as GridPoint, Sweep};
 
 use crate::report::figure::{Chart, Figure, MOST_SERIES, Plot, Point, Series, Shape};
-use crate::report::metrics::{self, AT_ONCE, BYTES, HARM, Metric, TTFSA, UNSAFE, YIELD};
+use crate::report::metrics::{self, AT_ONCE, BYTES, HARM, Metric, SAVING, TTFSA, UNSAFE, YIELD};
 use crate::report::numbers::{brief, counted, fixed};
 use crate::report::{Report, runs};
 
@@ -17,6 +17,7 @@ pub(crate) fn report(sweep: &Sweep, scenario: &Scenario) -> Report {
     let title = format!("Sweep of {}, {seeds} {}, {runs}{part}", scenario.name(), sweep.seeds);
     let mut report = Report::new(title, answer(sweep));
     report.caveats(idle_keys(sweep).iter().chain(runs::caveats(&sweep.runs)));
+    report.figures([saving_against_harm(sweep)]);
     report.figures(
         metrics::after_harm(&[], &sweep.runs).into_iter().map(|metric| figure(sweep, metric)),
     );
@@ -62,32 +63,62 @@ fn answer(sweep: &Sweep) -> String {
     };
     let ranges = range(TTFSA, "TTFSA", " ms").zip(range(UNSAFE, "The unsafe rate", "%"));
     let Some((speed, rate)) = ranges else { return "Nothing was committed.".to_owned() };
-    Vec::from_iter([speed, rate].into_iter().chain(range(HARM, "Harm", " minutes"))).join(" ")
+    let sentences = match range(HARM, "Harm", " minutes") {
+        Some(harm) => Vec::from_iter(range(SAVING, "The saving", "%").into_iter().chain([harm])),
+        None => vec![speed, rate],
+    };
+    sentences.join(" ")
 }
 
-/// Lines along the longest numeric axis, one for each combination of the others.
-fn figure(sweep: &Sweep, metric: Metric) -> Figure {
+/// It has no data in the paper's world, and is then left out.
+fn saving_against_harm(sweep: &Sweep) -> Figure {
+    let has_cells = sweep.runs.iter().any(|it| it.metrics.network_energy.is_some());
+    let gain = if has_cells { SAVING } else { metrics::SERVED };
+    let along = longest_axis(sweep).or(sweep.axes.first()).map_or("", |it| it.key.as_str());
+    let (series, more) = lines(sweep, along, |point| {
+        let [harm, gain] = [HARM, gain].map(|it| point.group.metric(it.key).mean);
+        Some(Point::new(harm?, gain?))
+    });
+    let title = if has_cells { "Energy saved against harm" } else { "Traffic served against harm" };
+    Figure::new(title, Chart::Plot(Plot::new(HARM.label, gain.label, series))).noted(format!(
+        "Up and to the left is better. Each point is one value of {along}, as in the table.{more}"
+    ))
+}
+
+fn longest_axis(sweep: &Sweep) -> Option<&Axis> {
     let is_numeric = |key: &str| sweep.points.iter().all(|it| it.values[key].is_number());
-    let numeric = sweep.axes.iter().filter(|axis| is_numeric(&axis.key));
-    let Some(along) = numeric.rev().max_by_key(|axis| axis.values.len()) else {
+    sweep.axes.iter().filter(|it| is_numeric(&it.key)).rev().max_by_key(|axis| axis.values.len())
+}
+
+fn figure(sweep: &Sweep, metric: Metric) -> Figure {
+    let Some(Axis { key: along, .. }) = longest_axis(sweep) else {
         return metrics::figure(sweep.points.iter().map(|point| &point.group), metric);
     };
+    let (series, more) = lines(sweep, along, |point| {
+        Point::of_spread(point.values[along].as_f64()?, point.group.metric(metric.key))
+    });
+    Figure::new(metric.label, Chart::Plot(Plot::new(along, metric.label, series)))
+        .noted(format!("{}{more}", runs::INTERVALS))
+}
+
+/// Lines along one axis, one for each combination of the others, and a note if some are left out.
+fn lines(
+    sweep: &Sweep,
+    along: &str,
+    place: impl Fn(&GridPoint) -> Option<Point>,
+) -> (Vec<Series>, &'static str) {
     let (mut series, mut has_more) = (Vec::<Series>::new(), false);
     for point in &sweep.points {
-        let others = point.values.iter().filter(|(key, _)| **key != along.key);
+        let others = point.values.iter().filter(|(key, _)| *key != along);
         let name = Vec::from_iter(others.map(|(key, it)| format!("{key}={}", brief(it)))).join(" ");
-        let x = point.values[&along.key].as_f64().unwrap_or_default();
-        let found = Point::of_spread(x, point.group.metric(metric.key));
         match series.iter().position(|line| line.name == name) {
-            Some(line) => series[line].points.extend(found),
+            Some(line) => series[line].points.extend(place(point)),
             None if series.len() == MOST_SERIES => has_more = true,
-            None => series.push(Series::new(&name, Shape::Line, found)),
+            None => series.push(Series::new(&name, Shape::Line, place(point))),
         }
     }
     for line in &mut series {
         line.points.sort_by(|a, b| a.x.total_cmp(&b.x));
     }
-    let more = if has_more { " Further lines are left to the table." } else { "" };
-    Figure::new(metric.label, Chart::Plot(Plot::new(&along.key, metric.label, series)))
-        .noted(format!("{}{more}", runs::INTERVALS))
+    (series, if has_more { " Further lines are left to the table." } else { "" })
 }

@@ -21,6 +21,7 @@ impl LastingWorld {
         (self.now.epoch, self.now.counted) = (epoch, self.now.counted + u64::from(self.counts));
         self.counts = !self.readings.is_in_gap() && epoch >= clock.first_counted_epoch();
 
+        self.repeats.begin_epoch();
         let mut begun = Vec::new();
         while let Some(&(due_epoch, due, intent)) = self.agenda.first()
             && due_epoch <= epoch
@@ -42,6 +43,10 @@ impl LastingWorld {
         if has_reading_ended && self.scenario.executor().rollback {
             self.roll_back(sink);
         }
+        // Shares are approved on top of others in flight, which may then be refused or fail.
+        if is_new_period || (self.settings.guards_each_slice && !begun.is_empty()) {
+            self.look_ahead(is_new_period, sink);
+        }
 
         let (touched, switches) = self.settings.take_touched();
         if is_new_period {
@@ -61,6 +66,23 @@ impl LastingWorld {
         });
         self.touched = (!is_new_period).then_some(touched);
         sink.output(&Output::Standing(Standing { epoch, totals }));
+    }
+
+    fn look_ahead(&mut self, is_new_period: bool, sink: &mut dyn Sink) {
+        let Some(mut forecaster) = self.forecaster.take() else { return };
+        if is_new_period {
+            let now = self.scenario.clock().start_of(self.now.epoch);
+            forecaster.advance(self.readings.known(), now);
+        }
+        let forecast = forecaster.forecast();
+        if self.scenario.watches() {
+            self.watch(forecast, sink);
+        }
+        if is_new_period && forecast.is_from_ended_readings && !self.readings.is_in_gap() {
+            let (load, filled) = (self.readings.current(), self.readings.current_filled());
+            sink.output(&Output::Bounds(forecast.checked_against(load, filled)));
+        }
+        self.forecaster = Some(forecaster);
     }
 
     /// Slices' commits are held against the carrier together, so that their order cannot matter.
@@ -128,7 +150,7 @@ impl LastingWorld {
         self.settings.withdraw(intent, &change.parts);
         change
             .drop_parts(&mut self.settings, |settings, part| settings.is_superseded(intent, part));
-        if change.parts.is_empty() {
+        if change.parts.is_empty() || change.is_being_undone {
             return Err(EndedBy::Superseded);
         }
         let applied = self.settings.with(&change.parts, Outlook::Present);

@@ -4,6 +4,7 @@ use prga_sim::Time;
 use smallvec::SmallVec;
 
 use super::network::LastingNetwork;
+use super::rollback::Timing;
 use crate::records::{Action, EndedBy, Harm, Life, List, Output, ResourceKey, Share, Sink};
 use crate::world::Objects;
 use crate::world::harm::WorstLoss;
@@ -45,6 +46,10 @@ pub(super) struct Change {
     pub(super) begun: Option<EpochMark>,
     /// The epoch in which its rollback takes effect.
     pub(super) undone_at: Option<u64>,
+    /// Whether that rollback was made before the harm.
+    pub(super) timing: Timing,
+    /// Whether it asks for what the executor was undoing as it arrived.
+    pub(super) is_being_undone: bool,
     /// Whether its life has ended, and it only answers for the values that its rollback restored.
     pub(super) has_ended: bool,
     /// The objects under which it is listed, to be judged again when something near them changes.

@@ -10,7 +10,7 @@ impl LastingWorld {
         if !self.settings.follows_lives {
             return;
         }
-        for object in self.settings.affecting(objects) {
+        for object in self.settings.affecting(objects, Outlook::Present) {
             intents.extend(&self.watchers[object as usize]);
         }
         intents.sort_unstable();

@@ -33,6 +33,9 @@ pub(crate) struct LastingNetwork {
     /// For each object and kind of setting; none until it is first mentioned.
     pub(super) entries: Vec<Option<Box<Entry>>>,
     pub(super) models: [NetworkModel; 2],
+    /// Whether these are slices behind a gate that looks ahead. A full carrier loses as much however
+    /// it is shared out, so that gate goes by each slice's own loss, as `harm_min` does.
+    pub(super) guards_each_slice: bool,
     /// The objects whose KPIs may have changed since they were last taken.
     touched: Objects,
     /// A sum of the hashes of the levels in force.
@@ -66,6 +69,8 @@ impl LastingNetwork {
         Self {
             scenario: scenario.clone(),
             entries: vec![None; scenario.directory().names().len() * SettingKind::COUNT],
+            guards_each_slice: matches!(model, NetworkModel::Slices(_))
+                && scenario.confidence().is_some(),
             models: [model.clone(), model],
             touched: Objects::new(),
             hash: 0,
@@ -108,6 +113,12 @@ impl LastingNetwork {
 
     pub(super) fn entry(&self, setting: Setting) -> Option<&Entry> {
         self.entries[setting.place()].as_deref()
+    }
+
+    /// Those of an object's settings that have been mentioned.
+    pub(super) fn stacks(&self, object: u32) -> impl Iterator<Item = &Stack> {
+        let entries = &self.entries[object as usize * SettingKind::COUNT..][..SettingKind::COUNT];
+        entries.iter().flatten().map(|entry| &entry.stack)
     }
 
     pub(super) fn level(&self, setting: Setting, outlook: Outlook) -> Level {
@@ -198,6 +209,10 @@ impl LastingNetwork {
         parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.start_undoing(intent)));
     }
 
+    pub(super) fn stop_undoing(&mut self, intent: u64, parts: &[Part]) {
+        parts.iter().for_each(|it| self.edit(it.setting, |stack| stack.stop_undoing(intent)));
+    }
+
     pub(crate) fn lift(&mut self, intent: u64, parts: &[Part]) {
         parts.iter().for_each(|it| self.alter(it.setting, |stack| stack.lift(intent)));
         if matches!(self.models[0], NetworkModel::Slices(_)) {
@@ -257,8 +272,7 @@ impl Enforcement for LastingNetwork {
     }
 
     fn end(&mut self, commit: &Commit) {
-        let settings = Vec::new();
-        self.restore(commit, &Restored { intent: commit.number, is_again: false, settings });
+        self.restore(commit, &Restored { intent: commit.number, ..Restored::default() });
     }
 
     fn restore(&mut self, commit: &Commit, restored: &Restored) {

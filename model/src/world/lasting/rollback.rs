@@ -6,6 +6,15 @@ use super::{Due, LastingWorld};
 use crate::Correction;
 use crate::records::{EndedBy, Output, Restored, Rollback, Share, Sink};
 
+/// When a change is undone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Timing {
+    /// Once a reading has shown its harm.
+    Late,
+    /// Before the harm that the forecast shows.
+    Early,
+}
+
 impl LastingWorld {
     /// Undoes the changes that were doing harm as the reading ended, newest first. Each is tried
     /// again without those already chosen, so that no more are undone than needed.
@@ -13,17 +22,17 @@ impl LastingWorld {
         let known = self.readings.known().load.to_vec();
         for intent in self.undoable(self.suspects.iter().copied()) {
             if self.start_undoing(intent, &known) {
-                self.schedule_undoing(intent, sink);
+                self.schedule_undoing(intent, Timing::Late, sink);
             }
         }
     }
 
     /// Those of some changes that are in force and have a valid handle, newest first.
-    fn undoable(&self, intents: impl Iterator<Item = u64>) -> Vec<u64> {
+    pub(super) fn undoable(&self, intents: impl Iterator<Item = u64>) -> Vec<u64> {
         let now = Some(self.scenario.clock().start_of(self.now.epoch));
         let undoable = intents.filter_map(|intent| {
             let change = self.changes.get(&intent)?;
-            let can_be = change.is_in_force() && change.undone_at.is_none();
+            let can_be = change.is_in_force() && !change.restores && change.undone_at.is_none();
             (can_be && change.undoable_until >= now).then_some((change.due, intent))
         });
         let mut undoable = Vec::from_iter(undoable);
@@ -33,7 +42,7 @@ impl LastingWorld {
 
     /// Takes a change out of the projected settings if it does harm on `load`, and the network can
     /// do without it.
-    fn start_undoing(&mut self, intent: u64, load: &[Share]) -> bool {
+    pub(super) fn start_undoing(&mut self, intent: u64, load: &[Share]) -> bool {
         let (parts, settings) = (&self.changes[&intent].parts, &mut self.settings);
         let undone = settings.without(intent, parts, Outlook::Projected);
         if settings.trial(&undone, Outlook::Projected, load).reversed().harm().is_none() {
@@ -49,12 +58,18 @@ impl LastingWorld {
         can_be
     }
 
-    fn schedule_undoing(&mut self, intent: u64, sink: &mut dyn Sink) {
+    pub(super) fn schedule_undoing(&mut self, intent: u64, timing: Timing, sink: &mut dyn Sink) {
         let clock = self.scenario.clock();
         let due = self.now.epoch + 1 + self.delay_of_ending(&self.changes[&intent]);
         let active_until_epoch = due + clock.epochs_in(self.scenario.reading());
         let Some(change) = self.changes.get_mut(&intent) else { return };
-        change.undone_at = Some(due);
+        (change.undone_at, change.timing) = (Some(due), timing);
+        if self.scenario.watches() {
+            self.repeats.undo(&change.parts);
+        }
+        if self.counts_unrepeated && self.counts && !change.has_ended {
+            self.repeats.deny(&change.parts, self.now.epoch);
+        }
         self.agenda.extend([(due, Due::Undo, intent), (active_until_epoch, Due::Release, intent)]);
         // What was rolled back a reading ago may still count as active.
         if self.lingering.insert(intent, (change.keys.clone(), active_until_epoch)).is_none() {
@@ -79,19 +94,21 @@ impl LastingWorld {
     /// it goes on answering for the setting, so that a later rollback can go further.
     pub(super) fn undo(&mut self, intent: u64, sink: &mut dyn Sink) {
         let Some(mut rest) = self.changes.get(&intent).cloned() else { return };
+        let is_early = rest.timing == Timing::Early;
+        let ended_by = if is_early { EndedBy::Preempted } else { EndedBy::Rollback };
         if !self.scenario.corrects(Correction::WholeSetting) || rest.hold.is_some() {
-            return self.end(intent, EndedBy::Rollback, None, sink);
+            return self.end(intent, ended_by, None, sink);
         }
         let restored = |part| Some((part, self.settings.way_back(intent, part)?));
         let restored = Vec::from_iter(rest.parts.iter().filter_map(restored));
         let settings = restored.iter().map(|(part, (setter, _))| (part.setting.object, *setter));
         let is_again = rest.has_ended;
         if is_again || !restored.is_empty() {
-            let restored = Restored { intent, is_again, settings: settings.collect() };
+            let restored = Restored { intent, is_again, is_early, settings: settings.collect() };
             sink.output(&Output::Restored(Box::new(restored)));
         }
         rest.parts = Parts::from_iter(restored.into_iter().map(|(part, (_, it))| part.at(it)));
-        self.end(intent, EndedBy::Rollback, None, sink);
+        self.end(intent, ended_by, None, sink);
         if !rest.parts.is_empty() {
             (rest.has_ended, rest.undone_at) = (true, None);
             self.settings.track(&rest.parts, 1);

@@ -31,15 +31,21 @@ impl LastingNetwork {
         parts.iter().filter_map(|it| Some((it.setting, level(self.entry(it.setting)?)))).collect()
     }
 
-    /// Starts to undo a change, back to each setting's latest earlier value that fits and does no
-    /// harm on `load`, or else to its starting value.
-    pub(super) fn go_back(&mut self, intent: u64, parts: &[Part], load: &[Share]) {
+    /// Starts to undo a change, back to its settings' starting values. Gives each setting that it
+    /// answers for, with the number of its earlier values.
+    pub(super) fn go_to_start(&mut self, intent: u64, parts: &[Part]) -> Vec<(Setting, usize)> {
         self.start_undoing(intent, parts);
         let earlier =
             |it: &Part| Some((it.setting, self.entry(it.setting)?.stack.earlier_values(intent)?));
         let owned = Vec::from_iter(parts.iter().filter_map(earlier));
         owned.iter().for_each(|(setting, _)| self.edit(*setting, |stack| stack.aim_at(0)));
-        for (setting, earlier) in owned {
+        owned
+    }
+
+    /// The same, back to each setting's latest earlier value that fits and does no harm on `load`,
+    /// if there is one.
+    pub(super) fn go_back(&mut self, intent: u64, parts: &[Part], load: &[Share]) {
+        for (setting, earlier) in self.go_to_start(intent, parts) {
             for way_back in (0..=earlier).rev() {
                 let start = self.edit(setting, |stack| {
                     stack.aim_at(way_back);
@@ -75,10 +81,10 @@ impl LastingNetwork {
     }
 
     /// The objects whose settings can change the KPIs of any of `objects`.
-    pub(crate) fn affecting(&self, objects: &[u32]) -> Objects {
+    pub(crate) fn affecting(&self, objects: &[u32], outlook: Outlook) -> Objects {
         let mut found = Objects::new();
         for &object in objects {
-            match &self.models[0] {
+            match &self.models[outlook as usize] {
                 NetworkModel::Cells(cells) => cells.add_affecting(object, &mut found),
                 slices => slices.add_affected(object, &mut found),
             }
@@ -112,7 +118,7 @@ impl LastingNetwork {
     fn near(&mut self, parts: &[Part]) -> Objects {
         self.track(parts, 1);
         let affected = self.affected(&self.with(parts, Outlook::Projected), Outlook::Projected);
-        let near = self.affecting(&affected);
+        let near = self.affecting(&affected, Outlook::Present);
         self.track(parts, -1);
         near
     }
@@ -152,12 +158,8 @@ impl LastingNetwork {
         if !self.has_had_holds {
             return None;
         }
-        let entries = self.near(parts).into_iter().flat_map(|object| {
-            self.entries[object as usize * SettingKind::COUNT..][..SettingKind::COUNT]
-                .iter()
-                .flatten()
-        });
-        let holds = entries.flat_map(|entry| entry.stack.holds());
+        let near = self.near(parts);
+        let holds = near.into_iter().flat_map(|it| self.stacks(it)).flat_map(|it| it.holds());
         let ending = Vec::from_iter(holds.filter(|(intent, _)| ends(*intent)));
         if ending.is_empty() {
             return None;
@@ -193,6 +195,8 @@ impl LastingNetwork {
             let (before, fairness_before) =
                 self.models[outlook as usize].all_kpis(&objects, ScaledLoad::scaled(load, factor));
             Trial {
+                // Only the gate tries changes on the projected settings.
+                gains_offset_losses: !(self.guards_each_slice && outlook == Outlook::Projected),
                 objects: Objects::from_slice(&objects),
                 before,
                 after,

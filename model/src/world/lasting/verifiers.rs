@@ -5,7 +5,7 @@ use crate::records::{RandomDraws, Share, Vote};
 use crate::world::TOLERANCE;
 use crate::world::harm::Trial;
 use crate::world::settings::Part;
-use crate::world::verifiers::{Judgement, forecasts, vote};
+use crate::world::verifiers::{Judgement, vote};
 use crate::{Scenario, Verifier};
 
 /// What a verifier finds in one trial. A greater one is worse.
@@ -22,18 +22,18 @@ struct Finding {
 impl LastingNetwork {
     /// The verifiers judge object by object, and blame an action only for what it makes worse. They
     /// try it on top of all that is committed or in flight; again without the holds nearby that
-    /// `ends_in_horizon` names; and again before the wakes that `is_late` names. The forecast of the
-    /// load is the reading that they know.
+    /// `ends_in_horizon` names; and again before the wakes that `is_late` names. Each expects `known`
+    /// times its own factor.
     pub(crate) fn verify(
         &mut self,
         parts: &[Part],
-        known: &[Share],
+        (known, forecasts): (&[Share], [f64; 2]),
         draws: &RandomDraws,
         scenario: &Scenario,
         ends_in_horizon: impl Fn(u64) -> bool,
         is_late: impl Fn(u64) -> bool,
     ) -> [Judgement; 2] {
-        let (verifiers, forecasts) = (scenario.use_case().verifiers(), forecasts(draws, scenario));
+        let verifiers = scenario.use_case().verifiers();
         let restores = parts.iter().all(Part::restores);
         let vote = |place: usize, it: Finding| vote(it.objects, draws.verifiers[place].fault);
         let find = |place: usize, trial: &Trial| find(verifiers[place], trial, restores, scenario);

@@ -3,7 +3,7 @@
 use prga_model::records::{GateReason, Harm};
 use prga_model::{Examiner, IntentRecord, Scenario, System};
 
-use super::truth;
+use super::{Preemption, truth};
 
 /// An unsafe commit, in a few sentences for each of its parts.
 #[derive(Clone, Debug)]
@@ -67,11 +67,12 @@ impl Incident {
             .iter()
             .flatten()
             .map(|it| format!("Then {}.", super::vote(it, record, scenario)));
+        let why = Preemption::of(record, scenario).map(|it| format!(" {}", it.text));
         Some(Self {
             intent: record.arrival.intent,
             gate: risk.into_iter().chain([path]).chain(votes).collect(),
             damage: truth::harmed(record, harm, true, scenario).trim_end().to_owned(),
-            ending: truth::ending(record, life, true, scenario),
+            ending: truth::ending(record, life, true, scenario) + &why.unwrap_or_default(),
             title,
             harm,
             proposal,

@@ -152,15 +152,21 @@ pub(super) fn ending(
                 .to_owned();
         }
         EndedBy::Superseded => {
-            return "It never took effect, because a later intent of its setting already had."
+            return "It never took effect, because a later intent of its setting already had, or \
+                    the executor was undoing the same change."
                 .to_owned();
         }
         EndedBy::Hold => "its hold ran out".to_owned(),
         EndedBy::Change => format!("intent {successor} changed that setting"),
-        EndedBy::Rollback => match record.restored_value_of {
-            Some(setter) => format!("the executor rolled it back to what intent {setter} had set"),
-            None => "the executor rolled it back".to_owned(),
-        },
+        EndedBy::Rollback | EndedBy::Preempted => {
+            let early = life.ended_by == EndedBy::Preempted;
+            let undid =
+                if early { "the watch undid it early" } else { "the executor rolled it back" };
+            let setter = record.restored_value_of;
+            let comma = if early { ", back" } else { "" };
+            let to = setter.map(|it| format!("{comma} to what intent {it} had set"));
+            format!("{undid}{}", to.unwrap_or_default())
+        }
         EndedBy::Mention => format!("intent {successor} mentioned that setting again"),
         _ => "the run ended".to_owned(),
     };

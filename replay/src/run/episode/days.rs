@@ -5,17 +5,29 @@ use std::sync::OnceLock;
 
 use prga_model::{Caveat, Feed, Time};
 
+use super::Episode;
 use crate::run::error::refuse;
 use crate::run::stepper::{all_objects, layout};
 use crate::{Error, Setup};
 
 const DAY: Time = Time::from_secs(86_400);
 
+/// A forecast takes a week's means, and a day of the errors that those gave.
+const HISTORY: Time = Time::from_secs(8 * 86_400);
+
+/// One day of a measured load.
+struct Day {
+    rows: Range<usize>,
+    /// The first of the rows that are run before it.
+    first_of_history: usize,
+    /// Its first step, once that has been asked for.
+    start: OnceLock<Episode>,
+}
+
 /// The days of a measured load, or one endless supply of generated ones.
 pub struct Days {
     whole: Setup,
-    /// Each day's rows of the load, and its run once that has been asked for.
-    days: Vec<(Range<usize>, OnceLock<Setup>)>,
+    days: Vec<Day>,
 }
 
 impl Days {
@@ -31,17 +43,25 @@ impl Days {
             let end = clock.start_of(whole.epochs);
             let starts =
                 std::iter::successors(Some(clock.from_s), |it| Some(it.saturating_add(DAY)));
-            let rows = |from: Time| load.rows_in([from, from.saturating_add(DAY).min(end)]);
-            days.extend(starts.take_while(|from| *from < end).map(rows));
-            let fullest = days.iter().map(Range::len).max().unwrap_or_default();
+            let history = whole.scenario.confidence().map_or(Time::ZERO, |_| HISTORY);
+            let day = |from: Time| {
+                let earliest = from.saturating_sub(history).max(Time::ZERO);
+                Day {
+                    rows: load.rows_in([from, from.saturating_add(DAY).min(end)]),
+                    first_of_history: load.rows_in([earliest, from]).start,
+                    start: OnceLock::new(),
+                }
+            };
+            days.extend(starts.take_while(|from| *from < end).map(day));
+            let fullest = days.iter().map(|day| day.rows.len()).max().unwrap_or_default();
             if fullest == 0 {
                 return refuse("no reading of the load begins in the span that was asked for");
             }
-            days.retain(|rows| 2 * rows.len() >= fullest);
+            days.retain(|day| 2 * day.rows.len() >= fullest);
         } else if !has_length {
             whole.epochs = clock.first_counted_epoch() + clock.epochs_in(DAY);
         }
-        Ok(Self { whole, days: days.into_iter().map(|rows| (rows, OnceLock::new())).collect() })
+        Ok(Self { whole, days })
     }
 
     /// The run that they are cut from.
@@ -64,24 +84,38 @@ impl Days {
         self.whole.provenance.steered().caveats(&self.whole.scenario)
     }
 
-    /// The run of one day, counted from 0. Generated load has only the seed to go by.
+    /// The run of one day, counted from 0. Generated load has only the seed to go by. If the gate
+    /// looks ahead, the days before it are its history.
     pub fn setup(&self, day: usize, seed: u64) -> Result<Setup, Error> {
         let Some(load) = self.whole.feed.load() else {
             return Ok(Setup { seed, ..self.whole.clone() });
         };
-        let Some((rows, known)) = self.days.get(day) else {
+        let Some(Day { rows, first_of_history, .. }) = self.days.get(day) else {
             return refuse(format!(
                 "there is no day {day}; the load has {}, counted from 0",
                 self.count()
             ));
         };
-        if let Some(setup) = known.get() {
-            return Ok(Setup { seed, ..setup.clone() });
-        }
-        let load = load.slice(&self.whole.scenario, rows.clone())?;
+        let history = rows.start - first_of_history;
+        let load = load.slice(&self.whole.scenario, *first_of_history..rows.end, history)?;
         let (scenario, feed) = (load.scenario().clone(), Feed::default().with_load(load));
         let epochs = feed.load_epochs().unwrap_or_default();
-        let setup = known.get_or_init(|| Setup { scenario, feed, epochs, ..self.whole.clone() });
-        Ok(Setup { seed, ..setup.clone() })
+        Ok(Setup { seed, scenario, feed, epochs, ..self.whole.clone() })
+    }
+
+    /// That run as an episode, at its first step. A day's history is run only once.
+    pub fn episode(&self, day: usize, seed: u64) -> Result<Episode, Error> {
+        let start = self.days.get(day).map(|day| &day.start);
+        if let Some(episode) = start.and_then(OnceLock::get) {
+            return Ok(episode.with_seed(seed));
+        }
+        let episode = Episode::start(self.setup(day, seed)?)?;
+        // Cells with no series of their own have a load that follows from the seed.
+        if let Some(start) =
+            start.filter(|_| self.whole.feed.load().is_some_and(|it| it.generated() == 0))
+        {
+            start.get_or_init(|| episode.clone());
+        }
+        Ok(episode)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use prga_model::records::{EndedBy, Input, Outcome, Output, Proposal, Sink, Vote};
+use prga_model::records::{EndedBy, Input, Outcome, Output, Proposal, Rollback, Sink, Vote};
 use prga_model::{Caveat, CaveatKind, Examiner, IntentRecord, IntentRecords, Scenario, System};
 use prga_traces::Turn;
 use serde_json::{Map, Value, json};
@@ -21,6 +21,7 @@ pub(crate) struct PlannerView {
     pub(super) undone: Vec<Value>,
     pub(super) warnings: Vec<String>,
     pub(super) caveats: Vec<Caveat>,
+    last_preempted: u64,
 }
 
 impl PlannerView {
@@ -34,6 +35,7 @@ impl PlannerView {
             undone: Vec::new(),
             warnings: Vec::new(),
             caveats: Vec::new(),
+            last_preempted: 0,
         }
     }
 
@@ -99,6 +101,7 @@ impl PlannerView {
                 (Vote::Veto, Some(reading)) => Some(format!(
                     "the {verifier} verifier forecast {reading:.3}, and its limit is {limit}"
                 )),
+                (Vote::Veto, None) => Some("the executor is undoing this very change".to_owned()),
                 (Vote::Abstain, _) => Some(format!("the {verifier} verifier abstained")),
                 _ => None,
             }
@@ -132,6 +135,11 @@ impl Sink for PlannerView {
                     self.undo(life.intent, EndedBy::Failed);
                 }
                 return drop(self.active.remove(&life.intent));
+            }
+            // It also holds what the change would really have done.
+            Output::Preempted(preempted) => return self.last_preempted = preempted.intent,
+            Output::Rollback(Rollback { intent, .. }) if *intent == self.last_preempted => {
+                self.undo(*intent, EndedBy::Preempted)
             }
             Output::Rollback(rollback) => self.undo(rollback.intent, EndedBy::Rollback),
             Output::Network(state) => {

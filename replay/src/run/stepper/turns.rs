@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use prga_model::{CellKpis, Scenario};
+use prga_model::records::Share;
+use prga_model::{CellKpis, Forecast, Scenario};
 use prga_traces::Turn;
 use prga_traces::export::calendar_time;
 use serde_json::{Value, json};
@@ -43,6 +44,12 @@ impl<W: Write> Stepped<Recorder<W, PlannerView>> {
         });
         let load = self.seen_load();
         seen["load"] = by_name(scenario, objects, |it| json!(load[it as usize]));
+        let forecast = self.engine.forecast();
+        let of_each = |loads: Option<&[Share]>| {
+            json!(loads.map(|loads| by_name(scenario, objects, |it| json!(loads[it as usize]))))
+        };
+        seen["forecast"] = of_each(forecast.map(|it| &it.load[..]));
+        seen["bound"] = of_each(forecast.map(Forecast::gate_bound));
         seen["settings"] = by_name(scenario, objects, |it| json!(self.engine.in_force(it)));
         let (directory, kpis) = (scenario.directory(), self.engine.kpis_on(objects, load));
         let cells = || objects.iter().map(|&cell| directory.name(cell)).zip(&kpis);

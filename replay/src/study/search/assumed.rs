@@ -113,6 +113,8 @@ fn assumed(
             scaled("/link/verifier_ms", [0.25, 4.0], f64::MAX),
         ),
     ];
+    // A bound takes the place of the drawn error.
+    all.retain(|(_, key, _)| *key != "link.forecast_error" || scenario.confidence().is_none());
     if scenario.world().has_sectors {
         if scenario.sites().iter().any(|site| site.frequency_mhz.is_some()) {
             all.push(("coverage loss", "network.radio.coverage_loss", [json!(0.0), json!(0.3)]));

@@ -1,0 +1,239 @@
+//! The load that is expected in the coming reading, and a bound that it stays under with the
+//! probability `verifiers.confidence`. docs/networks.md has the method.
+//!
+//! A [`Forecaster`] is given nothing but [`Snapshot`]s, so it cannot see the future.
+
+mod earlier_days;
+mod errors;
+
+use std::collections::VecDeque;
+
+use prga_sim::Time;
+
+use self::earlier_days::EarlierDays;
+use self::errors::RecentErrors;
+use super::readings::{Readings, Snapshot};
+use super::{least, most};
+use crate::Scenario;
+use crate::records::{Bounds, Input, Period, Share};
+
+const DAY: Time = Time::from_secs(86_400);
+/// The share of the latest reading's departure from its usual load that is expected to last.
+const PERSISTENCE: f64 = 0.5;
+/// Keeps an empty cell's spread above 0.
+const LEAST_VARIANCE: f64 = 0.02;
+
+/// What is expected of each cell's or slice's load, by its position in the directory.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// The likely load in the coming reading.
+    pub load: Vec<Share>,
+    /// What that stays under, with the probability `verifiers.confidence`.
+    pub bound: Vec<Share>,
+    /// The bound that the gate goes by, if a wake delay makes that look further.
+    delayed_bound: Option<Vec<Share>>,
+    quantile: f64,
+    /// False in the first reading, which stands in for one that has ended.
+    pub is_from_ended_readings: bool,
+}
+
+impl Forecast {
+    /// The load on which the gate tries changes.
+    pub fn gate_bound(&self) -> &[Share] {
+        self.delayed_bound.as_ref().unwrap_or(&self.bound)
+    }
+
+    /// How the bounds fared against the load that came, leaving out values that were `filled` in.
+    pub(super) fn checked_against(&self, load: &[Share], filled: &[u32]) -> Bounds {
+        let held = load.iter().zip(&self.bound).filter(|(load, bound)| load <= bound).count();
+        let idle =
+            filled.iter().filter(|&&it| load[it as usize] <= self.bound[it as usize]).count();
+        let (measured, held) = ((load.len() - filled.len()) as u32, (held - idle) as u32);
+        Bounds { measured, held, quantile: self.quantile }
+    }
+}
+
+/// Errors grow with the square root of the load, as the sum of many users' demands does.
+fn spread(load: Share) -> f64 {
+    (load.fraction() + LEAST_VARIANCE).sqrt()
+}
+
+/// The forecasts for one reading, until that has ended.
+#[derive(Clone, Debug)]
+struct Pending {
+    by_time_of_day: Vec<Share>,
+    by_latest: Vec<Share>,
+    is_latest_chosen: bool,
+}
+
+impl Pending {
+    fn chosen(&self) -> &[Share] {
+        if self.is_latest_chosen { &self.by_latest } else { &self.by_time_of_day }
+    }
+}
+
+/// The forecasts so many readings ahead, and their errors.
+#[derive(Clone, Debug)]
+struct Horizon {
+    readings: usize,
+    pending: VecDeque<Pending>,
+    /// The absolute errors by the time of day, less those by the latest reading.
+    error_difference: i64,
+    errors: RecentErrors,
+}
+
+impl Horizon {
+    fn new(readings: usize, confidence: f64) -> Self {
+        let errors = RecentErrors::new(confidence);
+        Self { readings, pending: VecDeque::new(), error_difference: 0, errors }
+    }
+
+    fn learn(&mut self, ended: Snapshot<'_>, now: Time) {
+        if self.pending.len() < self.readings {
+            return;
+        }
+        let Some(made) = self.pending.pop_front() else { return };
+        let errors = ended.measured().map(|(object, load)| {
+            let miss = |forecast: &[Share]| i64::from(load.0.abs_diff(forecast[object].0));
+            self.error_difference += miss(&made.by_time_of_day) - miss(&made.by_latest);
+            let forecast = made.chosen()[object];
+            (load.fraction() - forecast.fraction()) / spread(forecast)
+        });
+        self.errors.add(now, errors);
+    }
+
+    /// `usual` has each object's mean load at the latest reading's time of day, and at the coming
+    /// one's.
+    fn predict(&mut self, latest: &[Share], usual: [&[Option<f32>]; 2]) -> Forecast {
+        let by_time_of_day =
+            latest.iter().zip(usual[0]).zip(usual[1]).map(|((&latest, then), next)| {
+                then.zip(*next).map_or(latest, |(then, next)| {
+                    let departure = latest.fraction() - f64::from(then);
+                    Share::from_fraction(f64::from(next) + PERSISTENCE * departure)
+                })
+            });
+        let made = Pending {
+            by_time_of_day: by_time_of_day.collect(),
+            by_latest: latest.to_vec(),
+            is_latest_chosen: self.error_difference > 0,
+        };
+        let (load, quantile) = (made.chosen().to_vec(), self.errors.quantile());
+        let bound =
+            load.iter().map(|&it| Share::from_fraction(it.fraction() + quantile * spread(it)));
+        self.pending.push_back(made);
+        Forecast { bound: bound.collect(), load, quantile, ..Forecast::default() }
+    }
+}
+
+/// Makes a [`Forecast`] as each reading begins.
+#[derive(Clone, Debug)]
+pub(crate) struct Forecaster {
+    reading: Time,
+    /// The wake delay as a share of a reading, and at most 1.
+    delay: f64,
+    earlier_days: EarlierDays,
+    next: Horizon,
+    /// Needed only with a wake delay.
+    after_next: Option<Horizon>,
+    forecast: Forecast,
+}
+
+impl Forecaster {
+    /// None unless the scenario's gate looks ahead.
+    pub(crate) fn new(scenario: &Scenario) -> Option<Self> {
+        let (confidence, reading) = (scenario.confidence()?, scenario.reading());
+        let delay = scenario.settings().network.wake_delay_s.unwrap_or_default();
+        let delay = least(delay.as_secs_f64() / reading.as_secs_f64(), 1.0);
+        Some(Self {
+            reading,
+            delay,
+            earlier_days: EarlierDays::default(),
+            next: Horizon::new(1, confidence),
+            after_next: (delay > 0.0).then(|| Horizon::new(2, confidence)),
+            forecast: Forecast::default(),
+        })
+    }
+
+    pub(crate) fn forecast(&self) -> &Forecast {
+        &self.forecast
+    }
+
+    /// A reading or a gap begins `now`.
+    pub(crate) fn advance(&mut self, known: Snapshot<'_>, now: Time) {
+        let has_just_ended = known.ended_at == Some(now);
+        for horizon in [&mut self.next].into_iter().chain(&mut self.after_next) {
+            // Those made in the first reading knew it, and those before a gap are for no reading.
+            if !has_just_ended || !self.forecast.is_from_ended_readings {
+                horizon.pending.clear();
+            }
+            horizon.learn(known, now);
+        }
+        if has_just_ended {
+            self.earlier_days.add(known, now);
+        }
+        let (objects, half) = (known.load.len(), Time::from_nanos(self.reading.as_nanos() / 2));
+        let usual = |start: Time| self.earlier_days.means(start.saturating_add(half), objects);
+        let then = usual(known.began_at);
+        let mut forecast = self.next.predict(known.load, [&then, &usual(now)]);
+        forecast.is_from_ended_readings = known.ended_at.is_some();
+        forecast.delayed_bound = self.after_next.as_mut().map(|horizon| {
+            let later =
+                horizon.predict(known.load, [&then, &usual(now.saturating_add(self.reading))]);
+            let between = |(next, later): (&Share, Share)| {
+                let rise = most(later.fraction() - next.fraction(), 0.0);
+                Share::from_fraction(next.fraction() + self.delay * rise)
+            };
+            forecast.bound.iter().zip(later.bound).map(between).collect()
+        });
+        self.forecast = forecast;
+    }
+}
+
+/// Makes a run's forecasts again from its inputs, to set them beside the load that came.
+#[derive(Clone, Debug)]
+pub struct ForecastFollower {
+    scenario: Scenario,
+    readings: Readings,
+    forecaster: Option<Forecaster>,
+}
+
+impl ForecastFollower {
+    /// Before the first input.
+    pub fn new(scenario: &Scenario) -> Self {
+        let forecaster = Forecaster::new(scenario);
+        Self { scenario: scenario.clone(), readings: Readings::default(), forecaster }
+    }
+
+    /// Takes the run's next input.
+    pub fn input(&mut self, input: &Input) {
+        if let (Some(forecaster), Input::Boundary(it)) = (&mut self.forecaster, input)
+            && it.begins != Period::Nothing
+        {
+            let now = self.scenario.clock().start_of(it.epoch);
+            self.readings.pass(&it.begins, now);
+            forecaster.advance(self.readings.known(), now);
+        }
+    }
+
+    /// An object's forecast, the gate's bound and its true load, in the reading in progress.
+    pub fn of(&self, object: u32) -> Option<(Share, Share, Option<Share>)> {
+        let (forecast, place) = (self.forecaster.as_ref()?.forecast(), object as usize);
+        let load = self.readings.current().get(place).filter(|_| !self.readings.is_in_gap());
+        Some((*forecast.load.get(place)?, forecast.gate_bound()[place], load.copied()))
+    }
+}
+
+impl Scenario {
+    /// `verifiers.confidence`, if the gate goes by a forecast's bound.
+    #[doc(hidden)]
+    pub fn confidence(&self) -> Option<f64> {
+        self.world().reading.and(Some(self.settings().verifiers.confidence).filter(|it| *it > 0.0))
+    }
+
+    /// Whether the executor undoes the changes that would do harm on that bound.
+    #[doc(hidden)]
+    pub fn watches(&self) -> bool {
+        self.executor().watch && self.executor().rollback && self.confidence().is_some()
+    }
+}
