@@ -129,6 +129,32 @@ def test_reset_picks_a_day_of_the_measured_load():
         env.reset(options={"day": 7})
 
 
+def test_an_episode_has_the_days_before_it_as_history():
+    env = gymnasium.make(IDS[0], **MEASURED)
+    whole = prga.run("energy", **MEASURED).cells
+    bounds = whole[whole["start_s"] // 86_400 == 3].groupby("start_s")["bound"]
+    sleeps = [name.endswith("800") for name in env.unwrapped.names]
+    # The second episode starts from a copy of the first's history.
+    for seed in (1, 2):
+        _, info = env.reset(seed=seed, options={"day": 3})
+        preempted = 0
+        for _, expected in bounds:
+            assert info["bound"] == tuple(expected)
+            info = env.step(sleeps)[4]
+            preempted += len(info["preempted"])
+        summary = env.unwrapped.record().summary
+        assert (summary["seed"], summary["counts"]["preempted"]) == (seed, preempted)
+        assert preempted > 0
+
+
+def test_the_last_observation_shows_the_last_reading():
+    env = gymnasium.make(IDS[0], **MEASURED)
+    env.reset(options={"day": 0})
+    while not (step := env.step([1] * 30))[3]:
+        pass
+    assert step[0][:30] == pytest.approx(env.unwrapped.record().cells["load"][-30:])
+
+
 def test_days_with_few_readings_are_left_out():
     load = pd.read_csv(WEEK["load"])
     a_day = len(load) // 7

@@ -30,6 +30,22 @@ def shares(observation):
     ]
 
 
+def test_a_planner_sees_the_bound_and_what_was_preempted():
+    export = DAY["load"].parents[1] / "made-up-export"
+    plan, seen = watched(thrifty)
+    files = {"load": export / "kpi.csv", "topology": export / "sites.csv"}
+    run = prga.run("energy", planner=plan, **files)
+    for key in ("forecast", "bound"):
+        shown = [value for it in seen[1:] for value in it[key].values()]
+        assert shown == run.cells[key][18:].tolist()
+    undone = [it["reason"] for turn in seen for it in turn["undone"]]
+    counts = run.summary["counts"]
+    assert undone.count("preempted") == counts["preempted"] > 0
+    assert undone.count("rollback") == counts["rollbacks"] > 0
+    assert any(it["slow"] for it in seen) and "oak-A2" in seen[2]["speed"]
+    assert [bool(it["was_off"]) for it in seen[1:7]] == [0, 1, 1, 1, 1, 0]
+
+
 def naps(observation):
     idlest = min(observation["load"], key=observation["load"].get)
     return [{"action": "sleep", "target": idlest, "hold_s": 120}]

@@ -12,9 +12,9 @@ pub(super) const NOTE: &str =
     "with no files this is a made-up week; `prga assess --help` shows how to give yours";
 
 const FILES: [(&str, &str); 3] = [
-    ("planner.csv", include_str!("../../samples/made-up-week/planner.csv")),
-    ("load.csv", include_str!("../../samples/made-up-week/load.csv")),
-    ("sites.csv", include_str!("../../samples/made-up-week/sites.csv")),
+    ("planner.csv", include_str!("../../samples/made-up-export/planner.csv")),
+    ("kpi.csv", include_str!("../../samples/made-up-export/kpi.csv")),
+    ("sites.csv", include_str!("../../samples/made-up-export/sites.csv")),
 ];
 
 /// Writes its files to a temporary folder, so that they are read just as a user's are.

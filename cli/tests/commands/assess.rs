@@ -1,9 +1,10 @@
 use serde_json::{Value, json};
 
-use crate::support::{MADE_UP_DAY, Sandbox, UNGATED, assert_caveat, reference_folder, repository};
+use crate::support::{Sandbox, UNGATED, assert_caveat, reference_folder, repository};
 
-const WEEK: &str = "--intents week/planner.csv --load week/load.csv --topology week/sites.csv";
-const DAY: &str = "assess day/planner.csv --load day/load.csv --topology day/sites.csv";
+const WEEK: &str = "--intents export/planner.csv --load export/kpi.csv --topology export/sites.csv";
+const DAY: &str =
+    "assess --scenario energy-r1 day/planner.csv --load day/load.csv --topology day/sites.csv";
 const FIGURES: [&str; 4] =
     ["harm_min", "served_pct", "network_energy_saving_pct", "energy_saved_kwh"];
 
@@ -18,7 +19,7 @@ fn says(text: &Value, words: &str) -> bool {
 #[test]
 fn each_row_of_the_sample_is_the_run_that_it_names() {
     let sandbox = Sandbox::new();
-    sandbox.copy_in(&repository().join("cli/samples/made-up-week"), "week");
+
     let assessment = sandbox.json("assess -o assessed.prga");
     assert_caveat(&assessment, "made up");
     let advised = &assessment["recommendation"];
@@ -31,7 +32,7 @@ fn each_row_of_the_sample_is_the_run_that_it_names() {
         ("verified", format!("energy {WEEK} --tau-commit 0")),
         ("recommended", format!("gate.toml {WEEK}")),
         ("recommended", format!("energy {WEEK}{sets}")),
-        ("rule", "energy --load week/load.csv --topology week/sites.csv".to_owned()),
+        ("rule", "energy --load export/kpi.csv --topology export/sites.csv".to_owned()),
         ("gate", format!("energy {WEEK}")),
     ] {
         let summary = sandbox.json(&format!("run {run} -o run.prga"));
@@ -44,7 +45,7 @@ fn each_row_of_the_sample_is_the_run_that_it_names() {
     assert_eq!((&advised["advice"], &advised["confirmed"]), (&json!("change"), &json!(true)));
     assert_eq!(
         [&advised["searched_days"], &advised["tested_days"]],
-        [&json!([1, 3, 5, 7]), &json!([2, 4, 6])]
+        [&json!([1, 3, 5, 7]), &json!([2, 4, 6, 8])]
     );
 
     let figure = |row: &str, key: &str| assessment["rows"][row][key].as_f64().unwrap();
@@ -58,7 +59,7 @@ fn one_day_gives_unconfirmed_advice_whatever_the_jobs_and_leaves_no_file() {
     let sandbox = Sandbox::new();
     let before = sandbox.names_in(".");
     let assessment = sandbox.json(&format!("{DAY} --jobs 1"));
-    assert_eq!(assessment, sandbox.json(&format!("assess --scenario {MADE_UP_DAY} --jobs 3")));
+    assert_eq!(assessment, sandbox.json(&format!("{DAY} --jobs 3")));
     assert_eq!(sandbox.names_in("."), before);
     let advised = &assessment["recommendation"];
     assert_eq!(advised["confirmed"], false);
@@ -92,7 +93,11 @@ fn the_budget_decides_the_advice() {
 
 #[test]
 fn a_pick_that_fails_on_other_days_is_tightened_and_not_confirmed() {
-    let assessment = Sandbox::new().json("assess --from '2026-03-03 00:00' --budget-min 125");
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(&repository().join("cli/samples/made-up-week"), ".");
+    let files = "planner.csv --load load.csv --topology sites.csv --scenario energy-r1";
+    let assessment =
+        sandbox.json(&format!("assess {files} --from '2026-03-03 00:00' --budget-min 125"));
     let advised = &assessment["recommendation"];
     assert_eq!(advised["confirmed"], false);
     assert!(says(&advised["reason"], "It does not hold on days 2, 4 and 6"));
@@ -151,7 +156,7 @@ fn the_reference_day_has_the_reference_rows() {
     let sandbox = Sandbox::new();
     sandbox.copy_in(&reference_folder().join("data/viavi-day"), ".");
     let assessment =
-        sandbox.json("assess proposals.csv --load CellReports.csv --until '2023-01-01 11:45'");
+        sandbox.json("assess proposals.csv --scenario energy-r1 --load CellReports.csv --until '2023-01-01 11:45'");
     let rows = &assessment["rows"];
     assert!(
         about(&rows["proposed"]["harm_min"], 1726.0) && about(&rows["proposed"][FIGURES[3]], 8.53)

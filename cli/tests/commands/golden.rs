@@ -5,7 +5,9 @@ use std::fs;
 use prga_model::System;
 use serde_json::{Value, json};
 
-use crate::support::{MADE_UP_DAY, Sandbox, assert_snapshot, reference_folder, repository};
+use crate::support::{
+    MADE_UP_DAY, MADE_UP_EXPORT, Sandbox, assert_snapshot, reference_folder, repository,
+};
 
 const FAULTS: &str = "--set faults.stale=0.1 --set faults.conflict=0.1 --set faults.verifier=0.2 \
     --set faults.deadline_squeeze=0.2 --set faults.risk_divergence=0.1 \
@@ -57,6 +59,8 @@ fn recipes() -> Vec<(String, String)> {
     }
     let crowded = "--epochs 12 --set planner.intents_per_epoch=12 --set clock.epoch_s=10 \
         --set faults.c1_loss=0.2 --set executor.revalidate=true --set messages.measured=true";
+    let eager = "--set network.cells=12 --set planner.sleep_below=0.9 --set planner.wake_above=1.2";
+    let day = MADE_UP_DAY.replacen("energy", "energy-r1", 1);
     let others = [
         ("uc1-busy-capture", "uc1-busy --intents planner.csv --epochs 80".to_owned()),
         ("edges", format!("uc1-busy --intents edges.jsonl {HALF_LOAD}")),
@@ -66,14 +70,15 @@ fn recipes() -> Vec<(String, String)> {
         ),
         ("uc1-busy-crowded", format!("uc1-busy {crowded} {FAULTS}")),
         ("uc2-busy-crowded", format!("uc2-busy {crowded} {FAULTS}")),
+        ("energy", format!("energy-r1 --epochs 600 {eager} {FAULTS}")),
+        ("energy-day", format!("{day} --from 01:00 --set executor.weights.headroom=0.3")),
+        ("slicing", format!("slicing-r1 --epochs 200 {FAULTS}")),
         (
-            "energy",
-            format!(
-                "energy --epochs 600 --set network.cells=12 --set planner.sleep_below=0.9 --set planner.wake_above=1.2 {FAULTS}"
-            ),
+            "energy-r2",
+            format!("energy --epochs 2400 {eager} --set network.wake_delay_s=120 {FAULTS}"),
         ),
-        ("energy-day", format!("{MADE_UP_DAY} --from 01:00 --set executor.weights.headroom=0.3")),
-        ("slicing", format!("slicing --epochs 200 {FAULTS}")),
+        ("energy-r2-export", format!("{MADE_UP_EXPORT} --until '2026-03-04 12:00'")),
+        ("slicing-r2", format!("slicing --epochs 800 {FAULTS}")),
     ];
     recipes.extend(others.map(|(name, arguments)| (name.to_owned(), arguments)));
     recipes

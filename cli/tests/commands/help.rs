@@ -80,7 +80,7 @@ fn the_recipe_for_ci_fails_when_the_planner_changes_an_action_and_no_decision() 
     sandbox.ok(compare);
 
     // One sleep gains a hold, which the gate decides as it did before.
-    let log = sandbox.path("cli/samples/made-up-week/planner.csv");
+    let log = sandbox.path("cli/samples/made-up-export/planner.csv");
     let text = fs::read_to_string(&log).unwrap();
     let rows = text.lines().enumerate().map(|(row, line)| match row {
         0 => format!("{line},hold_s\n"),

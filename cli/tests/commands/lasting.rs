@@ -40,12 +40,12 @@ const RISES: [f64; 8] = [0.2, 0.2, 0.7, 0.7, 0.7, 0.7, 0.2, 0.2];
 fn a_sleep_lasts_until_its_wake_and_is_judged_over_its_life() {
     let sandbox = sector(&RISES, "00:09,sleep,high,, 00:20,Sleep,high,, 00:59,wake_cell,high,,");
     let summary = run(&sandbox, UNGATED);
-    // Asleep it saves 37 W. Overloaded, the other cell leaves out 0.4 of traffic, which is 80 W.
-    let saved_kwh = (37.0 * 50.0 + 80.0 * 30.0) / 60e3;
+    // Asleep it saves 48 W. Overloaded, the other cell leaves out 0.4 of traffic, which is 80 W.
+    let saved_kwh = (48.0 * 50.0 + 80.0 * 30.0) / 60e3;
     assert!((summary["metrics"]["energy_saved_kwh"].as_f64().unwrap() - saved_kwh).abs() < 1e-9);
     let figures = [("asleep_min", 50.0), ("harm_min", 30.0), ("switches", 2.0), ("intents", 2.0)];
     assert_figures(&summary, &figures);
-    assert_figures(&summary, &[("saving_from_loss_pct", 56.47)]);
+    assert_figures(&summary, &[("saving_from_loss_pct", 50.0)]);
     assert_eq!(lives(&sandbox), ["commit 50 30 change", "unchanged", "commit 60 0 end-of-run"]);
 
     let story = sandbox.ok("show run.prga --intent 1").replace('\n', " ");
@@ -69,7 +69,7 @@ fn a_rollback_comes_when_the_reading_ends_and_its_repeat_meets_the_verifiers() {
     );
     assert_eq!(lives(&sandbox), ["commit 45 16 rollback", "reject 0 39 end-of-run"]);
     let gates = sandbox.exported("run.prga", "decisions", "gate_reason reject_reason");
-    assert_eq!(gates, ["none", "local-conflict veto"]);
+    assert_eq!(gates, ["mid-risk", "local-conflict veto"]);
     sandbox.exits(0, "audit run.prga").says("each rollback had a valid handle");
 
     let without_handles = "--system c0-only --set faults.rollback_corruption=1";
@@ -92,7 +92,8 @@ fn verifiers_look_past_a_hold_that_ends_inside_their_horizon() {
     let sandbox = sector(&[0.55; 3], log);
     for (horizon_s, outcome) in [(1080, "commit"), (1140, "reject")] {
         let keys = format!(
-            "--set verifiers.horizon_s={horizon_s} --set link.forecast_error=0 --tau-commit 0"
+            "--set verifiers.horizon_s={horizon_s} --tau-commit 0 --set link.forecast_error=0 \
+             --set verifiers.confidence=0 --set network.radio.slowdown=0"
         );
         run(&sandbox, &keys);
         assert!(lives(&sandbox)[1].starts_with(outcome), "{horizon_s}: {:?}", lives(&sandbox));
@@ -102,8 +103,13 @@ fn verifiers_look_past_a_hold_that_ends_inside_their_horizon() {
 #[test]
 fn the_headroom_term_sees_the_cell_that_takes_the_traffic() {
     let sandbox = sector(&[0.4, 0.4], "00:15,sleep,high,,");
-    for (weight, risk) in [("0", "0.23 c0"), ("0.1", "0.31 c1")] {
-        run(&sandbox, &format!("--set executor.weights.headroom={weight}"));
+    // The taker would be at 0.8 on the latest reading, and full on the bound.
+    for (weight, confidence, risk) in
+        [(0.0, 0.9, "0.23 c0"), (0.1, 0.0, "0.31 c1"), (0.1, 0.9, "0.33 c1")]
+    {
+        let keys =
+            format!("executor.weights.headroom={weight} --set verifiers.confidence={confidence}");
+        run(&sandbox, &format!("--set {keys}"));
         assert_eq!(sandbox.exported("run.prga", "decisions", "local_risk path"), [risk]);
     }
 }

@@ -123,7 +123,7 @@ fn watts_are_fitted_to_the_load_files_power() {
         sandbox.ok(&format!("{RUN} {UNGATED} {option}"));
         let powers = sandbox.exported("run.prga", "cells", "power");
         let powers = powers[2..4].iter().map(|it| it.parse::<f64>().unwrap().round());
-        assert_eq!(Vec::from_iter(powers), [630.0, 1300.0]);
+        assert_eq!(Vec::from_iter(powers), [520.0, 1300.0]);
     }
     assert_eq!(takers("cell,site a,s b,s").1["metrics"]["energy_kwh"], Value::Null);
 }

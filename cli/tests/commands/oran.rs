@@ -52,7 +52,7 @@ fn the_calls_have_a_cell_asleep_just_while_it_was() {
         "energy --intents log.csv --set clock.epoch_s=60 --set clock.reading_s=60 --set network.wake_delay_s=120 --tau-commit 0.5",
     ] {
         let counts = sandbox.json(&format!("run {run} -o run.prga"))["counts"].take();
-        assert_eq!(counts["rollbacks"].as_u64() > Some(0), run.starts_with("energy"));
+        assert_eq!(counts["preempted"].as_u64() > Some(0), run.starts_with("energy"));
         let (a1, o1) = (calls(&sandbox, "a1"), calls(&sandbox, "o1"));
         let mut a1 = a1.iter().filter(|it| it["to"] == "ric").peekable();
         let (mut o1, mut policies, mut saving) =
@@ -94,7 +94,7 @@ fn the_calls_have_a_cell_asleep_just_while_it_was() {
 fn a_rollback_puts_back_the_policy_that_it_restores() {
     let sandbox = Sandbox::new();
     sandbox.write("log.csv", "time,slice,share\n0,embb,0.6\n120,embb,0.05\n180,urllc,0.99\n");
-    sandbox.ok("run slicing --system c0-only --intents log.csv --epochs 20 -o run.prga");
+    sandbox.ok("run slicing --system c0-only --set executor.watch=false --intents log.csv --epochs 20 -o run.prga");
     let expected = [
         "60 PUT intent-1",
         "180 DELETE intent-1",

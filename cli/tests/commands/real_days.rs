@@ -7,7 +7,7 @@ use prga_model::PowerFit;
 
 use crate::support::{Sandbox, UNGATED, assert_caveat, assert_figures, reference_folder};
 
-const DAY: &str = "run energy --load CellReports.csv --intents proposals.csv \
+const DAY: &str = "run energy-r1 --load CellReports.csv --intents proposals.csv \
     --until '2023-01-01 11:45' -o run.prga";
 
 fn with_folder(folder: &str) -> Sandbox {
@@ -52,7 +52,10 @@ fn the_gate_cuts_the_reference_days_harm_and_vetoes_no_wake() {
 #[test]
 fn the_worked_cases() {
     let sandbox = with_folder("cases/world");
-    let run = |arguments: &str| sandbox.json(&format!("run {arguments} -o run.prga"));
+    // Their answers are revision 1's.
+    let of_revision_1 =
+        |it: &str| it.replace("energy ", "energy-r1 ").replace("slicing ", "slicing-r1 ");
+    let run = |it: &str| sandbox.json(&format!("run {} -o run.prga", of_revision_1(it)));
     let column = |columns| sandbox.exported("run.prga", "decisions", columns);
 
     let slept =
@@ -99,15 +102,22 @@ fn real_relation_and_site_tables() {
     assert_caveat(&with_folder("data/itu-5g").json(&arguments), "With no azimuth");
 }
 
-/// The method and the figure stand in docs/networks.md.
+/// The method and the figure stand in docs/trust.md.
 #[test_with::env(PRGA_TEST_DATA)]
 #[test]
-fn the_power_model_is_within_a_tenth_of_measured_energy() {
+fn the_power_model_follows_measured_energy() {
     let sandbox = with_folder("data/itu-5g");
     let [cells, energy] = ["CLdata_B0-B49.csv", "ECdata_B0-B49.csv"].map(|it| sandbox.text(it));
     let rows = |text| str::lines(text).skip(1).map(|line| Vec::from_iter(line.split(',')));
     let number = |text: &str| text.parse::<f64>().unwrap();
-    let measured = BTreeMap::from_iter(rows(&energy).map(|it| ((it[0], it[1]), number(it[2]))));
+    // Times are written as `1/2/2023 13:00`, and all lie in January.
+    let hour_of = |time: &str| {
+        let parts = Vec::from_iter(time.split(['/', ' ', ':']).map(number));
+        (24.0 * parts[1] + parts[3]) as i64
+    };
+    // The energy stamped T belongs to the load stamped an hour later.
+    let measured = rows(&energy).map(|it| ((hour_of(it[0]) + 1, it[1]), number(it[2])));
+    let measured = BTreeMap::from_iter(measured);
     let mut sites = BTreeMap::<_, Vec<_>>::new();
     rows(&cells).for_each(|row| sites.entry(row[1]).or_default().push(row));
 
@@ -115,7 +125,7 @@ fn the_power_model_is_within_a_tenth_of_measured_energy() {
     let (mut errors, mut fitted) = (Vec::new(), 0);
     for rows in sites.values().filter(|rows| rows.iter().all(|row| row[2] == rows[0][2])) {
         let hour = |row: &Vec<&str>| {
-            Some([number(row[3]), number(row[4]), *measured.get(&(row[0], row[1]))?])
+            Some([number(row[3]), number(row[4]), *measured.get(&(hour_of(row[0]), row[1]))?])
         };
         let hours = Vec::from_iter(rows.iter().filter_map(hour));
         if hours.len() < 48 {
@@ -123,14 +133,17 @@ fn the_power_model_is_within_a_tenth_of_measured_energy() {
         }
         let (known, unseen) = hours.split_at(hours.len() * 7 / 10);
         let mut fit = PowerFit::default();
-        known.iter().for_each(|[load, _, energy]| fit.add(*load, *energy));
+        let of_idle = |asleep: &f64| 1.0 - asleep * (1.0 - sleep_share.unwrap());
+        for [load, asleep, energy] in known {
+            fit.add(load / of_idle(asleep), energy / of_idle(asleep));
+        }
         let (idle, slope) = fit.line(0.0).unwrap();
         errors.extend(unseen.iter().map(|[load, asleep, energy]| {
-            let modelled = idle * (1.0 - asleep * (1.0 - sleep_share.unwrap())) + slope * load;
+            let modelled = idle * of_idle(asleep) + slope * load;
             (modelled - energy).abs() / energy
         }));
         fitted += 1;
     }
     let error_pct = 100.0 * errors.iter().sum::<f64>() / errors.len() as f64;
-    assert_eq!((fitted, format!("{error_pct:.1}")), (32, "9.5".to_owned()));
+    assert_eq!((fitted, format!("{error_pct:.1}")), (32, "1.5".to_owned()));
 }

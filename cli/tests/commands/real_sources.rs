@@ -54,7 +54,10 @@ fn other_planners_logs_are_read() {
         r"'^(?P<time>\S+ \S+) .*slice_prb \[(?P<embb>\d+), (?P<mmtc>\d+), (?P<urllc>\d+)'";
     let shares = sandbox.json(&format!("run slicing --intents agent.log --pattern {pattern} --intents-unit prb {UNGATED} -o run.prga"));
     assert_figures(&shares, &[("intents", 3.), ("unchanged", 1374.), ("failed", 0.)]);
-    assert_eq!(sandbox.exported("run.prga", "decisions", "amount")[..3], ["0.72", "0.06", "0.22"]);
+    assert_eq!(
+        sandbox.exported("run.prga", "decisions", "target amount")[..3],
+        ["embb 0.72", "urllc 0.22", "mmtc 0.06"]
+    );
 
     sandbox.ok(&format!("run energy --intents bsState.txt {UNGATED} -o run.prga"));
     let rows = sandbox.exported("run.prga", "decisions", "intent_type outcome");

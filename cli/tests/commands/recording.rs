@@ -84,7 +84,7 @@ fn runs_that_write_one_name_at_once_do_not_mix() {
         assert!(child.wait().unwrap().success());
     }
     sandbox.ok("replay shared.prga");
-    assert_eq!(sandbox.names_in("."), ["day", "planner.csv", "shared.prga"]);
+    assert_eq!(sandbox.names_in("."), ["day", "export", "planner.csv", "shared.prga"]);
 }
 
 #[test]

@@ -39,7 +39,10 @@ fn a_share_below_the_demand_does_harm_unless_it_sets_only_the_minimum() {
             run(&sandbox, "0,embb,0.2", &format!("{UNGATED} --set network.share_sets={sets}"));
         assert_figures(&summary, &[("harm_min", harm_min)]);
     }
-    assert_figures(&run(&sandbox, "0,embb,0.2", "--system c0-only"), &[("harm_min", 15.0)]);
+    for (watch, harm_min) in [(false, 15.0), (true, 1.0)] {
+        let options = format!("--system c0-only --set executor.watch={watch}");
+        assert_figures(&run(&sandbox, "0,embb,0.2", &options), &[("harm_min", harm_min)]);
+    }
     assert_figures(&run(&sandbox, "0,embb,0.2", ""), &[("rejects", 1.0), ("harm_min", 0.0)]);
 }
 

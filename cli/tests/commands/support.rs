@@ -5,8 +5,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// A folder to run the binary in. It starts with the made-up log as `planner.csv`, and the made-up
-/// day under `day/`.
+/// A folder to run the binary in. It starts with the made-up log as `planner.csv`, the made-up
+/// day under `day/`, and the made-up KPI export under `export/`.
 pub(crate) struct Sandbox(TempDir);
 
 #[derive(Debug)]
@@ -18,6 +18,7 @@ pub(crate) struct Ran {
 
 pub(crate) const MADE_UP_DAY: &str =
     "energy --intents day/planner.csv --load day/load.csv --topology day/sites.csv";
+pub(crate) const MADE_UP_EXPORT: &str = "energy --intents export/planner.csv --load export/kpi.csv";
 pub(crate) const UNGATED: &str = "--system c0-only --set executor.rollback=false";
 
 pub(crate) fn repository() -> PathBuf {
@@ -45,6 +46,7 @@ impl Sandbox {
         let sandbox = Self(tempfile::tempdir().unwrap());
         sandbox.write("planner.csv", include_bytes!("../../samples/made-up-planner.csv"));
         sandbox.copy_in(&repository().join("cli/samples/made-up-day"), "day");
+        sandbox.copy_in(&repository().join("cli/samples/made-up-export"), "export");
         sandbox
     }
 
@@ -161,6 +163,12 @@ pub(crate) fn assert_figures(summary: &Value, expected: &[(&str, f64)]) {
         let found = summary["counts"][key].as_f64().or(summary["metrics"][key].as_f64());
         assert_eq!(found.map(|it| (it * 100.0).round() / 100.0), Some(*value), "{key}");
     }
+}
+
+/// One of a summary's counts or metrics.
+#[track_caller]
+pub(crate) fn figure(summary: &Value, key: &str) -> f64 {
+    summary["counts"][key].as_f64().or(summary["metrics"][key].as_f64()).unwrap()
 }
 
 #[track_caller]

@@ -23,10 +23,10 @@ use std::collections::BTreeSet;
 use prga_sim::Time;
 use smallvec::SmallVec;
 
-use self::change::{Change, EpochMark, HarmSoFar, Parts, Status};
+use self::change::{Change, EpochMark, HarmSoFar, Parts, Status, Timing};
 use self::network::LastingNetwork;
 use self::repeats::Repeats;
-use self::rollback::Timing;
+
 use self::totals::KpiTotals;
 use super::active::ActiveIntents;
 use super::forecast::{Forecast, Forecaster};

@@ -3,24 +3,22 @@
 
 mod history;
 mod network;
+mod slices;
 
 use std::collections::BTreeMap;
 
 use prga_model::records::{Action, Outcome, Output, Share, Vote};
 use prga_model::{
-    BareAction, Bridge, Captured, Feed, MeasuredLoad, Proposed, System, Time, Topology,
+    BareAction, Bridge, Captured, Feed, ForecastFollower, MeasuredLoad, Proposed, Scenario, System,
+    Time, Topology,
 };
 use prga_sim::Stream;
 
 use self::history::{Day, EPOCH_S, Fate, READING, Row};
-use self::network::{Cell, Fare, Layout, Values};
-use crate::support::{Log, Record, fed, scenario};
+use self::network::{Cell, Kpis, Layout, Values};
+use crate::support::{Log, Record, fed, pick, scenario};
 
-const CASES: u64 = 300;
-
-fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
-    choices[stream.below(choices.len() as u64) as usize]
-}
+const CASES: u64 = 600;
 
 fn layout(stream: &mut Stream) -> Layout {
     let (mut cells, has_bands) = (Vec::new(), stream.chance(0.6));
@@ -46,7 +44,8 @@ fn layout(stream: &mut Stream) -> Layout {
         let pair = (stream.below(count) as usize, stream.below(count) as usize);
         (pair, pick(stream, &[1.0, 3.0, 40.0]))
     });
-    Layout { relations: pairs.filter(|((one, other), _)| one != other).collect(), cells }
+    let relations = pairs.filter(|((one, other), _)| one != other).collect();
+    Layout { relations, cells, is_revised: stream.chance(0.75) }
 }
 
 fn row(stream: &mut Stream, cells: u64, at: Time, earlier: &[Row]) -> Row {
@@ -87,6 +86,7 @@ fn day(stream: &mut Stream) -> Day {
         rolls_back: stream.chance(0.6),
         wake_delay: pick(stream, &[0, 0, 2]),
         never_sleeps: stream.chance(0.3).then_some(0),
+        bounds: (layout.is_revised && stream.chance(0.5)).then(Vec::new),
         layout,
         rows,
     }
@@ -113,18 +113,20 @@ fn topology(layout: &Layout) -> Topology {
     topology
 }
 
-fn engine_run(day: &Day, system: System, tau_commit: &str) -> Log {
+fn engine_run(day: &Day, system: System, tau_commit: &str) -> (Log, Scenario) {
     let (reading_s, wake_delay_s) = (READING as i64 * EPOCH_S, day.wake_delay as i64 * EPOCH_S);
     let keys = [
         ("clock.reading_s", &*reading_s.to_string()),
         ("executor.tau_commit", tau_commit),
         ("executor.rollback", &day.rolls_back.to_string()),
         ("link.forecast_error", "0"),
+        ("verifiers.confidence", if day.bounds.is_some() { "0.7" } else { "0" }),
         ("network.wake_delay_s", &wake_delay_s.to_string()),
         ("network.never_sleep", &format!("{:?}", Vec::from_iter(day.never_sleeps.map(name)))),
     ];
     let names = Vec::from_iter((0..day.layout.cells.len()).map(name));
-    let placed = scenario("energy", &keys).placed(&names, &topology(&day.layout)).unwrap();
+    let preset = if day.layout.is_revised { "energy" } else { "energy-r1" };
+    let placed = scenario(preset, &keys).placed(&names, &topology(&day.layout)).unwrap();
     let values = day.readings.iter().flatten().map(|it| Share::from_fraction(*it).0).collect();
     let load =
         MeasuredLoad::placed(placed, &names, values, Time::from_secs(reading_s), None).unwrap();
@@ -143,7 +145,19 @@ fn engine_run(day: &Day, system: System, tau_commit: &str) -> Log {
         entries.collect(),
         Bridge::Faithful,
     );
-    fed(&scenario, system, day.readings.len() as u64 * READING, &feed)
+    (fed(&scenario, system, day.readings.len() as u64 * READING, &feed), scenario)
+}
+
+/// The forecast has a plain version of its own, so its bounds are taken from the engine.
+fn bounds(log: &Log, scenario: &Scenario) -> Vec<Vec<f64>> {
+    let (mut follower, cells) = (ForecastFollower::new(scenario), scenario.sites().len() as u32);
+    let inputs = log.records.iter().filter_map(|record| {
+        let Record::In(input) = record else { return None };
+        follower.input(input);
+        let bound = |cell| follower.of(cell).unwrap().1.fraction();
+        input.epoch()?.is_multiple_of(READING).then(|| (0..cells).map(bound).collect())
+    });
+    inputs.collect()
 }
 
 fn outputs(log: &Log) -> impl Iterator<Item = &Output> {
@@ -172,32 +186,45 @@ fn recorded_fates(log: &Log, rows: usize) -> Vec<Fate> {
     fates
 }
 
-fn assert_same_totals(log: &Log, day: &Day, fares: &[Vec<Fare>], case: u64) {
-    let mut latest = None;
+fn assert_same_totals(log: &Log, day: &Day, all_kpis: &[Vec<Kpis>], case: u64) {
+    let (mut latest, mut speeds) = (None, None);
     let recorded = outputs(log).filter_map(|output| {
+        if let Output::Speeds(it) = output {
+            speeds = Some(*it);
+        }
         let Output::Standing(standing) = output else { return None };
         latest = standing.totals.as_deref().or(latest);
-        latest
+        Some((latest?, speeds))
     });
     let recorded = Vec::from_iter(recorded);
-    assert_eq!(recorded.len(), fares.len() + 1);
-    for (epoch, (totals, fares)) in recorded.into_iter().zip(fares).enumerate() {
-        let untouched = day.layout.fares(&Values::new(), &day.readings[epoch / READING as usize]);
-        let sum = |figure: fn(&Fare, &Fare) -> f64| -> f64 {
-            fares.iter().zip(&untouched).map(|(it, untouched)| figure(it, untouched)).sum()
+    assert_eq!(recorded.len(), all_kpis.len() + 1);
+    for (epoch, ((totals, speeds), all_kpis)) in recorded.into_iter().zip(all_kpis).enumerate() {
+        let untouched = day.layout.kpis(&Values::new(), &day.readings[epoch / READING as usize]);
+        let sum = |figure: fn(&Kpis, &Kpis) -> f64| -> f64 {
+            all_kpis.iter().zip(&untouched).map(|(it, untouched)| figure(it, untouched)).sum()
         };
         let power = totals.power.unwrap();
-        let pairs = [
+        assert_eq!(speeds.is_some(), day.layout.is_revised);
+        let mut pairs = vec![
             (totals.offered - totals.served, sum(|it, _| it.lost)),
             (totals.breaches.into(), sum(|it, _| it.is_in_breach().into())),
             (
                 totals.harmed.into(),
-                sum(|it, was| (it.is_in_breach() && !was.is_in_breach()).into()),
+                sum(|it, was| (it.is_slow || (it.is_in_breach() && !was.is_in_breach())).into()),
             ),
             (totals.asleep.into(), sum(|it, _| it.is_asleep.into())),
             (power.used, sum(|it, _| it.watts)),
             (power.baseline, sum(|_, was| was.watts)),
         ];
+        if let Some(speeds) = speeds {
+            let only_slow =
+                sum(|it, was| (it.is_slow && (!it.is_in_breach() || was.is_in_breach())).into());
+            pairs.extend([
+                (speeds.slow.into(), only_slow),
+                (speeds.time, sum(|it, _| it.time)),
+                (speeds.baseline_time, sum(|_, was| was.time)),
+            ]);
+        }
         let are_equal = pairs.iter().all(|(engine, plain)| (engine - plain).abs() < 1e-6);
         assert!(are_equal, "case {case}, epoch {epoch}: {pairs:?}");
     }
@@ -208,14 +235,15 @@ fn the_engine_agrees_with_a_plain_version() {
     let mut seen = BTreeMap::<String, u32>::new();
     for case in 0..CASES {
         let stream = &mut Stream::new(case, "day");
-        let day = day(stream);
+        let mut day = day(stream);
         let system = pick(stream, &[System::C0Only, System::Ours, System::Ours, System::FbInv]);
-        let log = engine_run(&day, system, pick(stream, &["0", "0.3", "0.5"]));
+        let (log, scenario) = engine_run(&day, system, pick(stream, &["0", "0.3", "0.5"]));
+        day.bounds = day.bounds.map(|_| bounds(&log, &scenario));
         let verdicts = log.decisions().into_iter().map(|decision| {
             let is_committed = decision.verdict.outcome == Outcome::Commit;
             (decision.intent as usize - 1, (decision.at, is_committed))
         });
-        let (fares, fates) = history::work_out(&day, &verdicts.collect());
+        let (all_kpis, fates) = history::work_out(&day, &verdicts.collect());
         for (row, (engine, mut plain)) in
             recorded_fates(&log, fates.len()).into_iter().zip(fates).enumerate()
         {
@@ -227,8 +255,8 @@ fn the_engine_agrees_with_a_plain_version() {
                 *seen.entry(kind).or_default() += 1;
             }
         }
-        assert_same_totals(&log, &day, &fares, case);
+        assert_same_totals(&log, &day, &all_kpis, case);
     }
-    // Two kinds of harm, seven endings, unchanged rows, and four pairs of votes or none.
-    assert!(seen.len() == 15 && seen.values().all(|count| *count >= 10), "{seen:?}");
+    // Two kinds of harm, eight endings, unchanged rows, and four pairs of votes or none.
+    assert!(seen.len() == 16 && seen.values().all(|count| *count >= 10), "{seen:?}");
 }

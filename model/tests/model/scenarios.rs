@@ -15,7 +15,8 @@ fn each_preset_has_its_name_and_says_where_each_value_is_from() {
     for preset in Preset::ALL {
         let scenario = Scenario::from_toml(preset.toml()).unwrap();
         assert_eq!(scenario, Scenario::preset(preset.name()).unwrap());
-        assert_eq!(scenario.name(), preset.name());
+        // Release 2's traces hold the names that its presets had.
+        assert_eq!(scenario.name(), preset.name().trim_end_matches("-r1"));
         let sections = preset.toml().lines().skip_while(|line| !line.starts_with('['));
         let values = sections.filter(|line| line.starts_with(char::is_alphabetic));
         for line in values {

@@ -2,10 +2,14 @@
 
 use prga_model::records::{Action, Verdict};
 use prga_model::records::{
-    Arrival, Decision, Epoch, Input, Label, Luck, NetworkState, Output, Proposal, Share, Sink,
-    Standing, VerifierFault, VerifierLuck,
+    Arrival, Decision, Epoch, Input, Label, Life, Luck, NetworkState, Output, Proposal, Share,
+    Sink, Standing, VerifierFault, VerifierLuck,
 };
-use prga_model::{Engine, Feed, Inputs, RecordCheck, Scenario, System, Tally, Time, decide};
+use prga_model::{
+    BareAction, Bridge, Captured, Engine, Feed, Inputs, MeasuredLoad, Proposed, RecordCheck,
+    Scenario, System, Tally, Time, Topology, decide,
+};
+use prga_sim::Stream;
 use serde_json::{Value, json};
 
 pub(crate) fn scenario(preset: &str, changes: &[(&str, &str)]) -> Scenario {
@@ -131,6 +135,7 @@ impl Log {
         arrivals: In(Input::Arrival) => Arrival,
         labels: Out(Output::Labelled) => Label,
         states: Out(Output::Network) => NetworkState,
+        lives: Out(Output::Ended) => Life,
         standings: Out(Output::Standing) => Standing,
         decisions_as_made: Out(Output::Decided) => Decision,
     }
@@ -168,6 +173,40 @@ pub(crate) fn generated(scenario: &Scenario, system: System, seed: u64, epochs: 
 
 pub(crate) fn fed(scenario: &Scenario, system: System, epochs: u64, feed: &Feed) -> Log {
     logged(scenario, system, Inputs::new(scenario, 42, epochs, feed).unwrap())
+}
+
+/// An action of a log: its second, its action, its target, its amount and its hold in seconds.
+pub(crate) type LogRow<'a> = (i64, Action, &'a str, Option<f64>, Option<i64>);
+
+/// A scenario placed on measured readings of `clock.reading_s`, with a log and the epochs they last.
+pub(crate) fn measured(
+    scenario: &Scenario,
+    readings: &[Vec<f64>],
+    rows: &[LogRow<'_>],
+) -> (Scenario, Feed, u64) {
+    let names = scenario.directory().names();
+    let placed = scenario.placed(names, &Topology::default()).unwrap();
+    let values = readings.iter().flatten().map(|it| Share::from_fraction(*it).0).collect();
+    let load = MeasuredLoad::placed(placed, names, values, scenario.reading(), None).unwrap();
+    let entries = (1..).zip(rows).map(|(number, &(at, action, target, amount, hold))| {
+        let mut bare = BareAction::new(action.name(), target);
+        (bare.amount, bare.hold) = (amount, hold.map(Time::from_secs));
+        let mut entry = Captured::new(number, Proposed::Bare(Box::new(bare)));
+        entry.at = Some(Time::from_secs(at));
+        entry
+    });
+    let scenario = load.scenario().clone();
+    let feed = Feed::default().with_load(load).with_capture(
+        &scenario,
+        entries.collect(),
+        Bridge::Faithful,
+    );
+    let epochs = readings.len() as u64 * scenario.clock().epochs_in(scenario.reading());
+    (scenario, feed, epochs)
+}
+
+pub(crate) fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
+    choices[stream.below(choices.len() as u64) as usize]
 }
 
 pub(crate) fn tallied(scenario: &Scenario, system: System, seed: u64, epochs: u64) -> Tally {

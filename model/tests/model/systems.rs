@@ -21,7 +21,7 @@ fn p5_ours_and_fb_inv_decide_and_act_alike_on_every_preset() {
         assert!(ours.standings() == eager.standings(), "{preset}");
         assert_eq!(eager.tally.counts().c0_commits, 0);
         // A share's class alone gives it a risk of 0.24, so under `slicing` all meet the verifiers.
-        assert!(ours.tally.counts().c0_commits > 0 || preset.name() == "slicing", "{preset}");
+        assert!(ours.tally.counts().c0_commits > 0 || scenario.name() == "slicing", "{preset}");
     }
 }
 

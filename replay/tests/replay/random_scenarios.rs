@@ -35,6 +35,8 @@ fn executor(stream: &mut Stream) -> Vec<(&'static str, String)> {
     keys.push(("executor.revalidate", stream.chance(0.5).to_string()));
     keys.push(("executor.rollback", stream.chance(0.7).to_string()));
     keys.push(("executor.weights.headroom", pick(stream, &["0", "0", "0.2"]).to_owned()));
+    keys.push(("executor.watch", stream.chance(0.7).to_string()));
+    keys.push(("verifiers.confidence", pick(stream, &["0", "0.5", "0.9"]).to_owned()));
     keys
 }
 
@@ -60,7 +62,8 @@ fn draw(number: u64) -> Case {
         ("messages.measured", &["false", "false", "false", "true"]),
         ("network.cells", &["2", "7", "19"]),
     ];
-    let usable = choices.iter().filter(|(key, _)| *key != "network.cells" || preset.contains('1'));
+    let usable =
+        choices.iter().filter(|(key, _)| *key != "network.cells" || preset.starts_with("uc1"));
     world.extend(usable.map(|(key, values)| (*key, pick(stream, values).to_owned())));
     if !preset.starts_with("uc") {
         // An eager planner on short readings, so that a short run has harm to undo.
@@ -103,8 +106,8 @@ impl Case {
         )
     }
 
-    /// Gives the commits, the late ones and the rollbacks, so that the caller can tell the cases were not idle.
-    fn check(&self) -> [u64; 3] {
+    /// Gives the commits, the late ones and the two kinds of undoing, to show that the cases were not idle.
+    fn check(&self) -> [u64; 4] {
         let [first, second] = [0, 1].map(|side| {
             let keys = self.world.iter().chain(&self.executors[side]);
             let changes = Vec::from_iter(keys.map(|(key, value)| (*key, value.as_str())));
@@ -134,22 +137,19 @@ impl Case {
         assert_eq!((&answer.before, &answer.after), (&run.summary, &direct.summary));
         let same_decisions = answer.before.hashes.decisions == answer.after.hashes.decisions;
         assert!(answer.changed.total > 0 || same_decisions);
-        [counts.commits, counts.late_commits, counts.rollbacks]
+        [counts.commits, counts.late_commits, counts.rollbacks, counts.preempted]
     }
 }
 
 #[test]
 fn audit_replay_and_whatif_agree_with_the_direct_run() {
-    let (mut commits, mut late_commits, mut rollbacks) = (0, 0, 0);
+    let mut sums = [0; 4];
     for case in (0..CASES).map(draw) {
         let checked = std::panic::catch_unwind(|| case.check());
-        let [all, late, undone] =
-            checked.unwrap_or_else(|_| panic!("to repeat it:\n{}", case.commands()));
-        (commits, late_commits, rollbacks) =
-            (commits + all, late_commits + late, rollbacks + undone);
+        let counts = checked.unwrap_or_else(|_| panic!("to repeat it:\n{}", case.commands()));
+        sums = std::array::from_fn(|place| sums[place] + counts[place]);
     }
-    assert!(commits > 5_000 && late_commits > 100, "{commits} commits, {late_commits} late");
-    assert!(rollbacks > 100, "{rollbacks} rollbacks");
+    assert!(sums[0] > 5_000 && sums.iter().all(|sum| *sum > 100), "{sums:?}");
 }
 
 #[test]

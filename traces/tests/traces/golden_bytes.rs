@@ -279,6 +279,32 @@ fn lives_and_totals() {
 }
 
 #[test]
+fn speeds_forecasts_and_undoing() {
+    let (load, marks) =
+        (Loads::from(&[Share(0), Share(1)][..]), Marks { off: vec![0], filled: vec![1] });
+    let begins = Period::Marked { load, marks: marks.into() };
+    input(Input::Boundary(Boundary { epoch: 9, begins }), "04 09 03 04 0000 0100 0100 0101");
+    let speeds = Speeds { slow: 2, time: 0.5, baseline_served: 0.25, baseline_time: 0.5 };
+    output(Output::Speeds(speeds), &format!("0d 02 {HALF} {QUARTER} {HALF}"));
+    output(Output::Slowed { intent: 5, load: Share(7) }, "0e 05 07");
+    let restored = Restored { intent: 5, is_again: true, is_early: false, settings: vec![(3, 4)] };
+    output(Output::Restored(restored.into()), "0f 05 01 00 01 0304");
+    let on = |does_harm| Prospect {
+        target_load: Share(1),
+        load: Share(2),
+        utilization: Share(3),
+        shortfall: Share(4),
+        does_harm,
+    };
+    let (on_forecast, on_bound, on_truth) = (on(false), on(true), Some(on(false)));
+    let preempted = Preempted { intent: 5, target: 6, object: 7, on_forecast, on_bound, on_truth };
+    output(Output::Preempted(preempted.into()), "10 05 06 07 0102030400 0102030401 01 0102030400");
+    let bounds = Bounds { measured: 9, held: 8, quantile: 0.25 };
+    output(Output::Bounds(bounds), &format!("11 09 08 {QUARTER}"));
+    output(Output::Unrepeated { count: 3 }, "12 03");
+}
+
+#[test]
 fn every_list_of_names_is_numbered_as_the_manual_says() {
     let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/trace-format.md");
     let manual = std::fs::read_to_string(manual).unwrap();

@@ -91,10 +91,12 @@ impl LastingWorld {
         if self.scenario.use_case() == UseCase::SliceProtection
             && self.scenario.corrects(Correction::SharesTogether)
         {
+            // An increase is one over what a restored share has room for.
+            self.settings.fit_carrier();
             let commits = intents.iter().filter_map(|intent| {
-                let change =
-                    self.changes.get(intent).filter(|it| it.status == Status::Committed)?;
-                Some((*intent, &change.parts[..]))
+                let change = self.changes.get(intent)?;
+                let will_apply = change.status == Status::Committed && !change.is_being_undone;
+                will_apply.then_some((*intent, &change.parts[..]))
             });
             (failing, all_fit) = self.settings.increases_that_fail(&Vec::from_iter(commits));
         }

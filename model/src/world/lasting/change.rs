@@ -4,7 +4,7 @@ use prga_sim::Time;
 use smallvec::SmallVec;
 
 use super::network::LastingNetwork;
-use super::rollback::Timing;
+
 use crate::records::{Action, EndedBy, Harm, Life, List, Output, ResourceKey, Share, Sink};
 use crate::world::Objects;
 use crate::world::harm::WorstLoss;
@@ -18,6 +18,15 @@ pub(super) enum Status {
     Committed,
     /// It is followed as if it alone had been applied.
     Refused,
+}
+
+/// When a change is undone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Timing {
+    /// Once a reading has shown its harm.
+    Late,
+    /// Before the harm that the forecast shows.
+    Early,
 }
 
 /// An epoch, and how many of the epochs before it count in the figures.

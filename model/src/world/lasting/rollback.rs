@@ -1,19 +1,10 @@
 //! Which changes the executor undoes, and how far.
 
-use super::change::Parts;
+use super::change::{Parts, Timing};
 use super::network::Outlook;
 use super::{Due, LastingWorld};
 use crate::Correction;
 use crate::records::{EndedBy, Output, Restored, Rollback, Share, Sink};
-
-/// When a change is undone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Timing {
-    /// Once a reading has shown its harm.
-    Late,
-    /// Before the harm that the forecast shows.
-    Early,
-}
 
 impl LastingWorld {
     /// Undoes the changes that were doing harm as the reading ended, newest first. Each is tried
@@ -21,7 +12,7 @@ impl LastingWorld {
     pub(super) fn roll_back(&mut self, sink: &mut dyn Sink) {
         let known = self.readings.known().load.to_vec();
         for intent in self.undoable(self.suspects.iter().copied()) {
-            if self.start_undoing(intent, &known) {
+            if self.start_undoing(intent, &known, Timing::Late) {
                 self.schedule_undoing(intent, Timing::Late, sink);
             }
         }
@@ -42,13 +33,17 @@ impl LastingWorld {
 
     /// Takes a change out of the projected settings if it does harm on `load`, and the network can
     /// do without it.
-    pub(super) fn start_undoing(&mut self, intent: u64, load: &[Share]) -> bool {
+    pub(super) fn start_undoing(&mut self, intent: u64, load: &[Share], timing: Timing) -> bool {
         let (parts, settings) = (&self.changes[&intent].parts, &mut self.settings);
         let undone = settings.without(intent, parts, Outlook::Projected);
         if settings.trial(&undone, Outlook::Projected, load).reversed().harm().is_none() {
             return false;
         } else if self.scenario.corrects(Correction::WholeSetting) {
-            settings.go_back(intent, parts, load);
+            match timing {
+                Timing::Late => settings.go_back(intent, parts, load),
+                // An earlier value's harm would fall to a change that had ended as a safe one.
+                Timing::Early => drop(settings.go_to_start(intent, parts)),
+            }
             return true;
         }
         let can_be = !settings.refuses(&undone, Outlook::Projected);

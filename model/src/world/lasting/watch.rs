@@ -2,8 +2,8 @@
 //! the standing changes that would do harm on the forecast's bound.
 
 use super::LastingWorld;
+use super::change::Timing;
 use super::network::Outlook;
-use super::rollback::Timing;
 use crate::records::{Output, Preempted, Prospect, Share, Sink};
 use crate::world::forecast::Forecast;
 use crate::world::{Objects, ScaledLoad, sorted};
@@ -19,7 +19,9 @@ impl LastingWorld {
         for intent in chosen.into_iter().rev() {
             self.settings.stop_undoing(intent, &self.changes[&intent].parts);
             let grounds = self.grounds(intent, forecast);
-            if let Some(grounds) = grounds.filter(|_| self.start_undoing(intent, bound)) {
+            if let Some(grounds) =
+                grounds.filter(|_| self.start_undoing(intent, bound, Timing::Early))
+            {
                 if !self.changes[&intent].has_ended {
                     sink.output(&Output::Preempted(Box::new(grounds)));
                 }
@@ -35,7 +37,7 @@ impl LastingWorld {
         while !objects.is_empty() {
             let suspects = self.settings.changes_near_harm(&std::mem::take(&mut objects), bound);
             for intent in self.undoable(suspects.into_iter()) {
-                if self.start_undoing(intent, bound) {
+                if self.start_undoing(intent, bound, Timing::Early) {
                     chosen.push(intent);
                     let parts = &self.changes[&intent].parts;
                     let levels = self.settings.with(parts, Outlook::Projected);

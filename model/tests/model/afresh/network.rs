@@ -21,6 +21,8 @@ pub(crate) struct Layout {
     pub(crate) cells: Vec<Cell>,
     /// The weight of each pair. If there is any, positions give no neighbours.
     pub(crate) relations: BTreeMap<(usize, usize), f64>,
+    /// Whether the model is of revision 2, and not of revision 1.
+    pub(crate) is_revised: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,26 +38,33 @@ pub(crate) type Value = BTreeMap<Option<usize>, u32>;
 pub(crate) type Values = BTreeMap<(usize, Knob), Value>;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Fare {
+pub(crate) struct Kpis {
     traffic: f64,
     pub(crate) lost: f64,
     pub(crate) utilization: f64,
     pub(crate) watts: f64,
     pub(crate) is_asleep: bool,
+    pub(crate) is_slow: bool,
+    /// The traffic that it serves, over its users' speed.
+    pub(crate) time: f64,
 }
 
-impl Fare {
+impl Kpis {
     pub(crate) fn is_in_breach(&self) -> bool {
         self.lost > (SLA_LIMIT + TOLERANCE) * self.traffic
     }
 }
 
-/// Some cell in breach loses more, and so does the whole network.
-pub(crate) fn does_harm(without: &[Fare], with: &[Fare]) -> bool {
+/// Some cell in breach loses more, and so does the whole network. Or a slow cell is fuller.
+pub(crate) fn does_harm(without: &[Kpis], with: &[Kpis]) -> bool {
     let extra =
         || without.iter().zip(with).map(|(before, after)| (after.lost - before.lost, after));
-    extra().map(|(lost, _)| lost).sum::<f64>() > TOLERANCE
-        && extra().any(|(lost, after)| lost > TOLERANCE && after.is_in_breach())
+    let is_fuller = |(before, after): (&Kpis, &Kpis)| {
+        after.is_slow && after.utilization > before.utilization + TOLERANCE
+    };
+    let loses_more = extra().map(|(lost, _)| lost).sum::<f64>() > TOLERANCE
+        && extra().any(|(lost, after)| lost > TOLERANCE && after.is_in_breach());
+    loses_more || without.iter().zip(with).any(is_fuller)
 }
 
 fn apart(one: f64, other: f64) -> f64 {
@@ -115,7 +124,7 @@ impl Layout {
         takers.into_iter().filter(is_awake).map(|it| (it, pull(it))).collect()
     }
 
-    pub(crate) fn fares(&self, values: &Values, load: &[f64]) -> Vec<Fare> {
+    pub(crate) fn kpis(&self, values: &Values, load: &[f64]) -> Vec<Kpis> {
         let value =
             |cell: usize, knob: Knob| values.get(&(cell, knob)).cloned().unwrap_or_default();
         let total = |cell, knob| f64::from(value(cell, knob).values().sum::<u32>()) / 100.0;
@@ -151,24 +160,32 @@ impl Layout {
             takers.iter().for_each(|(taker, own_pull)| carried[*taker] += shed * own_pull / pull);
             stranded[number] += if takers.is_empty() { shed } else { 0.0 };
         }
-        let fare = |(number, cell): (usize, &Cell)| {
+        let of_cell = |(number, cell): (usize, &Cell)| {
             let (carried, lost) = (carried[number], stranded[number]);
+            let asleep_w = cell.idle_w * if self.is_revised { 0.52 } else { 0.63 };
             if !is_awake(&number) {
-                let (traffic, watts) = (load[number] * cell.capacity, 0.63 * cell.idle_w);
-                return Fare { traffic, lost, utilization: 0.0, watts, is_asleep: true };
+                let traffic = load[number] * cell.capacity;
+                return Kpis { traffic, lost, watts: asleep_w, is_asleep: true, ..Kpis::default() };
             }
             let (power_cut, antenna_cut) = (cut(number, Knob::Power), cut(number, Knob::Antennas));
             let room = cell.capacity * (1.0 - 0.3 * power_cut) * (1.0 - 0.8 * antenna_cut);
-            let floor = cell.idle_w * 55.0 / (55.0 + 0.4 * (280.0 - 55.0));
+            let micro_sleep_w = cell.idle_w * 55.0 / (55.0 + 0.4 * (280.0 - 55.0));
+            let floor = if self.is_revised { asleep_w } else { micro_sleep_w };
+            let speed = |utilization: f64| cell.capacity * (1.0 - 0.95 * utilization.min(1.0));
+            let loss = 1.0 - speed(carried / room) / speed(load[number]);
             let carrying = cell.slope_w * (carried / room).min(1.0) * (1.0 - power_cut);
-            Fare {
+            Kpis {
                 traffic: carried + lost,
                 lost: lost + (carried - room).max(0.0),
                 utilization: carried / room,
                 watts: floor + (1.0 - antenna_cut) * (cell.idle_w - floor + carrying),
                 is_asleep: false,
+                is_slow: self.is_revised
+                    && carried / room > 0.7 + TOLERANCE
+                    && loss > 0.1 + TOLERANCE,
+                time: carried.min(room) / speed(carried / room),
             }
         };
-        self.cells.iter().enumerate().map(fare).collect()
+        self.cells.iter().enumerate().map(of_cell).collect()
     }
 }

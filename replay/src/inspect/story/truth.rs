@@ -158,15 +158,11 @@ pub(super) fn ending(
         }
         EndedBy::Hold => "its hold ran out".to_owned(),
         EndedBy::Change => format!("intent {successor} changed that setting"),
-        EndedBy::Rollback | EndedBy::Preempted => {
-            let early = life.ended_by == EndedBy::Preempted;
-            let undid =
-                if early { "the watch undid it early" } else { "the executor rolled it back" };
-            let setter = record.restored_value_of;
-            let comma = if early { ", back" } else { "" };
-            let to = setter.map(|it| format!("{comma} to what intent {it} had set"));
-            format!("{undid}{}", to.unwrap_or_default())
-        }
+        EndedBy::Rollback => match record.restored_value_of {
+            Some(setter) => format!("the executor rolled it back to what intent {setter} had set"),
+            None => "the executor rolled it back".to_owned(),
+        },
+        EndedBy::Preempted => "the watch undid it early".to_owned(),
         EndedBy::Mention => format!("intent {successor} mentioned that setting again"),
         _ => "the run ended".to_owned(),
     };
