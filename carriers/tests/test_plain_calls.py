@@ -75,7 +75,9 @@ async def test_a_key_of_an_intent_is_never_ignored_in_silence(carrier):
 
 
 async def test_an_observation_comes_in_pages_of_those_that_pass_a_filter():
-    async with over_mcp("energy", "--set", "network.cells=1000") as planner:
+    async with over_mcp(
+        "energy", "--set=network.cells=1000", "--tau-commit=0.5"
+    ) as planner:
         pages = [await planner.call("observe")]
         while cursor := pages[-1]["next_cursor"]:
             pages.append(await planner.call("observe", cursor=cursor))

@@ -128,6 +128,7 @@ impl Engine {
                 self.flights.discard_while(|flight| flight.is_decided);
                 self.world.cross(input, sink)
             }
+            Input::Earlier { .. } => self.world.cross(input, sink),
             Input::Arrival(arrival) => self.receive(arrival, sink),
             Input::Asked(asked) => self.receive_bare(asked, sink),
             Input::Origin(_) | Input::Flush { .. } => Ok(()),

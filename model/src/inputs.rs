@@ -33,7 +33,7 @@ use self::planner::Planner;
 use self::rule::Rule;
 pub(crate) use self::succession::{Succession, slot};
 pub use self::turns::Turns;
-use crate::records::{Input, Lookup};
+use crate::records::{Input, Lookup, Period};
 use crate::{Scenario, ScenarioError, UseCase};
 
 /// What drives a run in place of the generator. Cloning one is cheap.
@@ -41,6 +41,8 @@ use crate::{Scenario, ScenarioError, UseCase};
 pub struct Feed {
     capture: Option<(Arc<Log>, Bridge)>,
     load: Option<Arc<MeasuredLoad>>,
+    /// Each is an [`Input::Earlier`].
+    history: Arc<[Input]>,
     /// The scenario whose names and clock the files were read with.
     read_for: Option<Scenario>,
     digest: Arc<OnceLock<blake3::Hash>>,
@@ -64,6 +66,32 @@ impl Feed {
     pub fn with_load(self, load: MeasuredLoad) -> Self {
         let read_for = Some(load.scenario().clone());
         Self { read_for, load: Some(Arc::new(load)), digest: Arc::default(), ..self }
+    }
+
+    /// Puts the readings of `earlier` before the run, where they last for `span`.
+    #[doc(hidden)]
+    pub fn after(
+        self,
+        earlier: MeasuredLoad,
+        span: Time,
+        seed: u64,
+    ) -> Result<Self, ScenarioError> {
+        let scenario = earlier.scenario().clone();
+        let mut environment =
+            Environment::new(&scenario, seed, &Self::default().with_load(earlier))?;
+        let history = (0..scenario.clock().epochs_in(span)).filter_map(|epoch| {
+            let Input::Boundary(boundary) = environment.next_epoch() else { return None };
+            let at = scenario.clock().start_of(epoch).saturating_sub(span);
+            (boundary.begins != Period::Nothing)
+                .then(|| Input::Earlier { at, begins: boundary.begins.clone() })
+        });
+        Ok(Self { history: history.collect(), digest: Arc::default(), ..self })
+    }
+
+    /// The inputs that come before the first boundary.
+    #[doc(hidden)]
+    pub fn history(&self) -> &[Input] {
+        &self.history
     }
 
     /// The same load under the built-in planner.
@@ -91,6 +119,7 @@ impl Feed {
             let mut digest = blake3::Hasher::new();
             self.log().iter().for_each(|log| log.add_to(&mut digest));
             self.load.iter().for_each(|load| load.add_to(&mut digest));
+            self.history.iter().for_each(|it| _ = digest.update(format!("{it:?}").as_bytes()));
             digest.finalize()
         })
     }
@@ -170,6 +199,8 @@ pub struct Inputs {
     proposer: Proposer,
     epochs: u64,
     current: Input,
+    history: Arc<[Input]>,
+    history_given: usize,
 }
 
 impl Inputs {
@@ -189,11 +220,22 @@ impl Inputs {
             }
             None => environment.built_in_planner(),
         };
-        Ok(Self { environment, proposer, epochs, current: Input::Flush { at: Time::ZERO } })
+        Ok(Self {
+            environment,
+            proposer,
+            epochs,
+            current: Input::Flush { at: Time::ZERO },
+            history: feed.history.clone(),
+            history_given: 0,
+        })
     }
 
     /// The next input, until the boundary that ends the run has been given.
     pub fn next_input(&mut self) -> Option<&Input> {
+        if self.history_given < self.history.len() {
+            self.history_given += 1;
+            return self.history.get(self.history_given - 1);
+        }
         let Self { environment, current, .. } = self;
         if environment.boundaries() > self.epochs {
             return None;

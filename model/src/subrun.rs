@@ -49,7 +49,7 @@ impl SubrunBuilder {
         self.boundaries += u64::from(input.epoch().is_some());
         self.intents += input.intents();
         let begins = matches!(&input, Input::Boundary(it) if it.begins != Period::Nothing);
-        if is_early && (begins || input.intents() > 0) {
+        if is_early && (begins || matches!(input, Input::Earlier { .. }) || input.intents() > 0) {
             self.inputs.push((boundaries, input));
         }
     }

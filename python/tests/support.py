@@ -20,6 +20,9 @@ def sample(name):
 
 
 DAY, WEEK = sample("made-up-day"), sample("made-up-week")
+EXPORT = sample("made-up-export") | {
+    "load": ROOT / "cli/samples/made-up-export/kpi.csv"
+}
 NETWORK = {"load": DAY["load"], "topology": DAY["topology"]}
 
 

@@ -144,7 +144,11 @@ def test_an_episode_has_the_days_before_it_as_history():
             preempted += len(info["preempted"])
         summary = env.unwrapped.record().summary
         assert (summary["seed"], summary["counts"]["preempted"]) == (seed, preempted)
-        assert preempted > 0
+        assert preempted > 0 and summary["epochs"] == 1440
+    run = env.unwrapped.record()
+    assert run.replay()
+    idle = run.whatif(planner=lambda observation: None)
+    assert idle.cells["bound"].equals(run.cells["bound"])
 
 
 def test_the_last_observation_shows_the_last_reading():

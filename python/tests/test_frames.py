@@ -59,7 +59,7 @@ def test_blanks_lists_and_spans_in_a_log():
             "note": [None, '=1+1, "said"\nthe model'],
         }
     )
-    decisions = prga.run("energy", intents=log, epochs=30).decisions
+    decisions = prga.run("energy", intents=log, epochs=30, tau_commit=0.5).decisions
     assert list(decisions["target"]) == ["cell-2", "cell-4", "cell-6"]
     assert list(decisions["at_s"]) == [0, 0, 600]
     assert list(decisions["in_force_min"]) == [5, 5, 19]
@@ -109,7 +109,7 @@ def test_the_reference_day_from_frames():
     )
     until = "2023-01-01 11:45"
     assessment = prga.assess(pd.read_csv(log), load=pd.read_csv(load), until=until)
-    assert assessment.rows.loc["proposed", "harm_min"] == 1726
+    assert assessment.rows.loc["proposed", "harm_min"] == 2056
     assert assessment["rows"] == prga.assess(log, load=load, until=until)["rows"]
 
 

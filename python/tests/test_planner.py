@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from support import DAY, NETWORK, command, thrifty
+from support import DAY, EXPORT, NETWORK, command, thrifty
 
 import prga
 
@@ -31,9 +31,9 @@ def shares(observation):
 
 
 def test_a_planner_sees_the_bound_and_what_was_preempted():
-    export = DAY["load"].parents[1] / "made-up-export"
+
     plan, seen = watched(thrifty)
-    files = {"load": export / "kpi.csv", "topology": export / "sites.csv"}
+    files = {key: EXPORT[key] for key in NETWORK}
     run = prga.run("energy", planner=plan, **files)
     for key in ("forecast", "bound"):
         shown = [value for it in seen[1:] for value in it[key].values()]
@@ -93,7 +93,9 @@ def test_a_planner_hears_each_verdict_and_rollback_once():
     veto = next(it for it in verdicts if it["reason"] == "veto")
     assert "verifier forecast" in veto["detail"]
     undone = [it["intent"] for turn in seen for it in turn["undone"]]
-    rolled_back = decisions[decisions["ended_by"] == "rollback"]["intent"]
+    rolled_back = decisions[decisions["ended_by"].isin(["rollback", "preempted"])][
+        "intent"
+    ]
     assert sorted(undone) == list(rolled_back) != []
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import DAY, ROOT, WEEK, command, command_json, flags, real
+from support import DAY, EXPORT, ROOT, command, command_json, flags, real
 
 import prga
 from prga import _options
@@ -217,4 +217,4 @@ def test_decide_rejects_a_malformed_intent_and_refuses_a_malformed_case():
 def test_with_no_input_the_made_up_week_is_assessed():
     assessment = prga.assess()
     assert "made up" in assessment.caveats[0]
-    assert assessment["summary"] == prga.run("energy", **WEEK).summary
+    assert assessment["summary"] == prga.run("energy", **EXPORT).summary

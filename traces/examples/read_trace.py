@@ -205,7 +205,10 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         origin=optional(fields(row=uint, note=text)),
         arrival=fields(**arrival),
     )
-    marks = fields(off=many(uint), filled=many(uint))
+    marked = fields(load=loads, marks=fields(off=many(uint), filled=many(uint)))
+    period = choice(
+        constant("nothing"), fields(reading=loads), constant("gap"), fields(marked=marked)
+    )  # fmt: skip
     prospect = fields(
         target_load=share, load=share, utilization=share, shortfall=share, does_harm=boolean
     )  # fmt: skip
@@ -214,10 +217,9 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         record("arrival", **arrival),
         record("origin", row=uint, note=text),
         record("flush", at=time),
-        record("boundary", epoch=uint,
-               begins=choice(constant("nothing"), fields(reading=loads), constant("gap"),
-                             fields(marked=fields(load=loads, marks=marks)))),
+        record("boundary", epoch=uint, begins=period),
         record("asked", seed=uint, at=time, asks=many(ask_reader())),
+        record("earlier", at=time, begins=period),
     )  # fmt: skip
     outputs = choice(
         record("triaged", intent=uint, at=time,
@@ -293,7 +295,7 @@ def read_trace(file: BinaryIO) -> Iterator[dict[str, Any]]:
         source = BytesIO(payload)
         while kind == 1 and (start := source.tell()) < len(payload):
             found = read(source)
-            if found["record"] in ("epoch", "arrival", "boundary", "asked"):
+            if found["record"] in ("epoch", "arrival", "boundary", "asked", "earlier"):
                 inputs.update(payload[start : source.tell()])
             elif found["record"] in ("network", "standing", "speeds"):
                 trajectory.update(payload[start : source.tell()])

@@ -79,12 +79,14 @@ fn the_recipe_for_ci_fails_when_the_planner_changes_an_action_and_no_decision() 
     sandbox.ok(record);
     sandbox.ok(compare);
 
-    // One sleep gains a hold, which the gate decides as it did before.
+    // One sleep gains a hold, and the gate refuses it as it did before.
+    let outcomes = sandbox.exported("today.prga", "decisions", "outcome");
+    let refused = 1 + outcomes.iter().position(|it| it == "reject").unwrap();
     let log = sandbox.path("cli/samples/made-up-export/planner.csv");
     let text = fs::read_to_string(&log).unwrap();
     let rows = text.lines().enumerate().map(|(row, line)| match row {
         0 => format!("{line},hold_s\n"),
-        6 => format!("{line},10000000\n"),
+        _ if row == refused => format!("{line},10000000\n"),
         _ => format!("{line},\n"),
     });
     fs::write(&log, String::from_iter(rows)).unwrap();

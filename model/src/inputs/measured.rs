@@ -163,24 +163,15 @@ impl MeasuredLoad {
     }
 
     /// Some of its rows as a load of their own, under `scenario` with its clock moved to the first.
-    /// The first `history` of them count in no figure.
     #[doc(hidden)]
-    pub fn slice(
-        &self,
-        scenario: &Scenario,
-        rows: Range<usize>,
-        history: usize,
-    ) -> Result<Self, ScenarioError> {
-        let period_of = |row: usize| self.periods.as_ref().map_or(row as u64, |it| it[row]);
-        let first = period_of(rows.start);
-        let from_s = self.period.as_secs_f64() * (period_of(rows.start + history) - first) as f64;
+    pub fn slice(&self, scenario: &Scenario, rows: Range<usize>) -> Result<Self, ScenarioError> {
+        let first = self.periods.as_ref().map_or(rows.start as u64, |periods| periods[rows.start]);
         let (clock, later) = (scenario.clock(), self.period.as_secs_f64() * first as f64);
         let start = match clock.unix_ms(Time::ZERO) {
             Some(_) => ("clock.start_unix_s", clock.start_unix_s + later),
             None => ("clock.day_offset_s", (clock.day_offset_s + later).rem_euclid(86_400.0)),
         };
-        let keys =
-            [start, ("clock.from_s", from_s)].map(|(key, seconds)| (key, seconds.to_string()));
+        let keys = [start, ("clock.from_s", 0.0)].map(|(key, seconds)| (key, seconds.to_string()));
         Ok(Self {
             scenario: scenario.with(&keys)?,
             values: self.values[rows.start * self.series..rows.end * self.series].to_vec(),

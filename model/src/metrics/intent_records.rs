@@ -42,7 +42,7 @@ impl Repeats {
                 self.asked = self.recall.unpack(asked, self.intents + 1, self.readings.known());
                 self.intents += asked.intents();
             }
-            Input::Epoch(_) | Input::Origin(_) | Input::Flush { .. } => {}
+            Input::Epoch(_) | Input::Origin(_) | Input::Flush { .. } | Input::Earlier { .. } => {}
         }
     }
 

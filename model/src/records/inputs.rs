@@ -4,7 +4,7 @@ use prga_sim::Time;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::spelled;
-use super::{Asked, Boundary, Proposal, Share};
+use super::{Asked, Boundary, Period, Proposal, Share};
 
 /// One input. Inputs come in the order of their times.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,6 +27,13 @@ pub enum Input {
     Boundary(Boundary),
     /// Where settings last, bare actions reach the executor.
     Asked(Asked),
+    /// Before the first boundary, a reading or a gap from before the run. Only the forecast sees it.
+    Earlier {
+        /// When it began, which is below 0. It lasts until the next, or until the run starts.
+        at: Time,
+        /// What began.
+        begins: Period,
+    },
 }
 
 impl Input {
@@ -46,7 +53,7 @@ impl Input {
             Self::Epoch(Epoch { epoch, .. }) | Self::Boundary(Boundary { epoch, .. }) => {
                 Some(*epoch)
             }
-            Self::Arrival(_) | Self::Origin(_) | Self::Flush { .. } | Self::Asked(_) => None,
+            _ => None,
         }
     }
 

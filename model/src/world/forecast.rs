@@ -45,7 +45,7 @@ impl Forecast {
     }
 
     /// How the bounds fared against the load that came, leaving out values that were `filled` in.
-    pub(super) fn checked_against(&self, load: &[Share], filled: &[u32]) -> Bounds {
+    fn checked_against(&self, load: &[Share], filled: &[u32]) -> Bounds {
         let held = load.iter().zip(&self.bound).filter(|(load, bound)| load <= bound).count();
         let idle =
             filled.iter().filter(|&&it| load[it as usize] <= self.bound[it as usize]).count();
@@ -128,7 +128,7 @@ impl Horizon {
 
 /// Makes a [`Forecast`] as each reading begins.
 #[derive(Clone, Debug)]
-pub(crate) struct Forecaster {
+struct Forecaster {
     reading: Time,
     /// The wake delay as a share of a reading, and at most 1.
     delay: f64,
@@ -141,7 +141,7 @@ pub(crate) struct Forecaster {
 
 impl Forecaster {
     /// None unless the scenario's gate looks ahead.
-    pub(crate) fn new(scenario: &Scenario) -> Option<Self> {
+    fn new(scenario: &Scenario) -> Option<Self> {
         let (confidence, reading) = (scenario.confidence()?, scenario.reading());
         let delay = scenario.settings().network.wake_delay_s.unwrap_or_default();
         let delay = least(delay.as_secs_f64() / reading.as_secs_f64(), 1.0);
@@ -155,12 +155,8 @@ impl Forecaster {
         })
     }
 
-    pub(crate) fn forecast(&self) -> &Forecast {
-        &self.forecast
-    }
-
     /// A reading or a gap begins `now`.
-    pub(crate) fn advance(&mut self, known: Snapshot<'_>, now: Time) {
+    fn advance(&mut self, known: Snapshot<'_>, now: Time) {
         let has_just_ended = known.ended_at == Some(now);
         for horizon in [&mut self.next].into_iter().chain(&mut self.after_next) {
             // Those made in the first reading knew it, and those before a gap are for no reading.
@@ -190,35 +186,49 @@ impl Forecaster {
     }
 }
 
-/// Makes a run's forecasts again from its inputs, to set them beside the load that came.
+/// Makes a run's forecasts from its inputs, and sets them beside the load that came.
 #[derive(Clone, Debug)]
 pub struct ForecastFollower {
     scenario: Scenario,
     readings: Readings,
-    forecaster: Option<Forecaster>,
+    forecaster: Option<Box<Forecaster>>,
 }
 
 impl ForecastFollower {
     /// Before the first input.
     pub fn new(scenario: &Scenario) -> Self {
-        let forecaster = Forecaster::new(scenario);
+        let forecaster = Forecaster::new(scenario).map(Box::new);
         Self { scenario: scenario.clone(), readings: Readings::default(), forecaster }
     }
 
     /// Takes the run's next input.
     pub fn input(&mut self, input: &Input) {
-        if let (Some(forecaster), Input::Boundary(it)) = (&mut self.forecaster, input)
-            && it.begins != Period::Nothing
-        {
-            let now = self.scenario.clock().start_of(it.epoch);
-            self.readings.pass(&it.begins, now);
+        let (now, begins) = match input {
+            Input::Boundary(it) => (self.scenario.clock().start_of(it.epoch), &it.begins),
+            Input::Earlier { at, begins } => (*at, begins),
+            _ => return,
+        };
+        if let Some(forecaster) = self.forecaster.as_mut().filter(|_| *begins != Period::Nothing) {
+            self.readings.pass(begins, now);
             forecaster.advance(self.readings.known(), now);
         }
     }
 
+    /// That of the reading in progress, if the gate looks ahead.
+    pub(crate) fn forecast(&self) -> Option<&Forecast> {
+        self.forecaster.as_ref().map(|it| &it.forecast)
+    }
+
+    /// How its bounds fare, unless it knew the load that it is for, or that is a gap.
+    pub(crate) fn checked(&self) -> Option<Bounds> {
+        let forecast = self.forecast().filter(|it| it.is_from_ended_readings)?;
+        let (load, filled) = (self.readings.current(), self.readings.current_filled());
+        (!self.readings.is_in_gap()).then(|| forecast.checked_against(load, filled))
+    }
+
     /// An object's forecast, the gate's bound and its true load, in the reading in progress.
     pub fn of(&self, object: u32) -> Option<(Share, Share, Option<Share>)> {
-        let (forecast, place) = (self.forecaster.as_ref()?.forecast(), object as usize);
+        let (forecast, place) = (self.forecast()?, object as usize);
         let load = self.readings.current().get(place).filter(|_| !self.readings.is_in_gap());
         Some((*forecast.load.get(place)?, forecast.gate_bound()[place], load.copied()))
     }

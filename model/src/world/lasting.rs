@@ -29,7 +29,7 @@ use self::repeats::Repeats;
 
 use self::totals::KpiTotals;
 use super::active::ActiveIntents;
-use super::forecast::{Forecast, Forecaster};
+use super::forecast::{Forecast, ForecastFollower};
 use super::readings::{Readings, Snapshot};
 use super::settings::{Part, Setting};
 use super::verifiers::{Judgement, forecasts, vote};
@@ -58,7 +58,7 @@ enum Due {
 pub(crate) struct LastingWorld {
     scenario: Scenario,
     readings: Readings,
-    forecaster: Option<Box<Forecaster>>,
+    forecasts: ForecastFollower,
     /// The intents that are in flight or have yet to take effect, and changes that were just undone.
     active: ActiveIntents,
     settings: LastingNetwork,
@@ -92,7 +92,7 @@ impl LastingWorld {
         Self {
             scenario: scenario.clone(),
             readings: Readings::default(),
-            forecaster: Forecaster::new(scenario).map(Box::new),
+            forecasts: ForecastFollower::new(scenario),
             active: ActiveIntents::new(scenario),
             kpis: KpiTotals::new(&mut settings, objects),
             settings,
@@ -142,6 +142,7 @@ impl LastingWorld {
 
 impl World for LastingWorld {
     fn cross(&mut self, boundary: &Input, sink: &mut dyn Sink) -> Result<(), RecordError> {
+        self.forecasts.input(boundary);
         if let Input::Boundary(boundary) = boundary {
             self.pass_boundary(boundary, sink);
         }
@@ -153,7 +154,7 @@ impl World for LastingWorld {
     }
 
     fn forecast(&self) -> Option<&Forecast> {
-        self.forecaster.as_ref().map(|it| it.forecast())
+        self.forecasts.forecast()
     }
 
     fn active(&self) -> &ActiveIntents {
@@ -197,7 +198,7 @@ impl World for LastingWorld {
 
     fn headroom(&mut self, act: &Act) -> Share {
         let parts = self.parts(act);
-        let bound = self.forecaster.as_ref().map(|it| it.forecast().gate_bound());
+        let bound = self.forecasts.forecast().map(Forecast::gate_bound);
         self.settings.headroom(&parts, bound.unwrap_or(self.readings.known().load))
     }
 
@@ -214,8 +215,8 @@ impl World for LastingWorld {
             change.is_some_and(|it| it.status == Status::Undecided || is_late(it))
         };
         let parts = self.parts(act);
-        let expected = match &self.forecaster {
-            Some(forecaster) => (forecaster.forecast().gate_bound(), [1.0; 2]),
+        let expected = match self.forecasts.forecast() {
+            Some(forecast) => (forecast.gate_bound(), [1.0; 2]),
             None => (self.readings.known().load, forecasts(draws, &self.scenario)),
         };
         let mut judgements =

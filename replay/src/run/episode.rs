@@ -34,8 +34,7 @@ pub struct Episode {
 impl Episode {
     /// At its first step.
     pub fn start(setup: Setup) -> Result<Self, Error> {
-        let mut simulation = Stepped::start(&setup.clone().into(), ())?;
-        pass_history(&mut simulation)?;
+        let simulation = Stepped::start(&setup.clone().into(), ())?;
         Ok(Self { setup, simulation, choices: Vec::new() })
     }
 
@@ -122,7 +121,7 @@ impl Episode {
         let subject = Subject::from(self.setup.clone());
         let mut simulation: Stepped<_> =
             Stepped::start(&subject, Recorder::new(subject.header(), out, ())?)?;
-        pass_history(&mut simulation)?;
+
         for choices in self.choices.chunks(self.objects()) {
             take_step(&mut simulation, choices, self.setup.epochs)?;
         }
@@ -130,13 +129,6 @@ impl Episode {
             InputsEnd { partial: !self.is_over(), provenance: self.setup.provenance.steered() };
         simulation.close(&end).map(|(_, (), summary)| summary)
     }
-}
-
-/// What comes before the figures is for the forecast to learn from, and not for the agent to act in.
-fn pass_history<S>(simulation: &mut Stepped<S, impl Machine<S>>) -> Result<(), Error> {
-    let scenario = simulation.scenario();
-    let first = scenario.confidence().map_or(0, |_| scenario.clock().first_counted_epoch());
-    (0..first).try_for_each(|_| simulation.cross_boundary())
 }
 
 fn take_step<S>(

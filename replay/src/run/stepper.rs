@@ -25,6 +25,8 @@ pub(crate) struct Stepper {
     turns: Turns,
     /// The trace that the load comes from, if it is not made anew.
     recorded: Option<Box<TraceReader>>,
+    /// That trace's first boundary, once it has been read and until it is crossed.
+    first_boundary: Option<Input>,
     epoch: u64,
 }
 
@@ -38,12 +40,33 @@ impl Stepper {
         };
         let scenario = subject.scenario().clone();
         let environment = Environment::new(&scenario, seed, &feed)?;
-        Ok(Self { turns: Turns::new(&scenario, seed), scenario, environment, recorded, epoch: 0 })
+        Ok(Self {
+            turns: Turns::new(&scenario, seed),
+            scenario,
+            environment,
+            recorded,
+            first_boundary: None,
+            epoch: 0,
+        })
+    }
+
+    /// The next of a trace's readings from before its run, if there is one.
+    fn next_earlier(&mut self) -> Result<Option<Input>, Error> {
+        let Some(reader) = &mut self.recorded else { return Ok(None) };
+        let input = read_load(reader)?;
+        if input.epoch().is_none() {
+            return Ok(Some(input));
+        }
+        self.first_boundary = Some(input);
+        Ok(None)
     }
 
     fn next_boundary(&mut self) -> Result<&Input, Error> {
         let boundary = match &mut self.recorded {
-            Some(reader) => self.environment.follow(read_boundary(reader)?),
+            Some(reader) => {
+                let boundary = self.first_boundary.take().map_or_else(|| read_load(reader), Ok)?;
+                self.environment.follow(boundary)
+            }
             None => self.environment.next_epoch(),
         };
         self.epoch = boundary.epoch().unwrap_or_default();
@@ -56,6 +79,16 @@ impl<S, E: Machine<S>> Stepped<S, E> {
     pub(super) fn start(subject: &Subject, sink: S) -> Result<Self, Error> {
         let Simulation { sink, engine, monitor, .. } = Simulation::of(subject, sink);
         let mut stepped = Self { sink, engine, inputs: Stepper::new(subject)?, monitor };
+        match subject {
+            Subject::Setup(setup) => {
+                setup.feed.history().iter().try_for_each(|it| stepped.feed(it))?
+            }
+            Subject::Recorded { .. } => {
+                while let Some(earlier) = stepped.inputs.next_earlier()? {
+                    stepped.feed(&earlier)?;
+                }
+            }
+        }
         stepped.cross_boundary()?;
         Ok(stepped)
     }
@@ -127,10 +160,10 @@ pub(super) fn all_objects(scenario: &Scenario) -> Vec<u32> {
     (0..scenario.directory().names().len() as u32).collect()
 }
 
-fn read_boundary(reader: &mut TraceReader) -> Result<Input, Error> {
+fn read_load(reader: &mut TraceReader) -> Result<Input, Error> {
     while let Some(record) = reader.next_record()? {
         if let Record::Input(input) = record
-            && input.epoch().is_some()
+            && (input.epoch().is_some() || matches!(input, Input::Earlier { .. }))
         {
             return Ok(input);
         }

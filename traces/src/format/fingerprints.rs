@@ -50,7 +50,9 @@ pub(super) struct Fingerprints {
 impl Fingerprints {
     pub(super) fn input(&mut self, input: &Input, bytes: &[u8]) {
         match input {
-            Input::Epoch(_) | Input::Boundary(_) | Input::Asked(_) => self.inputs.update(bytes),
+            Input::Epoch(_) | Input::Boundary(_) | Input::Asked(_) | Input::Earlier { .. } => {
+                self.inputs.update(bytes)
+            }
             Input::Arrival(arrival) => {
                 self.inputs.update(bytes);
                 self.verdicts.push(arrival.intent, None);

@@ -4,7 +4,9 @@ use prga_sim::Time;
 
 use super::{Checked, RecordError, complain};
 use crate::inputs::{MOST_ASKS, Succession, slot};
-use crate::records::{Action, Arrival, Ask, Asked, Attachment, Input, Intent, ResourceKey, Target};
+use crate::records::{
+    Action, Arrival, Ask, Asked, Attachment, Input, Intent, Period, ResourceKey, Target,
+};
 use crate::{Scenario, limits};
 
 /// Checks inputs: their order, their times and the objects that they name.
@@ -17,6 +19,7 @@ pub(crate) struct InputCheck {
     order: Succession,
     /// The last of some bare actions may arrive later than their record's time.
     latest_ask: Time,
+    latest_earlier: Option<Time>,
     pub(crate) boundaries: u64,
     pub(crate) next_boundary: Time,
     pub(crate) intents: u64,
@@ -31,6 +34,7 @@ impl InputCheck {
             requested: vec![false; objects * Action::ALL.len()],
             order: Succession::new(objects),
             latest_ask: Time::ZERO,
+            latest_earlier: None,
             objects,
             boundaries: 0,
             next_boundary: Time::ZERO,
@@ -42,7 +46,8 @@ impl InputCheck {
     /// The time of an input that may come next, or none for one that takes no time.
     pub(crate) fn time_of(&mut self, input: &Input) -> Result<Option<Time>, RecordError> {
         let now = self.now.max(self.latest_ask);
-        let needs_lasting = matches!(input, Input::Boundary(_) | Input::Asked(_));
+        let needs_lasting =
+            matches!(input, Input::Boundary(_) | Input::Asked(_) | Input::Earlier { .. });
         if needs_lasting || matches!(input, Input::Epoch(_)) {
             require!(
                 needs_lasting == self.scenario.is_lasting(),
@@ -51,6 +56,7 @@ impl InputCheck {
         }
         let at = match input {
             Input::Origin(_) => return Ok(None),
+            Input::Earlier { at, begins } => return self.earlier(*at, begins).map(|()| None),
             Input::Epoch(epoch) => self.boundary(epoch.epoch, input)?,
             Input::Boundary(boundary) => self.boundary(boundary.epoch, input)?,
             Input::Arrival(arrival) => {
@@ -69,14 +75,9 @@ impl InputCheck {
         require!(found == due, "epoch {found} stands where epoch {due} should");
         let loads = input.load().map_or(if found == 0 { 0 } else { objects }, <[_]>::len);
         require!(loads == objects, "epoch {found} has {loads} loads for {objects} cells or slices");
-        if let Input::Boundary(boundary) = input
-            && let Some(marks) = boundary.begins.marks()
-        {
-            let is_sound = |marked: &[u32]| {
-                marked.is_sorted_by(|a, b| a < b) && marked.last() < Some(&(objects as u32))
-            };
+        if let Input::Boundary(boundary) = input {
             require!(
-                is_sound(&marks.off) && is_sound(&marks.filled),
+                self.are_marks_sound(&boundary.begins),
                 "epoch {found} marks an unknown cell or slice, or one out of order"
             );
         }
@@ -85,6 +86,26 @@ impl InputCheck {
             "epoch {found} is past the limit on a run's length"
         );
         Ok(self.next_boundary)
+    }
+
+    fn are_marks_sound(&self, period: &Period) -> bool {
+        let is_sound = |marked: &[u32]| {
+            marked.is_sorted_by(|a, b| a < b) && marked.last() < Some(&(self.objects as u32))
+        };
+        period.marks().is_none_or(|marks| is_sound(&marks.off) && is_sound(&marks.filled))
+    }
+
+    fn earlier(&mut self, at: Time, begins: &Period) -> Checked {
+        let last = self.latest_earlier.replace(at);
+        let is_whole = match begins.load() {
+            Some(load) => load.len() == self.objects && self.are_marks_sound(begins),
+            None => *begins == Period::Gap && last.is_some(),
+        };
+        require!(
+            is_whole && self.boundaries == 0 && last < Some(at) && at < Time::ZERO,
+            "the reading from {at} s, before the run, is out of place or does not fit the network"
+        );
+        Ok(())
     }
 
     fn asked(&mut self, asked: &Asked) -> Result<Time, RecordError> {
@@ -138,7 +159,7 @@ impl InputCheck {
             }
             Input::Arrival(_) => self.intents += 1,
             Input::Asked(asked) => self.intents += asked.intents(),
-            Input::Origin(_) | Input::Flush { .. } => {}
+            Input::Origin(_) | Input::Flush { .. } | Input::Earlier { .. } => {}
         }
     }
 

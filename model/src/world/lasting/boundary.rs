@@ -38,14 +38,20 @@ impl LastingWorld {
                 Due::Begin => begun.push(intent),
             }
         }
+        // Shares are approved on top of others in flight, which may then be refused or fail.
+        let is_committed =
+            |it| self.changes.get(it).is_some_and(|it| it.status == Status::Committed);
+        let has_new_shares = self.settings.guards_each_slice && begun.iter().any(is_committed);
         self.begin_all(&begun, sink);
         self.settings.fit_carrier();
         if has_reading_ended && self.scenario.executor().rollback {
             self.roll_back(sink);
         }
-        // Shares are approved on top of others in flight, which may then be refused or fail.
-        if is_new_period || (self.settings.guards_each_slice && !begun.is_empty()) {
-            self.look_ahead(is_new_period, sink);
+        if (is_new_period || has_new_shares) && self.scenario.watches() {
+            self.watch(sink);
+        }
+        if let Some(bounds) = is_new_period.then(|| self.forecasts.checked()).flatten() {
+            sink.output(&Output::Bounds(bounds));
         }
 
         let (touched, switches) = self.settings.take_touched();
@@ -66,23 +72,6 @@ impl LastingWorld {
         });
         self.touched = (!is_new_period).then_some(touched);
         sink.output(&Output::Standing(Standing { epoch, totals }));
-    }
-
-    fn look_ahead(&mut self, is_new_period: bool, sink: &mut dyn Sink) {
-        let Some(mut forecaster) = self.forecaster.take() else { return };
-        if is_new_period {
-            let now = self.scenario.clock().start_of(self.now.epoch);
-            forecaster.advance(self.readings.known(), now);
-        }
-        let forecast = forecaster.forecast();
-        if self.scenario.watches() {
-            self.watch(forecast, sink);
-        }
-        if is_new_period && forecast.is_from_ended_readings && !self.readings.is_in_gap() {
-            let (load, filled) = (self.readings.current(), self.readings.current_filled());
-            sink.output(&Output::Bounds(forecast.checked_against(load, filled)));
-        }
-        self.forecaster = Some(forecaster);
     }
 
     /// Slices' commits are held against the carrier together, so that their order cannot matter.

@@ -9,7 +9,8 @@ use crate::world::forecast::Forecast;
 use crate::world::{Objects, ScaledLoad, sorted};
 
 impl LastingWorld {
-    pub(super) fn watch(&mut self, forecast: &Forecast, sink: &mut dyn Sink) {
+    pub(super) fn watch(&mut self, sink: &mut dyn Sink) {
+        let Some(forecast) = &self.forecasts.forecast().cloned() else { return };
         let bound = forecast.gate_bound();
         let chosen = match self.settings.guards_each_slice {
             true => self.undo_allocation(bound),

@@ -42,7 +42,9 @@ impl Stream for Records {
                     self.epoch = epoch;
                     Layer::Inputs
                 }
-                Record::Input(Input::Arrival(_) | Input::Asked(_)) => Layer::Inputs,
+                Record::Input(Input::Arrival(_) | Input::Asked(_) | Input::Earlier { .. }) => {
+                    Layer::Inputs
+                }
                 Record::Output(Output::Network(_) | Output::Standing(_)) => Layer::Trajectory,
                 _ => Layer::Trace,
             };

@@ -93,9 +93,10 @@ fn tell(it: &Preempted, scenario: &Scenario) -> String {
             percent(read(&it.on_bound))
         )
     };
-    let other = (it.object != it.target)
-        .then(|| format!(", and that of {object} at {}", loads(|it| it.load)))
-        .unwrap_or_default();
+    let other = match it.object == it.target {
+        true => String::new(),
+        false => format!(", and that of {object} at {}", loads(|it| it.load)),
+    };
     let state = |on: Prospect| match (on.shortfall, on.utilization) {
         (Share(0), utilization) => format!("been at {} utilization", percent(utilization)),
         (lost, _) => format!("lost {} of its traffic", percent(lost)),

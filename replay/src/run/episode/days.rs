@@ -18,7 +18,7 @@ const HISTORY: Time = Time::from_secs(8 * 86_400);
 /// One day of a measured load.
 struct Day {
     rows: Range<usize>,
-    /// The first of the rows that are run before it.
+    /// The first of the rows that are its history.
     first_of_history: usize,
     /// Its first step, once that has been asked for.
     start: OnceLock<Episode>,
@@ -96,14 +96,18 @@ impl Days {
                 self.count()
             ));
         };
-        let history = rows.start - first_of_history;
-        let load = load.slice(&self.whole.scenario, *first_of_history..rows.end, history)?;
-        let (scenario, feed) = (load.scenario().clone(), Feed::default().with_load(load));
+        let slice = |rows: Range<usize>| load.slice(&self.whole.scenario, rows);
+        let own = slice(rows.clone())?;
+        let (scenario, own_span) = (own.scenario().clone(), own.span());
+        // With the day itself behind it, a gap at the history's end is seen as one.
+        let earlier = slice(*first_of_history..rows.end)?;
+        let span = earlier.span().saturating_sub(own_span);
+        let feed = Feed::default().with_load(own).after(earlier, span, seed)?;
         let epochs = feed.load_epochs().unwrap_or_default();
         Ok(Setup { seed, scenario, feed, epochs, ..self.whole.clone() })
     }
 
-    /// That run as an episode, at its first step. A day's history is run only once.
+    /// That run as an episode, at its first step. A day's history is taken in only once.
     pub fn episode(&self, day: usize, seed: u64) -> Result<Episode, Error> {
         let start = self.days.get(day).map(|day| &day.start);
         if let Some(episode) = start.and_then(OnceLock::get) {
