@@ -59,7 +59,8 @@ def test_blanks_lists_and_spans_in_a_log():
             "note": [None, '=1+1, "said"\nthe model'],
         }
     )
-    decisions = prga.run("energy", intents=log, epochs=30, tau_commit=0.5).decisions
+    ungated = {"system": "c0-only", "set": {"executor.rollback": False}}
+    decisions = prga.run("energy", intents=log, epochs=30, **ungated).decisions
     assert list(decisions["target"]) == ["cell-2", "cell-4", "cell-6"]
     assert list(decisions["at_s"]) == [0, 0, 600]
     assert list(decisions["in_force_min"]) == [5, 5, 19]
