@@ -27,7 +27,7 @@ use crate::shell::failure::{Result, Status};
 
 const AFTER_HELP: &str = "\
 Example:
-  prga assess log.csv --load cells.csv --html answer.html           saving, harm and a setting
+  prga assess log.csv --load cells.csv --html answer.html           a verdict, and a setting
   prga run energy --intents log.csv --load cells.csv -o day.prga    record a planner's day
   prga whatif day.prga --tau-commit 0.5                             the same inputs, a bolder gate
   prga show day.prga --html day.html                                a page to send
@@ -35,7 +35,7 @@ Example:
 Words:
   intent      a change that a planner proposes, such as putting a cell to sleep
   τ_commit    the risk up to which the gate commits an intent at once, with no verifiers
-  harm        minutes in which a cell or slice loses too much traffic because of a change
+  harm        minutes in which a change makes a cell's users slow, or loses too much traffic
   TTFSA       time to first safe action: how long a committed intent waited
   C0, C1, C2  the intent itself, the evidence fetched for the verifiers, and the audit record
 
@@ -55,22 +55,22 @@ pub(crate) struct Cli {
 enum Command {
     Assess(assess::Assess),
     Run(run::Run),
-    Replay(replay::Replay),
-    Whatif(whatif::WhatIf),
-    Diff(diff::Diff),
-    Verify(verify::Verify),
-    Audit(audit::Audit),
     Show(show::Show),
-    Export(export::Export),
-    CheckProv(check_prov::CheckProv),
-    Decide(decide::Decide),
-    Compare(compare::Compare),
+    Whatif(whatif::WhatIf),
     Sweep(sweep::Sweep),
-    Tune(tune::Tune),
-    Paper(paper::Paper),
+    Replay(replay::Replay),
+    Diff(diff::Diff),
+    Compare(compare::Compare),
+    Export(export::Export),
     Scenario(scenario::Scenarios),
     #[cfg(feature = "serve")]
     Serve(serve::Serve),
+    Verify(verify::Verify),
+    Audit(audit::Audit),
+    Decide(decide::Decide),
+    Tune(tune::Tune),
+    Paper(paper::Paper),
+    CheckProv(check_prov::CheckProv),
     Completions(completions::Completions),
 }
 

@@ -69,8 +69,10 @@ macro_rules! options {
 
 options! {
     Assessment {
-        /// The minutes of harm that you accept in a day [default: 10% above that with all verified]
+        /// The minutes of harm that you accept in a day, over the whole network [default: 3 for each cell]
         budget_min: Option<f64> = Number "N",
+        /// The price of a kWh, in any currency, to give a year's saving as money
+        price: Option<f64> = Number "X",
         /// Threads; the result is the same for any number [default: one a core]
         jobs: Option<usize> = Word "N",
     }

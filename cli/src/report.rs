@@ -4,6 +4,7 @@ mod assumptions;
 pub(crate) mod figure;
 mod harm_map;
 mod html;
+pub(crate) mod lead;
 pub(crate) mod maps;
 pub(crate) mod metrics;
 pub(crate) mod numbers;
@@ -21,6 +22,7 @@ use prga_replay::HarmMap;
 
 use self::figure::Figure;
 use self::harm_map::Sheet;
+use self::lead::Lead;
 use self::slider::Slider;
 
 /// All its text is plain, and may be a user's. Each renderer makes it inert.
@@ -28,7 +30,8 @@ use self::slider::Slider;
 pub(crate) struct Report {
     title: String,
     /// It comes first.
-    answer: String,
+    answer: Vec<String>,
+    lead: Lead,
     blocks: Vec<Block>,
     /// They end the page.
     hashes: Vec<(String, String)>,
@@ -60,7 +63,16 @@ struct Table {
 
 impl Report {
     pub(crate) fn new(title: impl Into<String>, answer: impl Into<String>) -> Self {
-        Self { title: title.into(), answer: answer.into(), ..Self::default() }
+        Self::in_sentences(title.into(), vec![answer.into()])
+    }
+
+    /// On a page, each is a paragraph.
+    pub(crate) fn in_sentences(title: String, answer: Vec<String>) -> Self {
+        Self { title, answer, ..Self::default() }
+    }
+
+    pub(crate) fn lead(&mut self, lead: Lead) {
+        self.lead = lead;
     }
 
     /// What the terminal shows, without its styles.

@@ -43,6 +43,9 @@ pub struct Feed {
     load: Option<Arc<MeasuredLoad>>,
     /// Each is an [`Input::Earlier`].
     history: Arc<[Input]>,
+    /// A trace's boundaries at which a reading or a gap begins, in place of any other load.
+    recorded: Arc<[Input]>,
+    sleeps_all: bool,
     /// The scenario whose names and clock the files were read with.
     read_for: Option<Scenario>,
     digest: Arc<OnceLock<blake3::Hash>>,
@@ -66,6 +69,13 @@ impl Feed {
     pub fn with_load(self, load: MeasuredLoad) -> Self {
         let read_for = Some(load.scenario().clone());
         Self { read_for, load: Some(Arc::new(load)), digest: Arc::default(), ..self }
+    }
+
+    /// The load of a trace, from its history and the boundaries at which something begins.
+    #[doc(hidden)]
+    pub fn recorded(mut load: Vec<Input>) -> Self {
+        let recorded = load.split_off(load.partition_point(|it| it.epoch().is_none()));
+        Self { history: load.into(), recorded: recorded.into(), ..Self::default() }
     }
 
     /// Puts the readings of `earlier` before the run, where they last for `span`.
@@ -100,6 +110,12 @@ impl Feed {
         Self { capture: None, digest: Arc::default(), ..self }
     }
 
+    /// The same load under a planner that asks to sleep every cell that may, after each reading.
+    #[doc(hidden)]
+    pub fn sleeping_all(self) -> Self {
+        Self { sleeps_all: true, ..self.without_capture() }
+    }
+
     /// The measured load, if there is any.
     #[doc(hidden)]
     pub fn load(&self) -> Option<&MeasuredLoad> {
@@ -119,7 +135,11 @@ impl Feed {
             let mut digest = blake3::Hasher::new();
             self.log().iter().for_each(|log| log.add_to(&mut digest));
             self.load.iter().for_each(|load| load.add_to(&mut digest));
-            self.history.iter().for_each(|it| _ = digest.update(format!("{it:?}").as_bytes()));
+            self.history
+                .iter()
+                .chain(&*self.recorded)
+                .for_each(|it| _ = digest.update(format!("{it:?}").as_bytes()));
+            digest.update(&[1][..usize::from(self.sleeps_all)]);
             digest.finalize()
         })
     }
@@ -218,6 +238,7 @@ impl Inputs {
             Some((log, bridge)) => {
                 Proposer::Captured(Box::new(Playback::new(scenario, seed, log.clone(), *bridge)))
             }
+            None if feed.sleeps_all => Proposer::Rule(Box::new(Rule::sleeping_all(scenario, seed))),
             None => environment.built_in_planner(),
         };
         Ok(Self {

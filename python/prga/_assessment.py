@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from . import _frames, _keywords, _native
 from ._caveats import announce
 from ._notebook import framed
-from ._options import AssessOptions, Path, Table
-from ._run import Run
+from ._observation import Planner
+from ._options import AssessOptions, Path, RunOptions, Table
+from ._run import Run, in_the_loop
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -32,8 +33,13 @@ class Assessment(dict[str, Any]):
         self.run = Run(native.run)
 
     @property
+    def verdict(self) -> str:
+        """`safe`, `safe-behind-gate`, `unsafe`, or `unknown` if the files cannot tell."""
+        return str(self["verdict"])
+
+    @property
     def answer(self) -> str:
-        """What the planner does alone, what the gate makes of that, and what to do."""
+        """The verdict, what the planner is worth, and what to do."""
         return " ".join(self["answer"])
 
     @property
@@ -74,19 +80,40 @@ class Assessment(dict[str, Any]):
         return dict, (dict(self),)
 
 
-def assess(log: Table | None = None, **options: Unpack[AssessOptions]) -> Assessment:
-    """Assess a planner's log, as `prga assess` does.
+def assess(
+    log: Table | Run | None = None,
+    *,
+    planner: Planner | None = None,
+    **options: Unpack[AssessOptions],
+) -> Assessment:
+    """Assess a planner's log, a trace or a `Run`, as `prga assess` does.
 
     `log`, `load` and `topology` take paths or DataFrames, and the other keywords follow
     the command's flags. With no log the built-in rule is assessed, and with no input at
     all a made-up week.
 
+    `planner` is a function, as for `run`. It is called through one run behind the gate
+    as it is set, under `energy` unless `scenario` names another, and every row replays
+    what it proposed there.
+
     Bad input raises `Error`, and each caveat is a `Caveat` warning.
     """
-    if log is not None:
-        if options.get("intents") is not None:
-            raise _native.Error("`log` and `intents` are the same thing; give one")
+    if sum(it is not None for it in (log, planner, options.get("intents"))) > 1:
+        raise _native.Error(
+            "`log`, `intents` and `planner` each give the actions; give one"
+        )
+    recorded = None
+    if planner is not None:
+        given: dict[str, Any] = dict(options)
+        own = {key: given.pop(key, None) for key in ("budget_min", "price", "jobs")}
+        scenario = given.pop("scenario", None) or "energy"
+        log = in_the_loop(planner, _keywords.typed(given, RunOptions, scenario), None)
+        options = cast("AssessOptions", own)
+    if isinstance(log, Run):
+        recorded = log._native
+    elif log is not None:
         options["intents"] = log
-    assessment = Assessment(_native.Assessment(_keywords.typed(options, AssessOptions)))
+    typed = _keywords.typed(options, AssessOptions)
+    assessment = Assessment(_native.Assessment(typed, recorded))
     announce(assessment.caveats, *assessment._native.run.remarks())
     return assessment

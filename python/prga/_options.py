@@ -87,6 +87,8 @@ class AssessOptions(RunOptions, total=False):
     scenario: Path | None
     """A preset or a TOML file. Without it, the files choose `energy` or `slicing`."""
     budget_min: float | None
-    """The minutes of harm that you accept in a day."""
+    """The minutes of harm that you accept in a day, over the whole network."""
+    price: float | None
+    """The price of a kWh, to give a year's saving as money."""
     jobs: int | None
     """Threads. The result is the same for any number."""

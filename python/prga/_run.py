@@ -83,7 +83,7 @@ class Run:
         """
         typed = _keywords.typed(options, GateOptions)
         if planner is not None:
-            return _in_the_loop(planner, typed, self._native)
+            return _announced(in_the_loop(planner, typed, self._native))
         native, changes = self._native.whatif(typed)
         after = Run(native)
         after.changes = json.loads(changes)
@@ -127,7 +127,7 @@ def run(
         return _announced(Run(_native.Run.record(typed)))
     if options.get("intents") is not None:
         raise _native.Error("`intents` and `planner` both give the actions; give one")
-    return _in_the_loop(planner, typed, None)
+    return _announced(in_the_loop(planner, typed, None))
 
 
 def open(path: Path) -> Run:
@@ -161,9 +161,10 @@ def _listed(actions: Any) -> list[Any]:
     raise _native.Error(f"the planner returned a {found}; return a list of actions")
 
 
-def _in_the_loop(
+def in_the_loop(
     planner: Planner, typed: _native.Options, earlier: _native.Run | None
 ) -> Run:
+    """Record a planner's run, and announce nothing. This is for the package's own use."""
     if not callable(planner):
         raise _native.Error(
             "`planner` must be a function from an observation to actions"
@@ -183,4 +184,4 @@ def _in_the_loop(
             if add_note := getattr(error, "add_note", None):
                 add_note("The run so far is this exception's `partial_run`.")
         raise
-    return _announced(Run(underway.finish()))
+    return Run(underway.finish())

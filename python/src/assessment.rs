@@ -13,10 +13,14 @@ pub(crate) struct Assessment(Assessed);
 
 #[pymethods]
 impl Assessment {
+    /// Of `run`, if that is given, and then `options` has only the gate's settings and the budget.
     #[new]
-    fn new(py: Python<'_>, options: &Options) -> PyResult<Self> {
-        let options = options.for_work();
-        long(py, move |monitor| Ok(Self(prga::assess(&options(monitor))?)))
+    fn new(py: Python<'_>, options: &Options, run: Option<&Run>) -> PyResult<Self> {
+        let (options, run) = (options.for_work(), run.map(|it| it.0.clone()));
+        long(py, move |monitor| {
+            let options = options(monitor);
+            Ok(Self(run.map_or_else(|| prga::assess(&options), |run| run.assess(&options))?))
+        })
     }
 
     #[getter]

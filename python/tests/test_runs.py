@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import DAY, EXPORT, ROOT, command, command_json, flags, real
+from support import DAY, EXPORT, ROOT, command, command_json, flags, real, thrifty
 
 import prga
 from prga import _options
@@ -66,7 +66,8 @@ def test_every_flag_has_its_keyword(name, kind):
         r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help").stdout, re.MULTILINE
     )
     keywords = {key.rstrip("_").replace("_", "-") for key in kind.__optional_keys__}
-    assert keywords == set(listed) - {"output", "json", "html", "help"}
+    of_output = {"output", "json", "html", "details", "strict", "help"}
+    assert keywords == set(listed) - of_output
 
 
 @pytest.mark.parametrize(
@@ -212,6 +213,23 @@ def test_decide_rejects_a_malformed_intent_and_refuses_a_malformed_case():
     assert prga.decide("uc1", {"intent": {}, "view": view})["reject_reason"] == "schema"
     with pytest.raises(prga.Error, match="view"):
         prga.decide("uc1", {"intent": {}})
+
+
+def test_a_planner_a_run_and_a_trace_are_assessed_alike():
+    files = {key: EXPORT[key] for key in ("load", "topology")}
+    assessment = prga.assess(planner=thrifty, **files, price=0.3)
+    assert assessment.verdict == "safe-behind-gate"
+    assert assessment["saving"]["yearly_money"] > 0
+    run = prga.run("energy", planner=thrifty, **files)
+    assert prga.diff(assessment.run, run).identical
+    run.save("run.prga")
+    assert (
+        prga.assess(run)["rows"]
+        == prga.assess("run.prga")["rows"]
+        == assessment["rows"]
+    )
+    with pytest.raises(prga.Error, match="give one"):
+        prga.assess(EXPORT["intents"], planner=thrifty)
 
 
 def test_with_no_input_the_made_up_week_is_assessed():

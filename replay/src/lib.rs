@@ -46,7 +46,9 @@ pub use run::summary::{Summary, plain_time, summarize};
 pub use run::whatif::{
     Cause, ChangedIntent, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif,
 };
-pub use study::assess::{Assessment, GateAdvice, Recommendation, Row, Rows, Tried};
+pub use study::assess::{
+    Assessment, Doubt, GateAdvice, Recommendation, Row, Rows, Safety, Saving, Thresholds, Tried,
+};
 pub use study::search::{GateSetting, Sensitivity};
 pub use study::tune::{Advice, Candidate, Goal, Objective, Tuning};
 pub use study::{
@@ -68,5 +70,5 @@ pub use {
     inspect::story::{ExpectedLoad, Incident, Preemption},
     run::episode::{Days, Episode},
     run::planned::Planned,
-    study::assess::grouped,
+    study::assess::{grouped, minutes},
 };

@@ -1,30 +1,32 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use prga_traces::Trace;
+use prga_replay::Safety;
 
 use super::flags::{AssessFlags, with_study};
 use crate::assess::Case;
 use crate::options::is_scenario;
 use crate::shell::destination::{Recording, check_distinct};
-use crate::shell::failure::{Result, Status, refuse};
-use crate::shell::presenter::Presenter;
+use crate::shell::failure::{Result, Status};
+use crate::shell::presenter::{Presenter, to_json};
 use crate::shell::terminal;
 
-/// What a planner would have saved and broken, what the gate makes of that, and how to set it
+/// Whether a planner is safe, what it saves, and how to set the gate
 #[derive(Args, Debug)]
 #[command(after_help = "\
 Examples:
   prga assess --html answer.html                a made-up week
-  prga assess --load cells.xlsx                 the usual threshold rule, on your load
+  prga assess --load cells.xlsx                 how much more could be saved than today
   prga assess planner.csv --load cells.csv --topology sites.csv --html answer.html
 
-It advises the setting that verifies the fewest intents while the harm stays within the budget and
-95% of the saving is kept. It searches on some days and confirms on others, which takes four days.")]
+prga assess day.prga --strict                 a trace; exits 1 unless it is safe
+
+It advises the confidence that saves the most within the budget of harm, and then the highest
+τ_commit that adds none. It searches on earlier days and confirms on later ones, which takes four.")]
 #[command(group = ArgGroup::new("either_log").args(["log", "intents"]))]
 #[command(mut_arg("jobs", |arg| arg.short('j')))]
 pub(crate) struct Assess {
-    /// A planner's log [default: none, so the built-in rule is assessed]
+    /// A planner's log, or a trace [default: none, so the built-in rule is assessed]
     log: Option<PathBuf>,
     /// A preset or a TOML file [default: energy or slicing, whichever the files are of]
     #[arg(long, value_name = "SCENARIO")]
@@ -38,6 +40,12 @@ pub(crate) struct Assess {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    /// Also print every row, the caveats, and how the advice was found
+    #[arg(long)]
+    details: bool,
+    /// Exit with code 1 if the verdict is unsafe or unknown
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     flags: AssessFlags,
 }
@@ -46,19 +54,13 @@ impl Assess {
     pub(super) fn execute(mut self) -> Result<Status> {
         // `run` takes its scenario with no flag, so people will do the same here.
         let scenario = self.scenario.or_else(|| self.log.take_if(|it| is_scenario(it)));
-        if let Some(trace) = self.log.as_ref().filter(|it| it.is_file() && Trace::is_at(it)) {
-            return refuse(format!(
-                "{}: this is a trace; give the log and the load that it was made from, or \
-                 try `prga whatif`",
-                trace.display()
-            ));
-        }
         let mut options = self.flags.with_scenario(scenario.as_ref());
         options.intents.extend(self.log);
         let case = Case::read(&options)?;
-        terminal::remarks(&case.prepared.remarks);
+        let repeated = if self.details && !self.json { case.caveats() } else { Vec::new() };
+        terminal::remarks_besides(&case.origin.remarks, &repeated);
 
-        let (inputs, output) = (&case.prepared.inputs, self.output.as_deref());
+        let (inputs, output) = (&case.origin.inputs, self.output.as_deref());
         check_distinct(output, self.html.as_deref())?;
         let presenter = Presenter::with_files(self.json, self.html.as_deref(), None, inputs)?;
         let recording = output.map(|_| Recording::open(output, inputs)).transpose()?;
@@ -71,12 +73,18 @@ impl Assess {
                 None => Ok((case.assess(study, &mut std::io::sink())?, None)),
             })
         })??;
-        let maps = if presenter.wants_page() { case.maps()? } else { Vec::new() };
-        let mut report = case.report(&assessment, &maps);
+        let maps = if presenter.wants_page() { case.maps(&assessment)? } else { Vec::new() };
+        let whole = case.report(&assessment, &maps);
+        let text = match (self.json, self.details) {
+            (true, _) => to_json(&assessment)?,
+            (_, true) => whole.to_text(),
+            _ => case.short_report(&assessment).to_text(),
+        };
+        presenter.present_text(&text, &whole)?;
         if let Some(path) = path.filter(|path| path.is_file()) {
-            report.text(format!("Recorded as `{}`", path.display()));
+            terminal::note(&format!("recorded the gate's run as {}", path.display()));
         }
-        presenter.present(&assessment, &report)?;
-        Ok(Status::Done)
+        let is_safe = matches!(assessment.verdict, Safety::Safe | Safety::SafeBehindGate);
+        Ok(Status::of_check(is_safe || !self.strict))
     }
 }

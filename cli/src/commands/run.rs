@@ -5,7 +5,8 @@ use prga_model::Preset;
 use prga_replay::record_until;
 use serde::Serialize;
 
-use super::flags::{RunFlags, resolve, told};
+use super::flags::{RunFlags, resolve};
+use crate::options::Prepared;
 use crate::report::summary;
 use crate::shell::destination::Recording;
 use crate::shell::failure::{Result, Status};
@@ -53,7 +54,8 @@ impl<'a, T> Filed<'a, T> {
 impl Run {
     pub(super) fn execute(self) -> Result<Status> {
         let resolved = resolve(&self.flags.with_scenario(self.scenario.as_ref()))?;
-        let setup = told(resolved.prepare(Preset::Uc1)?);
+        let Prepared { setup, remarks, .. } = resolved.prepare(Preset::Uc1)?;
+        terminal::remarks_besides(&remarks, &if self.json { Vec::new() } else { setup.caveats() });
         let stop = interrupt::flag();
         let recording = Recording::open(self.output.as_deref(), &resolved.inputs())?;
         let presenter = Presenter::new(self.json).yielding_stdout(recording.is_stdout());

@@ -3,7 +3,7 @@
 use prga_replay::Sensitivity;
 
 use super::Report;
-use super::numbers::{NONE, fixed};
+use super::numbers::NONE;
 
 impl Report {
     /// With none, the section is left out.
@@ -12,28 +12,16 @@ impl Report {
             return;
         }
         self.heading("What the advice rests on");
-        self.text(
-            "The search was made again with each assumed figure low and high. Harm and saving \
-            are those of the advised setting.",
-        );
+        self.text("The search was made again with each assumed figure low and high. ");
         let rows = tried.iter().map(|it| {
             [
                 it.figure.to_owned(),
                 format!("{} = {}", it.key, it.value),
                 it.tau_commit.map_or(NONE.to_owned(), |it| it.to_string()),
-                fixed(it.harm_min, 1),
-                fixed(it.network_energy_saving_pct, 2),
                 if it.changes_advice { "yes" } else { "no" }.to_owned(),
             ]
         });
-        let header = [
-            "assumed",
-            "tried",
-            "τ_commit picked",
-            "harm (minutes)",
-            "energy saved (%)",
-            "changes the advice",
-        ];
+        let header = ["assumed", "tried", "τ_commit picked", "changes the advice"];
         self.table(&header, rows);
     }
 }

@@ -1,18 +1,19 @@
 //! Figures as data, drawn to inline SVG only when a page is asked for.
 
 mod flow;
-mod glyph;
+
 mod plot;
 mod rows;
+mod tradeoff;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use prga_traces::inert_text;
 
 pub(crate) use self::flow::Link;
-pub(crate) use self::glyph::Glyph;
 pub(crate) use self::plot::{Plot, Point, Series, Shape};
 pub(crate) use self::rows::{Row, Rows};
+pub(crate) use self::tradeoff::Tradeoff;
 use super::numbers::clipped;
 /// The result of drawing, whose errors are the plotting library's.
 type Drawing<T> = Result<T, plotters::drawing::DrawingAreaErrorKind<std::io::Error>>;
@@ -53,6 +54,7 @@ pub(crate) enum Chart {
     Plot(Plot),
     Rows(Rows),
     Flow(Vec<Link>),
+    Tradeoff(Tradeoff),
 }
 
 /// A figure ready for the page. Only `svg` is markup.
@@ -86,6 +88,7 @@ impl Figure {
             Chart::Plot(plot) => plot.series.iter().any(|series| !series.points.is_empty()),
             Chart::Rows(rows) => rows.has_data(),
             Chart::Flow(links) => !links.is_empty(),
+            Chart::Tradeoff(_) => true,
         }
     }
 
@@ -93,22 +96,21 @@ impl Figure {
         let (height, names) = match &self.chart {
             Chart::Plot(plot) => (HEIGHT, plot.legend()),
             Chart::Rows(rows) => (rows.height(), rows.legend()),
-            Chart::Flow(_) => (HEIGHT, Vec::new()),
+            Chart::Flow(_) | Chart::Tradeoff(_) => (HEIGHT, Vec::new()),
         };
-        let (mut svg, mut stops) = (String::new(), Vec::new());
-        {
+        let plotted = |draw: &dyn Fn(&Area<'_>) -> Drawing<()>| {
+            let mut svg = String::new();
             let area = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
-            match &self.chart {
-                Chart::Plot(plot) => stops = plot.draw(&area)?,
-                Chart::Rows(rows) => rows.draw(&area)?,
-                Chart::Flow(links) => flow::draw(links, &area)?,
-            }
-            area.present()?;
-        }
-        let rings = stops
-            .iter()
-            .map(|(x, y)| format!(r#"<circle class="stop" cx="{x}" cy="{y}" r="14"/>"#));
-        svg.insert_str(svg.rfind("</svg>").unwrap_or_default(), &String::from_iter(rings));
+            let drawn = draw(&area).and_then(|()| area.present());
+            drop(area);
+            drawn.map(|()| svg)
+        };
+        let svg = match &self.chart {
+            Chart::Plot(plot) => plotted(&|area| plot.draw(area))?,
+            Chart::Rows(rows) => plotted(&|area| rows.draw(area))?,
+            Chart::Flow(links) => plotted(&|area| flow::draw(links, area))?,
+            Chart::Tradeoff(tradeoff) => tradeoff.draw(),
+        };
         let key = |((name, symbol), RGBColor(red, green, blue)): ((&str, _), RGBColor)| Key {
             name: inert_text(name).into_owned(),
             colour: format!("#{red:02x}{green:02x}{blue:02x}"),
@@ -119,12 +121,7 @@ impl Figure {
             title: inert_text(&self.title).into_owned(),
             note: inert_text(&self.note).into_owned(),
             svg,
-            legend: shown
-                .into_iter()
-                .zip(PALETTE)
-                .filter(|((_, symbol), _)| !symbol.is_empty())
-                .map(key)
-                .collect(),
+            legend: shown.into_iter().zip(PALETTE).map(key).collect(),
         })
     }
 }

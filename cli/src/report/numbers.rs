@@ -1,7 +1,7 @@
 //! Numbers as people read them.
 
-pub(crate) use prga_replay::grouped as count;
 use prga_replay::stats::Spread;
+pub(crate) use prga_replay::{grouped as count, minutes};
 use serde_json::Value;
 
 /// Stands where there is nothing to divide by, or too little data.
@@ -10,15 +10,6 @@ pub(crate) const NONE: &str = "–";
 /// Such as `1 intent` or `1,200 intents`.
 pub(crate) fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
-}
-
-/// Such as `1,726 minutes`, with decimals only where a run is short enough to need them.
-pub(crate) fn minutes(value: f64) -> String {
-    match value {
-        10.0.. => counted(value.round() as u64, "minute"),
-        1.0 => "1 minute".to_owned(),
-        _ => format!("{} minutes", (value * 1e3).round() / 1e3),
-    }
 }
 
 pub(crate) fn fixed(value: Option<f64>, decimals: usize) -> String {

@@ -7,6 +7,7 @@ use prga_traces::Sources;
 use prga_traces::Trace;
 use serde_json::Value;
 
+use super::lead::Lead;
 use super::numbers::{brief, count, counted, fixed, minutes};
 use super::{Report, metrics, shape};
 use crate::error::Result;
@@ -16,6 +17,7 @@ pub(crate) fn report(
     shape: Option<(&Profile, &Scenario, Option<HarmMap>)>,
 ) -> Report {
     let mut report = Report::new(title(summary), answer(summary));
+    report.lead(Lead::of_run(summary, None));
     for sentence in provenance(summary) {
         report.text(sentence);
     }
@@ -79,15 +81,15 @@ fn answer(summary: &Summary) -> String {
     }
     let waited =
         summary.metrics.ttfsa_ms.map(|ms| format!(", after {ms:.0} ms on average (TTFSA)"));
-    format!(
-        "The gate committed {} of {}{}. It let {} through, and refused {}.{}",
+    let of_gate = format!(
+        "The gate committed {} of {}{}. It let {} through, and refused {}.",
         count(counts.commits),
         counted(counts.intents, "intent"),
         waited.unwrap_or_default(),
         counted(counts.unsafe_commits, "unsafe one"),
         counted(counts.safe_refused, "safe one"),
-        harm_and_saving(summary),
-    )
+    );
+    format!("{} {of_gate}", harm_and_saving(summary)).trim_start().to_owned()
 }
 
 /// What the changes did to a network whose settings last.
@@ -120,7 +122,7 @@ fn harm_and_saving(summary: &Summary) -> String {
         }
         (None, Some(pct)) => format!(" Users' speed changed by {pct:+.1}%."),
     };
-    format!(" The changes did {harm} and {verb} {amount}{}.{speed}", from_loss.unwrap_or_default())
+    format!(" The changes {verb} {amount}{}, and did {harm}.{speed}", from_loss.unwrap_or_default())
 }
 
 pub(crate) fn sources(sources: &Sources) -> Vec<String> {

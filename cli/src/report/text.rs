@@ -13,7 +13,7 @@ impl Report {
     /// With style codes, which the stream drops unless it is a terminal.
     pub(crate) fn to_text(&self) -> String {
         let title = format!("{BOLD}{}{BOLD:#}", inert_text(&self.title));
-        let mut text = format!("{title}\n\n{}\n", wrapped(&self.answer, WIDTH));
+        let mut text = format!("{title}\n\n{}\n", wrapped(&self.answer.join(" "), WIDTH));
         let mut gap = "\n";
         for block in &self.blocks {
             let body = match block {

@@ -43,8 +43,14 @@ pub(crate) fn warning(message: &str) {
 
 /// Says how a user's files were understood.
 pub(crate) fn remarks(remarks: &Remarks) {
-    remarks.notes.iter().for_each(|it| note(it));
-    remarks.warnings.iter().for_each(|it| warning(it));
+    remarks_besides(remarks, &[]);
+}
+
+/// The same, without what the answer is about to say in its `caveats`.
+pub(crate) fn remarks_besides(remarks: &Remarks, caveats: &[String]) {
+    let is_new = |remark: &&String| !caveats.iter().any(|it| it.contains(remark.as_str()));
+    remarks.notes.iter().filter(is_new).for_each(|it| note(it));
+    remarks.warnings.iter().filter(is_new).for_each(|it| warning(it));
 }
 
 pub(crate) fn error(message: &str) {

@@ -1,5 +1,6 @@
 """Every page in a real browser, wide and narrow. PRGA_BIN names the binary."""
 
+import itertools
 import json
 import os
 import shutil
@@ -110,25 +111,46 @@ def test_markup_in_names_stays_text_at_any_width(browser, assessed):
 
 def test_the_slider_moves_the_figures_by_keyboard(browser, assessed):
     page, result = opened(browser, assessed), assessed[1]
-    weights = page.locator(".slider select")
-    if weights.is_visible():
-        weights.select_option(index=0)
-    slider, rings = page.locator(".slider input"), set()
+    slider, advised = (
+        page.locator(".slider input"),
+        result["recommendation"]["settings"],
+    )
+    key = "verifiers.confidence"
+    swept = [it for it in result["searched"] if it["settings"][key] == advised[key]]
+    assert len(swept) == int(slider.get_attribute("max")) + 1 > 10
     slider.press("Home")
-    for tried in result["searched"][: int(slider.get_attribute("max")) + 1]:
+    for tried in swept:
         shown = page.locator(".slider dl:visible dd").all_inner_texts()
         assert float(shown[0]) == tried["settings"]["executor.tau_commit"]
-        assert float(shown[3]) == tried["harm_min"]
+        assert float(shown[2]) == tried["harm_min"]
         assert slider.get_attribute("aria-valuetext") == shown[0]
-        rings.add(page.locator(".stop:visible").last.get_attribute("cx"))
         slider.press("ArrowRight")
-    assert len(rings) > 1
+
+
+def test_the_first_screen_has_the_answer_and_no_name_hides_another(browser, assessed):
+    page = opened(browser, assessed, viewport={"width": 1280, "height": 800})
+    for part in (".verdict", ".action", ".large", ".tradeoff"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= 800, part
+    names = page.locator(".tradeoff :is(.named, .chosen)").all()
+    for one, other in itertools.combinations([it.bounding_box() for it in names], 2):
+        assert any(
+            min(it[start] + it[size] for it in (one, other))
+            < max(one[start], other[start]) + 4
+            for start, size in (("x", "width"), ("y", "height"))
+        )
+
+
+def test_no_table_is_cut_off_on_a_phone(browser, assessed):
+    page = opened(browser, assessed, viewport={"width": 390, "height": 800})
+    widths = "all => all.map(it => it.scrollWidth - it.clientWidth)"
+    assert set(page.locator(".scroll:has(table)").evaluate_all(widths)) == {0}
 
 
 def test_an_incident_opens_by_click_and_by_keyboard_without_scripts(browser, assessed):
     page = opened(browser, assessed, java_script_enabled=False)
     assert page.locator(".slider dl:visible").count() == 1
-    assert page.locator("svg:visible").count() == 5
+    assert page.locator("svg:visible").count() == 4
     assert page.locator(".story:visible, .slider input:visible").count() == 0
     page.locator(".timeline a").last.click()
     story = page.locator(".story:visible").inner_text()

@@ -1,12 +1,11 @@
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, UNGATED, assert_caveat, reference_folder, repository};
+use crate::support::{Sandbox, UNGATED, assert_caveat, reference_folder};
 
-const WEEK: &str = "--intents export/planner.csv --load export/kpi.csv --topology export/sites.csv";
-const DAY: &str =
-    "assess --scenario energy-r1 day/planner.csv --load day/load.csv --topology day/sites.csv";
-const FIGURES: [&str; 4] =
-    ["harm_min", "served_pct", "network_energy_saving_pct", "energy_saved_kwh"];
+const LOAD: &str = "--load export/kpi.csv --topology export/sites.csv";
+const DAY: &str = "assess day/planner.csv --load day/load.csv --topology day/sites.csv";
+const SAVING: &str = "network_energy_saving_pct";
+const FIGURES: [&str; 4] = ["harm_min", "served_pct", SAVING, "energy_saved_kwh"];
 
 fn about(figure: &Value, expected: f64) -> bool {
     (figure.as_f64().unwrap() - expected).abs() < 0.0051
@@ -16,24 +15,36 @@ fn says(text: &Value, words: &str) -> bool {
     text.as_str().unwrap().contains(words)
 }
 
+fn as_flags(settings: &Value) -> String {
+    settings
+        .as_object()
+        .unwrap()
+        .iter()
+        .map(|(key, value)| format!(" --set {key}={value}"))
+        .collect()
+}
+
 #[test]
 fn each_row_of_the_sample_is_the_run_that_it_names() {
     let sandbox = Sandbox::new();
-
     let assessment = sandbox.json("assess -o assessed.prga");
     assert_caveat(&assessment, "made up");
-    let advised = &assessment["recommendation"];
+    assert_caveat(&assessment, "our choice");
+    let (advised, files) =
+        (&assessment["recommendation"], format!("--intents export/planner.csv {LOAD}"));
     sandbox.write("gate.toml", advised["toml"].as_str().unwrap());
-    let keys = advised["settings"].as_object().unwrap();
-    let sets = String::from_iter(keys.iter().map(|(key, value)| format!(" --set {key}={value}")));
-    assert_eq!(keys.len(), 6);
+    sandbox.write("always.csv", sandbox.text("export/planner.csv").replace("wake", "sleep"));
+    let best =
+        format!("--tau-commit 0 --set verifiers.confidence={}", assessment["best_confidence"]);
     for (row, run) in [
-        ("proposed", format!("energy {WEEK} {UNGATED}")),
-        ("verified", format!("energy {WEEK} --tau-commit 0")),
-        ("recommended", format!("gate.toml {WEEK}")),
-        ("recommended", format!("energy {WEEK}{sets}")),
-        ("rule", "energy --load export/kpi.csv --topology export/sites.csv".to_owned()),
-        ("gate", format!("energy {WEEK}")),
+        ("proposed", format!("energy {files} {UNGATED}")),
+        ("verified", format!("energy {files} --tau-commit 0")),
+        ("recommended", format!("gate.toml {files}")),
+        ("recommended", format!("energy {files}{}", as_flags(&advised["settings"]))),
+        ("rule", format!("energy {LOAD}")),
+        ("tuned", format!("energy {LOAD} {UNGATED}{}", as_flags(&assessment["thresholds"]))),
+        ("best", format!("energy --intents always.csv {LOAD} {best}")),
+        ("gate", format!("energy {files}")),
     ] {
         let summary = sandbox.json(&format!("run {run} -o run.prga"));
         for figure in FIGURES {
@@ -42,16 +53,45 @@ fn each_row_of_the_sample_is_the_run_that_it_names() {
         }
     }
     assert_eq!(sandbox.read("assessed.prga"), sandbox.read("run.prga"));
-    assert_eq!((&advised["advice"], &advised["confirmed"]), (&json!("change"), &json!(true)));
     assert_eq!(
-        [&advised["searched_days"], &advised["tested_days"]],
-        [&json!([1, 3, 5, 7]), &json!([2, 4, 6, 8])]
+        json!([
+            assessment["verdict"],
+            advised["confirmed"],
+            advised["searched_days"],
+            advised["tested_days"]
+        ]),
+        json!(["safe-behind-gate", true, [1, 2, 3, 4], [5, 6, 7, 8]])
     );
+    for row in ["recommended", "tuned", "best"] {
+        assert!(assessment["rows"][row]["harm_min"].as_f64().unwrap() <= 3.0 * 18.0 * 8.0, "{row}");
+    }
+    for key in ["rows", "recommendation", "verdict"] {
+        assert_eq!(sandbox.json("assess assessed.prga")[key], assessment[key]);
+    }
+}
 
-    let figure = |row: &str, key: &str| assessment["rows"][row][key].as_f64().unwrap();
-    assert!(figure("recommended", "harm_min") <= 1.1 * figure("verified", "harm_min"));
-    assert!(figure("recommended", FIGURES[3]) >= 0.95 * figure("verified", FIGURES[3]));
-    assert!(figure("recommended", "verified_pct") < 90.0);
+#[test]
+fn no_other_confidence_saves_more_and_the_next_threshold_adds_harm() {
+    let sandbox = Sandbox::new();
+    let advised = sandbox.json("assess")["recommendation"]["settings"].take();
+    let on_earlier_days = |change: String| {
+        let keys = as_flags(&advised) + &change;
+        let run = format!(
+            "run energy --intents export/planner.csv {LOAD} --until '2026-03-06 00:00' {keys}"
+        );
+        let metrics = sandbox.json(&run)["metrics"].take();
+        ["harm_min", SAVING].map(|key| metrics[key].as_f64().unwrap())
+    };
+    let [harm, saving] = on_earlier_days(String::new());
+    for confidence in [0.8, 0.9, 0.94, 0.95, 0.97, 0.99] {
+        let [other_harm, other] =
+            on_earlier_days(format!(" --set verifiers.confidence={confidence}"));
+        assert!(other_harm > 3.0 * 18.0 * 4.0 || other <= 1.01 * saving, "{confidence}");
+    }
+    let tau_commit = advised["executor.tau_commit"].as_f64().unwrap();
+    let [verified, bolder] = [0.0, tau_commit + 0.05]
+        .map(|it| on_earlier_days(format!(" --set executor.tau_commit={it}"))[0]);
+    assert!(harm <= verified && bolder > verified, "{harm}, {verified}, {bolder}");
 }
 
 #[test]
@@ -63,47 +103,157 @@ fn one_day_gives_unconfirmed_advice_whatever_the_jobs_and_leaves_no_file() {
     assert_eq!(sandbox.names_in("."), before);
     let advised = &assessment["recommendation"];
     assert_eq!(advised["confirmed"], false);
-    assert!(says(&advised["reason"], "takes 4 whole days with intents, and there is 1"));
-    let mut tried = Vec::from_iter(
-        assessment["sensitivity"].as_array().unwrap().iter().map(|it| &it["figure"]),
-    );
-    tried.dedup();
-    assert_eq!(tried, ["forecast error", "verifier latency", "coverage loss", "sleep share"]);
+    assert!(says(&advised["reason"], "takes 4 whole days, and there is 1"));
 }
 
 #[test]
-fn the_budget_decides_the_advice() {
+fn the_budget_decides_the_verdict_and_the_exit_code() {
     let sandbox = Sandbox::new();
-    let none = sandbox.json(&format!("{DAY} --budget-min 0"));
-    assert_eq!(
-        (&none["rows"]["recommended"], &none["recommendation"]["confirmed"]),
-        (&Value::Null, &json!(false))
-    );
+    let stuck = format!("{DAY} --set executor.rollback=false");
+    let none = sandbox.json(&format!("{stuck} --budget-min 0"));
+    assert_eq!(json!([none["verdict"], none["rows"]["recommended"]]), json!(["unsafe", null]));
     let reason = none["recommendation"]["reason"].as_str().unwrap();
-    assert!(reason.starts_with("No setting meets the budget"), "{reason}");
-    let least = sandbox.json(&format!("{DAY} {}", reason.split('`').nth(1).unwrap()));
-    assert_ne!(least["recommendation"]["advice"], "over-budget");
+    let least = format!("{stuck} {}", reason.split('`').nth(1).unwrap());
+    for (arguments, code, verdict) in [
+        (format!("{stuck} --budget-min 0"), 1, "Unsafe:"),
+        (least, 0, "Safe behind the gate:"),
+        (format!("{DAY} --budget-min 100000"), 0, "Safe:"),
+        (format!("{DAY} --until 23:00"), 1, "Unknown:"),
+    ] {
+        sandbox.exits(code, &format!("{arguments} --strict")).says(verdict);
+        sandbox.ok(&arguments);
+    }
+}
 
-    let any = sandbox.json(&format!("{DAY} --budget-min 100000 --tau-commit 0"));
-    assert_eq!(any["rows"]["recommended"]["verified_pct"], 0.0);
-    let same = sandbox.json(&format!("{DAY} --budget-min 100000 --tau-commit 0.5"));
-    assert_eq!(same["recommendation"]["advice"], "keep");
-    assert!(says(&same["recommendation"]["reason"], "worth a change"));
+/// A week of two cells of one sector, by the hour, with a log of sleeps of `high` at these hours.
+fn with_week(load_at: impl Fn(u32) -> f64, hours: &[u32]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let rows = (0..168).map(|hour| format!("{},{1},{1}\n", 3600 * hour, load_at(hour)));
+    sandbox.write("load.csv", format!("time,low,high\n{}", String::from_iter(rows)));
+    sandbox.write("pair.csv", "cell,site,band\nlow,s,800\nhigh,s,2100\n");
+    let rows = hours.iter().map(|hour| format!("{},sleep,high\n", 3600 * hour));
+    sandbox.write("log.csv", format!("time,action,cell\n{}", String::from_iter(rows)));
+    sandbox
+}
+
+const PAIR: &str = "assess log.csv --load load.csv --topology pair.csv";
+
+#[test]
+fn every_measured_day_counts_and_only_days_with_intents_confirm() {
+    let busy_weekend = with_week(|hour| if hour < 120 { 0.1 } else { 0.6 }, &[1]);
+    let silent = busy_weekend.json(&format!("{PAIR} --set executor.rollback=false"));
+    assert_eq!(
+        json!([silent["verdict"], silent["recommendation"]["confirmed"]]),
+        json!(["unsafe", false])
+    );
+
+    let restated =
+        with_week(|_| 0.1, &[1, 25, 49, 73, 97, 121, 145]).json(&format!("{PAIR} --tau-commit 0"));
+    assert_eq!(
+        json!([restated["verdict"], restated["recommendation"]["confirmed"]]),
+        json!(["safe", false])
+    );
+    assert!(says(&restated["recommendation"]["reason"], "too few of them had an intent"));
 }
 
 #[test]
-fn a_pick_that_fails_on_other_days_is_tightened_and_not_confirmed() {
-    let sandbox = Sandbox::new();
-    sandbox.copy_in(&repository().join("cli/samples/made-up-week"), ".");
-    let files = "planner.csv --load load.csv --topology sites.csv --scenario energy-r1";
+fn a_pick_that_fails_on_later_days_is_made_again_and_not_confirmed() {
+    // The load grows more erratic in the week's second half.
+    let swing = |hour: u32| f64::from(hour * hour * 37 % 101) / 101.0;
+    let load_at = |hour| 0.2 + swing(hour) * if hour < 96 { 0.14 } else { 0.25 };
     let assessment =
-        sandbox.json(&format!("assess {files} --from '2026-03-03 00:00' --budget-min 125"));
+        with_week(load_at, &Vec::from_iter(1..168)).json(&format!("{PAIR} --budget-min 30"));
     let advised = &assessment["recommendation"];
-    assert_eq!(advised["confirmed"], false);
-    assert!(says(&advised["reason"], "It does not hold on days 2, 4 and 6"));
-    assert!(says(&advised["reason"], "is advised instead"));
-    assert!(assessment["rows"]["recommended"]["harm_min"].as_f64().unwrap() <= 6.0 * 125.0);
-    assert_caveat(&assessment, "it changes with the coverage loss");
+    assert!(
+        advised["confirmed"] == false && says(&advised["reason"], "chosen on all the days"),
+        "{advised}"
+    );
+    assert!(assessment["rows"]["recommended"]["harm_min"].as_f64().unwrap() <= 7.0 * 30.0);
+}
+
+#[test]
+fn files_that_cannot_tell_say_why_and_what_to_give_in_the_first_sentence() {
+    let sandbox = with_week(|_| 0.1, &[1]);
+    let load = sandbox.text("load.csv");
+    let every = |step: usize| {
+        String::from_iter(load.lines().skip(1).step_by(step).map(|it| format!("{it}\n")))
+    };
+    sandbox.write("coarse.csv", format!("time,low,high\n{}", every(3)));
+    sandbox.write("two-hours.csv", format!("time,low,high\n{}", every(2)));
+    sandbox.write("one.csv", "time,cell,load\n0,only,0.1\n3600,only,0.1\n");
+    sandbox.write("apart.csv", "cell,site,azimuth,band\nlow,s,0,800\nhigh,s,120,800\n");
+    for (arguments, words) in [
+        ("log.csv --load load.csv", "`--topology`"),
+        ("--load one.csv", "nobody to take its traffic"),
+        ("log.csv --load load.csv --topology apart.csv", "no cell can sleep"),
+        ("log.csv --load coarse.csv --topology pair.csv", "readings of 3 hours"),
+        ("log.csv --topology pair.csv --epochs 1440", "`--load`"),
+        ("log.csv --load load.csv --topology pair.csv --epochs 1439", "less than a day"),
+    ] {
+        let assessment = sandbox.json(&format!("assess {arguments}"));
+        assert!(
+            assessment["verdict"] == "unknown" && says(&assessment["answer"][0], words),
+            "{arguments}"
+        );
+        sandbox.exits(0, &format!("assess {arguments}")).says("not to be relied on");
+    }
+    assert_eq!(
+        sandbox.json("assess log.csv --load two-hours.csv --topology pair.csv --epochs 1440")["verdict"],
+        "safe"
+    );
+}
+
+#[test]
+fn the_saving_has_a_range_and_money_only_with_watts() {
+    let sandbox = with_week(|_| 0.1, &[0]);
+    let watts = "--set network.radio.idle_w=100 --set network.radio.slope_w=0";
+    let saving = sandbox.json(&format!("{PAIR} {watts} --price 0.5"))["saving"].take();
+    // One of two cells sleeps all week but the first minute, and saves 48 W.
+    let share = 10_079.0 / 10_080.0;
+    for (found, expected) in [
+        (&saving["pct"], 24.0),
+        (&saving["range_pct"][0], 18.0),
+        (&saving["range_pct"][1], 26.0),
+        (&saving["yearly_kwh"], 0.048 * 8760.0),
+        (&saving["yearly_money"], 0.024 * 8760.0),
+    ] {
+        assert!(about(found, share * expected), "{saving}");
+    }
+    let without = sandbox.json(&format!("{PAIR} --price 0.5"));
+    assert!(
+        without["saving"]["yearly_kwh"].is_null() && without["saving"]["yearly_money"].is_null()
+    );
+    assert_caveat(&without, "The price is not used");
+}
+
+#[test]
+fn with_no_log_the_answer_is_the_gain_over_today_and_the_thresholds() {
+    let assessment = Sandbox::new().json(&format!("assess {LOAD}"));
+    let below = assessment["thresholds"]["planner.sleep_below"].as_f64().unwrap();
+    assert!(says(&assessment["answer"][0], "more than today's"));
+    assert!(says(&assessment["answer"][2], &format!("under {:.0}% load", 100.0 * below)));
+}
+
+#[test]
+fn the_answer_fits_one_screen_and_nothing_is_said_twice() {
+    let sandbox = Sandbox::new();
+    let files = "--intents export/planner.csv --load export/kpi.csv";
+    assert!(sandbox.ok(&format!("assess {files}")).lines().count() <= 24);
+    for command in ["assess", "assess --details", "run energy"] {
+        let ran = sandbox.exits(0, &format!("{command} {files}"));
+        let all =
+            Vec::from_iter(ran.err.split_whitespace().chain(ran.out.split_whitespace())).join(" ");
+        for words in ["gives no hold_s", "come from the cells' names", "224 blanks"] {
+            assert_eq!(all.matches(words).count(), 1, "{command}: {words}");
+        }
+    }
+}
+
+#[test]
+fn a_trace_with_no_gate_is_assessed_behind_one() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("run energy --intents export/planner.csv {LOAD} {UNGATED} -o run.prga"));
+    assert_eq!(sandbox.json("assess run.prga")["rows"], sandbox.json("assess")["rows"]);
 }
 
 #[test]
@@ -139,7 +289,9 @@ fn what_cannot_be_assessed_is_refused_and_nothing_is_replaced() {
         ("--system c0-only", "never reads"),
         ("day/planner.csv --intents day/planner.csv", "cannot be used with"),
         ("nowhere.csv", "nowhere.csv"),
-        ("run.prga", "this is a trace"),
+        ("run.prga", "settings that last"),
+        ("run.prga --load day/load.csv", "has fixed its inputs"),
+        ("--price -1", "0 or more"),
         ("--html kept", "two outputs"),
     ] {
         sandbox.exits(2, &format!("assess {arguments} -o kept")).says(words);
@@ -178,9 +330,40 @@ fn an_operators_week_is_judged_on_days_that_were_not_searched() {
     let advised = &assessment["recommendation"];
     assert_eq!(
         [&advised["tested_days"], &advised["confirmed"]],
-        [&json!([2, 4, 6, 8]), &json!(true)]
+        [&json!([5, 6, 7, 8]), &json!(true)]
     );
     assert_eq!(assessment["rows"]["rule"], assessment["rows"]["gate"]);
+}
+
+#[test_with::env(PRGA_TEST_DATA)]
+#[test]
+fn the_reference_answers() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(&reference_folder().join("cases/answers"), ".");
+    sandbox.copy_in(&reference_folder().join("cases/engine/pair.csv"), "equal.csv");
+    sandbox.copy_in(&reference_folder().join("cases/files/pair.csv"), "pair.csv");
+    let no_rollback = "--budget-min 0 --set executor.rollback=false";
+    for (arguments, verdict) in [
+        (
+            &*format!(
+                "silent-days.csv --load busy-weekend-load.csv --topology equal.csv {no_rollback}"
+            ),
+            "unsafe",
+        ),
+        ("restated.csv --load quiet-week-load.csv --topology equal.csv --tau-commit 0", "safe"),
+        ("no-layout/log.csv --load no-layout/load.csv", "unknown"),
+        ("--load one-cell/load.csv", "unknown"),
+        ("daily-means/log.csv --load daily-means/daily.csv --topology pair.csv", "unknown"),
+    ] {
+        let assessment = sandbox.json(&format!("assess {arguments}"));
+        assert!(
+            assessment["verdict"] == verdict && assessment["recommendation"]["confirmed"] == false,
+            "{arguments}"
+        );
+    }
+    let rows = &sandbox
+        .json("assess --load advice-adds-harm/load.csv --topology pair.csv --budget-min 1000")["rows"];
+    assert!(rows["recommended"]["harm_min"].as_f64() <= rows["gate"]["harm_min"].as_f64());
 }
 
 #[test_with::env(PRGA_TEST_DATA)]

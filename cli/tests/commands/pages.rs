@@ -34,6 +34,19 @@ fn each_page_stands_alone_and_ends_with_its_hashes_and_command() {
 }
 
 #[test]
+fn keys_are_code_and_colours_mean_the_same_on_every_page() {
+    let sandbox = Sandbox::new();
+    let scales =
+        ["day/planner.csv --load day/load.csv --topology day/sites.csv", ""].map(|files| {
+            sandbox.ok(&format!("assess {files} --html page.html"));
+            let page = sandbox.text("page.html");
+            assert!(!page.contains('`') && page.contains("<code>network.radio.sleep_share</code>"));
+            String::from_iter(page.lines().filter(|it| it.contains("class=\"scale")))
+        });
+    assert!(scales[0] == scales[1] && scales[0].contains("min a day"));
+}
+
+#[test]
 fn a_planners_markup_stays_text() {
     let sandbox = Sandbox::new();
     let markup = "<img src=x onerror=alert(1)>";

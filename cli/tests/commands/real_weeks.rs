@@ -26,7 +26,7 @@ fn check(week: &str, ungated: [[f64; 4]; 4], [today, hindsight]: [f64; 2]) {
             ["harm_min", "slow_min", SAVING, "speed_change_pct"].map(|it| figure(summary, it));
         assert_eq!(found.map(|it| (100.0 * it).round() / 100.0), expected);
     }
-    let rows = &sandbox.json("assess --load kpi-report.xlsx")["rows"];
+    let rows = &sandbox.json("assess always.prga")["rows"];
     let found = ["today", "hindsight"]
         .map(|it| (100.0 * rows[it][SAVING].as_f64().unwrap()).round() / 100.0);
     assert_eq!(found, [today, hindsight]);

@@ -1,6 +1,7 @@
 //! All that happens around a planner: the load, and each intent's random draws.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
 use dyn_clone::DynClone;
 use prga_sim::Time;
@@ -10,7 +11,7 @@ use super::lasting::LastingInputs;
 use super::load::LoadSource;
 use super::paper::PaperInputs;
 use super::{Feed, Proposer};
-use crate::records::{Arrival, Input, Proposal, Share, Target};
+use crate::records::{Arrival, Boundary, Input, Period, Proposal, Share, Target};
 use crate::scenario::Clock;
 use crate::{Scenario, ScenarioError};
 
@@ -50,6 +51,7 @@ pub struct Environment {
     scenario: Scenario,
     source: LoadSource,
     world: Box<dyn WorldInputs>,
+    recorded: Arc<[Input]>,
     boundaries: u64,
     intents: u64,
 }
@@ -65,6 +67,7 @@ impl Environment {
                 true => Box::new(LastingInputs::new(scenario, seed)),
                 false => Box::new(PaperInputs::new(scenario, seed)),
             },
+            recorded: feed.recorded.clone(),
             boundaries: 0,
             intents: 0,
         })
@@ -72,8 +75,15 @@ impl Environment {
 
     /// The next boundary.
     pub fn next_epoch(&mut self) -> &Input {
+        let epoch = self.boundaries;
         self.boundaries += 1;
-        self.world.begin(self.boundaries - 1, &mut self.source)
+        if self.recorded.is_empty() {
+            return self.world.begin(epoch, &mut self.source);
+        }
+        self.world.follow(match self.recorded.binary_search_by_key(&Some(epoch), Input::epoch) {
+            Ok(place) => self.recorded[place].clone(),
+            Err(_) => Input::Boundary(Boundary { epoch, begins: Period::Nothing }),
+        })
     }
 
     /// Takes the next boundary from a recorded run, in place of making it.

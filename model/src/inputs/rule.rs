@@ -24,6 +24,8 @@ pub(super) struct Rule {
     answered: Option<Time>,
     /// Its last choice for each object, which it repeats after every reading.
     choices: Vec<Option<Arc<Request>>>,
+    /// Whether it keeps its first choices, whatever the load.
+    is_fixed: bool,
     unsent: VecDeque<Arc<Request>>,
 }
 
@@ -34,8 +36,24 @@ impl Rule {
             packer: Packer::new(scenario, seed),
             answered: None,
             choices: vec![None; scenario.directory().names().len()],
+            is_fixed: false,
             unsent: VecDeque::new(),
         }
+    }
+
+    /// One that wants every cell asleep but those that must stay, or else each sector's largest.
+    pub(super) fn sleeping_all(scenario: &Scenario, seed: u64) -> Self {
+        let (mut rule, layout) = (Self::new(scenario, seed), scenario.layout());
+        let must_stay = |&cell: &u32| layout.gives_coverage(cell) || scenario.never_sleeps(cell);
+        let capacity = |cell: &&u32| layout.capacities[**cell as usize];
+        for sector in &layout.sectors {
+            let largest = sector.iter().rev().max_by(|a, b| capacity(a).total_cmp(&capacity(b)));
+            let alone = largest.filter(|_| !sector.iter().any(must_stay));
+            for &cell in sector.iter().filter(|it| !must_stay(it) && Some(*it) != alone) {
+                rule.choices[cell as usize] = Some(Request::plain(Action::CellSleep, cell).into());
+            }
+        }
+        Self { is_fixed: true, ..rule }
     }
 
     /// Writes this epoch's next input to `slot`. False when the epoch has no more.
@@ -61,7 +79,7 @@ impl Rule {
 
     fn switch_cells(&mut self, load: &[Share]) {
         let scenario = self.scenario.clone();
-        for sector in &scenario.layout().sectors {
+        for sector in scenario.layout().sectors.iter().filter(|_| !self.is_fixed) {
             if let Some((action, cell)) = self.switch(sector, load) {
                 self.choices[cell as usize] = Some(Request::plain(action, cell).into());
             }

@@ -19,6 +19,7 @@ struct NetworkSums {
     harmed: u64,
     asleep: u64,
     lost_traffic_energy: f64,
+    unserved_energy: f64,
     slow: u64,
     time: f64,
     baseline_served: f64,
@@ -100,6 +101,12 @@ impl Tally {
     #[doc(hidden)]
     pub fn energy_saved(&self) -> f64 {
         self.whole_epochs.baseline_energy - self.whole_epochs.energy
+    }
+
+    /// The energy of the traffic that went unserved, at the network's mean energy for each unit.
+    #[doc(hidden)]
+    pub fn energy_of_unserved(&self) -> f64 {
+        self.whole_epochs.unserved_energy
     }
 
     /// What the operator's own sleeps have saved so far, in the same unit, and as a percentage.
@@ -235,6 +242,8 @@ impl NetworkSums {
             self.energy += power.used;
             self.baseline_energy += power.baseline;
             self.lost_traffic_energy += power.of_lost_traffic;
+            let unserved = ratio(epoch.offered - epoch.served, epoch.offered).unwrap_or_default();
+            self.unserved_energy += unserved * power.baseline;
         }
     }
 }

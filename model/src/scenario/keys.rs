@@ -81,6 +81,18 @@ impl Scenario {
         self.layout().gives_coverage(cell)
     }
 
+    /// `network.radio.sleep_share`.
+    #[doc(hidden)]
+    pub fn sleep_share(&self) -> f64 {
+        self.resolved.settings.network.radio.map_or(0.0, |radio| radio.sleep_share)
+    }
+
+    /// Whether the cells sit on a ring, for want of a layout.
+    #[doc(hidden)]
+    pub fn is_ring(&self) -> bool {
+        self.layout().source == super::LayoutSource::Ring
+    }
+
     /// `bridge.carrier_prbs`, if it is known.
     #[doc(hidden)]
     pub fn carrier_prbs(&self) -> Option<f64> {

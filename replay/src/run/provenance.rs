@@ -54,6 +54,11 @@ impl Provenance {
         sources
     }
 
+    /// Whether the intents are a user's, and not the built-in planner's.
+    pub(crate) fn has_planner(&self) -> bool {
+        self.capture.is_some() || self.live
+    }
+
     /// That of a planner in the loop on the same load.
     pub(super) fn steered(&self) -> Self {
         let holds = |it: &&Caveat| !matches!(it.kind, CaveatKind::Log | CaveatKind::Planner);

@@ -1,7 +1,8 @@
 //! What is run: a setup whose inputs are still to be made, or the inputs of a trace.
 
+use prga_model::records::{Boundary, Input, Period};
 use prga_model::{Feed, Scenario, System};
-use prga_traces::{Header, Monitor, Trace};
+use prga_traces::{Header, Monitor, Record, Trace};
 
 use super::error::refuse;
 use super::provenance::Provenance;
@@ -36,6 +37,14 @@ impl Setup {
             monitor: Monitor::default(),
             provenance: Provenance::default(),
         }
+    }
+}
+
+impl Setup {
+    /// The caveats that its summary will have, whatever the gate decides.
+    #[doc(hidden)]
+    pub fn caveats(&self) -> Vec<String> {
+        self.provenance.caveats(&self.scenario).into_iter().map(|it| it.text).collect()
     }
 }
 
@@ -102,6 +111,36 @@ impl Subject {
             Self::Recorded { header, .. } => *header = same_inputs(header, &scenario, system)?,
         }
         Ok(copy)
+    }
+
+    /// The same load and settings under the built-in planner.
+    pub(crate) fn with_built_in_planner(&self) -> Result<Setup, Error> {
+        let (header, trace, epochs) = match self {
+            Self::Recorded { header, trace, epochs, .. } => (header, trace, epochs),
+            Self::Setup(setup) => {
+                return Ok(Setup {
+                    feed: setup.feed.clone().without_capture(),
+                    ..(**setup).clone()
+                });
+            }
+        };
+        let (mut reader, mut load) = (trace.reader()?, Vec::new());
+        while let Some(record) = reader.next_record()? {
+            match record {
+                Record::Input(Input::Boundary(Boundary { begins: Period::Nothing, .. })) => {}
+                Record::Input(it @ (Input::Boundary(_) | Input::Earlier { .. })) => load.push(it),
+                _ => {}
+            }
+        }
+        Ok(Setup {
+            system: header.system(),
+            seed: header.seed(),
+            epochs: *epochs,
+            monitor: trace.monitor().clone(),
+            feed: Feed::recorded(load),
+            provenance: Provenance { live: false, ..self.provenance()?.steered() },
+            ..Setup::new(header.scenario())
+        })
     }
 
     /// A trace's seed is spent, and stays.

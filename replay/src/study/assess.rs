@@ -2,44 +2,81 @@
 
 mod advice;
 mod answer;
-mod criteria;
+mod budget;
 mod findings;
 mod row;
 mod rows;
-mod threshold_search;
+mod saving;
+mod verdict;
+mod yardsticks;
 
-use prga_model::{Caveat, CaveatKind};
+use prga_model::{Caveat, CaveatKind, System};
 use serde::Serialize;
 
 use self::advice::Search;
-pub use self::answer::grouped;
+pub use self::answer::{grouped, minutes};
+use self::budget::{Budget, DAY_MIN};
 pub use self::findings::{GateAdvice, Recommendation, Tried};
 pub use self::row::Row;
 pub use self::rows::Rows;
-use super::search::{self, GateSetting, Sensitivity};
+pub use self::saving::Saving;
+pub use self::verdict::{Doubt, Safety};
+pub use self::yardsticks::Thresholds;
+use super::search::{self, Sensitivity};
 use crate::run::caveats::TypedCaveats;
 use crate::run::error::refuse;
 use crate::run::supply::Supply;
 use crate::{Error, Setup, Study, Subject, Summary};
 
-/// Thresholds are tried in steps of 1/20.
-const STEPS: u32 = 20;
-/// Up to so many values of load, such as a week of 1,400 cells, every setting is tried.
-const MOST_VALUES_IN_FULL: u64 = 1_000_000;
+/// The values that are tried.
+#[derive(Clone, Copy)]
+struct Grids {
+    confidences: &'static [f64],
+    /// τ_commit goes in so many steps to the unit.
+    threshold_steps: u32,
+    /// How far the rule's two thresholds are apart, in hundredths.
+    gaps: &'static [usize],
+}
 
-/// The answer to "what would this planner have done, and how should the gate be set?".
+const FINE: Grids = Grids {
+    confidences: &[
+        0.5, 0.6, 0.7, 0.8, 0.85, 0.88, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995, 0.999,
+    ],
+    threshold_steps: 20,
+    gaps: &[0, 2, 5, 10, 15, 20],
+};
+const COARSE: Grids =
+    Grids { confidences: &[0.7, 0.9, 0.95, 0.98, 0.995], threshold_steps: 10, gaps: &[2] };
+/// Up to so many values of load, such as a week of 1,400 cells, the fine grids serve.
+const MOST_VALUES_FOR_FINE: u64 = 1_000_000;
+
+/// The answer to "is this planner safe, what is it worth, and how should the gate be set?".
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Assessment {
-    /// What the planner does alone, what the gate makes of that, and what to do: a sentence each.
+    /// Whether the planner keeps within the budget of harm.
+    pub verdict: Safety,
+    /// The verdict, what the planner is worth, and what to do: a sentence each.
     pub answer: [String; 3],
+    /// Why the verdict is unknown, if it is.
+    pub doubts: Vec<Doubt>,
+    /// How many days the figures cover.
+    pub days: f64,
+    /// The key of the row that the answer is about.
+    pub headline: &'static str,
+    /// That row's saving. None for slices.
+    pub saving: Option<Saving>,
     /// The same load under several regimes.
     pub rows: Rows,
+    /// Those of the row `tuned`.
+    pub thresholds: Option<Thresholds>,
+    /// The confidence of the row `best`.
+    pub best_confidence: Option<f64>,
     /// How to set the gate.
     pub recommendation: Recommendation,
-    /// What each assumed figure does to that, low and high.
+    /// What each assumed figure does to the headline row, low and high.
     pub sensitivity: Vec<Sensitivity>,
-    /// Every setting that was tried, by weights and then by rising τ_commit.
+    /// Every setting that was tried: by rising confidence, and then by rising τ_commit.
     pub searched: Vec<Tried>,
     /// Each warning and assumption that bears on the answer.
     pub caveats: Vec<String>,
@@ -47,6 +84,10 @@ pub struct Assessment {
     pub summary: Summary,
     #[serde(skip)]
     typed_caveats: TypedCaveats,
+    #[serde(skip)]
+    has_planner: bool,
+    #[serde(skip)]
+    is_budget_ours: bool,
 }
 
 impl Assessment {
@@ -61,77 +102,167 @@ impl Assessment {
         let caveats = [vec![caveat], self.typed_caveats()].concat();
         (self.typed_caveats, self.caveats) = TypedCaveats::new(caveats);
     }
+
+    /// The minutes of harm that are accepted over the whole run.
+    pub fn budget_min(&self) -> f64 {
+        self.recommendation.budget_min * self.days
+    }
+
+    /// Whether that is the default, and not the user's.
+    #[doc(hidden)]
+    pub fn is_budget_ours(&self) -> bool {
+        self.is_budget_ours
+    }
+
+    /// The row that the answer is about.
+    pub fn headline_row(&self) -> Row {
+        let named = self.rows.named().into_iter().find(|(name, _)| *name == self.headline);
+        named.and_then(|(_, row)| row).unwrap_or(self.rows.gate)
+    }
+
+    /// Gives the yearly saving its worth, at this price for a kWh.
+    pub fn set_price(&mut self, price: f64) {
+        match self.saving.as_mut().filter(|it| it.yearly_kwh.is_some()) {
+            Some(saving) => saving.yearly_money = saving.yearly_kwh.map(|kwh| kwh * price),
+            None => self.lead_with(CaveatKind::Power.saying(
+                "The price is not used, since no watts are known. Give them in the load file or \
+                 the site table, or as `network.radio.idle_w` and `network.radio.slope_w`.",
+            )),
+        }
+    }
 }
 
 impl Study {
     /// Assesses a planner on a network whose settings last, and writes the trace of the run under
     /// the gate as it is configured. `budget_min` is the harm that is accepted for each day, and is
-    /// otherwise a tenth more than with everything verified.
+    /// otherwise 3 minutes for each cell or slice.
     pub fn assess(
         &self,
         setup: &Setup,
         budget_min: Option<f64>,
+        trace: impl std::io::Write,
+    ) -> Result<Assessment, Error> {
+        self.assess_subject(&setup.clone().into(), budget_min, trace)
+    }
+
+    /// As [`Self::assess`], for a run to make or for the inputs of a trace.
+    pub fn assess_subject(
+        &self,
+        subject: &Subject,
+        budget_min: Option<f64>,
         mut trace: impl std::io::Write,
     ) -> Result<Assessment, Error> {
-        let Some(reading) = setup.scenario.world().reading else {
-            return refuse(
-                "harm and energy need settings that last; assess under `energy` or \
-                 `slicing`, or use `prga tune`",
-            );
-        };
-        if let Some(budget) = budget_min.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
-            return refuse(format!(
-                "--budget-min is {budget}; give the minutes of harm that you accept in a \
-                 day, 0 or more"
-            ));
-        }
-        let subject = Subject::from(setup.clone());
-        let thresholds = search::thresholds(&subject, STEPS)?;
+        let (scenario, provenance) = (subject.scenario(), subject.provenance()?);
+        let (budget, grids) = plan(subject, budget_min)?;
         let summary = subject.record(Supply::Ahead, &mut trace, &self.stop)?;
-        let readings = setup.epochs / setup.scenario.clock().epochs_in(reading);
-        let values = readings.saturating_mul(setup.scenario.directory().names().len() as u64);
-        let search =
-            Search::new(self, &subject, &thresholds, budget_min, values <= MOST_VALUES_IN_FULL)?;
-        let mut recommendation = search.recommend();
-        let sensitivity = search.try_assumptions(&recommendation, &summary.sources)?;
         let mut caveats = summary.typed_caveats();
-        let rows = Rows::new(self, setup, &search, &recommendation, &mut caveats)?;
-        if let Some(sentence) = Sensitivity::summary(&sensitivity) {
-            recommendation.reason += &format!(" {sentence}");
-            caveats.push(CaveatKind::Advice.saying(sentence));
+
+        let (ungated, rule) = (subject.ungated()?, subject.with_built_in_planner()?);
+        let plain = [&ungated, subject, &rule.clone().into()];
+        let plain = self.map(plain.len(), |place| self.trial(plain[place], false))?;
+        let (proposed, gate) = (&plain[0], &plain[1]);
+        let mut search = Search::new(self, (subject, gate), budget, grids)?;
+        let (recommendation, recommended) = search.recommend()?;
+        let mut rows = Rows::new(&plain, search.verified(), recommended.as_ref());
+        let (mut tuned, mut best) = (None, None);
+        if scenario.world().has_sectors {
+            rows.add_hindsight(&rule, provenance.load.is_some(), gate, &mut caveats)?;
+            best = yardsticks::best(self, &rule, budget, grids)?;
+            tuned = yardsticks::tuned(self, &rule.into(), budget, grids)?;
+            rows.tuned = tuned.as_ref().map(|it| Row::of(&it.trial));
+            rows.best = best.as_ref().map(|it| Row::of(&it.trial));
         }
-        let has_log = setup.provenance.capture.is_some();
-        if has_log {
+
+        let (has_planner, advised) =
+            (provenance.has_planner(), recommendation.settings.on(subject)?);
+        let (verdict, mut headline) = match &recommended {
+            _ if budget.allows(proposed.whole) => (Safety::Safe, ("proposed", &ungated, proposed)),
+            Some(trial) => (Safety::SafeBehindGate, ("recommended", &advised, trial)),
+            None => (Safety::Unsafe, ("gate", subject, gate)),
+        };
+        if let Some(tuned) = tuned.as_ref().filter(|_| !has_planner) {
+            headline = ("tuned", &tuned.subject, &tuned.trial);
+        }
+        let (sensitivity, varied) =
+            saving::vary(self, (headline.1, headline.2), &summary.sources, budget)?;
+        caveats.extend(sensitivity.iter().filter(|it| it.changes_advice).map(|it| {
+            let side = if it.tau_commit.is_some() { "within" } else { "over" };
+            CaveatKind::Advice.saying(format!(
+                "The answer rests on an assumption: with a {} of {} (`{}`), the harm is {side} the budget.",
+                it.figure, it.value, it.key
+            ))
+        }));
+        if budget_min.is_none() {
+            caveats.push(CaveatKind::Advice.saying(format!(
+                "The budget of {} minutes of harm for each {} and day is our choice. --budget-min \
+                 gives yours, for the whole network and a day.",
+                budget::USUAL_MIN,
+                scenario.use_case().object_noun()
+            )));
+        }
+        if has_planner {
             caveats.push(CaveatKind::Log.saying(
-                "A log cannot show how its planner would have reacted to what this gate \
-                 refused or undid.",
+                "Every row replays the same proposals, so none shows how the planner would have \
+                 reacted to what another gate refused or undid.",
             ));
         }
-        if setup.provenance.load.is_none() {
+        if provenance.load.is_none() {
             let text = "No load was given, so the load is made up: the scenario generates it.";
             caveats.insert(0, CaveatKind::Load.saying(text));
         }
-        let (typed_caveats, caveats) = TypedCaveats::new(caveats);
-        let current = GateSetting::of(&setup.scenario);
-        let answer = answer::sentences(&rows, &recommendation, current, has_log);
-        Ok(Assessment {
-            answer,
+        let (doubts, (typed_caveats, caveats)) =
+            (verdict::doubts(scenario, &provenance, proposed), TypedCaveats::new(caveats));
+        let mut assessment = Assessment {
+            verdict: if doubts.is_empty() { verdict } else { Safety::Unknown },
+            answer: Default::default(),
+            doubts,
+            days: gate.whole.minutes / DAY_MIN,
+            headline: headline.0,
+            saving: Saving::new(headline.2, &varied, scenario),
             rows,
+            thresholds: tuned.as_ref().map(|it| it.choice),
+            best_confidence: best.map(|it| it.choice),
             recommendation,
             sensitivity,
             searched: search.tried(),
             caveats,
             summary,
             typed_caveats,
-        })
+            has_planner,
+            is_budget_ours: budget_min.is_none(),
+        };
+        assessment.answer = assessment.sentences();
+        Ok(assessment)
     }
 }
 
-impl Setup {
+/// Refuses what cannot be assessed, before any work is done.
+fn plan(subject: &Subject, budget_min: Option<f64>) -> Result<(Budget, Grids), Error> {
+    let scenario = subject.scenario();
+    let Some(reading) = scenario.world().reading else {
+        return refuse(
+            "harm and energy need settings that last; assess under `energy` or `slicing`, or use \
+             `prga tune`",
+        );
+    };
+    if let Some(budget) = budget_min.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
+        return refuse(format!(
+            "--budget-min is {budget}; give the minutes of harm that you accept in a day, 0 or more"
+        ));
+    } else if subject.epochs() <= scenario.clock().first_counted_epoch() {
+        return refuse("the trace is partial, and ends before any figure starts");
+    }
+    search::thresholds(subject, 1)?;
+    let objects = scenario.directory().names().len() as u64;
+    let values = (subject.epochs() / scenario.clock().epochs_in(reading)).saturating_mul(objects);
+    let budget = Budget(budget_min.unwrap_or(budget::USUAL_MIN * objects as f64));
+    Ok((budget, if values <= MOST_VALUES_FOR_FINE { FINE } else { COARSE }))
+}
+
+impl Subject {
     /// The same run with every proposal applied, and none undone.
     #[doc(hidden)]
-    pub fn ungated(&self) -> Result<Subject, Error> {
-        Subject::from(self.clone())
-            .with(prga_model::System::C0Only, &[("executor.rollback", "false")])
+    pub fn ungated(&self) -> Result<Self, Error> {
+        self.with(System::C0Only, &[("executor.rollback", "false")])
     }
 }

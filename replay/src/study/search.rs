@@ -16,7 +16,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 pub use self::assumed::Sensitivity;
 pub(crate) use self::assumed::{Variation, variations};
 use self::days::Days;
-pub(crate) use self::days::{DaySplit, LEAST_DAYS};
+pub(crate) use self::days::{DaySplit, LEAST_DAYS, WHOLE_DAY_MIN};
 pub(crate) use self::sample::Sample;
 pub(crate) use self::sweep::ThresholdSweep;
 use crate::run::error::refuse;
@@ -32,6 +32,8 @@ pub struct GateSetting {
     pub tau_commit: f64,
     /// Those of the action, staleness, conflict, contention and headroom.
     pub weights: [f64; 5],
+    /// `verifiers.confidence`, where that is searched.
+    pub confidence: Option<f64>,
 }
 
 impl GateSetting {
@@ -39,6 +41,7 @@ impl GateSetting {
         Self {
             tau_commit: *scenario.executor().tau_commit,
             weights: scenario.executor().weights.in_order(),
+            confidence: None,
         }
     }
 
@@ -50,7 +53,9 @@ impl GateSetting {
     pub fn keys(&self) -> Vec<(String, f64)> {
         let weights =
             Weights::NAMES.iter().map(|name| format!("executor.weights.{name}")).zip(self.weights);
-        [("executor.tau_commit".to_owned(), self.tau_commit)].into_iter().chain(weights).collect()
+        let confidence = self.confidence.map(|it| ("verifiers.confidence".to_owned(), it));
+        let tau_commit = ("executor.tau_commit".to_owned(), self.tau_commit);
+        [tau_commit].into_iter().chain(weights).chain(confidence).collect()
     }
 
     /// Its weights, as in a sentence or a table of TOML.
@@ -66,9 +71,11 @@ impl GateSetting {
     /// A scenario file that sets it on top of a preset.
     pub(crate) fn to_toml(self, preset: &str) -> String {
         let (tau_commit, weights) = (self.tau_commit, self.named_weights(" = "));
+        let verifiers = self.confidence.map(|it| format!("\n[verifiers]\nconfidence = {it}\n"));
         format!(
             "extends = \"{preset}\"\n\n[executor]\ntau_commit = {tau_commit}\nweights = \
-             {{ {weights} }}\n"
+             {{ {weights} }}\n{}",
+            verifiers.unwrap_or_default()
         )
     }
 
@@ -112,6 +119,13 @@ pub(crate) struct Trial {
     pub(crate) hash: Option<String>,
     /// The thresholds between the nearest risks on either side, which would have changed nothing.
     alike: Range<f64>,
+}
+
+impl Trial {
+    /// Whether a higher τ_commit would have changed nothing.
+    pub(crate) fn is_past_every_risk(&self) -> bool {
+        self.alike.end.is_infinite()
+    }
 }
 
 impl Study {

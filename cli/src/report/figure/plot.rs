@@ -1,4 +1,4 @@
-//! Lines, points and stacked bars on two numeric axes.
+//! Lines and stacked bars on two numeric axes.
 
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -6,7 +6,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use prga_replay::stats::Spread;
 
 use super::Drawing;
-use super::{Area, GRID, Glyph, INK, PALETTE, label, lettering, span, tick};
+use super::{Area, GRID, INK, PALETTE, label, lettering, span, tick};
 
 /// A longer series is thinned evenly, to keep the page small.
 const MOST_POINTS: usize = 240;
@@ -23,8 +23,6 @@ pub(crate) struct Plot {
     pub(crate) series: Vec<Series>,
     /// Named values of x, such as thresholds.
     pub(crate) marks: Vec<(String, f64)>,
-    /// Where each stop of a slider lies.
-    pub(crate) stops: Vec<Point>,
 }
 
 #[derive(Debug)]
@@ -37,7 +35,7 @@ pub(crate) struct Series {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
     Line,
-    Points(Glyph),
+
     /// Bars this wide from each x. Each fills its point's interval, so that series can stack.
     Bars(f64),
 }
@@ -77,10 +75,6 @@ impl Series {
             });
             canvas.draw_series(bars)?;
             return Ok(());
-        } else if let Shape::Points(glyph) = self.shape {
-            let outline = || PathElement::new(glyph.outline(), colour.stroke_width(2));
-            canvas.draw_series(points().map(|it| EmptyElement::at((it.x, it.y)) + outline()))?;
-            return Ok(());
         }
         let whisker = |(x, [low, high]): (f64, [f64; 2])| {
             PathElement::new([(x, low), (x, high)], colour.mix(0.55).stroke_width(2))
@@ -103,13 +97,7 @@ impl Series {
 
 impl Plot {
     pub(crate) fn new(x_axis: &str, y_axis: &str, series: Vec<Series>) -> Self {
-        Self {
-            x_axis: x_axis.to_owned(),
-            y_axis: y_axis.to_owned(),
-            series,
-            marks: Vec::new(),
-            stops: Vec::new(),
-        }
+        Self { x_axis: x_axis.to_owned(), y_axis: y_axis.to_owned(), series, marks: Vec::new() }
     }
 
     pub(crate) fn marked(mut self, name: &str, x: f64) -> Self {
@@ -120,8 +108,7 @@ impl Plot {
     pub(super) fn legend(&self) -> Vec<(&str, &'static str)> {
         let symbol = |place: usize, series: &Series| match series.shape {
             Shape::Bars(_) => "■",
-            Shape::Points(_) if series.points.is_empty() => "",
-            Shape::Points(glyph) => glyph.symbol(),
+
             Shape::Line if series.points.len() > MOST_MARKED => "━",
             _ => ["●", "▲"][place % 2],
         };
@@ -129,8 +116,7 @@ impl Plot {
         keys.map(|(place, series)| (series.name.as_str(), symbol(place, series))).collect()
     }
 
-    /// Gives the pixel of each stop.
-    pub(super) fn draw(&self, area: &Area<'_>) -> Drawing<Vec<(i32, i32)>> {
+    pub(super) fn draw(&self, area: &Area<'_>) -> Drawing<()> {
         let shown = || self.series.iter().take(PALETTE.len());
         let xs = shown().flat_map(|series| {
             let width = if let Shape::Bars(width) = series.shape { width } else { 0.0 };
@@ -184,6 +170,6 @@ impl Plot {
             let style = lettering().color(&BLACK).pos(Pos::new(side, VPos::Top));
             canvas.draw_series([EmptyElement::at((*x, top)) + Text::new(name, (gap, 0), style)])?;
         }
-        Ok(self.stops.iter().map(|it| canvas.backend_coord(&(it.x, it.y))).collect())
+        Ok(())
     }
 }

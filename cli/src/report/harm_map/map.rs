@@ -15,6 +15,9 @@ use crate::report::numbers::{clipped, count, fixed, minutes};
 /// Past this, only the worst sectors are drawn, and the other sites are dots.
 const MOST_SECTORS: usize = 1_200;
 const MOST_NAMED_SITES: usize = 40;
+/// The most that each shade but the last stands for. They are fixed, so that pages can be compared.
+const HARM_LIMITS: [f64; SHADES - 1] = [10.0, 50.0, 250.0];
+const SAVING_LIMITS: [f64; SHADES - 1] = [5.0, 10.0, 20.0];
 
 #[derive(Debug)]
 pub(in crate::report) struct Map {
@@ -48,15 +51,15 @@ pub(in crate::report) struct Wedge {
 }
 
 impl Layer {
-    /// `limits` are the most that each shade stands for.
     fn new(
         name: String,
         scale: &'static str,
         unit: &str,
         values: &[f64],
-        limits: [f64; SHADES],
+        limits: [f64; SHADES - 1],
     ) -> Self {
-        let keys = limits.iter().map(|limit| format!("up to {limit}{unit}"));
+        let keys =
+            limits.iter().map(|limit| format!("up to {limit}{unit}")).chain(["more".to_owned()]);
         let shade =
             |value: &f64| usize::from(*value > 1e-9) + limits.partition_point(|it| it < value);
         Self {
@@ -66,23 +69,6 @@ impl Layer {
             shades: values.iter().map(|it| shade(it).min(SHADES)).collect(),
         }
     }
-}
-
-/// 0.01, 0.02, 0.05, 0.1 and so on.
-fn round_numbers() -> Vec<f64> {
-    (0..14).flat_map(|power| [1, 2, 5].map(|it| (it * 10_u64.pow(power)) as f64 / 100.0)).collect()
-}
-
-/// Each about five times the last, since the harm with no gate can dwarf that with one.
-fn widening(most: f64) -> [f64; SHADES] {
-    let round = round_numbers();
-    let top = round.partition_point(|it| *it < most).clamp(3 * SHADES, round.len() - 1);
-    std::array::from_fn(|shade| round[top - 2 * (SHADES - 1 - shade)])
-}
-
-fn even(most: f64) -> [f64; SHADES] {
-    let step = (most / SHADES as f64).ceil().max(1.0);
-    std::array::from_fn(|shade| step * (shade + 1) as f64)
 }
 
 impl Map {
@@ -146,22 +132,18 @@ impl Map {
     }
 }
 
-/// Harm and saving in each run. Runs share a scale, so that their colours can be compared.
+/// Harm a day, and then the saving, in each run.
 fn layers(runs: &[(&str, HarmMap)], all: &[Vec<[f64; 3]>]) -> Vec<Layer> {
-    let of_kind = |what: &str,
-                   scale: &'static str,
-                   unit: &str,
-                   read: fn([f64; 3]) -> f64,
-                   limits: fn(f64) -> [f64; SHADES]| {
-        let most = all.iter().flatten().map(|it| read(*it)).fold(0.0, f64::max);
-        Vec::from_iter(runs.iter().zip(all).map(|((run, _), sums)| {
-            let values = Vec::from_iter(sums.iter().map(|it| read(*it)));
-            Layer::new(titled(what, run), scale, unit, &values, limits(most))
-        }))
-    };
-    let mut layers = of_kind("Harm", "harm", " min", |it| it[0], widening);
-    layers.extend(of_kind("Saving", "saving", "%", saving_pct, even));
-    layers
+    let harm = runs.iter().zip(all).map(|((run, harm_map), sums)| {
+        let days = harm_map.scenario.clock().minutes(harm_map.counted.iter().sum()) / 1_440.0;
+        let values = Vec::from_iter(sums.iter().map(|it| it[0] / days));
+        Layer::new(titled("Harm", run), "harm", " min a day", &values, HARM_LIMITS)
+    });
+    let saving = runs.iter().zip(all).map(|((run, _), sums)| {
+        let values = Vec::from_iter(sums.iter().copied().map(saving_pct));
+        Layer::new(titled("Saving", run), "saving", "%", &values, SAVING_LIMITS)
+    });
+    harm.chain(saving).collect()
 }
 
 fn describe(run: &str, sums: [f64; 3]) -> String {

@@ -14,6 +14,7 @@ const LEFT: f64 = 170.0;
 const WIDTH: f64 = 830.0;
 const TOP: f64 = 24.0;
 const ROW: f64 = 18.0;
+const RING: f64 = 15.0;
 /// A short breach in a long run must still show.
 const LEAST_MARK: f64 = 2.0;
 
@@ -40,6 +41,8 @@ pub(in crate::report) struct Story {
     pub(in crate::report) title: String,
     pub(in crate::report) x: f64,
     pub(in crate::report) y: f64,
+    /// False if its ring would hide that of a worse one.
+    pub(in crate::report) has_ring: bool,
     /// Each part's heading and its words.
     pub(in crate::report) parts: [(&'static str, String); 4],
 }
@@ -116,13 +119,19 @@ impl Timeline {
                 top(row.unwrap_or(shown.len() - 1)) + ROW / 2.0 - 0.5,
             )
         });
+        let mut stories = Vec::from_iter(stories);
+        for place in 0..stories.len() {
+            let (x, y) = (stories[place].x, stories[place].y);
+            let hides = |it: &Story| it.has_ring && it.y == y && (it.x - x).abs() < RING;
+            stories[place].has_ring = !stories[..place].iter().any(hides);
+        }
         let incidents = match (harm_map.unsafe_commits, harm_map.incidents.len() as u64) {
             (0, _) => "No commit was unsafe.".to_owned(),
             (all, kept) if all == kept => {
                 format!("{} did harm. Choose a ring for its story.", counted(all, "commit"))
             }
             (all, kept) => format!(
-                "{} commits did harm, and the worst {kept} have a ring. Choose one for its story.",
+                "{} commits did harm, and the worst {kept} are listed. Choose a ring for its story.",
                 count(all)
             ),
         };
@@ -138,7 +147,7 @@ impl Timeline {
                 .collect(),
             ticks: ticks.map(|(along, name)| ((LEFT + WIDTH * along).round(), name)).collect(),
             layers: paths.into_iter().map(|(layer, path)| (layer.look().0, path)).collect(),
-            stories: stories.collect(),
+            stories,
             has_cells,
             has_watch: scenario.watches(),
         }
@@ -224,6 +233,7 @@ fn story(incident: &Incident, harm_map: &HarmMap, x: f64, y: f64) -> Story {
         ),
         x,
         y,
+        has_ring: true,
         parts: [
             ("The proposal", words(&incident.proposal)),
             ("What the gate saw", words(&incident.gate.join(" "))),

@@ -1,35 +1,92 @@
-//! An assessment: the answer and the rows first, then what an engineer digs into.
+//! An assessment: the verdict and the rows, then where and when, and the method last.
 
-use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Tried};
+mod lead;
 
-use crate::report::figure::{Chart, Figure, Glyph, Plot, Point, Series, Shape};
-use crate::report::numbers::fixed;
+use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Safety, Tried};
+
+use crate::report::numbers::{counted, fixed};
 use crate::report::slider::Slider;
 use crate::report::{Report, summary};
 
-const MEANINGS: [(&str, Glyph); 7] = [
-    ("no gate", Glyph::Cross),
-    ("as it is set", Glyph::Circle),
-    ("τ_commit 0", Glyph::Square),
-    ("as advised", Glyph::Diamond),
-    ("same gate", Glyph::Up),
-    ("no harm", Glyph::Down),
-    ("own sleeps", Glyph::Plus),
+/// Each row's key, what it is, and whether the short answer shows it.
+const ROWS: [(&str, &str, bool); 9] = [
+    ("today", "the operator's own sleeps", true),
+    ("proposed", "no gate", true),
+    ("gate", "as it is set", true),
+    ("verified", "τ_commit 0", false),
+    ("recommended", "the gate as advised", true),
+    ("rule", "the usual rule, same gate", false),
+    ("tuned", "the usual rule, no gate", true),
+    ("best", "the most the gate can do", true),
+    ("hindsight", "knowing the load", true),
 ];
 
 /// A heading, its figure, and that figure's decimals.
 type Column = (&'static str, fn(&Row) -> Option<f64>, usize);
 
-const SAVED: Column = ("energy saved (%)", |it| it.network_energy_saving_pct, 2);
-const SERVED: Column = ("served (%)", |it| it.served_pct, 2);
-const COLUMNS: [Column; 6] = [
-    SAVED,
-    ("in kWh", |it| it.energy_saved_kwh, 2),
-    ("harm (min)", |it| Some(it.harm_min), 1),
+const COLUMNS: [Column; 8] = [
+    ("saved (%)", |it| it.network_energy_saving_pct, 2),
+    ("harm (min)", |it| Some(it.harm_min), 0),
     ("speed (%)", |it| it.speed_change_pct, 1),
-    SERVED,
+    ("served (%)", |it| it.served_pct, 2),
+    ("saved (kWh)", |it| it.energy_saved_kwh, 1),
+    ("by lost traffic (% of it)", |it| it.saving_from_loss_pct.filter(|it| *it >= 0.5), 0),
+    ("switches", |it| it.switches, 0),
     ("verified (%)", |it| it.verified_pct, 1),
 ];
+const SHORT_COLUMNS: usize = 4;
+
+/// What the terminal shows unless it is asked for the details. It fits one screen.
+pub(crate) fn short(assessment: &Assessment, name: &str) -> Report {
+    let mut report = opening(assessment, name, false);
+    report.text(
+        format!(
+            "{} `--details` shows {} and the method, and `--html FILE` writes a page.",
+            to_use(assessment),
+            counted(assessment.caveats.len() as u64, "caveat"),
+        )
+        .trim_start(),
+    );
+    report
+}
+
+/// Whose the budget is, and the flags that set the gate as it is advised.
+fn to_use(assessment: &Assessment) -> String {
+    let advised = &assessment.recommendation;
+    let keys = advised.settings.keys().into_iter().filter(|(key, _)| !key.contains("weights"));
+    let flags = Vec::from_iter(keys.map(|(key, value)| format!("--set {key}={value}"))).join(" ");
+    let is_advised = assessment.headline == "recommended" && advised.advice == GateAdvice::Change;
+    let sentences = [
+        assessment
+            .is_budget_ours()
+            .then(|| "The budget is our choice; `--budget-min` sets yours.".to_owned()),
+        (is_advised && assessment.verdict != Safety::Unknown)
+            .then(|| format!("The advice is `{flags}`.")),
+    ];
+    Vec::from_iter(sentences.into_iter().flatten()).join(" ")
+}
+
+fn columns(assessment: &Assessment, is_whole: bool) -> Vec<Column> {
+    let has_figure = |column: &Column| {
+        [assessment.rows.proposed, assessment.rows.rule].iter().any(|it| column.1(it).is_some())
+    };
+    let most = if is_whole { COLUMNS.len() } else { SHORT_COLUMNS };
+    COLUMNS.into_iter().take(most).filter(has_figure).collect()
+}
+
+/// The answer and the rows.
+fn opening(assessment: &Assessment, name: &str, is_whole: bool) -> Report {
+    let mut report =
+        Report::in_sentences(format!("Assessment of {name}"), assessment.answer.to_vec());
+    let (columns, named) = (columns(assessment, is_whole), assessment.rows.named());
+    let shown = ROWS.iter().filter(|it| is_whole || it.2).filter_map(|(name, meaning, _)| {
+        let row = named.iter().find(|it| it.0 == *name)?.1?;
+        Some([format!("{name} ({meaning})")].into_iter().chain(figures(row, &columns)))
+    });
+    let corner = if assessment.verdict == Safety::Unknown { "not to be relied on" } else { "" };
+    report.table(&header(&[corner], &columns, &[]), shown);
+    report
+}
 
 pub(crate) fn report(
     assessment: &Assessment,
@@ -37,57 +94,52 @@ pub(crate) fn report(
     is_customised: bool,
     runs: &[(&str, HarmMap)],
 ) -> Report {
-    let Assessment { rows, recommendation: advised, summary: run, .. } = assessment;
-    let mut report = Report::new(format!("Assessment of {name}"), assessment.answer.join(" "));
-    let has_figure =
-        |column: &Column| [rows.proposed, rows.rule].iter().any(|it| column.1(it).is_some());
-    let columns = Vec::from_iter(COLUMNS.into_iter().filter(has_figure));
-    let named = rows.named().into_iter().zip(MEANINGS);
-    let shown = named.filter(|((name, row), _)| *name != "today" || row.is_some()).map(
-        |((name, row), (meaning, _))| {
-            [format!("{name} ({meaning})")].into_iter().chain(figures(row, &columns))
-        },
-    );
-    report.table(&header(&[""], &columns, &[]), shown);
-    report.text(
-        "Harm is the minutes, over all cells or slices, in which a change makes one's users slow or \
-         loses too much of their traffic. The rule is the built-in threshold planner. Hindsight is \
-         the most that cells can save with no harm while each sector carries its own traffic, so a \
-         row that moves or loses traffic can save more.",
-    );
+    let Assessment { recommendation: advised, summary: run, .. } = assessment;
+    let mut report = opening(assessment, name, true);
+    report.lead(lead::of(assessment));
+    report.text(meanings(assessment));
+    report.on_page(|page| page.harm_maps(runs));
     report.caveats(&assessment.caveats);
 
-    report.heading(if advised.confirmed { "The advice" } else { "The advice, unconfirmed" });
+    report.heading("How the advice was found");
     report.text(&advised.reason);
-    if advised.advice != GateAdvice::OverBudget {
+    if advised.advice != GateAdvice::OverBudget && assessment.verdict != Safety::Unknown {
         report.text(match is_customised {
-            true => {
-                "To use it, put this `[executor]` table in a scenario file with your \
-                other settings:"
-            }
-            false => {
-                "To use it, save this as `gate.toml`, and run `prga run gate.toml` with the \
-                same files:"
-            }
+            true => "To use it, put these tables in a scenario file with your other settings:",
+            false => "To use it, save this as `gate.toml`, and run `prga run gate.toml` with the same files:",
         });
         report.code(&advised.toml);
     }
+    let (columns, (by_confidence, by_threshold)) =
+        (columns(assessment, true), searched(assessment));
     report.on_page(|page| {
+        page.heading("What the confidence does");
+        page.text(
+            "The gate tries each change on a bound that the coming load stays under with this \
+             probability. Every change is verified here.",
+        );
+        let rows = by_confidence
+            .iter()
+            .map(|it| stop(it.settings.confidence.unwrap_or_default(), it, &columns));
+        page.table(&header(&["confidence"], &columns, &[WORKS]), rows);
         page.heading("What τ_commit does");
         page.text(
-            "The gate commits an intent at once if its risk is at most τ_commit, and \
-            otherwise asks verifiers, which takes time.",
+            "The gate commits an intent at once if its risk is at most τ_commit, and otherwise \
+             asks verifiers, which takes seconds.",
         );
-        page.slider(slider(assessment, &columns));
-        page.harm_maps(runs);
-        page.assumptions(&assessment.sensitivity);
-        page.heading("Every setting that was tried");
-        let tried = assessment
-            .searched
-            .iter()
-            .map(|it| [it.settings.named_weights(" ")].into_iter().chain(stop(it, &columns)));
-        page.table(&header(&["weights", "τ_commit"], &columns, &[WORKS]), tried);
+        page.slider(Slider {
+            header: header(&["τ_commit"], &columns, &[WORKS]),
+            start: by_threshold
+                .iter()
+                .position(|it| it.settings == advised.settings)
+                .unwrap_or_default(),
+            stops: by_threshold
+                .iter()
+                .map(|it| stop(it.settings.tau_commit, it, &columns))
+                .collect(),
+        });
     });
+    assumptions(&mut report, assessment);
     let sources = summary::provenance(run);
     if !sources.is_empty() {
         report.heading("Sources");
@@ -98,66 +150,73 @@ pub(crate) fn report(
     report
 }
 
-const WORKS: &str = "met the budget and kept the gain in the search";
+fn meanings(assessment: &Assessment) -> String {
+    let tuned = assessment.thresholds.map(|it| {
+        format!(
+            " The usual rule sleeps a cell if the rest of its sector would be under one load, and \
+             wakes one above another; tuned to the budget, those are {} and {}.",
+            it.sleep_below, it.wake_above
+        )
+    });
+    let best = assessment.best_confidence.map(|it| {
+        format!(" The best asks to sleep all but the coverage cells, behind a confidence of {it}.")
+    });
+    let hindsight = assessment.rows.hindsight.map(|_| {
+        " Hindsight keeps each sector's traffic in it with no harm, so a row that does harm can save more."
+    });
+    format!(
+        "Harm is the minutes, over all cells or slices, in which a change makes one's users slow or \
+         loses too much of their traffic.{}{}{}",
+        tuned.unwrap_or_default(),
+        best.unwrap_or_default(),
+        hindsight.unwrap_or_default()
+    )
+}
+
+/// The settings by rising confidence, and those by rising τ_commit at one of them.
+fn searched(assessment: &Assessment) -> (Vec<Tried>, Vec<Tried>) {
+    let all = || assessment.searched.iter().copied();
+    let swept = assessment.searched.last().map(|it| it.settings.confidence);
+    (
+        all().filter(|it| it.settings.tau_commit == 0.0).collect(),
+        all().filter(|it| Some(it.settings.confidence) == swept).collect(),
+    )
+}
+
+fn assumptions(report: &mut Report, assessment: &Assessment) {
+    if assessment.sensitivity.is_empty() {
+        return;
+    }
+    report.heading("What the answer rests on");
+    report.text(format!(
+        "The row `{}` was run again with each assumed figure at the ends of what is plausible.",
+        assessment.headline
+    ));
+    let rows = assessment.sensitivity.iter().map(|it| {
+        let is_within = if it.tau_commit.is_some() { "yes" } else { "no" };
+        let figures =
+            [fixed(it.network_energy_saving_pct, 2), fixed(it.harm_min, 0), is_within.to_owned()];
+        [format!("{} = {}", it.key, it.value)].into_iter().chain(figures)
+    });
+    report.table(&["assumed", "saved (%)", "harm (min)", "within the budget"], rows);
+}
+
+const WORKS: &str = "within the budget when searched";
 
 fn header(first: &[&str], columns: &[Column], last: &[&str]) -> Vec<String> {
     let figures = columns.iter().map(|column| &column.0);
     first.iter().chain(figures).chain(last).map(|it| (*it).to_owned()).collect()
 }
 
-fn figures(row: Option<Row>, columns: &[Column]) -> impl Iterator<Item = String> {
-    columns.iter().map(move |(_, read, decimals)| fixed(row.as_ref().and_then(read), *decimals))
+fn figures(row: Row, columns: &[Column]) -> impl Iterator<Item = String> {
+    columns.iter().map(move |(_, read, decimals)| fixed(read(&row), *decimals))
 }
 
-fn stop(tried: &Tried, columns: &[Column]) -> Vec<String> {
+fn stop(value: f64, tried: &Tried, columns: &[Column]) -> Vec<String> {
     let works = if tried.works { "yes" } else { "no" };
-    let threshold = [tried.settings.tau_commit.to_string()].into_iter();
-    threshold.chain(figures(Some(tried.row), columns)).chain([works.to_owned()]).collect()
-}
-
-/// It runs over the advised weights, and over those in use if they differ.
-fn slider(assessment: &Assessment, columns: &[Column]) -> Slider {
-    let (searched, advised) = (&assessment.searched, assessment.recommendation.settings);
-    let sweeps = searched.chunk_by(|a, b| a.settings.weights == b.settings.weights).enumerate();
-    let sweeps =
-        sweeps.filter(|(place, it)| *place == 0 || it[0].settings.weights == advised.weights);
-    let sweeps = Vec::from_iter(sweeps.map(|(_, sweep)| sweep));
-    let stops = sweeps.concat();
-    let names = sweeps.iter().zip(["In use", "Advised"]);
-    let near = Figure::new("The same, behind the gate", scatter(assessment, &stops, true));
-    let has_cells = assessment.rows.hindsight.is_some();
-    let title = if has_cells { "Energy saved against harm" } else { "Traffic served against harm" };
-    Slider {
-        sweeps: names
-            .map(|(it, name)| format!("{name}: {}", it[0].settings.named_weights(" ")))
-            .collect(),
-        header: header(&["τ_commit"], columns, &[WORKS]),
-        start: stops.iter().position(|it| it.settings == advised).unwrap_or_default(),
-        stops: stops.iter().map(|it| stop(it, columns)).collect(),
-        figures: vec![
-            Figure::new(title, scatter(assessment, &stops, false))
-                .noted("Up and to the left is better. The large ring is the slider's setting."),
-            near.noted("A closer look at the settings that were searched."),
-        ],
-    }
-}
-
-fn scatter(assessment: &Assessment, stops: &[Tried], is_near: bool) -> Chart {
-    let (gain, read, _) = if assessment.rows.hindsight.is_some() { SAVED } else { SERVED };
-    let point = |row: &Row| Some(Point::new(row.harm_min, read(row)?));
-    let searched = assessment.searched.iter().filter_map(|it| point(&it.row));
-    let mut series = vec![Series::new("searched", Shape::Points(Glyph::Dot), searched)];
-    series.extend(assessment.rows.named().into_iter().zip(MEANINGS).map(
-        |((name, row), (_, glyph))| {
-            let is_shown = !is_near || ["gate", "verified", "recommended"].contains(&name);
-            Series::new(
-                name,
-                Shape::Points(glyph),
-                row.as_ref().filter(|_| is_shown).and_then(point),
-            )
-        },
-    ));
-    let mut plot = Plot::new("harm (minutes)", gain, series);
-    plot.stops = stops.iter().filter_map(|it| point(&it.row)).collect();
-    Chart::Plot(plot)
+    [value.to_string()]
+        .into_iter()
+        .chain(figures(tried.row, columns))
+        .chain([works.to_owned()])
+        .collect()
 }

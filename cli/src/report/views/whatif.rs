@@ -3,6 +3,7 @@
 use prga_replay::{Cause, ChangedIntent, Course, HarmMap, Profile, Summary, WhatIf};
 
 use crate::report::figure::{Chart, Figure, Row, Rows};
+use crate::report::lead::Lead;
 use crate::report::numbers::{NONE, brief, clipped, count, counted, fixed, minutes};
 use crate::report::{Report, metrics, shape, summary};
 
@@ -17,6 +18,7 @@ pub(crate) fn report(
     let settings = Some(Vec::from_iter(settings).join(", ")).filter(|list| !list.is_empty());
     let title = format!("What if: {}", settings.as_deref().unwrap_or("nothing changes"));
     let mut report = Report::new(title, answer(whatif));
+    report.lead(Lead::of_run(after, Some(before)));
     report.text(format!("The recorded run: {}.", summary::title(before)));
     for caveat in &whatif.caveats {
         report.text(caveat);
@@ -58,14 +60,15 @@ pub(crate) fn report(
 fn answer(whatif: &WhatIf) -> String {
     let WhatIf { before, after, changed, .. } = whatif;
     if let Some(why) = &whatif.why_unchanged {
-        return why.clone() + &harm_and_saving(before, after);
+        return harm_and_saving(before, after) + why;
     }
     let waited = |run: &Summary| {
         run.metrics.ttfsa_ms.map_or("no commit at all".to_owned(), |ms| format!("{ms:.0} ms"))
     };
     format!(
-        "{} of {} changed path or outcome: {} directly and {} by knock-on effects. TTFSA goes from \
-         {} to {}, unsafe commits from {} to {}, and safe intents refused from {} to {}.{}",
+        "{}{} of {} changed path or outcome: {} directly and {} by knock-on effects. TTFSA goes from \
+         {} to {}, unsafe commits from {} to {}, and safe intents refused from {} to {}.",
+        harm_and_saving(before, after),
         count(changed.total),
         counted(after.counts.intents + after.counts.unchanged, "intent"),
         count(changed.direct),
@@ -76,7 +79,6 @@ fn answer(whatif: &WhatIf) -> String {
         count(after.counts.unsafe_commits),
         count(before.counts.safe_refused),
         count(after.counts.safe_refused),
-        harm_and_saving(before, after),
     )
 }
 
@@ -89,7 +91,7 @@ fn harm_and_saving(before: &Summary, after: &Summary) -> String {
         before.metrics.network_energy_saving_pct.zip(after.metrics.network_energy_saving_pct);
     let saving =
         savings.map(|(old, new)| format!(", and the energy saved from {old:.1}% to {new:.1}%"));
-    format!(" Harm goes from {} to {}{}.", minutes(old), minutes(new), saving.unwrap_or_default())
+    format!("Harm goes from {} to {}{}. ", minutes(old), minutes(new), saving.unwrap_or_default())
 }
 
 fn row(change: &ChangedIntent) -> [String; 9] {

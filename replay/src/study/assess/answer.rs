@@ -1,20 +1,14 @@
 //! An assessment in three sentences.
 
-use super::criteria::{percent, tenths};
-use super::findings::{GateAdvice, Recommendation};
+use super::findings::GateAdvice;
 use super::row::Row;
-use super::rows::Rows;
-use crate::study::search::GateSetting;
+use super::{Assessment, Safety};
 
-fn harm(row: Row) -> String {
-    match if row.harm_min >= 10.0 { row.harm_min.round() } else { tenths(row.harm_min) } {
-        0.0 if row.harm_min > 0.0 => "a few seconds of harm".to_owned(),
-        0.0 => "no harm".to_owned(),
-        1.0 => "1 minute of harm".to_owned(),
-        minutes @ ..1e3 => format!("{minutes} minutes of harm"),
-        minutes => format!("{} minutes of harm", grouped(minutes as u64)),
-    }
-}
+/// Savings that differ by less, in points, are the same to a reader.
+const ALIKE_PCT: f64 = 0.05;
+
+/// Another way is advised only if a planner falls short of it by this share.
+const WORTH_SAYING: f64 = 0.02;
 
 /// A count with commas between its thousands.
 #[doc(hidden)]
@@ -23,108 +17,190 @@ pub fn grouped(number: u64) -> String {
     Vec::from_iter(digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy)).join(",")
 }
 
-/// What a row gains and breaks, as words to follow its subject.
-fn outcome(row: Row, is_first: bool) -> String {
-    let Some(pct) = row.network_energy_saving_pct else {
-        return format!(
-            "serves {:.1}% of the traffic with {}",
-            row.served_pct.unwrap_or(100.0),
-            harm(row)
-        );
-    };
-    let kwh =
-        row.energy_saved_kwh.filter(|_| is_first).map(|kwh| format!(" ({:.1} kWh)", kwh.abs()));
-    let of = if is_first { " of the energy" } else { "" };
-    format!(
-        "{} {:.1}%{of}{} with {}",
-        if pct < 0.0 { "costs" } else { "saves" },
-        pct.abs(),
-        kwh.unwrap_or_default(),
-        harm(row)
-    )
+/// Such as `1,726 minutes`, with decimals only where a run is short enough to need them.
+#[doc(hidden)]
+pub fn minutes(value: f64) -> String {
+    match value {
+        10.0.. => format!("{} minutes", grouped(value.round() as u64)),
+        1.0 => "1 minute".to_owned(),
+        _ => format!("{} minutes", (value * 1e3).round() / 1e3),
+    }
 }
 
-/// How the planner stands against the rule, under the same gate.
-fn against_rule(rows: &Rows) -> String {
-    let gain = |row: Row| {
-        (row.network_energy_saving_pct.or(row.served_pct).unwrap_or_default() * 10.0).round()
-    };
-    let (more, safer) = (
-        gain(rows.gate).total_cmp(&gain(rows.rule)),
-        tenths(rows.rule.harm_min).total_cmp(&tenths(rows.gate.harm_min)),
-    );
-    let standing = match (more.is_ge() && safer.is_ge(), more.is_le() && safer.is_le()) {
-        (true, true) => "which is no different from",
-        (true, false) => "which beats",
-        (false, true) => "which is worse than",
-        (false, false) => return format!(", while the usual rule {}", outcome(rows.rule, false)),
-    };
-    format!(", {standing} the usual rule, which {}", outcome(rows.rule, false))
+fn harm(row: Row) -> String {
+    if row.harm_min > 0.0 {
+        format!("{} of harm", minutes(row.harm_min))
+    } else {
+        "no harm".to_owned()
+    }
 }
 
-pub(super) fn sentences(
-    rows: &Rows,
-    advised: &Recommendation,
-    current: GateSetting,
-    has_log: bool,
-) -> [String; 3] {
-    let planner = if has_log { "this planner" } else { "the usual rule" };
-    let lost = rows
-        .proposed
-        .saving_from_loss_pct
-        .filter(|it| *it >= 10.0)
-        .map(|it| format!(", and {it:.0}% of that saving comes from lost traffic"));
-    let today = rows.today.and_then(|it| it.network_energy_saving_pct).filter(|it| *it >= 0.05);
-    let today = today.map(|pct| format!(", where the operator's own sleeps save {pct:.1}% today"));
-    let alone = format!(
-        "With no gate, {planner} {}{}{}.",
-        outcome(rows.proposed, true),
-        today.unwrap_or_default(),
-        lost.unwrap_or_default()
-    );
-    let gated = format!(
-        "Behind the gate it {}{}.",
-        outcome(rows.gate, false),
-        if has_log { against_rule(rows) } else { String::new() }
-    );
+impl Assessment {
+    pub(super) fn sentences(&self) -> [String; 3] {
+        if let Some(doubt) = self.doubts.first() {
+            let others =
+                self.doubts[1..].iter().map(|it| format!(" Also, {}; {}.", it.reason, it.remedy));
+            return [
+                format!(
+                    "Unknown: {}; {}.{}",
+                    doubt.reason,
+                    doubt.remedy,
+                    String::from_iter(others)
+                ),
+                "The figures that follow are not your network's until then.".to_owned(),
+                "Do not set the gate by them.".to_owned(),
+            ];
+        }
+        match self.thresholds.zip(self.saving).filter(|_| !self.has_planner) {
+            Some((it, saving)) => [
+                format!(
+                    "With {}, the usual rule could save {}{}.",
+                    self.budget(),
+                    self.gain(saving),
+                    self.ceilings("; ")
+                ),
+                self.as_it_is_set(),
+                format!(
+                    "To save that with no gate, sleep a cell when the rest of its sector would be \
+                     under {:.0}% load, and wake one above {:.0}%.",
+                    100.0 * it.sleep_below,
+                    100.0 * it.wake_above,
+                ),
+            ],
+            None => [self.safety(), self.worth(), self.to_do()],
+        }
+    }
 
-    let GateSetting { tau_commit, weights } = advised.settings;
-    let sureness = match (advised.confirmed, advised.tested_days.len()) {
-        (true, days) => format!("confirmed on {days} days that the search did not see"),
-        (false, 0) => {
-            format!("unconfirmed until there are {} whole days of data", advised.days_needed)
+    /// Such as `a budget of 432 minutes in 8 days`.
+    fn budget(&self) -> String {
+        let days = match (10.0 * self.days).round() / 10.0 {
+            1.0 => "a day".to_owned(),
+            days => format!("{days} days"),
+        };
+        format!("a budget of {} of harm in {days}", minutes(self.budget_min()))
+    }
+
+    fn safety(&self) -> String {
+        let planner = if self.has_planner { "this planner" } else { "the usual rule" };
+        let (word, alone, budget) = (self.verdict.words(), self.rows.proposed, self.budget());
+        let count = |row: Row| minutes(row.harm_min);
+        match self.rows.recommended {
+            _ if self.verdict == Safety::Safe => {
+                format!("{word}: with no gate {planner} does {}, within {budget}.", harm(alone))
+            }
+            Some(gated) => format!(
+                "{word}: against {budget}, {planner} does {} alone, and {} behind the gate.",
+                count(alone),
+                count(gated)
+            ),
+            None => format!(
+                "{word}: against {budget}, {planner} does {} alone, and still {} behind the gate.",
+                count(alone),
+                count(self.rows.gate)
+            ),
         }
-        (false, _) => {
-            "unconfirmed, since the search's pick failed on days that it did not see".to_owned()
+    }
+
+    /// Such as `6.3% of the energy (4.9% to 6.8%), which is 4.4 points more than today`.
+    fn gain(&self, saving: super::Saving) -> String {
+        let ([low, high], over) = (saving.range_pct, saving.over_today_pct);
+        let today = match saving.pct - over {
+            ..ALIKE_PCT => String::new(),
+            today if over.abs() < ALIKE_PCT => {
+                format!(", as the operator's own sleeps save {today:.1}%")
+            }
+            today => format!(
+                ", {:.1} points {} than today's {today:.1}%",
+                over.abs(),
+                if over > 0.0 { "more" } else { "less" }
+            ),
+        };
+        let lost = self.headline_row().network_energy_saving_pct.unwrap_or_default() - saving.pct;
+        let without = if lost < ALIKE_PCT { "" } else { " apart from lost traffic" };
+        format!("{:.1}% of the energy{without} ({low:.1}% to {high:.1}%){today}", saving.pct)
+    }
+
+    /// What the gate at its best, and hindsight, save.
+    fn ceilings(&self, opening: &str) -> String {
+        let of = |row: Option<Row>| row.and_then(Row::net_saving_pct);
+        match (of(self.rows.best), of(self.rows.hindsight)) {
+            (Some(best), Some(hindsight)) => {
+                format!(
+                    "{opening}our gate at its best saves {best:.1}%, and hindsight {hindsight:.1}%"
+                )
+            }
+            (None, Some(hindsight)) => format!("{opening}hindsight saves {hindsight:.1}%"),
+            _ => String::new(),
         }
-    };
-    let advice = match (advised.advice, rows.recommended) {
-        (GateAdvice::Change, Some(row)) => format!(
-            "{}: it then {} and verifies {}% of its changes, {sureness}.",
-            match (tau_commit == current.tau_commit, weights == current.weights) {
-                (_, true) => format!("Set τ_commit to {tau_commit}"),
-                (true, false) =>
-                    format!("Leave τ_commit at {tau_commit}, and set the weights below"),
-                (false, false) => format!("Set τ_commit to {tau_commit} with the weights below"),
-            },
-            outcome(row, false),
-            percent(row.verified_pct),
-        ),
-        (GateAdvice::OverBudget, _) => format!(
-            "No setting of the gate keeps the harm within {} minutes a day on the days searched: \
-             with every change verified it still does {} over the whole run.",
-            tenths(advised.budget_min),
-            harm(rows.verified)
-        ),
-        // Keeping the gate must not read as an all-clear.
-        _ if rows.verified.harm_min > 0.5 * rows.gate.harm_min => format!(
-            "Keep the gate as it is, since verifying every change would still leave {}; that is \
-             {sureness}.",
-            harm(rows.verified)
-        ),
-        _ => format!(
-            "Keep the gate as it is, since no change to it is worth making; that is {sureness}."
-        ),
-    };
-    [alone, gated, advice]
+    }
+
+    fn worth(&self) -> String {
+        let Some(saving) = self.saving else {
+            let served = self.headline_row().served_pct.unwrap_or(100.0);
+            return format!("It serves {served:.1}% of the traffic.");
+        };
+        let tuned = self.rows.tuned.and_then(Row::net_saving_pct);
+        let tuned = tuned.map(|it| format!("; within that budget the usual rule saves {it:.1}%"));
+        let ceilings = self.ceilings(if tuned.is_some() { ", " } else { "; " });
+        format!("It saves {}{}{ceilings}.", self.gain(saving), tuned.unwrap_or_default())
+    }
+
+    /// The advised change of the gate, and how sure that is.
+    fn setting(&self) -> String {
+        let advised = &self.recommendation;
+        let sureness = match (advised.confirmed, advised.tested_days.len()) {
+            (true, days) => format!("which held on {days} later days that were not searched"),
+            (false, 0) => {
+                format!("which is unconfirmed until there are {} days of load", advised.days_needed)
+            }
+            (false, _) => "which the later days do not confirm".to_owned(),
+        };
+        let (confidence, tau_commit) =
+            (advised.settings.confidence.unwrap_or_default(), advised.settings.tau_commit);
+        match advised.advice {
+            GateAdvice::Keep => format!("the gate as it is set, {sureness}"),
+            _ => format!(
+                "the gate at a confidence of {confidence} and a τ_commit of {tau_commit}, {sureness}"
+            ),
+        }
+    }
+
+    fn to_do(&self) -> String {
+        let tuned = self.rows.tuned.and_then(Row::net_saving_pct).unwrap_or(f64::NEG_INFINITY);
+        let today = self.saving.map_or(f64::NEG_INFINITY, |it| it.pct - it.over_today_pct);
+        let is_beaten_by = |other: f64| {
+            self.saving.is_some_and(|it| it.pct < (1.0 - WORTH_SAYING) * other - ALIKE_PCT)
+        };
+        let how = match self.verdict {
+            Safety::Safe => "as it is".to_owned(),
+            Safety::SafeBehindGate => format!("behind {}", self.setting()),
+            _ => {
+                return "Do not run it: no setting of the gate keeps it within the budget."
+                    .to_owned();
+            }
+        };
+        match self.thresholds {
+            _ if is_beaten_by(today) && today >= tuned => {
+                format!("Keep today's schedule, which saves more; or run this planner {how}.")
+            }
+            Some(it) if is_beaten_by(tuned) => format!(
+                "Prefer the usual rule, sleeping under {:.0}% load and waking above {:.0}%, which \
+                 saves more; or run this planner {how}.",
+                100.0 * it.sleep_below,
+                100.0 * it.wake_above
+            ),
+            _ => format!("Run it {how}."),
+        }
+    }
+
+    fn as_it_is_set(&self) -> String {
+        let does = format!("Untuned, that rule does {}", harm(self.rows.proposed));
+        match self.verdict {
+            Safety::Safe => format!("{does}, and is safe."),
+            Safety::SafeBehindGate => {
+                format!("{does}, and is safe only behind {}.", self.setting())
+            }
+            _ => format!("{does}, and is unsafe even behind the gate."),
+        }
+    }
 }

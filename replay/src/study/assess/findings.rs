@@ -24,7 +24,7 @@ pub enum GateAdvice {
 pub struct Recommendation {
     /// What to do.
     pub advice: GateAdvice,
-    /// τ_commit and each weight, changed or not.
+    /// The confidence, τ_commit and each weight, changed or not.
     pub settings: GateSetting,
     /// The same as a scenario file.
     pub toml: String,
@@ -32,13 +32,13 @@ pub struct Recommendation {
     pub confirmed: bool,
     /// Why, in a few sentences.
     pub reason: String,
-    /// The harm that was accepted, for each day of the search.
+    /// The harm that was accepted, for the whole network and a day.
     pub budget_min: f64,
     /// The days that chose, counted from 1.
     pub searched_days: Vec<usize>,
     /// The days that it was put to the test on.
     pub tested_days: Vec<usize>,
-    /// How many whole days with intents there are.
+    /// How many whole days there are.
     pub whole_days: usize,
     /// How many it takes to confirm advice.
     pub days_needed: usize,
@@ -53,6 +53,6 @@ pub struct Tried {
     /// Its figures on the whole load.
     #[serde(flatten)]
     pub row: Row,
-    /// Whether it met the budget and kept the saving on the days that were searched.
+    /// Whether it met the budget on the days that were searched.
     pub works: bool,
 }

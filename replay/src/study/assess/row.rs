@@ -26,14 +26,22 @@ pub struct Row {
     pub slow_min: Option<f64>,
     /// Users' speed against that with no change in force. Below 0 is slower.
     pub speed_change_pct: Option<f64>,
+    /// How often a cell fell asleep or woke.
+    pub switches: Option<f64>,
 }
 
 impl Row {
+    /// Its saving without what came from lost traffic, which is never a gain.
+    pub fn net_saving_pct(self) -> Option<f64> {
+        let from_loss = self.saving_from_loss_pct.unwrap_or_default();
+        Some(self.network_energy_saving_pct? * (1.0 - from_loss / 100.0))
+    }
     pub(super) fn of(trial: &Trial) -> Self {
         let metrics = &trial.metrics;
         Self {
             harm_min: trial.whole.harm_min,
             slow_min: metrics.slow_min,
+            switches: metrics.switches,
             speed_change_pct: metrics.speed_change_pct,
             served_pct: metrics.served_pct,
             network_energy_saving_pct: metrics.network_energy_saving_pct,

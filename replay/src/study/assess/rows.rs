@@ -5,10 +5,9 @@ use prga_model::records::{Boundary, Input, Period};
 use prga_model::{Caveat, CaveatKind, Environment, Hindsight, HindsightSums};
 use serde::Serialize;
 
-use super::advice::Search;
-use super::findings::{GateAdvice, Recommendation};
 use super::row::Row;
-use crate::{Error, Setup, Study};
+use crate::study::search::Trial;
+use crate::{Error, Setup};
 
 /// The same load under several regimes.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -29,60 +28,55 @@ pub struct Rows {
     pub hindsight: Option<Row>,
     /// What the operator's own sleeps save. None unless the load is measured, and of cells.
     pub today: Option<Row>,
+    /// The built-in planner with the best thresholds within the budget, and no gate. None for slices.
+    pub tuned: Option<Row>,
+    /// A planner that asks to sleep all but the coverage cells, behind a gate that keeps it within
+    /// the budget. None for slices, or if no confidence does.
+    pub best: Option<Row>,
 }
 
 impl Rows {
-    pub(super) fn new(
-        study: &Study,
+    /// `plain` has the runs of `proposed`, `gate` and `rule`.
+    pub(super) fn new(plain: &[Trial], verified: &Trial, recommended: Option<&Trial>) -> Self {
+        let [proposed, gate, rule] = [0, 1, 2].map(|place| Row::of(&plain[place]));
+        let (verified, recommended) = (Row::of(verified), recommended.map(Row::of));
+        let [hindsight, today, tuned, best] = [None; 4];
+        Self { proposed, gate, verified, recommended, rule, hindsight, today, tuned, best }
+    }
+
+    /// Adds `today` too, from `any` run, if the load `is_measured`.
+    pub(super) fn add_hindsight(
+        &mut self,
         setup: &Setup,
-        search: &Search<'_>,
-        advised: &Recommendation,
+        is_measured: bool,
+        any: &Trial,
         caveats: &mut Vec<Caveat>,
-    ) -> Result<Self, Error> {
-        let mut of_rule = setup.clone();
-        of_rule.feed = of_rule.feed.without_capture();
-        let subjects = [setup.ungated()?, of_rule.into()];
-        let has_cells = setup.scenario.world().has_sectors;
-        let row = |place: usize| study.trial(&subjects[place], false).map(|it| Row::of(&it));
-        let mut own_caveats = Vec::new();
-        let unruled =
-            || Ok((row(0)?, has_cells.then(|| hindsight(setup, &mut own_caveats)).transpose()?));
-        let (rule, unruled): (_, Result<_, Error>) =
-            study.in_pool(|| rayon::join(|| row(1), unruled))?;
-        let (proposed, hindsight) = unruled?;
-        caveats.extend(setup.scenario.idle_rule_caveat().filter(|it| !caveats.contains(it)));
-        caveats.extend(own_caveats);
-        let (scenario, whole) = (&setup.scenario, search.trial(search.current).whole);
-        let has_marks =
-            setup.feed.load().is_some() && scenario.corrects(Correction::OperatorsNetwork);
-        let today = hindsight.filter(|_| has_marks).map(|hindsight| Row {
-            network_energy_saving_pct: percent(whole.saved_today, whole.baseline),
-            energy_saved_kwh: scenario.kwh(whole.saved_today),
-            // The measured load is what users had under those sleeps.
-            speed_change_pct: hindsight.speed_change_pct.map(|_| 0.0),
-            ..hindsight
-        });
-        Ok(Self {
-            today,
-            proposed,
-            gate: Row::of(search.trial(search.current)),
-            verified: Row::of(search.trial(search.current.at(0.0))),
-            recommended: (advised.advice != GateAdvice::OverBudget)
-                .then(|| Row::of(search.trial(advised.settings))),
-            rule: rule?,
-            hindsight,
-        })
+    ) -> Result<(), Error> {
+        let (scenario, whole) = (&setup.scenario, any.whole);
+        caveats.extend(scenario.idle_rule_caveat().filter(|it| !caveats.contains(it)));
+        let hindsight = *self.hindsight.insert(hindsight(setup, caveats)?);
+        self.today =
+            (is_measured && scenario.corrects(Correction::OperatorsNetwork)).then(|| Row {
+                network_energy_saving_pct: percent(whole.saved_today, whole.baseline),
+                energy_saved_kwh: scenario.kwh(whole.saved_today),
+                // The measured load is what users had under those sleeps.
+                speed_change_pct: hindsight.speed_change_pct.map(|_| 0.0),
+                ..hindsight
+            });
+        Ok(())
     }
 
     /// Each with its JSON key.
     #[doc(hidden)]
-    pub fn named(&self) -> [(&'static str, Option<Row>); 7] {
+    pub fn named(&self) -> [(&'static str, Option<Row>); 9] {
         [
             ("proposed", Some(self.proposed)),
             ("gate", Some(self.gate)),
             ("verified", Some(self.verified)),
             ("recommended", self.recommended),
             ("rule", Some(self.rule)),
+            ("tuned", self.tuned),
+            ("best", self.best),
             ("hindsight", self.hindsight),
             ("today", self.today),
         ]

@@ -17,7 +17,7 @@ pub struct Sensitivity {
     pub key: &'static str,
     /// The value that was tried.
     pub value: Value,
-    /// The τ_commit that the search then picks for the same weights, if any works.
+    /// The τ_commit that `tune` then picks. For `assess`, the row's own if it is within the budget.
     pub tau_commit: Option<f64>,
     /// The advised setting's minutes of harm then, where settings last.
     pub harm_min: Option<f64>,
@@ -91,7 +91,11 @@ fn assumed(
     scenario: &Scenario,
     sources: &Sources,
 ) -> Vec<(&'static str, &'static str, [Value; 2])> {
-    let keys = json!(scenario);
+    let mut keys = json!(scenario);
+    // A stored scenario leaves out a key at its default.
+    if scenario.world().has_sectors {
+        keys["network"]["radio"]["sleep_share"] = json!(scenario.sleep_share());
+    }
     let scaled = |pointer: &str, factors: [f64; 2], most: f64| {
         let scale = |value: &Value, factor: f64| {
             json!(((value.as_f64().unwrap_or_default() * factor).min(most) * 1e3).round() / 1e3)
@@ -116,10 +120,16 @@ fn assumed(
     // A bound takes the place of the drawn error.
     all.retain(|(_, key, _)| *key != "link.forecast_error" || scenario.confidence().is_none());
     if scenario.world().has_sectors {
-        if scenario.sites().iter().any(|site| site.frequency_mhz.is_some()) {
+        if (0..scenario.sites().len() as u32).any(|cell| scenario.gives_coverage(cell)) {
             all.push(("coverage loss", "network.radio.coverage_loss", [json!(0.0), json!(0.3)]));
         }
-        all.push(("sleep share", "network.radio.sleep_share", [json!(0.3), json!(0.85)]));
+        // Each was fitted, and these are its lowest and highest at single sites, over that fit.
+        let sleep_shares = scaled("/network/radio/sleep_share", [0.48 / 0.52, 0.64 / 0.52], 1.0);
+        all.push(("sleep share", "network.radio.sleep_share", sleep_shares));
+        if scenario.slowdown() > 0.0 {
+            let slowdowns = scaled("/network/radio/slowdown", [0.84 / 0.95, 0.98 / 0.95], 0.99);
+            all.push(("slowdown", "network.radio.slowdown", slowdowns));
+        }
     }
     // Where settings last the age comes from the readings, and a C0 capture or a live planner has
     // its own.

@@ -10,7 +10,7 @@ use super::{Sample, Trial};
 /// Two to search on, and two to confirm on.
 pub(crate) const LEAST_DAYS: usize = 4;
 /// A report that ends an hour short of the week still has its last day.
-const WHOLE_DAY_MIN: f64 = 22.0 * 60.0;
+pub(crate) const WHOLE_DAY_MIN: f64 = 22.0 * 60.0;
 
 /// A tally that notes its sums at the end of each day.
 pub(super) struct Days {

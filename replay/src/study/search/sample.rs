@@ -43,6 +43,9 @@ sums! {
     breach_min,
     /// In watts or relative units, times epochs.
     saved,
+    /// The same less the whole energy of lost traffic, idle power included, so that to lose traffic
+    /// is never a gain. For slices, the commits that took effect.
+    gain,
     /// What the operator's own sleeps save, in the same unit.
     saved_today,
     /// The energy that would have been used with no change in force, in the same unit.
@@ -75,6 +78,10 @@ impl Sample {
             harm_min: metrics.harm_min.unwrap_or_default(),
             breach_min: metrics.sla_violation_min.or(of_slices).unwrap_or_default(),
             saved: tally.energy_saved(),
+            gain: match metrics.network_energy {
+                Some(_) => tally.energy_saved() - tally.energy_of_unserved(),
+                None => commits - counts.failed as f64,
+            },
             baseline: tally.energy_saved()
                 + metrics.network_energy.unwrap_or_default() * 60.0 / epoch_min,
         }
