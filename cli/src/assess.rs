@@ -181,7 +181,7 @@ impl Case {
             "with the gate"
         };
         let gated = self.subject.with(self.subject.system(), &keys)?;
-        maps::of([(name, gated), ("with no gate", self.subject.ungated()?)])
+        maps::of(&[(name, gated), ("with no gate", self.subject.ungated()?)])
     }
 
     pub(crate) fn short_report(&self, assessment: &Assessment) -> Report {

@@ -2,6 +2,7 @@
 
 mod assess;
 mod audit;
+mod check;
 mod check_prov;
 mod compare;
 mod completions;
@@ -30,7 +31,7 @@ Example:
   prga assess log.csv --load cells.csv --html answer.html           a verdict, and a setting
   prga run energy --intents log.csv --load cells.csv -o day.prga    record a planner's day
   prga whatif day.prga --tau-commit 0.5                             the same inputs, a bolder gate
-  prga show day.prga --html day.html                                a page to send
+  prga check day.prga --against accepted.prga                       is the new planner worse?
 
 Words:
   intent      a change that a planner proposes, such as putting a cell to sleep
@@ -55,6 +56,7 @@ pub(crate) struct Cli {
 enum Command {
     Assess(assess::Assess),
     Run(run::Run),
+    Check(check::Check),
     Show(show::Show),
     Whatif(whatif::WhatIf),
     Sweep(sweep::Sweep),
@@ -79,6 +81,7 @@ impl Cli {
         match self.command {
             Command::Assess(command) => command.execute(),
             Command::Run(command) => command.execute(),
+            Command::Check(command) => command.execute(),
             Command::Replay(command) => command.execute(),
             Command::Whatif(command) => command.execute(),
             Command::Diff(command) => command.execute(),

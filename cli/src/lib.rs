@@ -41,6 +41,7 @@
 //! cancel the work. [`prga_replay`] has replay, diff, audit and the studies.
 
 mod assess;
+mod check;
 mod commands;
 #[doc(hidden)]
 pub mod embedded;
@@ -54,12 +55,13 @@ use std::ffi::OsString;
 
 use clap::Parser;
 pub use prga_model::{Bridge, Caveat, CaveatKind, System};
-pub use prga_replay::{Assessment, Remarks, Summary, WhatIf};
+pub use prga_replay::{Assessment, Check, Remarks, Summary, WhatIf};
 pub use prga_traces::{
     Blank, DateOrder, Monitor, PeriodStamp, Progress, Repeats, SettingUnit, Task, Trace,
 };
 
 pub use crate::assess::{Assessed, assess};
+pub use crate::check::Checked;
 use crate::commands::Cli;
 pub use crate::error::Error;
 pub use crate::options::Options;

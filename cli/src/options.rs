@@ -86,6 +86,14 @@ options! {
         /// Change a scenario key; `prga scenario NAME` shows a preset's
         set: Vec<(String, String)> = Pair "KEY=VALUE",
     }
+    Stress {
+        /// Multiply all offered load, measured or generated; 1.2 is growth of a fifth
+        load_scale: Option<f64> = Number "X",
+        /// Multiply the load of some cells or sites for a time, as in 'oak@2026-03-04 01:00..05:00=2'; repeatable
+        surge: Vec<String> = AnyText "CELLS@FROM..UNTIL=X",
+        /// Take some cells or sites out of service for a time; repeatable
+        outage: Vec<String> = AnyText "CELLS@FROM..UNTIL",
+    }
     Run {
         /// The seed of the generated load, intents and random draws [default: 42]
         seed: Option<u64> = Number "N",
@@ -93,7 +101,7 @@ options! {
         epochs: Option<u64> = Number "N",
     }
     Files {
-        /// A planner's log: actions, settings, tool calls, C0 JSON Lines or WirelessAgent's CSV
+        /// A planner's log: actions, settings, tool calls, C0 JSON Lines or WirelessAgent's CSV; repeat it for several planners
         intents: Vec<PathBuf> = Path "FILE",
         /// Measured load of the cells or slices, in files or folders
         load: Vec<PathBuf> = Paths "FILE",
@@ -165,10 +173,12 @@ options! {
 }
 
 impl Options {
-    /// The files, with one log or none.
-    fn files(&self, log: Option<&PathBuf>) -> Files {
+    /// The files, with some of the logs.
+    fn files(&self, logs: &[PathBuf]) -> Files {
         let (own, mut files) = (self.clone(), Files::default());
-        (files.intents, files.load, files.topology) = (log.cloned(), own.load, own.topology);
+        (files.intents, files.load, files.topology) =
+            (logs.first().cloned(), own.load, own.topology);
+        files.more_intents = logs.iter().skip(1).cloned().collect();
         (files.from, files.until) = (own.from, own.until);
         (files.bridge, files.cell_pattern) = (own.bridge.unwrap_or_default(), own.cell_pattern);
 

@@ -131,7 +131,7 @@ impl Engine {
             Input::Earlier { .. } => self.world.cross(input, sink),
             Input::Arrival(arrival) => self.receive(arrival, sink),
             Input::Asked(asked) => self.receive_bare(asked, sink),
-            Input::Origin(_) | Input::Flush { .. } => Ok(()),
+            Input::Origin(_) | Input::Planner { .. } | Input::Flush { .. } => Ok(()),
         }
     }
 

@@ -34,7 +34,7 @@ use self::rule::Rule;
 pub(crate) use self::succession::{Succession, slot};
 pub use self::turns::Turns;
 use crate::records::{Input, Lookup, Period};
-use crate::{Scenario, ScenarioError, UseCase};
+use crate::{Scenario, ScenarioError, Stress, UseCase};
 
 /// What drives a run in place of the generator. Cloning one is cheap.
 #[derive(Clone, Debug, Default)]
@@ -232,7 +232,9 @@ impl Inputs {
         feed: &Feed,
     ) -> Result<Self, ScenarioError> {
         scenario.check_length(epochs)?;
-        let environment = Environment::new(scenario, seed, feed)?;
+        // A log's planner saw no stress, so neither does the bridge that scores its intents.
+        let stress = if feed.capture.is_some() { Stress::none } else { Stress::new };
+        let environment = Environment::under(stress(scenario), scenario, seed, feed)?;
         feed.check(scenario, epochs)?;
         let proposer = match &feed.capture {
             Some((log, bridge)) => {

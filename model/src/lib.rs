@@ -41,6 +41,7 @@ pub use engine::Engine;
 pub use inputs::{BareAction, Bridge, Captured, Environment, Feed, Inputs, MeasuredLoad, Proposed};
 pub use metrics::intent_record::IntentRecord;
 pub use metrics::intent_records::IntentRecords;
+pub use metrics::planners::PlannerFigures;
 pub use metrics::{Counts, Metrics, Reasons, Tally};
 pub use prga_sim::Time;
 pub use records::catalog::UseCase;
@@ -64,7 +65,7 @@ pub use {
         spelling::{nearest, some_of},
         window::Window,
     },
-    scenario::{Correction, Placed, Site, Topology, WorldRules},
+    scenario::{Correction, Drivers, Placed, Site, Stress, Topology, WorldRules},
     scoring::{Ruling, Score, ScoringEngine},
     subrun::{Subrun, SubrunBuilder},
     world::{

@@ -10,6 +10,8 @@ pub const SLICES: usize = 1_024;
 pub const NEIGHBOURS: usize = 256;
 /// Keys and values in a scenario file, counted by the marks between them.
 pub const SCENARIO_VALUES: usize = 2_000_000;
+/// Surges and outages in a scenario.
+pub const EVENTS: usize = 10_000;
 /// Intents that the built-in planner proposes in one epoch.
 pub const INTENTS_PER_EPOCH: u32 = 100_000;
 /// Intents from the oldest that still lacks its verdict or label to the newest.

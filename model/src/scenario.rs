@@ -6,6 +6,7 @@ mod cell_layout;
 mod corrections;
 pub(crate) mod directory;
 mod geometry;
+mod idle_keys;
 mod keys;
 mod layout;
 mod overlay;
@@ -13,6 +14,7 @@ mod pace;
 mod placing;
 mod presets;
 mod settings;
+mod stress;
 mod surroundings;
 mod validate;
 mod world_rules;
@@ -25,6 +27,7 @@ use serde_json::{Value, json};
 
 pub(crate) use cell_layout::{CellLayout, LayoutSource, median};
 pub use corrections::Correction;
+pub use idle_keys::Drivers;
 pub(crate) use overlay::plain_words;
 pub(crate) use pace::Pace;
 pub use placing::{Placed, Topology};
@@ -33,6 +36,7 @@ pub(crate) use settings::{
     Cells, Faults, Link, LoadKeys, NetworkKeys, PlannerKeys, Radio, Range, Settings, ShareSets,
 };
 pub use settings::{Clock, Executor, Site, Slice, Weights};
+pub use stress::Stress;
 pub(crate) use surroundings::{Source, Surroundings, Taker};
 
 use self::layout::{Layout, Tables, Whole};
@@ -263,7 +267,10 @@ impl Scenario {
         const SHAPING: [&str; 6] =
             ["cells", "slices", "lasting", "sites", "never_sleep", "radio.full_power_dbm"];
         match key.split_once('.').unwrap_or((key, "")) {
-            ("revision" | "executor" | "verifiers" | "messages" | "recovery_cost", _) => true,
+            (
+                "revision" | "events" | "executor" | "verifiers" | "messages" | "recovery_cost",
+                _,
+            ) => true,
             ("network", rest) => !SHAPING.contains(&rest) && !key.ends_with(".name"),
             _ => false,
         }
@@ -331,6 +338,7 @@ impl Scenario {
                     .to_owned(),
             ));
         }
+        self.check_event_names()?;
         let mut names = self.resolved.settings.network.never_sleep.iter().flatten();
         names.find(|name| self.directory().find(name).is_none()).map_or(Ok(()), |name| {
             let unknown = UnknownName::new("cell", name, self.directory().names());

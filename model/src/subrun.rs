@@ -8,7 +8,7 @@ use crate::records::{
 };
 use crate::world::lasting::{LastingWorld, offload};
 use crate::world::readings::Snapshot;
-use crate::{Engine, RecordError, Scenario, System, UseCase};
+use crate::{Engine, RecordError, Scenario, Stress, System, UseCase};
 
 /// Gathers a run's inputs up to one intent.
 #[derive(Clone, Debug)]
@@ -164,6 +164,9 @@ impl Ties {
             may_sleep: vec![false; objects],
         };
         inputs.iter().filter(|_| has_cells).for_each(|(_, input)| ties.see(input));
+        Stress::new(scenario)
+            .cells_ever_out()
+            .for_each(|it| ties.act(Action::CellSleep, it, None, &[]));
         for cell in (0..objects as u32).filter(|_| has_cells) {
             let around = scenario.layout().surroundings();
             let spills = offload::spills(around, cell, |it| ties.may_sleep[it as usize]);

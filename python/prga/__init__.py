@@ -7,7 +7,7 @@ trace. If Gymnasium is installed, importing this package registers `prga/Energy-
 
 from ._assessment import Assessment, assess
 from ._caveats import Caveat
-from ._checks import Diff, assert_replays, decide, diff
+from ._checks import Check, Diff, assert_replays, check, decide, diff
 from ._native import VERSION, Error, InternalError
 from ._observation import Observation, Planner
 from ._registration import register
@@ -16,6 +16,7 @@ from ._run import Run, open, run
 __all__ = [
     "Assessment",
     "Caveat",
+    "Check",
     "Diff",
     "Error",
     "InternalError",
@@ -24,6 +25,7 @@ __all__ = [
     "Run",
     "assert_replays",
     "assess",
+    "check",
     "decide",
     "diff",
     "open",

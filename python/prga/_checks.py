@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _keywords, _native
@@ -46,6 +46,69 @@ def diff(a: Run | Path, b: Run | Path) -> Diff:
     """Find where two runs or stored traces part, layer by layer."""
     found, text = _native_run(a).diff(_native_run(b))
     return Diff(json.loads(found), text)
+
+
+class Check(dict[str, Any]):
+    """What `prga check --json` prints. It is true if the check passed.
+
+    `print` gives what the command prints.
+    """
+
+    def __init__(self, native: _native.Check, run: _native.Run) -> None:
+        """Wrap a result. This is for the package's own use."""
+        found, self._text, self._junit, self._markdown = native.forms()
+        super().__init__(json.loads(found))
+        self._native, self._run = native, run
+
+    @property
+    def passed(self) -> bool:
+        """Whether every requirement is met."""
+        return bool(self["passed"])
+
+    def assert_passed(self) -> None:
+        """Fail a test, with all that the command prints, unless the check passed."""
+        __tracebackhide__ = True
+        if not self.passed:
+            raise AssertionError(self._text)
+
+    def junit(self, path: Path | None = None) -> str:
+        """Give a JUnit report, and write it to `path` if there is one."""
+        return self._saved(self._junit, path)
+
+    def markdown(self, path: Path | None = None) -> str:
+        """Give a comment for a pull request, and likewise."""
+        return self._saved(self._markdown, path)
+
+    def html(self, path: Path | None = None) -> str:
+        """Give a page with both runs' timelines, and likewise."""
+        return self._saved(self._native.page(), path)
+
+    def _saved(self, text: str, path: Path | None) -> str:
+        if path is not None:
+            self._run.save_text(path, text)
+        return text
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+def check(
+    run: Run | Path,
+    against: Run | Path | None = None,
+    require: str | Iterable[str] = (),
+) -> Check:
+    """Hold a run to requirements such as `"harm_min<=100"`, as `prga check` does.
+
+    Against an earlier run, a limit may be a change, such as `+30` or `-2%`. With no
+    requirement, harm may then rise by 5% and the gain may fall by 2%. Runs that are not
+    of the same load and layout raise `Error`.
+    """
+    native, earlier = _native_run(run), None if against is None else _native_run(against)
+    texts = [require] if isinstance(require, str) else [str(it) for it in require]
+    return Check(_native.Check(native, earlier, texts), native)
 
 
 def assert_replays(*traces: Run | Path) -> None:

@@ -49,6 +49,8 @@ class Observation(TypedDict):
     """The speed of each awake cell's users on that load, in the unit of its top speed."""
     slow: list[str]
     """The cells that the settings in force make slow on that load."""
+    out: list[str]
+    """The cells that are out of service now."""
     was_off: list[str]
     """The cells that the operator had switched off in that reading."""
     layout: dict[str, dict[str, Any]]

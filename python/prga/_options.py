@@ -29,7 +29,18 @@ class GateOptions(TypedDict, total=False):
     """Scenario keys with their values, such as `{"executor.rollback": False}`."""
 
 
-class NetworkOptions(GateOptions, total=False):
+class WhatIfOptions(GateOptions, total=False):
+    """The same with stress, which a what-if may change too."""
+
+    load_scale: float | None
+    """Multiplies all offered load."""
+    surge: str | Sequence[str] | None
+    """Such as `"oak-A1,oak-A2@2026-03-04 01:00..05:00=2"`."""
+    outage: str | Sequence[str] | None
+    """Such as `"oak-A1@2026-03-04 01:00..05:00"`."""
+
+
+class NetworkOptions(WhatIfOptions, total=False):
     """The network and its load. All but the first six settle what a file leaves open."""
 
     seed: int | None
@@ -69,8 +80,8 @@ class NetworkOptions(GateOptions, total=False):
 class RunOptions(NetworkOptions, total=False):
     """The same with a planner's log, and what that leaves open."""
 
-    intents: Table | None
-    """A planner's log, as a file or a DataFrame."""
+    intents: Table | Iterable[Table] | None
+    """A planner's log, as a file or a DataFrame, or those of several planners."""
     action: Mapping[Any, str] | str | Sequence[str] | None
     """What the planner's own words mean, such as `{"nap": "sleep"}`."""
     pattern: str | Sequence[str] | None

@@ -12,7 +12,7 @@ from . import _frames, _keywords, _native
 from ._caveats import announce
 from ._notebook import framed
 from ._observation import Planner
-from ._options import GateOptions, Path, RunOptions
+from ._options import WhatIfOptions, Path, RunOptions
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -74,14 +74,14 @@ class Run:
         return self._native.replay() is None
 
     def whatif(
-        self, *, planner: Planner | None = None, **options: Unpack[GateOptions]
+        self, *, planner: Planner | None = None, **options: Unpack[WhatIfOptions]
     ) -> Run:
-        """Run the same inputs under another `system`, `tau_commit` or `set`.
+        """Run the same inputs under another `system`, `tau_commit`, `set` or stress.
 
         With a `planner`, only the load and the seed are the same, and the planner reacts
         to the changed gate.
         """
-        typed = _keywords.typed(options, GateOptions)
+        typed = _keywords.typed(options, WhatIfOptions)
         if planner is not None:
             return _announced(in_the_loop(planner, typed, self._native))
         native, changes = self._native.whatif(typed)

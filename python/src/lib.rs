@@ -2,6 +2,7 @@
 //! text and columns as bytes. `python/prga/_native.pyi` gives the types.
 
 mod assessment;
+mod check;
 
 mod episode;
 mod grid;
@@ -16,6 +17,7 @@ use pyo3::prelude::*;
 const _: () = assert!(
     align_of::<(
         assessment::Assessment,
+        check::Check,
         options::Options,
         episode::Episodes,
         planned::Planned,
@@ -32,6 +34,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::assessment::Assessment;
+    #[pymodule_export]
+    use crate::check::Check;
     #[pymodule_export]
     use crate::episode::Episodes;
     #[pymodule_export]

@@ -7,6 +7,7 @@ import shutil
 import warnings
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -236,3 +237,37 @@ def test_with_no_input_the_made_up_week_is_assessed():
     assessment = prga.assess()
     assert "made up" in assessment.caveats[0]
     assert assessment["summary"] == prga.run("energy", **EXPORT).summary
+
+
+def test_check_is_the_commands_and_fails_a_test_with_its_words():
+    old = prga.run("energy", **DAY)
+    new = old.whatif(system="c0-only", set={"executor.rollback": False})
+    old.save("old.prga")
+    new.save("new.prga")
+    found = prga.check("new.prga", against=old)
+    printed = command("check", "new.prga", "--against=old.prga", "--json", status=1)
+    assert found == json.loads(printed.stdout)
+    assert not found
+    with pytest.raises(AssertionError, match="over its limit"):
+        found.assert_passed()
+    assert ElementTree.fromstring(found.junit()).find(".//failure") is not None
+    assert "Failed" in found.markdown()
+    assert "in the earlier run" in found.html()
+    prga.check(old, require="harm_min<=1e6").assert_passed()
+    with pytest.raises(prga.Error, match="same load"):
+        prga.check(old.whatif(load_scale=1.1), against=old)
+
+
+def test_stress_and_several_planners_are_keywords():
+    stress = {"load_scale": 1.2, "outage": "oak-a-800@02:00..05:00"}
+    direct = prga.run("energy", **DAY, **stress)
+    assert prga.run("energy", **DAY).whatif(**stress).summary == direct.summary
+    event = {"kind": "outage", "cells": ["oak-a-800"], "from_s": 7200, "until_s": 18000}
+    keys = {"network.load_scale": 1.2, "events": [event]}
+    assert prga.run("energy", **DAY, set=keys).summary == direct.summary
+
+    seen = []
+    prga.run("energy", load=DAY["load"], planner=lambda it: seen.extend(it["out"]), **stress)
+    assert set(seen) == {"oak-a-800"}
+    both = prga.run("energy", **{**DAY, "intents": [DAY["intents"], shutil.copy(DAY["intents"], ".")]})
+    assert set(both.decisions["planner"]) == {"planner.csv", "planner.csv (2)"}

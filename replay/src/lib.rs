@@ -19,7 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`diff`], [`audit`] and [`story`] look into traces. A [`Study`] makes many runs at once, to
+//! [`check`], [`diff`], [`audit`] and [`story`] look into traces. A [`Study`] makes many runs at once, to
 //! assess a planner, compare systems, sweep keys or tune τ_commit.
 
 mod inspect;
@@ -29,7 +29,9 @@ mod study;
 
 pub use inspect::audit::{Assumption, Audit, Finding, Isolation, Violations, audit};
 pub use inspect::cells::export_cells;
+pub use inspect::check::{Check, Requirement, check};
 pub use inspect::diff::{Diff, Layer, LayerDiff, diff};
+pub use inspect::divergence::{Divergence, When};
 pub use inspect::profile::{Fates, Period, Profile, profile};
 pub use inspect::story::{Account, ChangeImpact, Repeat, Step, Story, Turning, account, story};
 pub use prga_model::{Caveat, CaveatKind};
@@ -47,13 +49,14 @@ pub use run::whatif::{
     Cause, ChangedIntent, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif,
 };
 pub use study::assess::{
-    Assessment, Doubt, GateAdvice, Recommendation, Row, Rows, Safety, Saving, Thresholds, Tried,
+    Assessment, Doubt, GateAdvice, Recommendation, Row, Rows, Safety, Saving, Stressed, Thresholds,
+    Tried,
 };
 pub use study::search::{GateSetting, Sensitivity};
 pub use study::tune::{Advice, Candidate, Goal, Objective, Tuning};
 pub use study::{
-    Axis, Comparison, Contrast, Group, Lineup, Point, Seeds, Shard, Study, Sweep, UnsafeContrast,
-    stats,
+    Axis, Budgeted, Comparison, Contrast, Group, Lineup, Point, Seeds, Shard, Study, Sweep,
+    UnsafeContrast, stats,
 };
 
 // The names under which earlier releases published these.
@@ -69,6 +72,7 @@ pub use {
     inspect::harm_map::{HarmMap, Tile, harm_map},
     inspect::story::{ExpectedLoad, Incident, Preemption},
     run::episode::{Days, Episode},
+    run::events::with_event,
     run::planned::Planned,
     study::assess::{grouped, minutes},
 };

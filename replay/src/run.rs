@@ -4,6 +4,7 @@ pub(crate) mod caveats;
 pub(crate) mod difference;
 pub(crate) mod episode;
 pub(crate) mod error;
+pub(crate) mod events;
 pub(crate) mod files;
 pub(crate) mod live;
 pub(crate) mod planned;

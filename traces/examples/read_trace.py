@@ -220,6 +220,7 @@ def record_reader(scenario: dict[str, Any]) -> Read:
         record("boundary", epoch=uint, begins=period),
         record("asked", seed=uint, at=time, asks=many(ask_reader())),
         record("earlier", at=time, begins=period),
+        record("planner", name=text),
     )  # fmt: skip
     outputs = choice(
         record("triaged", intent=uint, at=time,

@@ -2,10 +2,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use prga_model::{Preset, System};
-use prga_replay::{Lineup, Setup};
+use prga_replay::{Lineup, Seeds, Setup};
+use prga_traces::Trace;
 
-use super::flags::{RunFlags, StudyFlags, resolve, told};
-use crate::options::Resolved;
+use super::flags::{RunFlags, StudyFlags, is_trace, resolve, told};
+use crate::options::{Options, Resolved, is_preset};
 use crate::report::runs;
 use crate::report::views::compare as view;
 use crate::shell::failure::{Result, Status, refuse};
@@ -14,17 +15,26 @@ use crate::shell::failure::{Result, Status, refuse};
 const USUAL_SYSTEMS: [System; 5] =
     [System::Ours, System::FbInv, System::StInv, System::Bl4Legacy, System::C0Only];
 
-/// Hold systems, or planners' logs, side by side over the same seeds
+const WRONG_PRESET: &str = "Wrong preset: with no scenario your files ran under `uc1`, the paper's \
+    benchmark, which measures no harm. Name";
+
+/// Hold systems, planners' logs or traces side by side
 #[derive(Args, Debug)]
 #[command(after_help = "\
 Examples:
   prga compare uc1 --systems ours,fb-inv --seeds 1-30
-  prga compare uc2 --intents planner-a.csv --intents planner-b.csv --html planners.html
+  prga compare energy --intents a.csv --intents b.csv --load cells.csv --html planners.html
+  prga compare a.prga b.prga c.prga
 
-The first is held against each of the others.")]
+The first is held against each of the others. Planners are ranked by what they save within a budget
+of harm.")]
 pub(crate) struct Compare {
-    /// A preset or a TOML file [default: uc1]
-    scenario: Option<PathBuf>,
+    /// A preset or a TOML file, or traces of one load and layout [default: uc1]
+    #[arg(value_name = "SCENARIO|TRACE")]
+    subjects: Vec<PathBuf>,
+    /// The minutes of harm that you accept in a day, over the whole network [default: 3 for each cell]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    budget_min: Option<f64>,
     /// The systems [default: the paper's five, or ours for several logs]
     #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "system")]
     systems: Vec<System>,
@@ -48,20 +58,61 @@ pub(crate) struct Compare {
 
 impl Compare {
     pub(super) fn execute(self) -> Result<Status> {
-        let resolved = resolve(&self.flags.with_scenario(self.scenario.as_ref()))?;
-        let (mut lineup, options) = (Lineup::new(self.entries(&resolved)?), &resolved.options);
-        lineup.seeds = self.study.seeds(options)?;
+        let (mut lineup, options, inputs, warning) = match &self.subjects[..] {
+            [] | [_] if !self.subjects.iter().any(|it| is_trace(it)) => self.of_scenario()?,
+            paths => (self.of_traces(paths)?, self.flags.0.clone(), paths.to_vec(), None),
+        };
         (lineup.margin_pp, lineup.stress) = (self.margin_pp, self.stress);
-        let presenter = self.study.presenter(self.json, &resolved.inputs())?;
-        let comparison = self.study.carry_out(options, |study| study.compare(&lineup))?;
+        lineup.budget_min = self.budget_min.or(options.budget_min);
+        let presenter = self.study.presenter(self.json, &inputs)?;
+        let mut comparison = self.study.carry_out(&options, |study| study.compare(&lineup))?;
+        comparison.notes.splice(..0, warning.clone());
 
-        let report = view::report(&comparison, options.intents.len() > 1);
+        let ranks_planners = options.intents.len() > 1 || !lineup.traces.is_empty();
+        let report = view::report(&comparison, ranks_planners, warning.as_deref());
         if self.csv {
             presenter.present_text(&runs::of_comparison(&comparison)?, &report)?;
         } else {
             presenter.present(&comparison, &report)?;
         }
         Ok(Status::Done)
+    }
+
+    /// Also gives the options, the input files, and a warning if those belong under another preset.
+    fn of_scenario(&self) -> Result<(Lineup, Options, Vec<PathBuf>, Option<String>)> {
+        let resolved = resolve(&self.flags.with_scenario(self.subjects.first()))?;
+        let mut lineup = Lineup::new(self.entries(&resolved)?);
+        lineup.seeds = match lineup.samples_days()? && !self.study.has_seeds() {
+            true => Seeds::new(lineup.entries.first().map(|(_, setup)| setup.seed))?,
+            false => self.study.seeds(&resolved.options)?,
+        };
+        let warning = resolved.default_note().map(|_| {
+            let preset = resolved.likely_preset();
+            format!("{WRONG_PRESET} `{preset}`, as in `prga compare {preset} --intents …`.")
+        });
+        let inputs = resolved.inputs();
+        Ok((lineup, resolved.options, inputs, warning))
+    }
+
+    fn of_traces(&self, paths: &[PathBuf]) -> Result<Lineup> {
+        if let Some(other) = paths.iter().find(|it| is_preset(it)) {
+            return refuse(format!(
+                "`{}` is no trace; give one scenario, or traces",
+                other.display()
+            ));
+        } else if !(self.flags.0.flags().is_empty() && self.systems.is_empty())
+            || self.study.has_seeds()
+        {
+            return refuse(
+                "traces are compared as they were recorded, so they take no files, seeds or \
+                 settings; change one with `prga whatif` first",
+            );
+        }
+        let traces =
+            paths.iter().map(|it| Trace::open(it)).collect::<std::result::Result<Vec<_>, _>>()?;
+        let mut lineup = Lineup::new(Vec::new());
+        lineup.traces = labels(paths).into_iter().zip(traces).collect();
+        Ok(lineup)
     }
 
     fn entries(&self, resolved: &Resolved) -> Result<Vec<(String, Setup)>> {
@@ -77,7 +128,9 @@ impl Compare {
         let planners = match captures.as_slice() {
             [] | [_] => vec![(None, told(resolved.prepare(Preset::Uc1)?))],
             _ => {
-                let setup = |path| Ok(told(resolved.prepare_with(Preset::Uc1, Some(path))?));
+                let setup = |path| {
+                    Ok(told(resolved.prepare_with(Preset::Uc1, std::slice::from_ref(path))?))
+                };
                 let setups: Vec<Setup> = captures.iter().map(setup).collect::<Result<_>>()?;
                 labels(captures).into_iter().map(Some).zip(setups).collect()
             }

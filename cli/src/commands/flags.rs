@@ -1,7 +1,7 @@
 //! The flags that several commands share.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::error::ErrorKind;
@@ -22,6 +22,7 @@ use crate::shell::{interrupt, progress, terminal};
 pub(crate) struct Flags<const LAST: u8>(pub(crate) Options);
 
 pub(crate) type GateFlags = Flags<{ Section::Gate as u8 }>;
+pub(crate) type WhatIfFlags = Flags<{ Section::Stress as u8 }>;
 pub(crate) type RunFlags = Flags<{ Section::Log as u8 }>;
 pub(crate) type AssessFlags = Flags<{ Section::Assessment as u8 }>;
 
@@ -45,6 +46,7 @@ impl<const LAST: u8> Flags<LAST> {
 fn arg(field: &'static Field) -> Arg {
     let heading = match field.section {
         Section::Gate | Section::Run | Section::Assessment => None,
+        Section::Stress => Some("Stress"),
         Section::Files => Some("Your own files"),
         Section::Notation => Some("Where any file leaves it open"),
         Section::Load => Some("Where the load leaves it open"),
@@ -106,6 +108,10 @@ pub(crate) fn resolve(options: &Options) -> Result<Resolved> {
     Ok(resolved)
 }
 
+pub(crate) fn is_trace(path: &Path) -> bool {
+    !is_preset(path) && (Trace::is_at(path) || path.extension() == Some("prga".as_ref()))
+}
+
 /// Says how a run's files were understood.
 pub(crate) fn told(prepared: Prepared) -> Setup {
     terminal::remarks(&prepared.remarks);
@@ -143,10 +149,7 @@ pub(crate) struct Studied {
 impl StudyFlags {
     /// A trace's inputs if the options' scenario is a trace, or else a run to make.
     pub(crate) fn subject(&self, mut options: Options) -> Result<Studied> {
-        let is_trace = |it: &mut PathBuf| {
-            !is_preset(it) && (Trace::is_at(it) || it.extension() == Some("prga".as_ref()))
-        };
-        let Some(path) = options.scenario.take_if(is_trace) else {
+        let Some(path) = options.scenario.take_if(|it| is_trace(it)) else {
             let resolved = resolve(&options)?;
             let subject = told(resolved.prepare(Preset::Uc1)?).into();
             return Ok(Studied { subject, inputs: resolved.inputs(), options: resolved.options });
@@ -154,6 +157,10 @@ impl StudyFlags {
         // A trace refuses these as it does a lone seed.
         options.seed = options.seed.or(self.seeds.as_ref().map(|_| 0));
         Ok(Studied { subject: options.vary(&Trace::open(&path)?)?, options, inputs: vec![path] })
+    }
+
+    pub(crate) fn has_seeds(&self) -> bool {
+        self.seeds.is_some()
     }
 
     pub(crate) fn seeds(&self, options: &Options) -> Result<Seeds> {

@@ -109,7 +109,7 @@ impl Session {
             );
         }
         let resolved = resolve(&options)?;
-        Ok((told(resolved.prepare_with(Preset::Uc1, None)?), resolved.inputs()))
+        Ok((told(resolved.prepare_with(Preset::Uc1, &[])?), resolved.inputs()))
     }
 
     fn record(

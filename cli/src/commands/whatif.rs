@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use prga_replay::{Subject, WhatIfOptions, whatif};
 
-use super::flags::GateFlags;
+use super::flags::WhatIfFlags;
 use super::run::Filed;
 use crate::report::maps;
 use crate::report::views::whatif as view;
@@ -21,6 +21,7 @@ const LISTED_IN_TABLE: usize = 20;
 Examples:
   prga whatif night.prga --tau-commit 0.5 --html bolder.html
   prga whatif night.prga --system c0-only --set executor.revalidate=true
+  prga whatif night.prga --load-scale 1.2 --outage 'oak-A1@2026-03-04 01:00..05:00'
 
 It writes the very bytes that `prga run` would with those settings. Keys that shape the inputs,
 such as faults.stale, need a new run.")]
@@ -28,7 +29,7 @@ pub(crate) struct WhatIf {
     /// The recorded run
     trace: PathBuf,
     #[command(flatten)]
-    settings: GateFlags,
+    settings: WhatIfFlags,
     /// The trace to write [default: under runs/, named after the run and its hash]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -47,7 +48,7 @@ impl WhatIf {
     pub(super) fn execute(self) -> Result<Status> {
         let trace = open_trace(&self.trace)?;
         let header = trace.header()?;
-        let scenario = header.scenario().with(&self.settings.0.changes()?)?;
+        let scenario = self.settings.0.applied_to(header.scenario())?;
         let system = self.settings.0.system.unwrap_or(header.system());
         let mut options = WhatIfOptions::default();
         let usual = if self.json { options.listed } else { LISTED_IN_TABLE };
@@ -66,7 +67,7 @@ impl WhatIf {
         let mut runs = Vec::new();
         if presenter.wants_page() {
             let after = self.settings.0.vary(&trace)?;
-            runs = maps::of([("after", after), ("before", Subject::recorded(&trace)?)])?;
+            runs = maps::of(&[("after", after), ("before", Subject::recorded(&trace)?)])?;
         }
         let mut report = view::report(&answer, profile.as_ref(), &runs);
         if let Some(path) = path.as_ref().filter(|path| path.is_file()) {

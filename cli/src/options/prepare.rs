@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use prga_model::{Preset, Scenario, System};
-use prga_replay::{Remarks, Setup, Study, Subject};
+use prga_replay::{Remarks, Setup, Study, Subject, with_event};
 use prga_traces::{CaptureOptions, Task, Trace, files_in};
 
 use super::{Options, Section, scenario_file};
@@ -42,12 +42,13 @@ impl Options {
         Ok(Resolved { options: self.clone().over(of_file), base })
     }
 
-    /// The scenario keys that `set`, `tau_commit` and `min_mbps` change.
+    /// The scenario keys that `set` and the options that stand for a key change.
     pub(crate) fn changes(&self) -> Result<Vec<(String, String)>> {
         let mut changes = self.set.clone();
         let own = [
             ("--tau-commit", "executor.tau_commit", self.tau_commit),
             ("--min-mbps", "network.min_mbps", self.min_mbps),
+            ("--load-scale", "network.load_scale", self.load_scale),
         ];
         for (flag, key, value) in own {
             let Some(value) = value else { continue };
@@ -59,7 +60,22 @@ impl Options {
         Ok(changes)
     }
 
-    /// A trace's inputs under these settings of the gate.
+    /// Adds the surges and outages, to a scenario that has its cells and its calendar.
+    fn with_events(&self, scenario: Scenario) -> Result<Scenario> {
+        let notation = self.files(&[]).load_options;
+        let surges = self.surge.iter().map(|it| (it, true));
+        let mut events = surges.chain(self.outage.iter().map(|it| (it, false)));
+        Ok(events.try_fold(scenario, |it, (text, is_surge)| {
+            with_event(&it, text, is_surge, &notation)
+        })?)
+    }
+
+    /// A trace's scenario under these settings of the gate, and this stress.
+    pub(crate) fn applied_to(&self, recorded: &Scenario) -> Result<Scenario> {
+        self.with_events(recorded.with(&self.changes()?)?)
+    }
+
+    /// A trace's inputs under the same.
     #[doc(hidden)]
     pub fn vary(&self, trace: &Trace) -> Result<Subject> {
         let fixed = [Section::Run, Section::Files, Section::Notation, Section::Load, Section::Log];
@@ -71,7 +87,8 @@ impl Options {
             ));
         }
         let recorded = Subject::recorded(&trace.clone().monitored(&self.monitor))?;
-        Ok(recorded.with(self.system.unwrap_or(recorded.system()), &self.changes()?)?)
+        let system = self.system.unwrap_or(recorded.system());
+        Ok(recorded.under(system, self.applied_to(recorded.scenario())?)?)
     }
 
     /// The scenario with its changes, and the system.
@@ -84,7 +101,7 @@ impl Options {
     #[doc(hidden)]
     pub fn prepare_for_planner(&self) -> Result<Prepared> {
         let resolved = self.resolve()?;
-        resolved.prepare_with(Preset::Uc1, None).map(|it| resolved.noted(it))
+        resolved.prepare_with(Preset::Uc1, &[]).map(|it| resolved.noted(it))
     }
 
     /// A study that tells the monitor how far it has come.
@@ -136,9 +153,14 @@ impl Resolved {
             ([], Some(field)) => {
                 refuse(format!("--{} is about a log; give one with --intents", field.long()))
             }
-            ([] | [_], _) => self.prepare_with(default, self.options.intents.first()),
-            _ => refuse("a run takes one --intents; `prga compare` holds several side by side"),
+            (logs, _) => self.prepare_with(default, logs),
         }
+    }
+
+    /// The likelier of `energy` and `slicing`, for its files.
+    pub(crate) fn likely_preset(&self) -> Preset {
+        let presets = self.options.files(&self.options.intents).likely_presets();
+        presets.first().copied().unwrap_or(Preset::Energy)
     }
 
     /// With no scenario, it takes whichever of `energy` and `slicing` the files belong to.
@@ -146,23 +168,24 @@ impl Resolved {
         if self.has_scenario() {
             return self.prepare(Preset::Energy);
         }
-        let presets = self.options.files(self.options.intents.first()).likely_presets();
+        let presets = self.options.files(&self.options.intents).likely_presets();
         let mut tries = presets.into_iter().map(|preset| self.prepare(preset));
         let likeliest = tries.next().unwrap_or_else(|| refuse("the files fit no preset"));
         likeliest.or_else(|failure| tries.find(Result::is_ok).unwrap_or(Err(failure)))
     }
 
-    /// With one of several logs, or none.
-    pub(crate) fn prepare_with(&self, default: Preset, log: Option<&PathBuf>) -> Result<Prepared> {
+    /// With some of its logs.
+    pub(crate) fn prepare_with(&self, default: Preset, logs: &[PathBuf]) -> Result<Prepared> {
         let options = &self.options;
         if let Some(field) = options.first_of(Section::Load).filter(|_| options.load.is_empty()) {
             return refuse(format!("--{} is about a load; give one with --load", field.long()));
         }
         let (scenario, system) = self.executor(default)?;
-        let (mut setup, files) = (Setup::new(&scenario), options.files(log));
+        let (mut setup, files) = (Setup::new(&scenario), options.files(logs));
         (setup.system, setup.seed) = (system, options.seed.unwrap_or(setup.seed));
         setup.monitor = options.monitor.clone();
-        let (setup, remarks) = setup.with_files(&files, options.epochs)?;
+        let (mut setup, remarks) = setup.with_files(&files, options.epochs)?;
+        setup.scenario = options.with_events(setup.scenario)?;
         Ok(Prepared { setup, remarks, words: files.capture_options, inputs: self.inputs() })
     }
 }

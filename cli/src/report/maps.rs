@@ -1,6 +1,7 @@
 //! The runs whose map and timeline a page shows.
 
 use prga_replay::{HarmMap, Subject, harm_map};
+use rayon::prelude::*;
 
 use crate::error::Result;
 
@@ -8,7 +9,7 @@ use crate::error::Result;
 pub(crate) type Named = (&'static str, HarmMap);
 
 /// They are made side by side.
-pub(crate) fn of(runs: [(&'static str, Subject); 2]) -> Result<Vec<Named>> {
-    let (first, second) = rayon::join(|| harm_map(&runs[0].1), || harm_map(&runs[1].1));
-    Ok(runs.iter().zip([first?, second?]).filter_map(|(run, it)| Some((run.0, it?))).collect())
+pub(crate) fn of(runs: &[(&'static str, Subject)]) -> Result<Vec<Named>> {
+    let named = |(name, subject): &(_, Subject)| Ok(harm_map(subject)?.map(|it| (*name, it)));
+    runs.par_iter().filter_map(|run| named(run).transpose()).collect()
 }

@@ -1,6 +1,6 @@
 //! One run.
 
-use prga_model::Scenario;
+use prga_model::{PlannerFigures, Scenario};
 use prga_replay::{HarmMap, Profile, Summary, plain_time};
 use prga_replay::{Subject, harm_map, profile};
 use prga_traces::Sources;
@@ -8,7 +8,7 @@ use prga_traces::Trace;
 use serde_json::Value;
 
 use super::lead::Lead;
-use super::numbers::{brief, count, counted, fixed, minutes};
+use super::numbers::{brief, clipped, count, counted, fixed, minutes};
 use super::{Report, metrics, shape};
 use crate::error::Result;
 
@@ -18,6 +18,7 @@ pub(crate) fn report(
 ) -> Report {
     let mut report = Report::new(title(summary), answer(summary));
     report.lead(Lead::of_run(summary, None));
+    add_planners(&mut report, &summary.planners);
     for sentence in provenance(summary) {
         report.text(sentence);
     }
@@ -55,6 +56,30 @@ pub(crate) fn report(
         ("trajectory", &hashes.trajectory),
     ]);
     report
+}
+
+pub(super) fn add_planners(report: &mut Report, planners: &[PlannerFigures]) {
+    type Row = (&'static str, fn(&PlannerFigures) -> String);
+    const ROWS: [Row; 10] = [
+        ("its part of the saving (%)", |it| fixed(it.network_energy_saving_pct, 2)),
+        ("harm of its changes, added up (minutes)", |it| fixed(it.harm_min, 0)),
+        ("intents", |it| count(it.intents)),
+        ("commits", |it| count(it.commits)),
+        ("intents against another's change", |it| count(it.conflicts)),
+        ("  committed at once", |it| count(it.conflicts_committed_at_once)),
+        ("  committed after a check", |it| count(it.conflicts_committed_later)),
+        ("  refused", |it| count(it.conflicts_refused)),
+        ("undid another's change", |it| count(it.undid)),
+        ("had its own undone by another", |it| count(it.was_undone)),
+    ];
+    if planners.len() < 2 {
+        return;
+    }
+    let names = planners.iter().map(|it| clipped(&it.planner, 30));
+    let header = Vec::from_iter(["planner".to_owned()].into_iter().chain(names));
+    let rows =
+        ROWS.map(|(name, read)| [name.to_owned()].into_iter().chain(planners.iter().map(read)));
+    report.table(&header, rows);
 }
 
 /// Where its inputs came from, and what time its figures cover.

@@ -16,7 +16,7 @@ fn bad_input_exits_2_and_leaves_earlier_files_as_they_were() {
         ("run typo.toml -o kept", "tau_commit"),
         ("run missing.toml -o kept", "missing.toml"),
         ("run --intents broken.jsonl -o kept", "line 2"),
-        ("run --intents planner.csv --intents planner.csv -o kept", "compare"),
+        ("run --intents planner.csv --intents planner.csv -o kept", "twice"),
         ("run --tau-commit -0.1 -o kept", "tau_commit"),
         ("run --tau-commit nan -o kept", "tau_commit"),
         ("run --seed -1 -o kept", "--seed"),

@@ -110,6 +110,8 @@ pub(super) struct Playback {
     next: usize,
     previous: Option<Time>,
     origin_given: bool,
+    /// The planner that was named last.
+    planner: Option<String>,
 }
 
 impl Playback {
@@ -128,6 +130,7 @@ impl Playback {
             next: 0,
             previous: None,
             origin_given: false,
+            planner: None,
         }
     }
 
@@ -143,6 +146,7 @@ impl Playback {
     pub(super) fn play(&mut self, environment: &mut Environment, slot: &mut Input) -> bool {
         while self.packer.as_ref().is_some_and(|it| !it.is_full())
             && let Some((entry, at)) = self.due(environment)
+            && self.new_planner(entry).is_none()
             && self.pack(entry, at)
         {
             (self.next, self.previous) = (self.next + 1, Some(at));
@@ -153,6 +157,10 @@ impl Playback {
             return true;
         }
         let Some((entry, at)) = self.due(environment) else { return false };
+        if let Some(name) = self.new_planner(entry).cloned() {
+            *slot = Input::Planner { name: self.planner.insert(name).clone() };
+            return true;
+        }
         self.origin_given = !self.origin_given;
         if self.origin_given {
             *slot = Input::Origin(Origin { row: entry.row, note: self.note(entry).to_owned() });
@@ -174,6 +182,11 @@ impl Playback {
         let (entry, clock) = (*self.log.rows.get(self.next)?, environment.clock());
         let at = entry.arrival(self.previous, clock);
         (at < clock.start_of(environment.boundaries())).then_some((entry, at))
+    }
+
+    /// A row's planner, unless that was the last to be named.
+    fn new_planner(&self, entry: LogRow) -> Option<&String> {
+        self.log.planners.get(entry.note as usize).filter(|it| Some(*it) != self.planner.as_ref())
     }
 
     fn note(&self, entry: LogRow) -> &str {

@@ -13,7 +13,7 @@ use super::paper::PaperInputs;
 use super::{Feed, Proposer};
 use crate::records::{Arrival, Boundary, Input, Period, Proposal, Share, Target};
 use crate::scenario::Clock;
-use crate::{Scenario, ScenarioError};
+use crate::{Scenario, ScenarioError, Stress};
 
 /// How one of the two worlds makes its inputs.
 pub(super) trait WorldInputs: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -59,13 +59,23 @@ pub struct Environment {
 impl Environment {
     /// An environment before its first boundary. Only the feed's load is used.
     pub fn new(scenario: &Scenario, seed: u64, feed: &Feed) -> Result<Self, ScenarioError> {
+        Self::under(Stress::new(scenario), scenario, seed, feed)
+    }
+
+    /// The same, where planners see the load under `stress`. Its boundaries hold none.
+    pub(super) fn under(
+        stress: Stress,
+        scenario: &Scenario,
+        seed: u64,
+        feed: &Feed,
+    ) -> Result<Self, ScenarioError> {
         feed.check(scenario, 1)?;
         Ok(Self {
             scenario: scenario.clone(),
             source: LoadSource::new(scenario, seed, feed.load.clone()),
             world: match scenario.is_lasting() {
-                true => Box::new(LastingInputs::new(scenario, seed)),
-                false => Box::new(PaperInputs::new(scenario, seed)),
+                true => Box::new(LastingInputs::new(scenario, seed, stress)),
+                false => Box::new(PaperInputs::new(scenario, seed, stress)),
             },
             recorded: feed.recorded.clone(),
             boundaries: 0,

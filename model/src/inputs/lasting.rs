@@ -8,7 +8,7 @@ use super::rule::Rule;
 use super::{MeasuredLoad, Proposer, WorldInputs, draws};
 use crate::records::{Arrival, Boundary, Input, Period, Proposal, Share};
 use crate::world::readings::Readings;
-use crate::{Correction, Scenario};
+use crate::{Correction, Scenario, Stress};
 
 #[derive(Clone)]
 pub(super) struct LastingInputs {
@@ -23,12 +23,12 @@ pub(super) struct LastingInputs {
 }
 
 impl LastingInputs {
-    pub(super) fn new(scenario: &Scenario, seed: u64) -> Self {
+    pub(super) fn new(scenario: &Scenario, seed: u64, stress: Stress) -> Self {
         Self {
             scenario: scenario.clone(),
             seed,
             boundary: Input::Boundary(Boundary { epoch: 0, begins: Period::Nothing }),
-            readings: Readings::default(),
+            readings: Readings::new(stress),
             has_reading_ended: false,
             period: None,
         }

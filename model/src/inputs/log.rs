@@ -13,6 +13,8 @@ pub struct Log {
     pub proposals: Vec<Proposed>,
     /// And one of these.
     pub notes: Vec<String>,
+    /// For each note, the planner that wrote it. It is empty if the log names none.
+    pub planners: Vec<String>,
     /// The rows.
     pub rows: Vec<LogRow>,
 }
@@ -53,6 +55,24 @@ impl From<Vec<Captured>> for Log {
 }
 
 impl Log {
+    /// Adds another planner's rows, in the order of their times. Where a log names no planners, its
+    /// rows are those of `name`.
+    pub fn merge(&mut self, other: Self, name: &str, clock: &Clock) {
+        let (proposals, notes) = (self.proposals.len() as u32, self.notes.len() as u32);
+        let mut previous = None;
+        self.rows.extend(other.rows.iter().map(|row| {
+            previous = Some(row.arrival(previous, clock));
+            let (proposal, note) = (row.proposal + proposals, row.note + notes);
+            LogRow { at: previous, proposal, note, ..*row }
+        }));
+        self.rows.sort_by_key(|row| row.at);
+        self.proposals.extend(other.proposals);
+        self.notes.extend(other.notes);
+        let named = |it: String| if it.is_empty() { name.to_owned() } else { it };
+        self.planners.extend(other.planners.into_iter().map(named));
+        self.planners.resize(self.notes.len(), name.to_owned());
+    }
+
     /// Each row in full.
     pub fn entries(&self) -> Vec<Captured> {
         let entry = |&LogRow { row, at, proposal, note }: &LogRow| Captured {
@@ -111,7 +131,7 @@ impl Log {
     }
 
     pub(super) fn add_to(&self, digest: &mut blake3::Hasher) {
-        digest.update(format!("{:?}", self.notes).as_bytes());
+        digest.update(format!("{:?}", (&self.notes, &self.planners)).as_bytes());
         for proposed in &self.proposals {
             digest.update(format!("{proposed:?}").as_bytes());
         }

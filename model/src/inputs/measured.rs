@@ -173,7 +173,9 @@ impl MeasuredLoad {
         };
         let keys = [start, ("clock.from_s", 0.0)].map(|(key, seconds)| (key, seconds.to_string()));
         Ok(Self {
-            scenario: scenario.with(&keys)?,
+            scenario: scenario
+                .with(&keys)?
+                .with_events_earlier(self.period.checked_mul(first).unwrap_or(Time::HORIZON))?,
             values: self.values[rows.start * self.series..rows.end * self.series].to_vec(),
             marks: self.marks.get(rows.clone()).unwrap_or_default().to_vec(),
             periods: self

@@ -7,8 +7,8 @@ use prga_sim::{Stream, Time};
 use super::load::LoadSource;
 use super::planner::Planner;
 use super::{Proposer, WorldInputs, draws};
-use crate::Scenario;
 use crate::records::{Arrival, Epoch, Input, Proposal, Share};
+use crate::{Scenario, Stress};
 
 #[derive(Clone)]
 pub(super) struct PaperInputs {
@@ -17,19 +17,33 @@ pub(super) struct PaperInputs {
     draws: Stream,
     /// The boundary of the epoch in progress.
     boundary: Input,
-    previous_load: Vec<Share>,
+    stress: Stress,
+    /// The load that was offered in the epoch before, and in this one.
+    offered: [Vec<Share>; 2],
 }
 
 impl PaperInputs {
-    pub(super) fn new(scenario: &Scenario, seed: u64) -> Self {
+    pub(super) fn new(scenario: &Scenario, seed: u64, stress: Stress) -> Self {
         let load = vec![Share(0); scenario.directory().names().len()];
         Self {
             scenario: scenario.clone(),
             seed,
             draws: Stream::new(seed, "luck"),
             boundary: Input::Epoch(Epoch { epoch: 0, load: load.clone() }),
-            previous_load: load,
+            stress,
+            offered: [load.clone(), load],
         }
+    }
+
+    fn take_in_boundary(&mut self) -> &Input {
+        let [previous, current] = &mut self.offered;
+        mem::swap(previous, current);
+        current.clear();
+        current.extend_from_slice(&self.stress.offered(&self.boundary).unwrap_or_default());
+        if self.boundary.epoch() == Some(0) {
+            previous.clone_from(current);
+        }
+        &self.boundary
     }
 }
 
@@ -37,24 +51,14 @@ impl WorldInputs for PaperInputs {
     fn begin(&mut self, next: u64, source: &mut LoadSource) -> &Input {
         if let Input::Epoch(Epoch { epoch, load }) = &mut self.boundary {
             *epoch = next;
-            mem::swap(load, &mut self.previous_load);
             source.fill(next, self.scenario.clock().start_of(next), load);
-            if next == 0 {
-                self.previous_load.clone_from(load);
-            }
         }
-        &self.boundary
+        self.take_in_boundary()
     }
 
     fn follow(&mut self, boundary: Input) -> &Input {
-        match (mem::replace(&mut self.boundary, boundary), &self.boundary) {
-            (_, Input::Epoch(first)) if first.epoch == 0 => {
-                self.previous_load.clone_from(&first.load)
-            }
-            (Input::Epoch(earlier), _) => self.previous_load = earlier.load,
-            _ => {}
-        }
-        &self.boundary
+        self.boundary = boundary;
+        self.take_in_boundary()
     }
 
     fn has_reading_ended(&self) -> bool {
@@ -67,10 +71,8 @@ impl WorldInputs for PaperInputs {
 
     /// A snapshot from before this epoch shows the one before it.
     fn load_at(&self, taken_at: Time) -> &[Share] {
-        match &self.boundary {
-            Input::Epoch(it) if taken_at >= self.scenario.clock().start_of(it.epoch) => &it.load,
-            _ => &self.previous_load,
-        }
+        let start = self.scenario.clock().start_of(self.boundary.epoch().unwrap_or_default());
+        &self.offered[usize::from(taken_at >= start)]
     }
 
     fn arrival(&mut self, intent: u64, at: Time, proposal: Proposal) -> Arrival {

@@ -11,7 +11,7 @@ use super::bare::Packer;
 use crate::records::{Action, Input, Request, Risk, Share};
 use crate::world::Objects;
 use crate::world::lasting::offload::PooledSector;
-use crate::{Scenario, UseCase};
+use crate::{Scenario, Stress, UseCase};
 
 /// Shares are stated in thousandths of the carrier.
 const SHARE_STEPS: f64 = 1e3;
@@ -27,6 +27,7 @@ pub(super) struct Rule {
     /// Whether it keeps its first choices, whatever the load.
     is_fixed: bool,
     unsent: VecDeque<Arc<Request>>,
+    stress: Stress,
 }
 
 impl Rule {
@@ -38,6 +39,7 @@ impl Rule {
             choices: vec![None; scenario.directory().names().len()],
             is_fixed: false,
             unsent: VecDeque::new(),
+            stress: Stress::new(scenario),
         }
     }
 
@@ -61,7 +63,7 @@ impl Rule {
         let start = environment.epoch_start();
         if environment.has_reading_ended() && self.answered.replace(start) != Some(start) {
             match self.scenario.use_case() {
-                UseCase::EnergySaving => self.switch_cells(environment.load_at(start)),
+                UseCase::EnergySaving => self.switch_cells(environment.load_at(start), start),
                 UseCase::SliceProtection => self.share_carrier(environment.load_at(start)),
             }
         }
@@ -77,24 +79,26 @@ impl Rule {
         true
     }
 
-    fn switch_cells(&mut self, load: &[Share]) {
+    fn switch_cells(&mut self, load: &[Share], now: Time) {
         let scenario = self.scenario.clone();
+        let out = self.stress.cells_out(scenario.clock().epoch_of(now));
         for sector in scenario.layout().sectors.iter().filter(|_| !self.is_fixed) {
-            if let Some((action, cell)) = self.switch(sector, load) {
+            if let Some((action, cell)) = self.switch(sector, load, &out) {
                 self.choices[cell as usize] = Some(Request::plain(action, cell).into());
             }
         }
         self.unsent.extend(self.choices.iter().flatten().cloned());
     }
 
-    /// At most one change in a sector.
-    fn switch(&self, sector: &[u32], load: &[Share]) -> Option<(Action, u32)> {
+    /// At most one change in a sector. The cells that are `out` have traffic, but no room.
+    fn switch(&self, sector: &[u32], load: &[Share], out: &[u32]) -> Option<(Action, u32)> {
         let (layout, limits) = (self.scenario.layout(), &self.scenario.settings().planner);
         let pool = PooledSector { layout, cells: sector, load };
         let is_asleep = |cell: &u32| {
             self.choices[*cell as usize].as_ref().is_some_and(|it| it.action == Action::CellSleep)
         };
-        let (asleep, awake): (Objects, Objects) = sector.iter().copied().partition(is_asleep);
+        let working = sector.iter().copied().filter(|cell| out.binary_search(cell).is_err());
+        let (asleep, awake): (Objects, Objects) = working.partition(is_asleep);
         let (offered, room) = (pool.offered(), pool.capacity_of(&awake));
         if offered > limits.wake_above * room {
             let busiest =

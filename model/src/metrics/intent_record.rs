@@ -1,5 +1,7 @@
 //! All that a run recorded about one intent, gathered in one place.
 
+use std::sync::Arc;
+
 use prga_sim::Time;
 use serde_json::Value;
 
@@ -19,6 +21,8 @@ pub struct IntentRecord<A = Arrival> {
     pub arrival: A,
     /// Its place in a capture.
     pub origin: Option<Origin>,
+    /// Whose it is, if the run's intents name their planners.
+    pub planner: Option<Arc<str>>,
     /// The end of Stage 1.
     pub triaged: Option<Triaged>,
     /// When its evidence came.
@@ -80,6 +84,7 @@ impl<A> IntentRecord<A> {
         Self {
             arrival,
             origin: None,
+            planner: None,
             triaged: None,
             fetched_at: None,
             timed_out_at: None,

@@ -1,13 +1,14 @@
 //! A run's intents, whole and in order.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::intent_record::IntentRecord;
 use super::join::Join;
-use crate::Scenario;
 use crate::inputs::{Bare, Bridger, Recall};
 use crate::records::{Arrival, Input, Origin, Output, Sink};
 use crate::world::readings::Readings;
+use crate::{Scenario, Stress};
 
 /// A [`Sink`] that sorts records into [`IntentRecord`]s, and gives them out in intent order. By default
 /// it leaves out the bare actions that are unchanged, of which a run may have millions.
@@ -16,6 +17,9 @@ pub struct IntentRecords {
     join: Join<Arrival>,
     origin: Option<Origin>,
     repeats: Option<Box<Repeats>>,
+    intents: u64,
+    /// Each planner with its first intent, from that of the latest bare action to reach the gate.
+    planners: VecDeque<(u64, Arc<str>)>,
 }
 
 /// What it takes to tell of unchanged bare actions, which a trace holds only in short.
@@ -28,7 +32,7 @@ struct Repeats {
     intents: u64,
     /// The last record of bare actions.
     asked: Vec<Bare>,
-    unchanged: VecDeque<Bare>,
+    unchanged: VecDeque<(Bare, Option<Arc<str>>)>,
 }
 
 impl Repeats {
@@ -42,14 +46,14 @@ impl Repeats {
                 self.asked = self.recall.unpack(asked, self.intents + 1, self.readings.known());
                 self.intents += asked.intents();
             }
-            Input::Epoch(_) | Input::Origin(_) | Input::Flush { .. } | Input::Earlier { .. } => {}
+            _ => {}
         }
     }
 
-    fn keep(&mut self, intent: u64, count: u64) {
+    fn keep(&mut self, intent: u64, count: u64, planner: Option<&Arc<str>>) {
         let from = self.asked.partition_point(|bare| bare.intent() < intent);
         let bare = self.asked[from..].iter().take_while(|bare| bare.intent() < intent + count);
-        self.unchanged.extend(bare.cloned());
+        self.unchanged.extend(bare.map(|bare| (bare.clone(), planner.cloned())));
     }
 }
 
@@ -58,7 +62,7 @@ impl IntentRecords {
     pub fn with_unchanged(scenario: &Scenario) -> Self {
         let repeats = Repeats {
             scenario: scenario.clone(),
-            readings: Readings::default(),
+            readings: Readings::new(Stress::new(scenario)),
             recall: Recall::new(scenario),
             bridger: Bridger::new(scenario),
             intents: 0,
@@ -94,13 +98,14 @@ impl IntentRecords {
 
     fn next_repeat(&mut self) -> Option<IntentRecord> {
         let (repeats, oldest) = (self.repeats.as_mut()?, self.join.open.oldest());
-        let bare = repeats
+        let (bare, planner) = repeats
             .unchanged
-            .pop_front_if(|it| oldest.is_none_or(|oldest| it.intent() < oldest))?;
+            .pop_front_if(|(it, _)| oldest.is_none_or(|oldest| it.intent() < oldest))?;
         let (bridged, _) = repeats.bridger.bridge(&bare);
         Some(IntentRecord {
             is_unchanged: true,
             origin: bridged.origin,
+            planner,
             ..IntentRecord::new(bridged.arrival)
         })
     }
@@ -113,14 +118,27 @@ impl IntentRecords {
     /// Adds a record to its intent's record, and gives that.
     #[doc(hidden)]
     pub fn join(&mut self, output: &Output) -> Option<&IntentRecord> {
+        let planner = match output {
+            Output::Unchanged { intent, .. } => self.planner_of(*intent),
+            Output::Bridged(bridged) => self.planner_of(bridged.arrival.intent),
+            _ => None,
+        };
         if let (Output::Unchanged { intent, count }, Some(repeats)) = (output, &mut self.repeats) {
-            repeats.keep(*intent, *count);
+            repeats.keep(*intent, *count, planner.as_ref());
         }
         let record = self.join.output(output)?;
         if let Output::Bridged(bridged) = output {
-            record.origin.clone_from(&bridged.origin);
+            (record.origin, record.planner) = (bridged.origin.clone(), planner);
         }
         Some(record)
+    }
+
+    /// Intents reach the gate in order, so the planners before this one's are forgotten.
+    fn planner_of(&mut self, intent: u64) -> Option<Arc<str>> {
+        while self.planners.get(1).is_some_and(|(first, _)| *first <= intent) {
+            self.planners.pop_front();
+        }
+        self.planners.front().filter(|(first, _)| *first <= intent).map(|(_, it)| it.clone())
     }
 
     /// Drops the intent records that are complete, for a reader that has no use for them in order.
@@ -132,7 +150,8 @@ impl IntentRecords {
 
 impl Default for IntentRecords {
     fn default() -> Self {
-        Self { join: Join::new(Arrival::clone), origin: None, repeats: None }
+        let (join, planners) = (Join::new(Arrival::clone), VecDeque::new());
+        Self { join, origin: None, repeats: None, intents: 0, planners }
     }
 }
 
@@ -142,10 +161,17 @@ impl Sink for IntentRecords {
         match input {
             Input::Origin(origin) => self.origin = Some(origin.clone()),
             Input::Arrival(it) if let Some(record) = self.join.get(it.intent) => {
-                record.origin = self.origin.take()
+                record.origin = self.origin.take();
+                record.planner = self.planners.back().map(|(_, name)| name.clone());
             }
+            Input::Planner { name } => {
+                self.planners.push_back((self.intents + 1, name.as_str().into()))
+            }
+            // All earlier intents have reached the gate.
+            Input::Epoch(_) | Input::Boundary(_) => drop(self.planner_of(self.intents + 1)),
             _ => {}
         }
+        self.intents += input.intents();
         if let Some(repeats) = &mut self.repeats {
             repeats.input(input);
         }

@@ -2,6 +2,7 @@
 
 use super::intents::{Brief, IntentSums};
 use super::join::Join;
+use super::planners::{PlannerFigures, PlannerTally};
 use super::{Counts, EpochFigures, Epochs, Metrics, Reasons};
 use crate::records::{Bounds, Input, Output, Period, Sink};
 use crate::world::OperatorsSleeps;
@@ -53,6 +54,8 @@ pub struct Tally {
     /// Those of a reading that has begun, until its first epoch has passed.
     new_bounds: Option<Bounds>,
     bounds: BoundSums,
+    /// Made when the first planner is named.
+    planners: Option<Box<PlannerTally>>,
 }
 
 fn ratio(part: f64, whole: f64) -> Option<f64> {
@@ -77,7 +80,14 @@ impl Tally {
             saving_today: 0.0,
             new_bounds: None,
             bounds: BoundSums::default(),
+            planners: None,
         }
+    }
+
+    /// Each planner's figures so far, if the run's intents name their planners.
+    pub fn planners(&self) -> Vec<PlannerFigures> {
+        let of = |it: &PlannerTally| it.figures(self.metrics().network_energy_saving_pct);
+        self.planners.as_deref().map(of).unwrap_or_default()
     }
 
     /// The counts so far.
@@ -264,11 +274,19 @@ impl Sink for Tally {
         }
         if let Input::Boundary(boundary) = input {
             self.begin(&boundary.begins);
+        } else if let (Input::Planner { .. }, None) = (input, &self.planners) {
+            self.planners = Some(Box::new(PlannerTally::new(&self.scenario)));
+        }
+        if let Some(planners) = &mut self.planners {
+            planners.input(input);
         }
     }
 
     fn output(&mut self, output: &Output) {
-        let Self { scenario, intent_records, intents, epochs, .. } = self;
+        let Self { scenario, intent_records, intents, epochs, planners, .. } = self;
+        if let Some(planners) = planners {
+            planners.output(output);
+        }
         match output {
             Output::Network(_) | Output::Standing(_) => {
                 epochs.pass(output);

@@ -34,6 +34,12 @@ pub enum Input {
         /// What began.
         begins: Period,
     },
+    /// The intents that follow are this planner's. It is in no fingerprint.
+    Planner {
+        /// Its file's name, or what its log calls it.
+        #[serde(deserialize_with = "super::values::stored_text")]
+        name: String,
+    },
 }
 
 impl Input {

@@ -22,7 +22,7 @@ impl UnknownName {
                 .map(|it| (it.to_lowercase(), choice))
         });
         let advice = match nearest(&found.to_lowercase(), spellings, |_, _| true) {
-            Some(nearest) if choices.len() <= MOST_LISTED => {
+            Some(nearest) if (2..=MOST_LISTED).contains(&choices.len()) => {
                 format!("did you mean `{nearest}`? (the choices: {})", choices.join(", "))
             }
             Some(nearest) => format!("did you mean `{nearest}`?"),

@@ -15,6 +15,8 @@ static ADDED: LazyLock<Vec<Added>> = LazyLock::new(|| {
     let (cells, slices) = (Some(UseCase::EnergySaving), Some(UseCase::SliceProtection));
     vec![
         ("", "revision", None, json!(1)),
+        ("", "events", None, json!([])),
+        ("/network", "load_scale", None, json!(1.0)),
         ("/clock", "reading_s", None, json!(0.0)),
         ("/clock", "from_s", None, json!(0.0)),
         ("/clock", "start_unix_s", None, json!(0.0)),

@@ -18,7 +18,7 @@ impl Scenario {
                 caveats.extend(self.speed_caveat());
             }
         }
-        caveats.extend(self.idle_keys_caveat());
+        caveats.extend(self.stress_caveat());
         let executor = self.executor();
         let has_bound = self.world().reading.map(|_| self.confidence().is_some());
         if executor.watch && executor.rollback && has_bound == Some(false) {
@@ -183,25 +183,16 @@ impl Scenario {
         self.has_speeds().then(|| CaveatKind::Speed.saying(text))
     }
 
-    /// A key that is set and cannot act would pass for one that made no difference.
-    fn idle_keys_caveat(&self) -> Option<Caveat> {
-        let network = &self.settings().network;
-        let keys = [
-            ("executor.rollback", self.executor().rollback),
-            ("executor.watch", self.executor().watch),
-            ("verifiers.confidence", self.settings().verifiers.confidence > 0.0),
-            ("network.never_sleep", network.never_sleep.iter().flatten().next().is_some()),
-            ("network.wake_delay_s", network.wake_delay_s.is_some_and(|it| it.as_nanos() > 0)),
-            ("network.min_mbps", network.min_mbps.is_some_and(|floor| floor > 0.0)),
-            ("network.radio.slowdown", self.slowdown() > 0.0),
-            ("network.radio.idle_w", network.radio.is_some_and(|radio| radio.idle_w > 0.0)),
-        ];
-        let idle =
-            Vec::from_iter(keys.into_iter().filter_map(|(key, is_set)| is_set.then_some(key)));
-        (!self.is_lasting() && !idle.is_empty()).then(|| {
-            CaveatKind::UnusedKey.saying(format!(
-                "These keys act only where settings last, as under `energy` and `slicing`: {}.",
-                some_of(&idle)
+    fn stress_caveat(&self) -> Option<Caveat> {
+        let (scale, events) = (self.load_scale(), self.settings().events.len());
+        let scaled = (scale != 1.0).then(|| format!("all load is multiplied by {scale}"));
+        let events = (events > 0).then(|| format!("`events` has {events} of surges and outages"));
+        let parts = Vec::from_iter(scaled.into_iter().chain(events));
+        (!parts.is_empty()).then(|| {
+            CaveatKind::Load.saying(format!(
+                "This is a run under stress: {}. The network with no change in force has the same \
+                 stress, so harm is only what the changes add.",
+                parts.join(", and ")
             ))
         })
     }

@@ -27,6 +27,8 @@ pub enum Correction {
     OperatorsNetwork,
     /// The refused or undone changes that the planner never repeats are counted.
     UnrepeatedChanges,
+    /// A log's column of planners is read.
+    NamedPlanners,
 }
 
 impl Scenario {

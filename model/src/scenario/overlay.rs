@@ -137,7 +137,7 @@ fn place(
                     )));
                 }
                 let inner = child(slot, &key)
-                    .ok_or_else(|| UnknownName::new("key", &first_leaf(&path, &change), keys))?;
+                    .ok_or_else(|| unknown_key(&first_leaf(&path, &change), keys))?;
                 place(inner, change, &path, keys)?;
                 seen.push(key);
             }
@@ -155,6 +155,16 @@ fn place(
         }
     }
     Ok(())
+}
+
+/// The nearest spelling to `load.growth` is a key of the generator, which measured load ignores.
+fn unknown_key(key: &str, keys: &[String]) -> UnknownName {
+    const OF_GROWTH: [&str; 5] = ["scale", "grow", "factor", "multipl", "traffic"];
+    let is_of_load = key.starts_with("load") || key.contains("traffic") || key.contains("grow");
+    if is_of_load && OF_GROWTH.iter().any(|word| key.contains(word)) {
+        return UnknownName::new("key", key, &["network.load_scale"]);
+    }
+    UnknownName::new("key", key, keys)
 }
 
 /// A table's key, or the slice of that name.

@@ -42,6 +42,7 @@ sections! {
         pub(crate) bridge: Bridge,
         pub(crate) link: Link,
         pub(crate) faults: Faults,
+        pub(crate) events: Vec<super::stress::Event>,
     }
 
     /// The `clock.*` keys.
@@ -165,6 +166,7 @@ sections! {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub(crate) slices: Option<Vec<Slice>>,
         pub(crate) lasting: bool,
+        pub(crate) load_scale: f64,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub(crate) sites: Option<BTreeMap<String, Site>>,
         /// For each cell, its neighbours with their weights. Unlike `neighbours`, it goes one way.

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use prga_sim::Time;
 
-use super::{NetworkKeys, Range, ScenarioError, Settings, Weights, WorldRules};
-use crate::{UseCase, limits};
+use super::{NetworkKeys, Range, ScenarioError, Settings, Weights, WorldRules, stress};
+use crate::{Scenario, UseCase, limits};
 
 type Checked = Result<(), ScenarioError>;
 type Bounds = RangeInclusive<f64>;
@@ -86,6 +86,8 @@ pub(super) fn validate(settings: &Settings) -> Checked {
     check!(recovery_cost: reversible, costly_reversible, irreversible in MAGNITUDE);
     check!(network: sla_limit, default_amount in UNIT);
     check!(network: default_hold_s in SECONDS, by Time::as_secs_f64);
+    check!(network: load_scale in 0.0..=Scenario::MOST_LOAD_SCALE);
+    stress::validate(settings)?;
     match settings.use_case {
         UseCase::EnergySaving => cells(settings)?,
         UseCase::SliceProtection => slices(settings)?,

@@ -14,8 +14,8 @@ use self::earlier_days::EarlierDays;
 use self::errors::RecentErrors;
 use super::readings::{Readings, Snapshot};
 use super::{least, most};
-use crate::Scenario;
 use crate::records::{Bounds, Input, Period, Share};
+use crate::{Scenario, Stress};
 
 const DAY: Time = Time::from_secs(86_400);
 /// The share of the latest reading's departure from its usual load that is expected to last.
@@ -198,7 +198,11 @@ impl ForecastFollower {
     /// Before the first input.
     pub fn new(scenario: &Scenario) -> Self {
         let forecaster = Forecaster::new(scenario).map(Box::new);
-        Self { scenario: scenario.clone(), readings: Readings::default(), forecaster }
+        Self {
+            scenario: scenario.clone(),
+            readings: Readings::new(Stress::new(scenario)),
+            forecaster,
+        }
     }
 
     /// Takes the run's next input.

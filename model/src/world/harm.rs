@@ -29,8 +29,10 @@ impl CellKpis {
         self.is_in_breach || self.is_slow()
     }
 
+    /// A cell that is out may lose some traffic whatever is done, and all of it if its takers sleep.
     fn is_newly_in_breach(&self, baseline: &Self) -> bool {
-        self.is_in_breach && !baseline.is_in_breach
+        let loses_more = || self.is_out && self.lost > baseline.lost + TOLERANCE;
+        self.is_in_breach && (!baseline.is_in_breach || loses_more())
     }
 }
 

@@ -22,6 +22,8 @@ pub struct CellKpis {
     pub slowed_by: f64,
     /// Whether a cell sleeps.
     pub is_asleep: bool,
+    /// Whether a cell is out of service. It then does not count as asleep.
+    pub is_out: bool,
     /// Whether it loses more than `network.sla_limit` of its traffic.
     pub is_in_breach: bool,
 }

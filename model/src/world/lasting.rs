@@ -11,6 +11,7 @@ mod model;
 pub(super) mod network;
 pub(crate) mod offload;
 mod offload_graph;
+mod outage;
 mod repeats;
 mod rollback;
 mod totals;
@@ -38,7 +39,7 @@ use crate::records::{
     EndedBy, Input, List, Lookup, Output, RandomDraws, ResourceKey, SettingKind, Share, Sink,
     Totals, Vote,
 };
-use crate::{Correction, RecordError, Scenario, Verifier, limits};
+use crate::{Correction, RecordError, Scenario, Stress, Verifier, limits};
 
 type Intents = SmallVec<[u64; 2]>;
 
@@ -91,7 +92,7 @@ impl LastingWorld {
             (LastingNetwork::new(scenario), scenario.directory().names().len());
         Self {
             scenario: scenario.clone(),
-            readings: Readings::default(),
+            readings: Readings::new(Stress::new(scenario)),
             forecasts: ForecastFollower::new(scenario),
             active: ActiveIntents::new(scenario),
             kpis: KpiTotals::new(&mut settings, objects),

@@ -17,7 +17,7 @@ use super::readings::Snapshot;
 use super::verifiers::Judgement;
 use super::{Act, CellState, InForce, World};
 use crate::records::{Input, List, NetworkState, Output, RandomDraws, ResourceKey, Share, Sink};
-use crate::{RecordError, Scenario, Window, limits};
+use crate::{RecordError, Scenario, Stress, Window, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
@@ -49,6 +49,7 @@ struct Hold {
 #[derive(Clone, Debug)]
 pub(super) struct PaperWorld {
     scenario: Scenario,
+    stress: Stress,
     network: EpochNetwork,
     load: Vec<Share>,
     /// The intents in flight, and the commits whose hold has not ended.
@@ -69,6 +70,7 @@ impl PaperWorld {
     pub(super) fn new(scenario: &Scenario) -> Self {
         Self {
             scenario: scenario.clone(),
+            stress: Stress::new(scenario),
             network: EpochNetwork::new(scenario),
             load: Vec::new(),
             active: ActiveIntents::new(scenario),
@@ -106,7 +108,8 @@ impl World for PaperWorld {
     /// Holds end, intents are labelled, and commits reach the network.
     fn cross(&mut self, boundary: &Input, sink: &mut dyn Sink) -> Result<(), RecordError> {
         let Input::Epoch(epoch) = boundary else { return Ok(()) };
-        let truth = TrueLoad(&epoch.load);
+        let offered = self.stress.offered(boundary).unwrap_or_default();
+        let truth = TrueLoad(&offered);
         self.network.begin_epoch(epoch.epoch);
         self.state.epoch = epoch.epoch;
         self.state.lapsed.clear();
@@ -147,7 +150,7 @@ impl World for PaperWorld {
         if let Output::Network(state) = record {
             self.state = state;
         }
-        self.load.clone_from(&epoch.load);
+        truth.0.clone_into(&mut self.load);
         Ok(())
     }
 

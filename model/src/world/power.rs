@@ -44,9 +44,15 @@ impl OperatorsSleeps {
     pub(crate) fn saving(&self, off: &[u32]) -> f64 {
         let layout = self.scenario.layout();
         let is_slept = |&cell: &u32| layout.mates(cell).any(|it| off.binary_search(&it).is_err());
-        let saved = |line: &Line| line.awake(0.0, &Strength::WHOLE) - line.asleep;
+
         let cells = off.iter().copied().filter(|&cell| (cell as usize) < self.lines.len());
-        cells.filter(is_slept).map(|cell| saved(&self.lines[cell as usize])).sum::<f64>() + 0.0
+        cells.filter(is_slept).map(|cell| self.of_cell(cell)).sum::<f64>() + 0.0
+    }
+
+    /// What an empty cell saves by sleeping.
+    pub(crate) fn of_cell(&self, cell: u32) -> f64 {
+        let line = &self.lines[cell as usize];
+        line.awake(0.0, &Strength::WHOLE) - line.asleep
     }
 }
 

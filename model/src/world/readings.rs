@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use prga_sim::Time;
 
+use crate::Stress;
 use crate::records::{Loads, Marks, Period, Share};
 
 /// All that a planner, the executor or a verifier may see of the load.
@@ -43,8 +44,9 @@ impl Reading {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Readings {
+    stress: Arc<Stress>,
     current: Reading,
     known: Reading,
     /// When the known reading ended. None during the first, which stands in for one.
@@ -53,6 +55,16 @@ pub(crate) struct Readings {
 }
 
 impl Readings {
+    /// Before the first. Each is taken under `stress`.
+    pub(crate) fn new(stress: Stress) -> Self {
+        let (current, known) = Default::default();
+        Self { stress: stress.into(), current, known, ended_at: None, is_in_gap: false }
+    }
+
+    pub(crate) fn stress(&self) -> &Stress {
+        &self.stress
+    }
+
     /// Takes what begins at a boundary, and says whether a reading ended there.
     pub(crate) fn pass(&mut self, begins: &Period, at: Time) -> bool {
         if *begins == Period::Nothing {
@@ -65,8 +77,12 @@ impl Readings {
         }
         self.is_in_gap = next.is_none();
         if let Some(load) = next {
-            self.current =
-                Reading { load: load.clone(), marks: begins.marks().cloned(), began_at: at };
+            let load = if self.stress.moves_load() {
+                self.stress.on(load, at)[..].into()
+            } else {
+                load.clone()
+            };
+            self.current = Reading { load, marks: begins.marks().cloned(), began_at: at };
         }
         if self.known.load.is_empty() {
             self.known = self.current.clone();

@@ -11,7 +11,7 @@ use super::history::{self, Interval, Reading};
 use crate::{Error, Subject};
 
 /// These follow the time and the name.
-const FIGURES: [&str; 12] = [
+const FIGURES: [&str; 13] = [
     "load",
     "utilization",
     "asleep",
@@ -24,6 +24,7 @@ const FIGURES: [&str; 12] = [
     "was_off",
     "forecast",
     "bound",
+    "out",
 ];
 
 /// An object's KPIs, added up over the epochs of a reading.
@@ -31,6 +32,7 @@ const FIGURES: [&str; 12] = [
 struct Sums {
     utilization: f64,
     asleep: u64,
+    out: u64,
     traffic: f64,
     lost: f64,
     in_breach: u64,
@@ -44,6 +46,7 @@ impl Sums {
         let (weight, kpis) = (epochs as f64, state.kpis);
         self.utilization += weight * kpis.utilization;
         self.asleep += epochs * u64::from(kpis.is_asleep);
+        self.out += epochs * u64::from(kpis.is_out);
         self.traffic += weight * kpis.traffic;
         self.lost += weight * kpis.lost;
         self.in_breach += epochs * u64::from(kpis.is_in_breach);
@@ -64,7 +67,7 @@ fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) ->
     let of_speeds = |value: f64| if scenario.has_speeds() { shown(value) } else { Field::Missing };
     let objects = scenario.directory().names().iter().zip(&reading.load);
     for ((object, (name, load)), sums) in (0..).zip(objects).zip(sums) {
-        let awake = (reading.epochs - sums.asleep) as f64;
+        let awake = (reading.epochs - sums.asleep - sums.out) as f64;
         let expected = |of: fn(&Forecast) -> &[Share]| {
             let share = reading.forecast.as_ref().map(|it| of(it)[object as usize]);
             share.map_or(Field::Missing, |it| Field::Number(it.fraction()))
@@ -84,6 +87,7 @@ fn write_reading(grid: &mut dyn Grid, reading: &Reading, scenario: &Scenario) ->
             of_speeds(reading.off.binary_search(&object).is_ok().into()),
             expected(|it| &it.load),
             expected(|it| &it.bound),
+            of_speeds(sums.out as f64 / epochs),
         ];
         grid.row(&mut fields.into_iter())?;
     }

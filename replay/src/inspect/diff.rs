@@ -12,8 +12,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use self::streams::{Intents, Records, Tallied};
-use crate::run::replay::place_of;
-use crate::{Difference, Error, Field, Summary, summarize};
+use super::divergence::{Divergence, divergences};
+use crate::{Difference, Error, Field, Subject, Summary, summarize};
 
 /// A part of a run that has a hash of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -62,6 +62,9 @@ pub struct Diff {
     pub layers: Vec<LayerDiff>,
     /// The header's keys that differ.
     pub settings: Vec<Field>,
+    /// Where and when the second run's cells or slices fare otherwise, the largest first. There are
+    /// none unless settings last, and both runs are of the same load and layout.
+    pub differences: Vec<Divergence>,
     /// The first trace's summary.
     pub a: Summary,
     /// The second's.
@@ -107,8 +110,17 @@ pub fn diff(a: &Trace, b: &Trace) -> Result<Diff, Error> {
         let differing = (layer != Layer::Trace).then_some(differing);
         layers.push(LayerDiff { layer, identical, differing, first });
     }
+    let mut differences = Vec::new();
+    if summaries.iter().all(|it| it.metrics.harm_min.is_some() && !it.partial)
+        && summaries[0].hashes.trajectory != summaries[1].hashes.trajectory
+    {
+        match divergences(&Subject::recorded(a)?, &Subject::recorded(b)?) {
+            Err(Error::Request(_)) => {}
+            found => differences = found?,
+        }
+    }
     let [a, b] = summaries;
-    Ok(Diff { layers, settings, a, b })
+    Ok(Diff { layers, settings, differences, a, b })
 }
 
 fn settings(a: &Trace, b: &Trace) -> Result<Vec<Field>, Error> {
@@ -141,14 +153,9 @@ fn records(a: &Trace, b: &Trace, layer: Layer) -> Result<(u64, Option<Difference
         record.as_ref().map_or(Value::Null, |record| record_json(record, side.scenario()))
     };
     let mut difference = Difference::between(&json(&in_a, &left), &json(&in_b, &right));
-    let is_in_a = in_a.as_ref().and_then(Record::intent).is_some();
-    match difference.intent {
-        Some(intent) => {
-            (difference.epoch, difference.row) = place_of(if is_in_a { a } else { b }, intent)?;
-        }
-        None => difference.epoch = difference.epoch.or(Some(left.epoch())),
-    }
-    Ok((found.differing, Some(difference)))
+    difference.epoch = difference.epoch.or(Some(left.epoch()));
+    let is_in_a = in_a.as_ref().and_then(Record::intent).is_some() || difference.intent.is_none();
+    Ok((found.differing, Some(difference.located(if is_in_a { a } else { b })?)))
 }
 
 fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
@@ -173,5 +180,7 @@ fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
             })
         })
     };
-    Ok((found.differing, Some(Difference::between(&json(in_a, &left), &json(in_b, &right)))))
+    let trace = if in_a.is_some() { a } else { b };
+    let difference = Difference::between(&json(in_a, &left), &json(in_b, &right));
+    Ok((found.differing, Some(difference.located(trace)?)))
 }

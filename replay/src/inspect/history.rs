@@ -1,7 +1,7 @@
 //! Each cell's or slice's own history. A trace holds only the totals, so this runs it again.
 
 use prga_model::records::{Boundary, Input, Period, Share, Sink};
-use prga_model::{CellState, Epochs, Forecast};
+use prga_model::{CellState, Epochs, Forecast, Stress};
 
 use crate::run::simulation::Simulation;
 use crate::run::supply::Supply;
@@ -9,14 +9,14 @@ use crate::{Error, Subject};
 
 /// The epochs of one reading that count in the figures.
 #[derive(Default)]
-pub(super) struct Reading {
-    pub(super) first_epoch: u64,
-    pub(super) epochs: u64,
-    pub(super) load: Vec<Share>,
+pub(crate) struct Reading {
+    pub(crate) first_epoch: u64,
+    pub(crate) epochs: u64,
+    pub(crate) load: Vec<Share>,
     /// The cells that the operator had switched off.
-    pub(super) off: Vec<u32>,
+    pub(crate) off: Vec<u32>,
     /// What had been expected of it, from the readings before.
-    pub(super) forecast: Option<Forecast>,
+    pub(crate) forecast: Option<Forecast>,
     /// For each object, its latest state and the epoch from which that holds.
     latest: Vec<(u64, CellState)>,
     earlier: Vec<Interval>,
@@ -24,16 +24,16 @@ pub(super) struct Reading {
 
 /// Epochs in which the state of one cell or slice stays the same.
 #[derive(Clone, Copy)]
-pub(super) struct Interval {
-    pub(super) object: usize,
-    pub(super) first_epoch: u64,
-    pub(super) epochs: u64,
-    pub(super) state: CellState,
+pub(crate) struct Interval {
+    pub(crate) object: usize,
+    pub(crate) first_epoch: u64,
+    pub(crate) epochs: u64,
+    pub(crate) state: CellState,
 }
 
 impl Reading {
     /// Each object's are in order.
-    pub(super) fn each_interval(&self, mut visit: impl FnMut(&Interval)) {
+    pub(crate) fn each_interval(&self, mut visit: impl FnMut(&Interval)) {
         self.earlier.iter().for_each(&mut visit);
         (0..self.latest.len()).filter_map(|it| self.latest_interval(it)).for_each(|it| visit(&it));
     }
@@ -46,13 +46,30 @@ impl Reading {
     }
 }
 
+/// Shows `visit` each epoch that counts in the figures, with the sum of its stored loads. It runs
+/// nothing.
+pub(crate) fn each_load(subject: &Subject, mut visit: impl FnMut(u64, f64)) -> Result<(), Error> {
+    let (counted, mut sum) =
+        (subject.scenario().clock().first_counted_epoch()..subject.epochs(), None);
+    subject.each_input(Supply::InTurn, &mut |input| {
+        let Some(epoch) = input.epoch() else { return Ok(true) };
+        if !matches!(input, Input::Boundary(Boundary { begins: Period::Nothing, .. })) {
+            sum = input.load().map(|load| load.iter().map(|it| it.fraction()).sum::<f64>());
+        }
+        sum.filter(|_| counted.contains(&epoch)).into_iter().for_each(|sum| visit(epoch, sum));
+        Ok(true)
+    })?;
+    Ok(())
+}
+
 /// Shows a run's readings to `visit` in order, and its records to `observer`.
-pub(super) fn walk(
+pub(crate) fn walk(
     subject: &Subject,
     observer: impl Sink,
     mut visit: impl FnMut(&Reading) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let mut simulation = Simulation::of(subject, (observer, Epochs::new(subject.scenario())));
+    let stress = Stress::new(subject.scenario());
     let latest = vec![Default::default(); subject.scenario().directory().names().len()];
     let (mut reading, mut counts) = (Reading { latest, ..Reading::default() }, false);
     simulation.run(
@@ -67,7 +84,7 @@ pub(super) fn walk(
                 }
                 reading.epochs = 0;
                 reading.earlier.clear();
-                input.load().unwrap_or_default().clone_into(&mut reading.load);
+                reading.load = stress.offered(input).unwrap_or_default().into_owned();
                 reading.forecast =
                     engine.forecast().filter(|it| it.is_from_ended_readings).cloned();
                 reading.off.clear();

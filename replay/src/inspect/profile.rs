@@ -78,6 +78,7 @@ impl Fates {
 }
 
 struct Profiler {
+    stress: prga_model::Stress,
     profile: Profile,
     clock: Clock,
     intent_records: IntentRecords,
@@ -113,7 +114,7 @@ impl Sink for Profiler {
     fn input(&mut self, input: &Input) {
         self.intent_records.input(input);
         self.epochs.input(input);
-        if let Some(load) = input.load() {
+        if let Some(load) = self.stress.offered(input) {
             let loads = || load.iter().map(|share| share.fraction());
             self.load = [loads().sum::<f64>() / load.len() as f64, loads().fold(0.0, f64::max)];
         }
@@ -147,6 +148,7 @@ pub fn profile(trace: &Trace) -> Result<Profile, Error> {
     let period_epochs = epochs.div_ceil(MOST_PERIODS).max(LEAST_INTENTS.min(epochs / 20));
     let reader = trace.reader()?;
     let mut profiler = Profiler {
+        stress: prga_model::Stress::new(reader.header().scenario()),
         profile: Profile {
             period_epochs,
             periods: vec![Period::default(); epochs.div_ceil(period_epochs) as usize],

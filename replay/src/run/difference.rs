@@ -2,8 +2,13 @@
 
 use std::fmt;
 
+use prga_model::IntentRecords;
+use prga_traces::Trace;
+use prga_traces::export::calendar_time;
 use serde::Serialize;
 use serde_json::Value;
+
+use crate::{Error, plain_time};
 
 const MOST_FIELDS: usize = 12;
 
@@ -17,6 +22,10 @@ pub struct Difference {
     pub intent: Option<u64>,
     /// That intent's row in its capture.
     pub row: Option<u64>,
+    /// The cell or slice, if it is about one.
+    pub cell: Option<String>,
+    /// The calendar time, if the run has a calendar.
+    pub time: Option<String>,
     /// The kind of record.
     pub record: String,
     /// The first dozen fields that differ.
@@ -55,9 +64,38 @@ impl Difference {
             epoch: either("epoch").as_u64(),
             intent: either("intent").as_u64(),
             row: either("row").as_u64(),
+            cell: None,
+            time: None,
             record: either("record").as_str().unwrap_or_default().to_owned(),
             fields,
         }
+    }
+
+    /// Adds the place, the cell and the time, from a trace that has the record.
+    pub(crate) fn located(mut self, trace: &Trace) -> Result<Self, Error> {
+        let mut reader = trace.reader()?;
+        let scenario = reader.header().scenario().clone();
+        let mut at = self.epoch.map(|epoch| scenario.clock().start_of(epoch));
+        let listed = self.fields.first().and_then(|it| {
+            let (list, rest) = it.field.split_once('[')?;
+            let is_by_cell = ["load", "reading", "objects"].iter().any(|it| list.ends_with(it));
+            rest.split(']').next()?.parse().ok().filter(|_| is_by_cell)
+        });
+        self.cell = listed.map(|object| scenario.directory().name(object).to_owned());
+        let mut records = IntentRecords::with_unchanged(&scenario);
+        'reading: while self.intent.is_some() && reader.pass(&mut records, drop)? {
+            while let Some(record) = records.next_remaining() {
+                if Some(record.arrival.intent) == self.intent {
+                    at = Some(record.arrival.at);
+                    self.epoch = Some(scenario.clock().epoch_of(record.arrival.at));
+                    self.cell = Some(record.target_names(&scenario)).filter(|it| !it.is_empty());
+                    self.row = record.origin.map(|it| it.row);
+                    break 'reading;
+                }
+            }
+        }
+        self.time = at.and_then(|at| calendar_time(&scenario, at));
+        Ok(self)
     }
 }
 
@@ -95,6 +133,8 @@ impl fmt::Display for Difference {
             (None, Some(row)) => write!(f, "row {row}, ")?,
             (None, None) => {}
         }
-        write!(f, "{} record", self.record)
+        write!(f, "{} record", self.record)?;
+        self.cell.iter().try_for_each(|cell| write!(f, " of {cell:.60}"))?;
+        self.time.iter().try_for_each(|time| write!(f, " at {}", plain_time(time)))
     }
 }

@@ -2,6 +2,7 @@
 
 mod layout;
 mod log;
+mod logs;
 mod preset;
 mod worlds;
 
@@ -10,7 +11,7 @@ use std::path::PathBuf;
 use prga_model::{Bridge, Caveat, CaveatKind, Log, MeasuredLoad, Time};
 use prga_traces::{
     CaptureOptions, CellFacts, LoadOptions, LoadReport, Origin, check_sheets, files_in,
-    read_instant, read_log,
+    read_instant,
 };
 use serde_json::json;
 
@@ -24,6 +25,8 @@ use crate::{Error, Setup};
 pub struct Files {
     /// A planner's capture.
     pub intents: Option<PathBuf>,
+    /// The captures of more planners, which act on the same network.
+    pub more_intents: Vec<PathBuf>,
     /// How its rows become intents.
     pub bridge: Bridge,
     /// What it leaves open, besides what `load_options` settles for all files.
@@ -40,6 +43,12 @@ pub struct Files {
     pub from: Option<String>,
     /// When the run ends, likewise.
     pub until: Option<String>,
+}
+
+impl Files {
+    fn logs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.intents.iter().chain(&self.more_intents)
+    }
 }
 
 /// What a user should be told about their files.
@@ -88,7 +97,10 @@ impl Setup {
         let sheets = &files.load_options.notation.sheets;
         if !sheets.is_empty() {
             check_sheets(
-                &files_in(&[&files.load, &files.topology, files.intents.as_slice()].concat())?,
+                &files_in(
+                    &[&files.load, &files.topology, files.intents.as_slice(), &files.more_intents]
+                        .concat(),
+                )?,
                 sheets,
             )?;
         }
@@ -145,27 +157,6 @@ impl Intake<'_> {
             self.setup.scenario = self.place(&[], CellFacts::default(), &[])?.scenario;
         }
         Ok(())
-    }
-
-    fn read_log(&mut self) -> Result<Option<Log>, Error> {
-        let Some(path) = &self.files.intents else { return Ok(None) };
-        let (mut options, bridge) = (self.files.capture_options.clone(), self.files.bridge);
-        let LoadOptions { date_order, notation, .. } = &self.files.load_options;
-        (options.date_order, options.notation, options.load) =
-            (*date_order, notation.clone(), self.origin);
-        let (capture, log) = read_log(path, &self.setup.scenario, &options)?;
-        let supplied = log::supplied_fields(&log, bridge);
-        let mut report = json!(capture.report);
-        report["bridge"] = json!((!supplied.is_empty()).then_some(bridge));
-        report["supplied"] = json!(supplied);
-        self.setup.provenance.capture = Some(report);
-        self.keep(CaveatKind::Log, &capture.caveats);
-        self.remarks.notes.extend(capture.notes);
-        self.remarks.warnings.extend(capture.warnings);
-        self.remarks.file_warnings.extend(capture.file_warnings);
-        self.first_arrival = log.rows.first().and_then(|entry| entry.at);
-        self.origin = self.origin.or(capture.origin);
-        Ok(Some(log))
     }
 
     fn feed(&mut self, log: Option<Log>) {

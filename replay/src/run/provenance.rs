@@ -1,6 +1,6 @@
 //! Where a run's inputs came from, and the caveats that follow from that.
 
-use prga_model::{Caveat, CaveatKind, Scenario};
+use prga_model::{Caveat, CaveatKind, Drivers, Scenario, System, Time};
 use prga_traces::{Closing, Sources};
 use serde_json::Value;
 
@@ -71,9 +71,23 @@ impl Provenance {
     }
 
     /// The caveats that hold whatever the gate decides.
-    pub(crate) fn caveats(&self, scenario: &Scenario) -> Vec<Caveat> {
+    pub(crate) fn caveats(&self, scenario: &Scenario, system: System, epochs: u64) -> Vec<Caveat> {
         let (has_log, has_load) = (self.capture.is_some(), self.load.is_some());
-        let mut caveats = scenario.caveats(has_log || has_load);
+        let series = self.load.as_ref().and_then(|it| it["series"].as_u64());
+        let objects = scenario.directory().names().len() as u64;
+        let is_measured = series.is_some_and(|series| series == 1 || series >= objects);
+        let (system, is_control, has_planner) =
+            (system.name(), system.is_control(), self.has_planner());
+        let mut caveats =
+            scenario.idle_key_caveats(Drivers { system, is_control, is_measured, has_planner });
+        let run = Time::ZERO..scenario.clock().start_of(epochs);
+        let is_outside = |[from, until]: &[Time; 2]| *until <= run.start || *from >= run.end;
+        if let count @ 1.. = scenario.event_spans().filter(is_outside).count() {
+            caveats.push(CaveatKind::UnusedKey.saying(format!(
+                "Surges or outages that have no effect, since they lie outside the run: {count}."
+            )));
+        }
+        caveats.extend(scenario.caveats(has_log || has_load));
         caveats.extend(self.file_caveats.iter().cloned());
         caveats.extend(self.capture.iter().flat_map(|it| default_caveats(scenario, it)));
         caveats.extend(scenario.idle_rule_caveat().filter(|_| !has_log && !self.live));

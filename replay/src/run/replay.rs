@@ -1,6 +1,6 @@
 //! Running a trace's inputs again, and comparing byte for byte.
 
-use prga_model::{IntentRecord, IntentRecords, MODEL_REVISION, Scenario};
+use prga_model::{MODEL_REVISION, Scenario};
 use prga_traces::export::record_json;
 use prga_traces::{Due, Lockstep, Mismatch, Record, Trace};
 use serde::Serialize;
@@ -87,25 +87,5 @@ fn locate(trace: &Trace, mismatch: &Mismatch, scenario: &Scenario) -> Result<Dif
     let json = |record: &Option<Record>| {
         record.as_ref().map_or(Value::Null, |record| record_json(record, scenario))
     };
-    let mut difference = Difference::between(&json(&mismatch.stored), &json(&mismatch.replayed));
-    if let Some(intent) = difference.intent {
-        let (epoch, row) = place_of(trace, intent)?;
-        (difference.epoch, difference.row) = (epoch.or(difference.epoch), row);
-    }
-    Ok(difference)
-}
-
-/// The epoch in which an intent arrived, and its row in its capture.
-pub(crate) fn place_of(trace: &Trace, intent: u64) -> Result<(Option<u64>, Option<u64>), Error> {
-    let mut reader = trace.reader()?;
-    let scenario = reader.header().scenario().clone();
-    let mut records = IntentRecords::with_unchanged(&scenario);
-    while reader.pass(&mut records, drop)? {
-        while let Some(IntentRecord { arrival, origin, .. }) = records.next_remaining() {
-            if arrival.intent == intent {
-                return Ok((Some(scenario.clock().epoch_of(arrival.at)), origin.map(|it| it.row)));
-            }
-        }
-    }
-    Ok((None, None))
+    Difference::between(&json(&mismatch.stored), &json(&mismatch.replayed)).located(trace)
 }

@@ -44,7 +44,8 @@ impl Setup {
     /// The caveats that its summary will have, whatever the gate decides.
     #[doc(hidden)]
     pub fn caveats(&self) -> Vec<String> {
-        self.provenance.caveats(&self.scenario).into_iter().map(|it| it.text).collect()
+        let caveats = self.provenance.caveats(&self.scenario, self.system, self.epochs);
+        caveats.into_iter().map(|it| it.text).collect()
     }
 }
 
@@ -98,13 +99,30 @@ impl Subject {
         }
     }
 
-    /// A copy under another system and with keys changed. A trace takes only the engine's keys.
+    /// A copy under another system and with keys changed. A trace takes only the engine's keys,
+    /// and the thresholds of a built-in planner, which then runs again.
     pub fn with(
         &self,
         system: System,
         changes: &[(impl AsRef<str>, impl AsRef<str>)],
     ) -> Result<Self, Error> {
-        let scenario = self.scenario().with(changes)?;
+        self.under(system, self.scenario().with(changes)?)
+    }
+
+    /// The same, with the keys changed already.
+    #[doc(hidden)]
+    pub fn under(&self, system: System, scenario: Scenario) -> Result<Self, Error> {
+        if let Self::Recorded { header, .. } = self
+            && steers_built_in_planner(header, &scenario)
+            && let provenance = self.provenance()?
+            && !provenance.has_planner()
+        {
+            refuse_other_inputs(header, &scenario, |key| scenario.steers_built_in_planner(key))?;
+            scenario.check_against_files()?;
+            return Ok(
+                Setup { scenario, system, provenance, ..self.with_built_in_planner()? }.into()
+            );
+        }
         let mut copy = self.clone();
         match &mut copy {
             Self::Setup(setup) => (setup.scenario, setup.system) = (scenario, system),
@@ -128,7 +146,9 @@ impl Subject {
         while let Some(record) = reader.next_record()? {
             match record {
                 Record::Input(Input::Boundary(Boundary { begins: Period::Nothing, .. })) => {}
-                Record::Input(it @ (Input::Boundary(_) | Input::Earlier { .. })) => load.push(it),
+                Record::Input(
+                    it @ (Input::Epoch(_) | Input::Boundary(_) | Input::Earlier { .. }),
+                ) => load.push(it),
                 _ => {}
             }
         }
@@ -187,19 +207,35 @@ pub(crate) fn same_inputs(
     scenario: &Scenario,
     system: System,
 ) -> Result<Header, Error> {
+    refuse_other_inputs(header, scenario, |_| false)?;
+    scenario.check_against_files()?;
+    Ok(match scenario.revision() == header.model_revision() {
+        true => header.with(scenario, system),
+        false => Header::new(scenario, system, header.seed()),
+    })
+}
+
+/// Whether other settings would make a built-in planner propose otherwise on a trace's load.
+pub(crate) fn steers_built_in_planner(header: &Header, scenario: &Scenario) -> bool {
     let differences = header.scenario().differences(scenario);
-    match differences.iter().find(|(key, ..)| header.scenario().shapes_inputs(key)) {
-        Some((key, ..)) => refuse(format!(
+    differences.iter().any(|(key, ..)| scenario.steers_built_in_planner(key))
+}
+
+fn refuse_other_inputs(
+    header: &Header,
+    scenario: &Scenario,
+    may_differ: impl Fn(&str) -> bool,
+) -> Result<(), Error> {
+    let mut keys = header.scenario().differences(scenario).into_iter().map(|(key, ..)| key);
+    match keys.find(|key| header.scenario().shapes_inputs(key) && !may_differ(key)) {
+        Some(key) if key.starts_with("load.") => refuse(format!(
+            "`{key}` shapes only generated load, and a trace has fixed its load; use \
+             `--load-scale 1.2` for a fifth more, or `prga run --set {key}=…` with no load file"
+        )),
+        Some(key) => refuse(format!(
             "`{key}` shapes a run's inputs, which a trace has fixed; use \
              `prga run --set {key}=…` instead"
         )),
-        None if scenario.revision() != header.model_revision() => {
-            scenario.check_against_files()?;
-            Ok(Header::new(scenario, system, header.seed()))
-        }
-        None => scenario
-            .check_against_files()
-            .map(|()| header.with(scenario, system))
-            .map_err(Into::into),
+        None => Ok(()),
     }
 }

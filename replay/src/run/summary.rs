@@ -1,6 +1,8 @@
 //! What a run came to.
 
-use prga_model::{Caveat, CaveatKind, Counts, Metrics, Reasons, Scenario, System, Tally, UseCase};
+use prga_model::{
+    Caveat, CaveatKind, Counts, Metrics, PlannerFigures, Reasons, System, Tally, UseCase,
+};
 use prga_traces::export::calendar_time;
 use prga_traces::{Ending, Hashes, Header, Sources, Trace};
 use serde::{Deserialize, Serialize};
@@ -39,6 +41,9 @@ pub struct Summary {
     pub metrics: Metrics,
     /// Counts by reason.
     pub reasons: Reasons,
+    /// Each planner's part, if the intents name their planners.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub planners: Vec<PlannerFigures>,
     /// Each warning and assumption that bears on the answer.
     #[serde(default)]
     pub caveats: Vec<String>,
@@ -61,7 +66,8 @@ impl Summary {
     ) -> Self {
         let (scenario, Ending { closing, hashes, .. }) = (header.scenario(), ending);
         let time = |epoch| calendar_time(scenario, scenario.clock().start_of(epoch));
-        let (typed_caveats, caveats) = TypedCaveats::new(caveats(scenario, provenance, tally));
+        let (typed_caveats, caveats) =
+            TypedCaveats::new(caveats(header, closing.epochs, provenance, tally));
         Self {
             scenario: scenario.name().to_owned(),
             use_case: scenario.use_case(),
@@ -76,6 +82,7 @@ impl Summary {
             counts: tally.counts().clone(),
             metrics: tally.metrics(),
             reasons: tally.reasons(),
+            planners: tally.planners(),
             caveats,
             typed_caveats,
             span: time(scenario.clock().first_counted_epoch())
@@ -107,8 +114,8 @@ impl Summary {
 
 /// Those that follow from the settings and the outcome are worked out from the trace, so that a
 /// what-if has the bytes of the direct run.
-fn caveats(scenario: &Scenario, provenance: &Provenance, tally: &Tally) -> Vec<Caveat> {
-    let mut caveats = provenance.caveats(scenario);
+fn caveats(header: &Header, epochs: u64, provenance: &Provenance, tally: &Tally) -> Vec<Caveat> {
+    let mut caveats = provenance.caveats(header.scenario(), header.system(), epochs);
     if let (_, Some(pct @ f64::MIN_POSITIVE..)) = tally.saved_today() {
         caveats.push(CaveatKind::Load.saying(format!(
             "The operator's own sleeps, seen as cells that were off, already save {pct:.1}% of the \

@@ -28,7 +28,7 @@ type Taker<'a, T> = &'a mut dyn FnMut(&T) -> Result<bool, Error>;
 
 impl Subject {
     /// Hands over each input, until `take` says no.
-    pub(super) fn each_input(
+    pub(crate) fn each_input(
         &self,
         supply: Supply,
         take: Taker<'_, Input>,

@@ -24,8 +24,9 @@ use super::provenance::Provenance;
 use super::recorded::read_inputs;
 use super::recorder::Recorder;
 use super::simulation::Simulation;
-use super::subject::same_inputs;
-use crate::{Error, Field, Summary};
+use super::subject::{same_inputs, steers_built_in_planner};
+use super::supply::Supply;
+use crate::{Error, Field, Subject, Summary, summarize};
 
 /// How to make a what-if.
 #[derive(Clone, Debug)]
@@ -59,6 +60,9 @@ pub struct WhatIf {
     pub why_unchanged: Option<String>,
     /// The nearest thresholds that would change an intent, if none changed.
     pub nearest_tau_commit: Option<Nearest>,
+    /// Whether the built-in planner ran again on the stored load. Its intents are then others, and
+    /// none is listed as changed.
+    pub planner_ran_again: bool,
     /// What the answer cannot show.
     pub caveats: Vec<String>,
 }
@@ -75,7 +79,8 @@ struct Batch {
 }
 
 /// Runs a trace's inputs under `scenario` and `system`, and writes the new trace. The scenario may
-/// differ from the recorded one only in keys that [`Scenario::is_engine_key`] allows.
+/// differ from the recorded one only in keys that [`Scenario::is_engine_key`] allows. If the trace
+/// is of the built-in planner, that runs again under other thresholds or another stress.
 pub fn whatif(
     trace: &Trace,
     scenario: &Scenario,
@@ -83,6 +88,27 @@ pub fn whatif(
     mut out: impl Write,
     options: &WhatIfOptions,
 ) -> Result<WhatIf, Error> {
+    let recorded = trace.header()?;
+    if steers_built_in_planner(&recorded, scenario)
+        && let subject @ Subject::Setup(_) =
+            Subject::recorded(trace)?.under(system, scenario.clone())?
+    {
+        let (before, after) =
+            (summarize(trace)?, subject.record(Supply::Ahead, &mut out, &options.stop)?);
+        if after.partial {
+            return Err(Error::Interrupted);
+        }
+        return Ok(WhatIf {
+            settings: settings(&recorded, &subject.header()),
+            changed: Changes::default(),
+            why_unchanged: None,
+            nearest_tau_commit: None,
+            planner_ran_again: true,
+            caveats: caveats(&before, &after),
+            before,
+            after,
+        });
+    }
     run_again(trace, scenario, system, &mut out, options)
 }
 
@@ -134,6 +160,7 @@ fn run_again(
     Ok(WhatIf {
         why_unchanged: unchanged.then(|| nearest.explain(&settings, &before, &after)),
         nearest_tau_commit: (unchanged && !system.is_control()).then_some(nearest),
+        planner_ran_again: false,
         caveats: caveats(&before, &after),
         settings,
         before,

@@ -2,11 +2,12 @@
 
 mod advice;
 mod answer;
-mod budget;
+pub(super) mod budget;
 mod findings;
 mod row;
 mod rows;
 mod saving;
+mod stress;
 mod verdict;
 mod yardsticks;
 
@@ -20,6 +21,7 @@ pub use self::findings::{GateAdvice, Recommendation, Tried};
 pub use self::row::Row;
 pub use self::rows::Rows;
 pub use self::saving::Saving;
+pub use self::stress::Stressed;
 pub use self::verdict::{Doubt, Safety};
 pub use self::yardsticks::Thresholds;
 use super::search::{self, Sensitivity};
@@ -76,6 +78,8 @@ pub struct Assessment {
     pub recommendation: Recommendation,
     /// What each assumed figure does to the headline row, low and high.
     pub sensitivity: Vec<Sensitivity>,
+    /// The rows `proposed` and `recommended` on three bad days.
+    pub stress: Vec<Stressed>,
     /// Every setting that was tried: by rising confidence, and then by rising τ_commit.
     pub searched: Vec<Tried>,
     /// Each warning and assumption that bears on the answer.
@@ -224,6 +228,7 @@ impl Study {
             best_confidence: best.map(|it| it.choice),
             recommendation,
             sensitivity,
+            stress: stress::try_all(self, [&ungated, &advised])?,
             searched: search.tried(),
             caveats,
             summary,
@@ -245,17 +250,14 @@ fn plan(subject: &Subject, budget_min: Option<f64>) -> Result<(Budget, Grids), E
              `prga tune`",
         );
     };
-    if let Some(budget) = budget_min.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
-        return refuse(format!(
-            "--budget-min is {budget}; give the minutes of harm that you accept in a day, 0 or more"
-        ));
-    } else if subject.epochs() <= scenario.clock().first_counted_epoch() {
+    let budget = Budget::new(budget_min, scenario)?;
+    if subject.epochs() <= scenario.clock().first_counted_epoch() {
         return refuse("the trace is partial, and ends before any figure starts");
     }
     search::thresholds(subject, 1)?;
     let objects = scenario.directory().names().len() as u64;
     let values = (subject.epochs() / scenario.clock().epochs_in(reading)).saturating_mul(objects);
-    let budget = Budget(budget_min.unwrap_or(budget::USUAL_MIN * objects as f64));
+
     Ok((budget, if values <= MOST_VALUES_FOR_FINE { FINE } else { COARSE }))
 }
 

@@ -2,16 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use prga_traces::Trace;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::assess::budget::Budget;
 use super::group::series;
+use super::ranking::{Budgeted, ranks};
+use super::search::{Sample, Trial, WHOLE_DAY_MIN};
 use super::stats::{self, LEAST_PAIRS, Paired};
 use super::{Group, Seeds, Study, check_size};
+use crate::inspect::divergence::divergences;
 use crate::run::error::refuse;
 use crate::{Error, Setup, Subject, Summary};
 
-/// Below this many seeds a percentile bootstrap's intervals are known to run narrow.
+/// Below this many seeds or days a percentile bootstrap's intervals are known to run narrow.
 const AMPLE_SEEDS: usize = 10;
 
 /// What to compare.
@@ -20,6 +25,10 @@ const AMPLE_SEEDS: usize = 10;
 pub struct Lineup {
     /// Each contender with its label. The first is held against each of the others.
     pub entries: Vec<(String, Setup)>,
+    /// Recorded runs with their labels, in place of the entries. Each has its own seed.
+    pub traces: Vec<(String, Trace)>,
+    /// The harm that is accepted in a day, for the ranks. It is otherwise 3 minutes for each cell.
+    pub budget_min: Option<f64>,
     /// The seeds that all of them get.
     pub seeds: Seeds,
     /// The rise in the unsafe rate that still counts as non-inferior, in percentage points.
@@ -31,7 +40,8 @@ pub struct Lineup {
 impl Lineup {
     /// Over the paper's seeds, with its margin of 0.5 points.
     pub fn new(entries: Vec<(String, Setup)>) -> Self {
-        Self { entries, seeds: Seeds::default(), margin_pp: 0.5, stress: Vec::new() }
+        let (traces, stress) = (Vec::new(), Vec::new());
+        Self { entries, traces, budget_min: None, seeds: Seeds::default(), margin_pp: 0.5, stress }
     }
 }
 
@@ -45,8 +55,14 @@ pub struct Comparison {
     pub margin_pp: f64,
     /// Each contender's figures.
     pub groups: Vec<Group>,
-    /// Each one's place by safe commits for each intent, and then by unsafe rate. Ties share one.
+    /// Each one's place. Ties share one. Where settings last, those within the budget come first, by
+    /// their saving, and then the others by their harm. Elsewhere it is by safe commits for each
+    /// intent, and then by unsafe rate.
     pub ranks: Vec<usize>,
+    /// What those places go by, where settings last.
+    pub budget: Option<Budgeted>,
+    /// How many days the intervals are over, on measured load. None if they are over the seeds.
+    pub days: Option<usize>,
     /// The first contender against each of the others.
     pub contrasts: Vec<Contrast>,
     /// What the data cannot bear.
@@ -102,46 +118,55 @@ pub(crate) fn check_margin(margin_pp: f64) -> Result<(), Error> {
 impl Study {
     /// Runs every contender on every seed.
     pub fn compare(&self, lineup: &Lineup) -> Result<Comparison, Error> {
-        let Lineup { entries, seeds, margin_pp, stress } = lineup;
+        let Lineup { seeds, margin_pp, stress, .. } = lineup;
         check_margin(*margin_pp)?;
-        if entries.is_empty() {
-            return refuse("there is nothing to compare");
-        }
-        let mut subjects = Vec::from_iter(entries.iter().map(|(_, it)| Subject::from(it.clone())));
-        if !stress.is_empty() {
-            for place in 0..entries.len() {
-                subjects.push(subjects[place].with(subjects[place].system(), stress)?);
-            }
+        let (labels, mut subjects) = lineup.subjects()?;
+        let Some(first) = subjects.first() else { return refuse("there is nothing to compare") };
+        let seeds =
+            if lineup.traces.is_empty() { seeds } else { &Seeds::new([first.header().seed()])? };
+        let (budget, evidence) =
+            (Budget::new(lineup.budget_min, first.scenario())?, Evidence::of(first)?);
+        for place in (0..labels.len()).filter(|_| !stress.is_empty()) {
+            subjects.push(subjects[place].with(subjects[place].system(), stress)?);
         }
         let count = check_size(subjects.len().checked_mul(seeds.len()))?;
-        let mut runs = self.run_all(count, |place| {
-            Ok(subjects[place / seeds.len()].seeded(seeds[place % seeds.len()]))
+        let seeded = |place: usize, seed: u64| match lineup.traces.is_empty() {
+            true => subjects[place].seeded(seed),
+            false => subjects[place].clone(),
+        };
+        let mut runs = self
+            .run_all(count, |place| Ok(seeded(place / seeds.len(), seeds[place % seeds.len()])))?;
+        let stressed_runs = runs.split_off(labels.len() * seeds.len());
+        let needs_trials = evidence == Evidence::Days || runs[0].metrics.harm_min.is_some();
+        let trials = self.map(labels.len() * usize::from(needs_trials), |place| {
+            self.trial(&seeded(place, seeds[0]), false)
         })?;
-        let stressed_runs = runs.split_off(entries.len() * seeds.len());
 
-        let calm: Vec<&[Summary]> = runs.chunks(seeds.len()).collect();
-        let stressed: Vec<&[Summary]> = stressed_runs.chunks(seeds.len()).collect();
-        let groups: Vec<Group> = entries
-            .iter()
-            .zip(&calm)
-            .map(|((label, _), it)| Group::new(label.clone(), it))
-            .collect();
+        let used = if evidence == Evidence::Days { 1 } else { seeds.len() };
+        let calm = Vec::from_iter(runs.chunks(seeds.len()).map(|it| &it[..used]));
+        let stressed = Vec::from_iter(stressed_runs.chunks(seeds.len()).map(|it| &it[..used]));
+        let pooled = if evidence == Evidence::Seeds { used } else { 1 };
+        let group =
+            |(label, runs): (String, &&[Summary])| Group::pooling(label, runs, &runs[..pooled]);
+        let groups = Vec::from_iter(labels.into_iter().zip(&calm).map(group));
         let contrast = |other: usize| {
             let stressed = stressed.get(other).map(|runs| [stressed[0], runs]);
-            Contrast::new(
-                [&groups[0], &groups[other]],
-                [calm[0], calm[other]],
-                stressed,
-                *margin_pp,
-            )
+            let days = (evidence == Evidence::Days).then(|| [&trials[0], &trials[other]]);
+            let groups = [&groups[0], &groups[other]];
+            Contrast::new(groups, [calm[0], calm[other]], stressed, days, *margin_pp)
         };
         let contrasts: Vec<Contrast> =
             self.in_pool(|| (1..groups.len()).into_par_iter().map(contrast).collect())?;
+        let days =
+            trials.first().filter(|_| evidence == Evidence::Days).map(|it| whole_days(it).count());
+        let budget = trials.first().and_then(|it| Budgeted::new(budget.over(it.whole), &groups));
         Ok(Comparison {
             seeds: seeds.clone(),
             margin_pp: *margin_pp,
-            ranks: ranks(&groups),
-            notes: notes(lineup, &groups, &runs),
+            ranks: ranks(&groups, budget.as_ref()),
+            budget,
+            days,
+            notes: notes(*margin_pp, (evidence, days), &groups, &runs),
             groups,
             contrasts,
             runs,
@@ -150,17 +175,90 @@ impl Study {
     }
 }
 
+impl Lineup {
+    /// Traces must all be of the first one's load and layout.
+    fn subjects(&self) -> Result<(Vec<String>, Vec<Subject>), Error> {
+        let mut all = Vec::new();
+        for (label, trace) in &self.traces {
+            all.push((label.clone(), Subject::recorded(trace)?));
+            if let [(first, before), .., (_, after)] = &all[..] {
+                divergences(before, after).map_err(|error| match error {
+                    Error::Request(why) => Error::Request(format!("{first} and {label}: {why}")),
+                    other => other,
+                })?;
+            }
+        }
+        let made = self.entries.iter().filter(|_| self.traces.is_empty());
+        all.extend(made.map(|(label, setup)| (label.clone(), setup.clone().into())));
+        Ok(all.into_iter().unzip())
+    }
+
+    /// Whether more seeds would add no evidence, since the load is measured.
+    #[doc(hidden)]
+    pub fn samples_days(&self) -> Result<bool, Error> {
+        let first = self.entries.first().map(|(_, setup)| Evidence::of(&setup.clone().into()));
+        Ok(first.transpose()? == Some(Evidence::Days))
+    }
+}
+
+/// What a comparison's sample is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Evidence {
+    /// Each seed has its own intents.
+    Seeds,
+    /// Each seed has its own load, but the same intents, so their counts cannot be pooled.
+    SeedsOfOneLog,
+    /// The seeds differ only in the draws of the link and the bridge.
+    Days,
+}
+
+impl Evidence {
+    fn of(subject: &Subject) -> Result<Self, Error> {
+        let (provenance, lasts) =
+            (subject.provenance()?, subject.scenario().world().reading.is_some());
+        Ok(match (provenance.load.is_some(), provenance.has_planner()) {
+            (true, has_planner) if has_planner || lasts => Self::Days,
+            (_, true) => Self::SeedsOfOneLog,
+            _ => Self::Seeds,
+        })
+    }
+}
+
+fn whole_days(trial: &Trial) -> impl Iterator<Item = &Sample> {
+    trial.days.iter().filter(|day| day.minutes >= WHOLE_DAY_MIN)
+}
+
+/// A metric on each whole day. Harm is what the whole run would have at that day's rate.
+fn by_day(trial: &Trial, metric: &str) -> Vec<Option<f64>> {
+    let of_commits = |sum: f64, day: &Sample| (day.commits > 0.0).then(|| sum / day.commits);
+    let values = whole_days(trial).map(|day| match metric {
+        "harm_min" => Some(day.harm_min * trial.whole.minutes / day.minutes),
+        "network_energy_saving_pct" => day.saving_pct(),
+        "unsafe_pct" => of_commits(100.0 * day.unsafe_commits, day),
+        "ttfsa_ms" => of_commits(day.latency_ms, day),
+        "bytes_per_commit" => of_commits(day.bytes, day),
+        _ => None,
+    });
+    values.collect()
+}
+
 impl Contrast {
     fn new(
         [subject, baseline]: [&Group; 2],
         runs: [&[Summary]; 2],
         stressed: Option<[&[Summary]; 2]>,
+        days: Option<[&Trial; 2]>,
         margin_pp: f64,
     ) -> Self {
         let (mut metrics, mut delta_of_deltas) = (BTreeMap::new(), BTreeMap::new());
         for name in subject.metrics.keys().filter(|name| baseline.metrics.contains_key(*name)) {
             let [a, b] = runs.map(|runs| series(runs, name));
-            metrics.insert(*name, stats::paired(&a, &b));
+            let mut paired = stats::paired(&a, &b);
+            if let Some([a, b]) = days.map(|days| days.map(|it| by_day(it, name))) {
+                let Paired { pairs, interval, upper_bound, .. } = stats::paired(&a, &b);
+                paired = Paired { pairs, interval, upper_bound, ..paired };
+            }
+            metrics.insert(*name, paired);
             if let Some([c, d]) = stressed.map(|runs| runs.map(|runs| series(runs, name))) {
                 delta_of_deltas.insert(*name, stats::delta_of_deltas([&c, &d], [&a, &b]));
             }
@@ -180,24 +278,33 @@ impl Contrast {
     }
 }
 
-fn ranks(groups: &[Group]) -> Vec<usize> {
-    let merit = |group: &Group| {
-        let yield_pct = group.metric("yield_pct").mean.unwrap_or_default();
-        (yield_pct, -group.unsafe_commits.pct.unwrap_or_default())
-    };
-    let rank = |own| 1 + groups.iter().filter(|other| merit(other) > merit(own)).count();
-    groups.iter().map(rank).collect()
-}
-
-fn notes(lineup: &Lineup, groups: &[Group], runs: &[Summary]) -> Vec<String> {
-    let (seeds, needed) = (lineup.seeds.len(), stats::commits_needed(lineup.margin_pp));
+fn notes(
+    margin_pp: f64,
+    (evidence, days): (Evidence, Option<usize>),
+    groups: &[Group],
+    runs: &[Summary],
+) -> Vec<String> {
+    let (seeds, needed) = (runs.len() / groups.len(), stats::commits_needed(margin_pp));
+    let (size, unit) = days.map_or((seeds, "seeds"), |days| (days, "days"));
     let mut notes = Vec::new();
-    if seeds < LEAST_PAIRS {
+    match evidence {
+        Evidence::Days => notes.push(
+            "The load is measured, so the sample is its whole days. Another seed would repeat the \
+             same load, so the figures are those of one."
+                .to_owned(),
+        ),
+        Evidence::SeedsOfOneLog if seeds > 1 => notes.push(
+            "Every seed has the same intents, so the counts and their tests are those of one."
+                .to_owned(),
+        ),
+        _ => {}
+    }
+    if size < LEAST_PAIRS {
         notes.push(format!(
-            "Too few seeds for an interval over seeds: it takes {LEAST_PAIRS}, and there are {seeds}."
+            "Too few {unit} for an interval over {unit}: it takes {LEAST_PAIRS}, and there are {size}."
         ));
-    } else if seeds < AMPLE_SEEDS {
-        notes.push(format!("With only {seeds} seeds, bootstrap intervals are too narrow."));
+    } else if size < AMPLE_SEEDS {
+        notes.push(format!("With only {size} {unit}, bootstrap intervals are too narrow."));
     }
     for group in groups {
         let (label, commits) = (&group.label, group.committed.count);
@@ -205,18 +312,9 @@ fn notes(lineup: &Lineup, groups: &[Group], runs: &[Summary]) -> Vec<String> {
             notes.push(format!("{label} commits nothing, so it has no TTFSA or unsafe rate."));
         } else if commits < needed && groups.len() > 1 {
             notes.push(format!(
-                "{label} has {commits} commits, too few to judge a margin of {} points: it takes {needed}.",
-                lineup.margin_pp
+                "{label} has {commits} commits, too few to judge a margin of {margin_pp} points: it takes {needed}."
             ));
         }
-    }
-    if seeds > 1 && runs.iter().any(|it| it.sources.capture.is_some() && it.sources.load.is_some())
-    {
-        notes.push(
-            "Every seed has the same intents and load, so the intervals cover only the luck of \
-             the link and the bridge."
-                .to_owned(),
-        );
     }
     notes
 }

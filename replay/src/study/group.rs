@@ -39,10 +39,15 @@ pub(crate) fn series(runs: &[Summary], metric: &str) -> Vec<Option<f64>> {
 
 impl Group {
     pub(crate) fn new(label: String, runs: &[Summary]) -> Self {
-        let total = |count: fn(&Summary) -> u64| runs.iter().map(count).sum::<u64>();
+        Self::pooling(label, runs, runs)
+    }
+
+    /// With the counts of only some of its runs.
+    pub(super) fn pooling(label: String, runs: &[Summary], pooled: &[Summary]) -> Self {
+        let total = |count: fn(&Summary) -> u64| pooled.iter().map(count).sum::<u64>();
         let by_reason = |reasons: fn(&Summary) -> &BTreeMap<String, u64>| {
             let mut totals = BTreeMap::new();
-            for (reason, count) in runs.iter().flat_map(reasons) {
+            for (reason, count) in pooled.iter().flat_map(reasons) {
                 *totals.entry(reason.clone()).or_default() += count;
             }
             totals

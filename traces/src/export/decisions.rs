@@ -52,6 +52,9 @@ const OVER_LIFE: [Column; 4] = [
     ("time", Instant, |it, scenario| Field::instant(scenario, it.arrival.at)),
 ];
 
+/// It comes last, if the intents name their planners.
+const PLANNER: Column = ("planner", Category, |it, _| Field::word(it.planner.as_ref()));
+
 /// Writes a CSV row for each intent but those of history. `unsafe` is the truth about its action,
 /// committed or not.
 pub fn decisions(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> {
@@ -63,7 +66,10 @@ pub fn decisions(trace: &Trace, mut out: impl Write) -> Result<(), ExportError> 
 pub fn decision_rows(trace: &Trace, grid: &mut dyn Grid) -> Result<(), ExportError> {
     let reader = trace.reader()?;
     let scenario = reader.header().scenario().clone();
-    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, 3, &scenario));
+    // Damage is left for the reading below to report, with the rows before it.
+    let capture = trace.verify().ok().and_then(|it| it.closing.sources.capture);
+    let planner = capture.is_some_and(|it| it["names_planners"] == true).then_some(&PLANNER);
+    let columns = || COLUMNS.iter().chain(added_columns(&OVER_LIFE, 3, &scenario)).chain(planner);
     grid.begin(&Vec::from_iter(columns().map(|&(name, kind, _)| (name, kind))))?;
     each_intent(reader, IntentRecords::with_unchanged(&scenario), |record| {
         if !scenario.clock().is_history(record.arrival.at) {

@@ -285,6 +285,7 @@ fn speeds_forecasts_and_undoing() {
     let begins = Period::Marked { load, marks: marks.into() };
     input(Input::Boundary(Boundary { epoch: 9, begins }), "04 09 03 04 0000 0100 0100 0101");
     input(Input::Earlier { at: Time::from_nanos(-2), begins: Period::Gap }, "06 03 02");
+    input(Input::Planner { name: "a".to_owned() }, "07 01 61");
     let speeds = Speeds { slow: 2, time: 0.5, baseline_served: 0.25, baseline_time: 0.5 };
     output(Output::Speeds(speeds), &format!("0d 02 {HALF} {QUARTER} {HALF}"));
     output(Output::Slowed { intent: 5, load: Share(7) }, "0e 05 07");

@@ -2,9 +2,9 @@
 
 mod lead;
 
-use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Safety, Tried};
+use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Rows, Safety, Tried};
 
-use crate::report::numbers::{counted, fixed};
+use crate::report::numbers::{count, counted, fixed};
 use crate::report::slider::Slider;
 use crate::report::{Report, summary};
 
@@ -41,13 +41,43 @@ pub(crate) fn short(assessment: &Assessment, name: &str) -> Report {
     let mut report = opening(assessment, name, false);
     report.text(
         format!(
-            "{} `--details` shows {} and the method, and `--html FILE` writes a page.",
+            "{}{} `--details` shows {} and the method, and `--html FILE` writes a page.",
+            bad_days(assessment),
             to_use(assessment),
             counted(assessment.caveats.len() as u64, "caveat"),
         )
         .trim_start(),
     );
     report
+}
+
+fn bad_days(assessment: &Assessment) -> String {
+    let harms = assessment.stress.iter().map(|it| {
+        let [gated, alone] =
+            [it.recommended, it.proposed].map(|it| count(it.harm_min.round() as u64));
+        format!("{} {gated} ({alone})", it.name)
+    });
+    format!("Harm under stress, gated (and not): {}. ", Vec::from_iter(harms).join(", "))
+}
+
+fn add_stress(report: &mut Report, assessment: &Assessment) {
+    let Rows { proposed, recommended, gate, .. } = assessment.rows;
+    report.heading("On a bad day");
+    let events = Vec::from_iter(assessment.stress.iter().map(|it| it.description.as_str()));
+    report.text(format!(
+        "Each is a whole run with one stress, of which the gate is not told. {} The network with no \
+         change in force has the same stress, so harm is only what the planner adds.",
+        events.join(" ")
+    ));
+    let stressed = assessment.stress.iter().map(|it| (it.name, it.proposed, it.recommended));
+    let rows = [("none", proposed, recommended.unwrap_or(gate))].into_iter().chain(stressed);
+    let rows = rows.map(|(name, alone, gated)| {
+        let harms = [alone, gated].map(|it| fixed(Some(it.harm_min), 0));
+        let savings = [alone, gated].map(|it| fixed(it.network_energy_saving_pct, 2));
+        [name.to_owned()].into_iter().chain(harms).chain(savings)
+    });
+    let header = ["stress", "harm, no gate (min)", "gated", "saved, no gate (%)", "gated"];
+    report.table(&header, rows);
 }
 
 /// Whose the budget is, and the flags that set the gate as it is advised.
@@ -99,6 +129,8 @@ pub(crate) fn report(
     report.lead(lead::of(assessment));
     report.text(meanings(assessment));
     report.on_page(|page| page.harm_maps(runs));
+    add_stress(&mut report, assessment);
+    summary::add_planners(&mut report, &run.planners);
     report.caveats(&assessment.caveats);
 
     report.heading("How the advice was found");

@@ -9,14 +9,22 @@ use crate::report::metrics::{self, BYTES, HARM, HEADLINE, Metric, TTFSA, UNSAFE,
 use crate::report::numbers::{NONE, count, counted, fixed, interval, minutes, signed, spread};
 use crate::report::{Report, runs};
 
-pub(crate) fn report(comparison: &Comparison, ranks_planners: bool) -> Report {
+/// `warning` comes before all else.
+pub(crate) fn report(
+    comparison: &Comparison,
+    ranks_planners: bool,
+    warning: Option<&str>,
+) -> Report {
     let Comparison { groups, runs, seeds, .. } = comparison;
     let scenario = runs.first().map(|run| run.scenario.as_str()).unwrap_or_default();
-    let title =
-        format!("Comparison on {scenario}, {} ({seeds})", counted(seeds.len() as u64, "seed"));
+    let sample = match comparison.days {
+        Some(days) => format!("{} of measured load", counted(days as u64, "whole day")),
+        None => format!("{} ({seeds})", counted(seeds.len() as u64, "seed")),
+    };
+    let title = warning.map_or(format!("Comparison on {scenario}, {sample}"), str::to_owned);
     let answer = if ranks_planners { ranking(comparison) } else { first_contrast(comparison) };
     let mut report = Report::new(title, answer);
-    for note in &comparison.notes {
+    for note in comparison.notes.iter().filter(|it| Some(it.as_str()) != warning) {
         report.text(note);
     }
     report.caveats(runs::caveats(runs));
@@ -35,7 +43,9 @@ pub(crate) fn report(comparison: &Comparison, ranks_planners: bool) -> Report {
     let shown = metrics::shown_for(&Vec::from_iter(runs)).into_iter();
     let rows = shown.map(|metric| row(metric.label, &|it| metrics::mean_and_sd(it, metric)));
     let bytes = row("control-plane bytes", &|it| spread(it.total_bytes, 0));
-    report.table(&header("mean ± SD over seeds"), rows.chain([bytes]));
+    let is_one_run = groups.iter().all(|it| it.runs == 1);
+    report
+        .table(&header(if is_one_run { "" } else { "mean ± SD over seeds" }), rows.chain([bytes]));
 
     let share = |rate: Rate| format!("{} / {}", count(rate.count), count(rate.of));
     let totals = [
@@ -45,7 +55,7 @@ pub(crate) fn report(comparison: &Comparison, ranks_planners: bool) -> Report {
         row("rejected / stale", &|it| share(it.stale_rejected)),
         row("  95% Clopper–Pearson (%)", &|it| interval(it.stale_rejected.interval, 2)),
     ];
-    report.table(&header("all seeds together"), totals);
+    report.table(&header("counts"), totals);
     let reasons = BTreeSet::from_iter(groups.iter().flat_map(|group| group.refused.keys()));
     let refused = reasons.into_iter().map(|reason| {
         row(reason, &|group| {
@@ -69,16 +79,30 @@ pub(crate) fn report(comparison: &Comparison, ranks_planners: bool) -> Report {
 }
 
 fn ranking(comparison: &Comparison) -> String {
-    let mut ranked = Vec::from_iter(comparison.ranks.iter().zip(&comparison.groups));
-    ranked.sort_by_key(|(rank, _)| **rank);
-    let places = ranked.into_iter().map(|(rank, group)| {
-        let (safe, harm) = (fixed(group.metric(YIELD.key).mean, 1), group.unsafe_commits);
-        let lasting =
-            group.metric(HARM.key).mean.map(|it| format!(" and {} of harm a run", minutes(it)));
-        let harm = counted(harm.count, "unsafe commit") + &lasting.unwrap_or_default();
-        format!("{rank}. {} ({safe}%, with {harm})", group.label)
+    let mut ranked = Vec::from_iter(comparison.ranks.iter().zip(&comparison.groups).enumerate());
+    ranked.sort_by_key(|(_, (rank, _))| **rank);
+    let places = ranked.into_iter().map(|(place, (rank, group))| {
+        let merit = match &comparison.budget {
+            Some(budget) => format!(
+                "{:.1}%, with {} of harm{}",
+                budget.gain_pct[place],
+                minutes(group.metric(HARM.key).mean.unwrap_or_default()),
+                if budget.within[place] { "" } else { ", over the budget" }
+            ),
+            None => format!(
+                "{}%, with {}% of its commits unsafe",
+                fixed(group.metric(YIELD.key).mean, 1),
+                fixed(group.metric(UNSAFE.key).mean.or(Some(0.0)), 1)
+            ),
+        };
+        format!("{rank}. {} ({merit})", group.label)
     });
-    format!("Ranked by safe commits for each intent: {}.", Vec::from_iter(places).join("; "))
+    let saves = comparison.groups.iter().any(|it| it.metric(metrics::SAVING.key).runs > 0);
+    let by = comparison.budget.as_ref().map_or("safe commits for each intent".to_owned(), |it| {
+        let gain = if saves { "energy saved" } else { "traffic served" };
+        format!("{gain} within a budget of {} of harm", minutes(it.harm_min))
+    });
+    format!("Ranked by {by}: {}.", Vec::from_iter(places).join("; "))
 }
 
 fn first_contrast(comparison: &Comparison) -> String {

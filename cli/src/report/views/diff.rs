@@ -26,6 +26,7 @@ pub(crate) fn report(diff: &Diff, [a, b]: [&str; 2]) -> Report {
             report.table(&["field", "A", "B"], first.fields.iter().map(field));
         }
     }
+    super::check::add_divergences(&mut report, &diff.differences);
     if diff.a.counts != diff.b.counts || diff.a.metrics != diff.b.metrics {
         report.heading("What followed");
         metrics::side_by_side(&mut report, ["A", "B"], [&diff.a, &diff.b]);

@@ -61,6 +61,9 @@ fn answer(whatif: &WhatIf) -> String {
     let WhatIf { before, after, changed, .. } = whatif;
     if let Some(why) = &whatif.why_unchanged {
         return harm_and_saving(before, after) + why;
+    } else if whatif.planner_ran_again {
+        return harm_and_saving(before, after)
+            + "The built-in planner ran again on the stored load, so its intents are not the same.";
     }
     let waited = |run: &Summary| {
         run.metrics.ttfsa_ms.map_or("no commit at all".to_owned(), |ms| format!("{ms:.0} ms"))

@@ -55,7 +55,7 @@ impl InputCheck {
             );
         }
         let at = match input {
-            Input::Origin(_) => return Ok(None),
+            Input::Origin(_) | Input::Planner { .. } => return Ok(None),
             Input::Earlier { at, begins } => return self.earlier(*at, begins).map(|()| None),
             Input::Epoch(epoch) => self.boundary(epoch.epoch, input)?,
             Input::Boundary(boundary) => self.boundary(boundary.epoch, input)?,
@@ -159,7 +159,7 @@ impl InputCheck {
             }
             Input::Arrival(_) => self.intents += 1,
             Input::Asked(asked) => self.intents += asked.intents(),
-            Input::Origin(_) | Input::Flush { .. } | Input::Earlier { .. } => {}
+            _ => {}
         }
     }
 

@@ -13,6 +13,7 @@ use crate::{Correction, UseCase};
 impl LastingWorld {
     pub(super) fn pass_boundary(&mut self, boundary: &Boundary, sink: &mut dyn Sink) {
         let is_new_period = boundary.begins != Period::Nothing;
+        let is_alarm = self.readings.stress().is_alarm(boundary.epoch);
         if is_new_period && !self.settings.follows_lives && self.scenario.executor().rollback {
             self.judge_afresh();
         }
@@ -21,6 +22,9 @@ impl LastingWorld {
         (self.now.epoch, self.now.counted) = (epoch, self.now.counted + u64::from(self.counts));
         self.counts = !self.readings.is_in_gap() && epoch >= clock.first_counted_epoch();
 
+        if is_alarm {
+            self.take_out(self.readings.stress().cells_out(epoch));
+        }
         self.repeats.begin_epoch();
         let mut begun = Vec::new();
         while let Some(&(due_epoch, due, intent)) = self.agenda.first()
@@ -47,7 +51,7 @@ impl LastingWorld {
         if has_reading_ended && self.scenario.executor().rollback {
             self.roll_back(sink);
         }
-        if (is_new_period || has_new_shares) && self.scenario.watches() {
+        if (is_new_period || has_new_shares || is_alarm) && self.scenario.watches() {
             self.watch(sink);
         }
         if let Some(bounds) = is_new_period.then(|| self.forecasts.checked()).flatten() {
@@ -55,7 +59,8 @@ impl LastingWorld {
         }
 
         let (touched, switches) = self.settings.take_touched();
-        if is_new_period {
+        let is_all_new = is_new_period || is_alarm;
+        if is_all_new {
             let degraded = self.kpis.renew(&mut self.settings, &touched, self.readings.current());
             begun.extend(&self.suspects);
             self.judge_near(&degraded, begun);
@@ -63,14 +68,14 @@ impl LastingWorld {
             self.kpis.update(&mut self.settings, &touched);
             self.judge_near(&touched, begun);
         }
-        let totals = (is_new_period || !touched.is_empty()).then(|| {
+        let totals = (is_all_new || !touched.is_empty()).then(|| {
             self.happened.switches = switches;
             if self.scenario.has_speeds() {
                 sink.output(&Output::Speeds(self.kpis.speeds()));
             }
             Box::new(self.kpis.total(&mut self.settings, mem::take(&mut self.happened)))
         });
-        self.touched = (!is_new_period).then_some(touched);
+        self.touched = (!is_all_new).then_some(touched);
         sink.output(&Output::Standing(Standing { epoch, totals }));
     }
 

@@ -6,8 +6,9 @@ use smallvec::SmallVec;
 
 use super::offload::{self, Inflow, Outlet};
 use super::offload_graph::OffloadGraph;
+
 use crate::Scenario;
-use crate::records::SettingKind;
+use crate::records::{Lookup, SettingKind};
 use crate::scenario::Radio;
 use crate::world::power::{Line, Strength};
 use crate::world::settings::{Level, Setting};
@@ -74,6 +75,15 @@ impl Flow {
     }
 }
 
+/// The cells that are out of service.
+#[derive(Debug)]
+pub(super) struct Outage {
+    /// In order.
+    pub(super) cells: Vec<u32>,
+    /// The flows that it alters, with no change in force.
+    pub(super) flows: Lookup<u32, Flow>,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct LastingCells {
     radio: Radio,
@@ -84,6 +94,9 @@ pub(super) struct LastingCells {
     cuts: Vec<Option<Box<Cuts>>>,
     /// Kept up to date, since a change is tried far more often than one is made.
     outlets: Vec<Outlet>,
+    /// Each cell's own setting. For the graph, a cell that is out sleeps too.
+    sleeps: Vec<bool>,
+    outage: Option<Arc<Outage>>,
     pub(super) graph: OffloadGraph,
 }
 
@@ -102,6 +115,8 @@ impl LastingCells {
             ratings: Line::of_cells(scenario).into_iter().enumerate().map(rating).collect(),
             cuts: vec![None; layout.sites.len()],
             outlets: vec![Outlet::default(); layout.sites.len()],
+            sleeps: vec![false; layout.sites.len()],
+            outage: None,
             graph: OffloadGraph::new(layout.surroundings(), layout.sites.len()),
         }
     }
@@ -122,9 +137,9 @@ impl LastingCells {
             let incoming = &mut self.cuts_mut(receiver).incoming;
             incoming.insert(incoming.partition_point(|(it, _)| *it < object), (object, amount));
         }
-        let mut is_asleep = self.graph.is_asleep(object);
+
         match kind {
-            SettingKind::Sleep => is_asleep = to.amount > 0,
+            SettingKind::Sleep => self.sleeps[object as usize] = to.amount > 0,
             SettingKind::Power => self.cuts_mut(object).power = to.amount,
             SettingKind::Antennas => self.cuts_mut(object).antennas = to.amount,
             SettingKind::Redirect => self.cuts_mut(object).redirect = to.clone(),
@@ -137,7 +152,28 @@ impl LastingCells {
         if let Some(cuts) = &mut self.cuts[object as usize] {
             cuts.strength = Strength::new(&self.radio, cuts.power, cuts.antennas);
         }
-        let cuts = self.cuts(object);
+        self.reroute(object);
+    }
+
+    pub(super) fn set_outage(&mut self, outage: Option<Arc<Outage>>) {
+        let earlier = std::mem::replace(&mut self.outage, outage.clone());
+        earlier.iter().chain(&outage).flat_map(|it| &it.cells).for_each(|&it| self.reroute(it));
+    }
+
+    fn is_out(&self, cell: u32) -> bool {
+        self.outage.as_ref().is_some_and(|it| it.cells.binary_search(&cell).is_ok())
+    }
+
+    /// A cell's flow with no change in force, if an outage alters that.
+    #[inline(always)]
+    fn baseline_flow(&self, cell: u32) -> Option<&Flow> {
+        self.outage.as_ref()?.flows.get(&cell)
+    }
+
+    /// Works out again where the traffic goes that depends on a cell's state.
+    fn reroute(&mut self, object: u32) {
+        let (cuts, is_asleep) =
+            (self.cuts(object), self.sleeps[object as usize] || self.is_out(object));
         self.graph.set(object, is_asleep || cuts.power > 0 || cuts.redirect.amount > 0, is_asleep);
         self.outlets[object as usize] = self.outlet(object);
         for source in self.graph.sources(object) {
@@ -199,7 +235,10 @@ impl LastingCells {
     /// A cell's KPIs with no change in force.
     #[inline(always)]
     pub(super) fn baseline_kpis(&self, cell: u32, load: ScaledLoad<'_>) -> CellKpis {
-        self.awake(cell, &Strength::WHOLE, self.traffic(cell, load), 0.0)
+        match self.baseline_flow(cell) {
+            Some(flow) => self.kpis(cell, flow, load),
+            None => self.awake(cell, &Strength::WHOLE, self.traffic(cell, load), 0.0),
+        }
     }
 
     #[inline(always)]
@@ -255,7 +294,8 @@ impl LastingCells {
                 lost,
                 unserved: lost,
                 power,
-                is_asleep: true,
+                is_asleep: !self.is_out(cell),
+                is_out: self.is_out(cell),
                 ..CellKpis::default()
             };
             return kpis.judged(self.sla_limit);
@@ -264,8 +304,14 @@ impl LastingCells {
             true => self.kpis_with_cuts(cell, flow, inflows, load),
             false => self.awake(cell, &Strength::WHOLE, self.with_inflows(own, inflows, load), 0.0),
         };
-        let (top, load) = (self.ratings[cell as usize].top_speed, load.of(cell as usize));
-        CellKpis { slowed_by: self.speeds.slowed_by(top, kpis.utilization, load), ..kpis }
+        let Rating { top_speed, capacity, .. } = self.ratings[cell as usize];
+        let unchanged = self.baseline_flow(cell).map_or(load.of(cell as usize), |flow| {
+            self.with_inflows(own, flow.inflows.iter().copied(), load) / capacity
+        });
+        CellKpis {
+            slowed_by: self.speeds.slowed_by(top_speed, kpis.utilization, unchanged),
+            ..kpis
+        }
     }
 
     fn kpis_with_cuts(

@@ -71,13 +71,14 @@ impl Hindsight {
         self.scenario.sectors().iter().all(|sector| sector.len() <= MOST_TRIED_IN_FULL)
     }
 
-    /// The sums for one reading.
-    pub fn of(&self, load: &[Share]) -> HindsightSums {
+    /// The sums for one reading. Nothing sleeps in a sector with a cell that is `out`.
+    pub fn of(&self, load: &[Share], out: &[u32]) -> HindsightSums {
         let (layout, mut sums) = (self.scenario.layout(), HindsightSums::default());
         for cells in &layout.sectors {
             let sector = PooledSector { layout, cells, load };
             let awake = self.cost(sector, |_| false).unwrap_or_default();
-            let best = self.least_cost(sector, awake);
+            let has_outage = cells.iter().any(|cell| out.binary_search(cell).is_ok());
+            let best = if has_outage { awake } else { self.least_cost(sector, awake) };
             let served = cells.iter().map(|&it| least(sector.traffic(it), sector.capacity(it)));
             sums += HindsightSums {
                 least_power: best.power,

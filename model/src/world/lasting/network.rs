@@ -37,7 +37,7 @@ pub(crate) struct LastingNetwork {
     /// it is shared out, so that gate goes by each slice's own loss, as `harm_min` does.
     pub(super) guards_each_slice: bool,
     /// The objects whose KPIs may have changed since they were last taken.
-    touched: Objects,
+    pub(super) touched: Objects,
     /// A sum of the hashes of the levels in force.
     hash: u64,
     switches: u32,

@@ -43,7 +43,8 @@ impl Sums {
         cells: Option<&LastingCells>,
     ) -> u16 {
         let signed = |value: f64| i128::from(sign * steps(value));
-        self.offered += signed(unchanged.traffic);
+        // What a cell that is out hands on is in its takers' traffic.
+        self.offered += signed(if unchanged.is_out { unchanged.lost } else { unchanged.traffic });
         self.used += signed(kpis.power);
         self.baseline += signed(unchanged.power);
         self.asleep += sign * i64::from(kpis.is_asleep);
@@ -95,7 +96,7 @@ impl Sums {
 #[derive(Clone, Debug)]
 pub(crate) struct KpiTotals {
     /// The network with no change in force, and for slices each one's KPIs in it.
-    baseline: NetworkModel,
+    pub(super) baseline: NetworkModel,
     baseline_slices: Vec<CellKpis>,
     /// The objects that are summed, which are all but in a [`Subrun`](crate::Subrun).
     pub(crate) objects: Vec<u32>,

@@ -346,6 +346,7 @@ impl Cells {
             utilization,
             power,
             is_asleep,
+            is_out: false,
             is_in_breach: false,
         }
         .judged(self.sla_limit)

@@ -45,7 +45,9 @@ impl Stream for Records {
                 Record::Input(Input::Arrival(_) | Input::Asked(_) | Input::Earlier { .. }) => {
                     Layer::Inputs
                 }
-                Record::Output(Output::Network(_) | Output::Standing(_)) => Layer::Trajectory,
+                Record::Output(Output::Network(_) | Output::Standing(_) | Output::Speeds(_)) => {
+                    Layer::Trajectory
+                }
                 _ => Layer::Trace,
             };
             if self.layer == Layer::Trace || self.layer == layer {

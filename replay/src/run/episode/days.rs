@@ -81,7 +81,11 @@ impl Days {
 
     /// What bears on every episode.
     pub fn caveats(&self) -> Vec<Caveat> {
-        self.whole.provenance.steered().caveats(&self.whole.scenario)
+        self.whole.provenance.steered().caveats(
+            &self.whole.scenario,
+            self.whole.system,
+            self.whole.epochs,
+        )
     }
 
     /// The run of one day, counted from 0. Generated load has only the seed to go by. If the gate

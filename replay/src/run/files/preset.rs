@@ -10,7 +10,7 @@ impl Files {
     /// that the first is wrong, and can be read again.
     #[doc(hidden)]
     pub fn likely_presets(&self) -> Vec<Preset> {
-        let paths = || self.load.iter().chain(&self.intents);
+        let paths = || self.load.iter().chain(self.logs());
         let can_be_read_twice = paths().all(|path| {
             path.is_file() || path.is_dir() || self.load_options.notation.frame(path).is_some()
         });

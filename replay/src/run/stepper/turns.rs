@@ -53,11 +53,13 @@ impl<W: Write> Stepped<Recorder<W, PlannerView>> {
         seen["settings"] = by_name(scenario, objects, |it| json!(self.engine.in_force(it)));
         let (directory, kpis) = (scenario.directory(), self.engine.kpis_on(objects, load));
         let cells = || objects.iter().map(|&cell| directory.name(cell)).zip(&kpis);
-        let speed = |it: &CellKpis| (!it.is_asleep).then(|| (it.speed * 1e3).round() / 1e3);
+        let speed =
+            |it: &CellKpis| (!it.is_asleep && !it.is_out).then(|| (it.speed * 1e3).round() / 1e3);
         let slow = cells().filter(|(_, kpis)| kpis.is_slow()).map(|(name, _)| name);
         let is_off = |it: &&u32| self.environment().cells_off().binary_search(it).is_ok();
         seen["speed"] = cells().map(|(name, kpis)| (name, json!(speed(kpis)))).collect();
         seen["slow"] = slow.collect();
+        seen["out"] = cells().filter(|(_, kpis)| kpis.is_out).map(|(name, _)| name).collect();
         seen["was_off"] = objects.iter().filter(is_off).map(|&it| directory.name(it)).collect();
         seen
     }

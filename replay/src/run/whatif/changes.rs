@@ -104,7 +104,7 @@ impl Comparer {
         let is_reading = |it: &Field| {
             it.field.starts_with("verifiers.")
                 || it.field.starts_with("network.")
-                || it.field == "executor.conflict_max"
+                || matches!(it.field.as_str(), "executor.conflict_max" | "events")
         };
         Ok(Self {
             scenario: after.scenario().clone(),
@@ -124,7 +124,7 @@ impl Comparer {
     pub(super) fn add(&mut self, inputs: &[Input], news: [News; 2]) {
         self.fed += inputs.iter().map(Input::intents).sum::<u64>();
         for (side, News { intents, lives }) in news.into_iter().enumerate() {
-            // Dossiers are large, so they stay where they are if they can.
+            // The records are large, so they stay where they are if they can.
             match &mut self.waiting[side] {
                 waiting if waiting.is_empty() => *waiting = intents.into(),
                 waiting => waiting.extend(intents),

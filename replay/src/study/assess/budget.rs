@@ -1,5 +1,9 @@
 //! The harm that is accepted, and the days on which a setting is chosen and confirmed.
 
+use prga_model::Scenario;
+
+use crate::Error;
+use crate::run::error::refuse;
 use crate::study::search::{LEAST_DAYS, Sample, Trial, WHOLE_DAY_MIN};
 
 /// Minutes for each cell or slice and day. This is our choice.
@@ -9,11 +13,21 @@ pub(super) const ROUNDING: f64 = 1e-9;
 
 /// Minutes of harm a day, over the whole network.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Budget(pub(super) f64);
+pub(in crate::study) struct Budget(pub(in crate::study) f64);
 
 impl Budget {
+    /// The user's, or else the usual one.
+    pub(in crate::study) fn new(given: Option<f64>, scenario: &Scenario) -> Result<Self, Error> {
+        match given {
+            None => Ok(Self(USUAL_MIN * scenario.directory().names().len() as f64)),
+            Some(budget) if (0.0..f64::INFINITY).contains(&budget) => Ok(Self(budget)),
+            Some(budget) => refuse(format!(
+                "--budget-min is {budget}; give the minutes of harm that you accept in a day, 0 or more"
+            )),
+        }
+    }
     /// For as long as some sums span.
-    pub(super) fn over(self, sums: Sample) -> f64 {
+    pub(in crate::study) fn over(self, sums: Sample) -> f64 {
         self.0 * sums.minutes / DAY_MIN
     }
 

@@ -1,8 +1,10 @@
 //! The rows of an assessment.
 
-use prga_model::Correction;
+use std::borrow::Cow;
+
 use prga_model::records::{Boundary, Input, Period};
 use prga_model::{Caveat, CaveatKind, Environment, Hindsight, HindsightSums};
+use prga_model::{Correction, Stress};
 use serde::Serialize;
 
 use super::row::Row;
@@ -98,13 +100,16 @@ fn hindsight(setup: &Setup, caveats: &mut Vec<Caveat>) -> Result<Row, Error> {
     }
     let mut environment = Environment::new(scenario, setup.seed, &setup.feed)?;
     let (mut reading, mut sums) = (HindsightSums::default(), HindsightSums::default());
+    let (stress, mut load) = (Stress::new(scenario), None);
     for epoch in 0..setup.epochs {
-        match environment.next_epoch() {
-            input if let Some(load) = input.load() => reading = hindsight.of(load),
-            Input::Boundary(Boundary { begins: Period::Gap, .. }) => {
-                reading = HindsightSums::default()
-            }
-            _ => {}
+        let input = environment.next_epoch();
+        let begins = !matches!(input, Input::Boundary(Boundary { begins: Period::Nothing, .. }));
+        if begins {
+            load = stress.offered(input).map(Cow::into_owned);
+        }
+        if begins || stress.is_alarm(epoch) {
+            let of = |load: &[_]| hindsight.of(load, &stress.cells_out(epoch));
+            reading = load.as_deref().map(of).unwrap_or_default();
         }
         if epoch >= scenario.clock().first_counted_epoch() {
             sums += reading;

@@ -42,7 +42,8 @@ impl<'a> Tuner<'a> {
 
     pub(super) fn tune(mut self, fits_weights: bool) -> Result<Tuning, Error> {
         let provenance = self.split.subject.provenance()?;
-        let caveats = provenance.caveats(self.split.subject.scenario());
+        let subject = &self.split.subject;
+        let caveats = provenance.caveats(subject.scenario(), subject.system(), subject.epochs());
         let sources = provenance.to_sources();
         let reference = self.reference(Half::Search)?;
         let current = reference.rate(self.current.tau_commit, &reference.current);

@@ -44,8 +44,8 @@ struct Log<'a> {
     /// Until a draft has a time: for each, how many of the planner's turns came before its own.
     turns: Vec<u64>,
     waiting: Vec<(u32, Amount)>,
-    /// The place of each note, by its field's number.
-    notes: Map<u32, u32>,
+    /// The place of each note, by the numbers of its field and of its planner's.
+    notes: Map<[Option<u32>; 2], u32>,
 }
 
 pub(super) fn read(
@@ -61,7 +61,8 @@ pub(super) fn read(
     let mut log = Log { reader, drafts, turns: Vec::new(), waiting: Vec::new(), notes };
     let (mut episodes, restarts) =
         (Episodes::new(context.options.episode.as_deref()), reader.restarts());
-    let is_telling = |column: &usize| ![roles.note, roles.episode].contains(&Some(*column));
+    let is_telling =
+        |column: &usize| ![roles.note, roles.planner, roles.episode].contains(&Some(*column));
     let telling = Vec::from_iter(sheet.timeless_columns().filter(is_telling));
     let (mut gists, mut key) = (Map::<Box<[u32]>, Gist>::default(), Vec::new());
     let (mut turns, mut latest_turn) = (0, None);
@@ -208,12 +209,19 @@ impl Log<'_> {
     }
 
     fn note(&mut self, row: PackedRow<'_>, tally: &RowCounts) -> Result<u32, ReadError> {
-        let Some(column) = self.reader.roles.note else { return Ok(NO_NOTE) };
-        if let Some(note) = self.notes.get(&row.number(column)) {
+        let columns = [self.reader.roles.note, self.reader.roles.planner];
+        let key = columns.map(|column| column.map(|it| row.number(it)));
+        if columns == [None; 2] {
+            return Ok(NO_NOTE);
+        } else if let Some(note) = self.notes.get(&key) {
             return Ok(*note);
         }
-        let note = self.drafts.add_note(sheet::note(row.get(column)), tally)?;
-        self.notes.insert(row.number(column), note);
+        let text = columns[0].map(|it| sheet::note(row.get(it))).unwrap_or_default();
+        let note = match columns[1] {
+            Some(it) => self.drafts.add_signed_note(text, name::tidy(row.get(it)), tally)?,
+            None => self.drafts.add_note(text, tally)?,
+        };
+        self.notes.insert(key, note);
         Ok(note)
     }
 

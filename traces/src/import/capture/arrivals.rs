@@ -34,6 +34,8 @@ pub(super) struct Drafts<T> {
     stamps: Vec<Stamp>,
     pub(super) bodies: Vec<T>,
     pub(super) notes: Vec<String>,
+    /// For each note, the planner that wrote it. It is empty if the log names none.
+    planners: Vec<String>,
 }
 
 impl<T> Drafts<T> {
@@ -43,6 +45,7 @@ impl<T> Drafts<T> {
             stamps: Vec::new(),
             bodies: Vec::new(),
             notes: vec![String::new()],
+            planners: Vec::new(),
         }
     }
 
@@ -54,6 +57,18 @@ impl<T> Drafts<T> {
         if note.is_empty() {
             return Ok(NO_NOTE);
         }
+        tally.keep(&mut self.notes, note).map(|()| self.notes.len() as u32 - 1)
+    }
+
+    /// The same where the log names its planners.
+    pub(super) fn add_signed_note(
+        &mut self,
+        note: String,
+        planner: String,
+        tally: &RowCounts,
+    ) -> Result<u32, ReadError> {
+        self.planners.resize(self.notes.len(), String::new());
+        tally.keep(&mut self.planners, planner)?;
         tally.keep(&mut self.notes, note).map(|()| self.notes.len() as u32 - 1)
     }
 
@@ -108,7 +123,7 @@ pub(super) fn schedule<T>(
     mut finish: impl FnMut(T, Option<Stamp>) -> Proposed,
 ) -> Result<Log, ReadError> {
     let times_ns = place(&mut drafts, zone, is_c0, context, tally)?;
-    let Drafts { mut list, stamps, bodies, notes } = drafts;
+    let Drafts { mut list, stamps, bodies, notes, planners } = drafts;
     let at_ns = |draft: &Draft| draft.stamp.map_or(0, |it| times_ns[it as usize]);
     if !times_ns.is_sorted() {
         list.sort_unstable_by_key(|draft| (at_ns(draft), draft.row));
@@ -133,7 +148,7 @@ pub(super) fn schedule<T>(
         let at = draft.stamp.map(|_| Time::from_nanos(at_ns(&draft)));
         LogRow { row: draft.row, at, proposal: *proposal, note: draft.note }
     });
-    Ok(Log { rows: rows.collect(), proposals, notes })
+    Ok(Log { rows: rows.collect(), proposals, notes, planners })
 }
 
 /// Each stamp on the run's clock. In a capture with times, an intent that lacks one arrives with

@@ -58,7 +58,12 @@ pub fn read_turn(
     }
     let rows =
         drafts.list.iter().map(|it| LogRow { row: 0, at: None, proposal: it.body, note: it.note });
-    let log = Log { rows: rows.collect(), proposals: drafts.bodies, notes: drafts.notes };
+    let log = Log {
+        rows: rows.collect(),
+        proposals: drafts.bodies,
+        notes: drafts.notes,
+        planners: Vec::new(),
+    };
     let mut unread = sheet.unused_names();
     unread.retain(|key| !name::is_one_of(key, OF_A_MESSAGE));
     Ok(Turn { log, unread, warnings: tally.finish_turn() })

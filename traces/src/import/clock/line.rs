@@ -23,6 +23,22 @@ impl Origin {
         Self { start: Stamp { kind: Kind::Calendar, ns, ..Stamp::default() }, ..Self::default() }
     }
 
+    /// That of a run with no dates.
+    pub fn at_time_of_day(time: Time) -> Self {
+        let start = Stamp { kind: Kind::TimeOfDay, ns: time.as_nanos(), ..Stamp::default() };
+        Self { start, ..Self::default() }
+    }
+
+    /// Whether some text is a time of day, with no date.
+    pub fn is_time_of_day(text: &str) -> bool {
+        super::is_time_of_day(text.trim())
+    }
+
+    /// The start, among times of its own kind.
+    pub fn start_ns(self) -> i64 {
+        self.start.ns
+    }
+
     /// The time of its own kind that comes so long after the start.
     pub(crate) fn after(self, span: Time) -> Stamp {
         Stamp { ns: self.start.ns.saturating_add(span.as_nanos()), ..self.start }

@@ -1,7 +1,7 @@
 //! What each column of an action log stands for.
 
 use prga_model::records::Action;
-use prga_model::{Scenario, UseCase};
+use prga_model::{Correction, Scenario, UseCase};
 
 use crate::import::capture::amounts::{named_unit, stem};
 use crate::import::capture::sheet::Sheet;
@@ -27,6 +27,7 @@ const POWER: &str = "txpower transmitpower newpower targetpower newtxpower power
 const RISK: &str = "riskscore risk riskpct";
 const RECEIVER: &str = "to tocell toslice destination";
 const NOTE: &str = "note reason rationale";
+const PLANNER: &str = "planner plannername plannerid rapp xapp";
 
 /// The scenario's name for a cell or slice. A bare `2` means `cell-2`, unless a cell has that name.
 pub(super) fn object_named<'a>(text: &str, scenario: &'a Scenario) -> Option<&'a str> {
@@ -171,6 +172,7 @@ pub(super) struct Roles {
     pub(super) receiver: Option<usize>,
     pub(super) hold: Vec<usize>,
     pub(super) note: Option<usize>,
+    pub(super) planner: Option<usize>,
     pub(super) episode: Option<usize>,
     /// Columns that are named after a cell or slice, and hold its setting.
     pub(super) objects: Vec<(usize, String)>,
@@ -228,6 +230,10 @@ impl Roles {
             receiver: sheet.find("receiver", RECEIVER)?,
             hold: sheet.find_all("hold", &holds::rank)?,
             note: sheet.find("note", NOTE)?,
+            planner: match scenario.corrects(Correction::NamedPlanners) {
+                true => sheet.find("planner", PLANNER)?,
+                false => None,
+            },
             action,
             target,
             state,
