@@ -106,7 +106,10 @@ def check(
     requirement, harm may then rise by 5% and the gain may fall by 2%. Runs that are not
     of the same load and layout raise `Error`.
     """
-    native, earlier = _native_run(run), None if against is None else _native_run(against)
+    native, earlier = (
+        _native_run(run),
+        None if against is None else _native_run(against),
+    )
     texts = [require] if isinstance(require, str) else [str(it) for it in require]
     return Check(_native.Check(native, earlier, texts), native)
 

@@ -267,7 +267,12 @@ def test_stress_and_several_planners_are_keywords():
     assert prga.run("energy", **DAY, set=keys).summary == direct.summary
 
     seen = []
-    prga.run("energy", load=DAY["load"], planner=lambda it: seen.extend(it["out"]), **stress)
+    prga.run(
+        "energy", load=DAY["load"], planner=lambda it: seen.extend(it["out"]), **stress
+    )
     assert set(seen) == {"oak-a-800"}
-    both = prga.run("energy", **{**DAY, "intents": [DAY["intents"], shutil.copy(DAY["intents"], ".")]})
+    both = prga.run(
+        "energy",
+        **{**DAY, "intents": [DAY["intents"], shutil.copy(DAY["intents"], ".")]},
+    )
     assert set(both.decisions["planner"]) == {"planner.csv", "planner.csv (2)"}
