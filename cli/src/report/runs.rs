@@ -1,6 +1,6 @@
 //! The runs of a study, as CSV and as hashes.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use prga_model::{Counts, Metrics};
 use prga_replay::{Comparison, Summary, Sweep};
@@ -20,15 +20,25 @@ const HASHES: [&str; 4] = ["trace", "inputs", "decisions", "trajectory"];
 /// column moves.
 const FIRST_COLUMNS: [usize; 2] = [16, 21];
 
-/// The caveats of a study. Of those that differ only in a count, the first run's stands for all.
-pub(crate) fn caveats(runs: &[Summary]) -> impl Iterator<Item = &String> {
-    let mut kinds = BTreeSet::new();
-    let kind = |caveat: &String| caveat.replace(char::is_numeric, "");
-    runs.iter().flat_map(move |run| {
-        let news = Vec::from_iter(run.caveats.iter().filter(|it| !kinds.contains(&kind(it))));
-        kinds.extend(run.caveats.iter().map(kind));
-        news
-    })
+/// The caveats of a study. Of those that differ only in numbers, the first stands for all, and says
+/// so, since a sweep may vary the very number that it names.
+pub(crate) fn caveats(runs: &[Summary]) -> Vec<String> {
+    let mut first_of_kind = BTreeMap::new();
+    let mut listed: Vec<(&String, bool)> = Vec::new();
+    for run in runs {
+        let earlier = listed.len();
+        for caveat in &run.caveats {
+            let kind = caveat.replace(|it: char| it.is_numeric() || ".,".contains(it), "");
+            match *first_of_kind.entry(kind).or_insert(listed.len()) {
+                first if first < earlier => {
+                    listed[first].1 |= !run.caveats.contains(listed[first].0)
+                }
+                _ => listed.push((caveat, false)),
+            }
+        }
+    }
+    let note = |varies| if varies { " Other runs have other numbers." } else { "" };
+    listed.into_iter().map(|(caveat, varies)| format!("{caveat}{}", note(varies))).collect()
 }
 
 /// Ends a page with one hash for all its runs. The JSON has each one's.

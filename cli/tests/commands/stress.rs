@@ -148,6 +148,20 @@ fn a_what_if_under_stress_has_the_bytes_of_the_direct_run() {
 }
 
 #[test]
+fn a_sweep_does_not_give_one_runs_growth_as_that_of_all() {
+    let sandbox = flat("");
+    let caveats = |vary: &str| {
+        let sweep = format!("sweep energy --load load.csv --topology sites.csv --seeds 1 {vary}");
+        Vec::from_iter(sandbox.ok(&sweep).split_whitespace()).join(" ")
+    };
+    let varied = caveats("--vary network.load_scale=1.5,2");
+    assert!(varied.contains("what the changes add. Other runs have other numbers."), "{varied}");
+    assert_eq!(varied.matches("all load is multiplied").count(), 1);
+    let fixed = caveats("--load-scale 1.5 --vary executor.tau_commit=0.1,0.2");
+    assert!(fixed.contains("multiplied by 1.5") && !fixed.contains("Other runs"), "{fixed}");
+}
+
+#[test]
 fn a_wrong_event_is_refused_with_its_cause() {
     let sandbox = flat("05 01:00,sleep,high");
     for (flags, words) in [

@@ -27,7 +27,7 @@ pub(crate) fn report(
     for note in comparison.notes.iter().filter(|it| Some(it.as_str()) != warning) {
         report.text(note);
     }
-    report.caveats(runs::caveats(runs));
+    report.caveats(&runs::caveats(runs));
     report.figures(
         metrics::after_harm(&[], runs).into_iter().map(|metric| metrics::figure(groups, metric)),
     );

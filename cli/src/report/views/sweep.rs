@@ -16,7 +16,7 @@ pub(crate) fn report(sweep: &Sweep, scenario: &Scenario) -> Report {
     let seeds = if sweep.seeds.len() == 1 { "seed" } else { "seeds" };
     let title = format!("Sweep of {}, {seeds} {}, {runs}{part}", scenario.name(), sweep.seeds);
     let mut report = Report::new(title, answer(sweep));
-    report.caveats(idle_keys(sweep).iter().chain(runs::caveats(&sweep.runs)));
+    report.caveats(idle_keys(sweep).iter().chain(&runs::caveats(&sweep.runs)));
     report.figures([saving_against_harm(sweep)]);
     report.figures(
         metrics::after_harm(&[], &sweep.runs).into_iter().map(|metric| figure(sweep, metric)),
