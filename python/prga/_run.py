@@ -12,7 +12,7 @@ from . import _frames, _keywords, _native
 from ._caveats import announce
 from ._notebook import framed
 from ._observation import Planner
-from ._options import WhatIfOptions, Path, RunOptions
+from ._options import Path, RunOptions, WhatIfOptions
 
 if TYPE_CHECKING:
     from pandas import DataFrame

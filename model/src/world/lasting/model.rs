@@ -7,7 +7,7 @@ use crate::world::{CellKpis, Objects, ScaledLoad};
 
 #[derive(Clone, Debug)]
 pub(super) enum NetworkModel {
-    Cells(LastingCells),
+    Cells(Box<LastingCells>),
     Slices(Slices),
 }
 

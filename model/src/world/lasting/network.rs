@@ -63,7 +63,7 @@ impl Setting {
 impl LastingNetwork {
     pub(crate) fn new(scenario: &Scenario) -> Self {
         let model = match scenario.use_case() {
-            UseCase::EnergySaving => NetworkModel::Cells(LastingCells::new(scenario)),
+            UseCase::EnergySaving => NetworkModel::Cells(Box::new(LastingCells::new(scenario))),
             UseCase::SliceProtection => NetworkModel::Slices(Slices::new(scenario)),
         };
         Self {

@@ -209,7 +209,7 @@ impl KpiTotals {
         let (model, _) = settings.present();
         let all_kpis;
         (all_kpis, self.fairness) = model.all_kpis(objects, ScaledLoad::scaled(&self.load, 1.0));
-        let cells = if let NetworkModel::Cells(cells) = &*model { Some(cells) } else { None };
+        let cells = if let NetworkModel::Cells(cells) = &*model { Some(&**cells) } else { None };
         let mut is_busiest_relieved = false;
         for (&object, kpis) in objects.iter().zip(all_kpis) {
             let old = self.utilizations[object as usize];
