@@ -1,6 +1,6 @@
 use std::fs;
 
-use crate::support::{Sandbox, repository};
+use crate::support::{MADE_UP_EXPORT, Sandbox, repository};
 
 #[test]
 fn every_command_has_an_example_and_a_completion() {
@@ -25,11 +25,12 @@ fn blocks(page: &str) -> Vec<(String, String)> {
     fenced.map(|(language, body)| (language.to_owned(), body.to_owned())).collect()
 }
 
-/// Each `prga` command of a block, without that word.
-fn commands(block: &str) -> impl Iterator<Item = &str> {
+/// The lines of a block that use `prga` or prepare a file for it, with `prga` for `cargo run`.
+fn commands(block: &str) -> impl Iterator<Item = String> {
     block.lines().filter_map(|line| {
         let built = line.strip_prefix("cargo run ").and_then(|it| it.split_once(" -- "));
-        line.strip_prefix("prga ").or(built.map(|(_, arguments)| arguments))
+        let is_plain = line.starts_with("prga ") || line.starts_with("grep ");
+        built.map(|(_, arguments)| format!("prga {arguments}")).or(is_plain.then(|| line.into()))
     })
 }
 
@@ -45,16 +46,21 @@ fn with_samples() -> Sandbox {
 
 /// A `text` block quotes the commands before it, with `…` for what it leaves out.
 #[test]
+#[cfg(unix)]
 fn the_readme_and_the_tutorial_run_and_print_what_they_quote() {
-    for (page, fewest_quotes) in [("README.md", 1), ("docs/tutorial.md", 6)] {
+    for (page, fewest_quotes) in [("README.md", 1), ("docs/tutorial.md", 8)] {
         let sandbox = with_samples();
         let (mut printed, mut ran, mut quoted) = (String::new(), 0, 0);
         for (language, body) in blocks(page) {
             if language == "sh" {
                 printed.clear();
-                for arguments in commands(&body) {
-                    let ended =
-                        sandbox.exits(i32::from(arguments.contains("# exits 1")), arguments);
+                for line in commands(&body) {
+                    let ended = sandbox.shell(&line);
+                    assert_eq!(
+                        ended.code,
+                        i32::from(line.contains("# exits 1")),
+                        "{line}: {ended:?}"
+                    );
                     printed += &format!("{} {} ", words(&ended.err), words(&ended.out));
                     ran += 1;
                 }
@@ -70,11 +76,10 @@ fn the_readme_and_the_tutorial_run_and_print_what_they_quote() {
 }
 
 #[test]
-fn the_recipe_for_ci_fails_when_the_planner_changes_an_action_and_no_decision() {
-    let sandbox = with_samples();
-    let recipe = blocks("docs/tutorial.md").into_iter().find(|it| it.1.contains("today.prga"));
-    let recipe = recipe.unwrap().1;
-    let [_, record, compare] = Vec::from_iter(commands(&recipe))[..] else { panic!("{recipe}") };
+fn diff_fails_when_the_planner_changes_an_action_and_no_decision() {
+    let sandbox = Sandbox::new();
+    let record = &format!("run {MADE_UP_EXPORT} -o today.prga");
+    let compare = "diff advised.prga today.prga";
     sandbox.ok(&record.replace("today.prga", "advised.prga"));
     sandbox.ok(record);
     sandbox.ok(compare);
@@ -82,7 +87,7 @@ fn the_recipe_for_ci_fails_when_the_planner_changes_an_action_and_no_decision() 
     // One sleep gains a hold, and the gate refuses it as it did before.
     let outcomes = sandbox.exported("today.prga", "decisions", "outcome");
     let refused = 1 + outcomes.iter().position(|it| it == "reject").unwrap();
-    let log = sandbox.path("cli/samples/made-up-export/planner.csv");
+    let log = sandbox.path("export/planner.csv");
     let text = fs::read_to_string(&log).unwrap();
     let rows = text.lines().enumerate().map(|(row, line)| match row {
         0 => format!("{line},hold_s\n"),
