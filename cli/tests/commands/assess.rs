@@ -231,6 +231,8 @@ fn with_no_log_the_answer_is_the_gain_over_today_and_the_thresholds() {
     let assessment = Sandbox::new().json(&format!("assess {LOAD}"));
     let below = assessment["thresholds"]["planner.sleep_below"].as_f64().unwrap();
     assert!(says(&assessment["answer"][0], "more than today's"));
+    let tuned = assessment["rows"]["tuned"]["network_energy_saving_pct"].as_f64().unwrap();
+    assert!(says(&assessment["answer"][2], &format!("no gate to save {tuned:.1}%")));
     assert!(says(&assessment["answer"][2], &format!("under {:.0}% load", 100.0 * below)));
 }
 

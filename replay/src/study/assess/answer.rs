@@ -61,8 +61,9 @@ impl Assessment {
                 ),
                 self.as_it_is_set(),
                 format!(
-                    "To save that with no gate, sleep a cell when the rest of its sector would be \
-                     under {:.0}% load, and wake one above {:.0}%.",
+                    "Tuned to these days, it needs no gate to save {:.1}%: sleep a cell when the \
+                     rest of its sector would be under {:.0}% load, and wake one above {:.0}%.",
+                    saving.pct,
                     100.0 * it.sleep_below,
                     100.0 * it.wake_above,
                 ),
@@ -89,12 +90,12 @@ impl Assessment {
                 format!("{word}: with no gate {planner} does {}, within {budget}.", harm(alone))
             }
             Some(gated) => format!(
-                "{word}: against {budget}, {planner} does {} alone, and {} behind the gate.",
+                "{word}: against {budget}, {planner} does {} with no gate, and {} behind it.",
                 count(alone),
                 count(gated)
             ),
             None => format!(
-                "{word}: against {budget}, {planner} does {} alone, and still {} behind the gate.",
+                "{word}: against {budget}, {planner} does {} with no gate, and still {} behind it.",
                 count(alone),
                 count(self.rows.gate)
             ),
