@@ -31,7 +31,7 @@ pub use inspect::audit::{Assumption, Audit, Finding, Isolation, Violations, audi
 pub use inspect::cells::export_cells;
 pub use inspect::check::{Check, Requirement, check};
 pub use inspect::diff::{Diff, Layer, LayerDiff, diff};
-pub use inspect::divergence::{Divergence, When};
+pub use inspect::divergence::Divergence;
 pub use inspect::profile::{Fates, Period, Profile, profile};
 pub use inspect::story::{Account, ChangeImpact, Repeat, Step, Story, Turning, account, story};
 pub use prga_model::{Caveat, CaveatKind};
@@ -48,6 +48,7 @@ pub use run::summary::{Summary, plain_time, summarize};
 pub use run::whatif::{
     Cause, ChangedIntent, Changes, Course, Nearest, WhatIf, WhatIfOptions, whatif,
 };
+pub use run::when::When;
 pub use study::assess::{
     Assessment, Doubt, GateAdvice, Recommendation, Row, Rows, Safety, Saving, Stressed, Thresholds,
     Tried,

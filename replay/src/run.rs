@@ -21,3 +21,4 @@ pub(crate) mod summary;
 pub(crate) mod supply;
 pub(crate) mod team;
 pub(crate) mod whatif;
+pub(crate) mod when;

@@ -65,7 +65,18 @@ pub fn calendar_time(scenario: &Scenario, at: Time) -> Option<String> {
     Some(jiff::Timestamp::from_millisecond(scenario.clock().unix_ms(at)?).ok()?.to_string())
 }
 
-/// The same for a writer that has no use for what comes after a verdict.
+/// The same on the clock of the user's files, with the offset from UTC that they began with.
+#[doc(hidden)]
+pub fn local_time(scenario: &Scenario, at: Time) -> Option<String> {
+    let offset = jiff::tz::Offset::from_seconds(scenario.clock().day_offset_s as i32);
+    let Some(offset) = offset.ok().filter(|it| !it.is_zero()) else {
+        return calendar_time(scenario, at);
+    };
+    let instant = jiff::Timestamp::from_millisecond(scenario.clock().unix_ms(at)?).ok()?;
+    Some(instant.display_with_offset(offset).to_string())
+}
+
+/// Visits each intent, for a writer that has no use for what comes after a verdict.
 fn each_decided(
     mut reader: TraceReader,
     mut intent_records: IntentRecords,

@@ -65,7 +65,7 @@ pub use format::{
 #[cfg(feature = "readers")]
 pub use import::{
     capture::{Turn, read_log, read_turn},
-    clock::{Origin, read_instant},
+    clock::{Origin, read_instant, read_span, zone_of_offset},
     frame::{Column, Frame},
     load::{Detail, Periods, is_of_slices, read_periods},
     table::check_sheets,

@@ -66,6 +66,8 @@ impl Compare {
         lineup.budget_min = self.budget_min.or(options.budget_min);
         let presenter = self.study.presenter(self.json, &inputs)?;
         let mut comparison = self.study.carry_out(&options, |study| study.compare(&lineup))?;
+        let of_traces = comparison.runs.first().filter(|_| !lineup.traces.is_empty());
+        let warning = warning.or_else(|| of_traces?.wrong_preset());
         comparison.notes.splice(..0, warning.clone());
 
         let ranks_planners = options.intents.len() > 1 || !lineup.traces.is_empty();

@@ -45,6 +45,11 @@ impl Sweep {
     pub(super) fn execute(self) -> Result<Status> {
         let Studied { subject, options, inputs } =
             self.study.subject(self.flags.with_scenario(self.subject.as_ref()))?;
+        for (key, _) in options.changes()? {
+            if self.vary.iter().any(|axis| axis.key == key) {
+                terminal::warning(&format!("`{key}` is both set and varied, so --vary counts"));
+            }
+        }
         let seeds = self.study.seeds(&options)?;
         let presenter = self.study.presenter(self.json, &inputs)?;
         let (sweep, reused) = self.study.carry_out(&options, |study| {

@@ -184,7 +184,13 @@ impl Resolved {
         let (mut setup, files) = (Setup::new(&scenario), options.files(logs));
         (setup.system, setup.seed) = (system, options.seed.unwrap_or(setup.seed));
         setup.monitor = options.monitor.clone();
-        let (mut setup, remarks) = setup.with_files(&files, options.epochs)?;
+        let (mut setup, mut remarks) = setup.with_files(&files, options.epochs)?;
+        if options.set.iter().any(|(key, _)| !Scenario::is_engine_key(key)) {
+            let replaced = scenario.differences(&setup.scenario).into_iter().map(|it| it.0);
+            let replaced = replaced.filter(|key| options.set.iter().any(|it| it.0 == *key));
+            let warning = |key| format!("`{key}` is not as you set it, since the files settle it");
+            remarks.warnings.extend(replaced.map(warning));
+        }
         setup.scenario = options.with_events(setup.scenario)?;
         Ok(Prepared { setup, remarks, words: files.capture_options, inputs: self.inputs() })
     }

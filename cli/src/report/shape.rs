@@ -3,7 +3,7 @@
 use prga_model::records::GateReason;
 use prga_model::{Scenario, UseCase};
 use prga_replay::{Fates, Period, Profile, plain_time};
-use prga_traces::export::calendar_time;
+use prga_traces::export::local_time;
 
 use super::figure::{Chart, Figure, Link, Plot, Point, Series, Shape};
 use super::numbers::counted;
@@ -72,7 +72,7 @@ pub(super) fn time_axis(
         ..432_000.0 => ("hours", 3_600.0),
         _ => ("days", 86_400.0),
     };
-    let start = calendar_time(scenario, scenario.clock().start_of(first_epoch));
+    let start = local_time(scenario, scenario.clock().start_of(first_epoch));
     let start = start.map_or("the start".to_owned(), |it| plain_time(&it));
     (period_s / unit_s, format!("time from {start} ({unit})"))
 }

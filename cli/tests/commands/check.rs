@@ -84,6 +84,55 @@ fn one_that_harms_more_fails_with_the_cell_and_the_time() {
 }
 
 #[test]
+fn times_are_shown_on_the_clock_of_the_files() {
+    let sandbox = planners();
+    write_log(&sandbox, "new.csv", &NIGHTS.replace("06 07:00", "06 08:59"));
+    for name in ["old", "new"] {
+        let run = format!("run energy {FILES} --intents {name}.csv {UNGATED} --zone Asia/Tokyo");
+        sandbox.ok(&format!("{run} -o {name}.prga"));
+    }
+    let found = failed(&sandbox, "new.prga --against old.prga");
+    assert_eq!(found["differences"][0]["from"], "2026-01-06T07:00:00+09:00");
+    sandbox.exits(1, "diff old.prga new.prga").says("of high at 2026-01-06 07:00+09:00");
+    sandbox.exits(0, "show old.prga --intent 1").says("(2026-01-05 01:00+09:00,");
+    sandbox.ok("show old.prga --html a.html");
+    assert!(sandbox.text("a.html").contains("From 2026-01-05 00:00+09:00"));
+}
+
+#[test]
+fn diff_names_the_first_action_that_differs_and_counts_epochs() {
+    let sandbox = planners();
+    record(&sandbox, "new", &NIGHTS.replace("05 07:00,wake,high", "05 07:00,wake,low"));
+    let found = sandbox.exits(1, "diff old.prga new.prga --json").out;
+    let layers = &serde_json::from_str::<Value>(&found).unwrap()["layers"];
+    let first = &layers[1]["first"];
+    assert_eq!(json!([first["epoch"], first["intent"], first["cell"]]), json!([420, 2, "high"]));
+    let target = json!({"field": "target", "a": "high", "b": "low"});
+    for layer in [1, 2] {
+        assert!(layers[layer]["first"]["fields"].as_array().unwrap().contains(&target));
+    }
+    // The cell sleeps through the 18 hours in which it was awake, and the runs then meet again.
+    let epochs = layers[3]["differing"].as_u64().unwrap();
+    assert!((18..=18 * 60 + 2).contains(&epochs), "{epochs}");
+}
+
+#[test]
+fn other_settings_and_the_wrong_preset_are_said_in_every_report() {
+    let sandbox = planners();
+    sandbox.ok("whatif old.prga --set network.radio.sleep_share=0.1 -o new.prga");
+    let said = "settings that differ: network.radio.sleep_share";
+    sandbox.exits(0, "check new.prga --against old.prga --markdown a.md --junit a.xml").says(said);
+    assert!(sandbox.text("a.md").contains(said));
+    assert!(sandbox.text("a.xml").contains("<system-out>Some of the difference"));
+    sandbox.exits(0, "compare old.prga new.prga").says(said);
+
+    sandbox.ok(&format!("run {FILES} --intents old.csv -o paper.prga"));
+    sandbox.copy_in(&sandbox.path("paper.prga"), "copy.prga");
+    assert!(sandbox.ok("compare paper.prga copy.prga").starts_with("Wrong preset"));
+    sandbox.exits(0, "check paper.prga --against copy.prga").says("Record them under `energy`");
+}
+
+#[test]
 fn one_that_saves_less_fails() {
     let sandbox = planners();
     record(&sandbox, "new", &NIGHTS.replace("05 07:00", "05 03:00"));

@@ -162,6 +162,31 @@ fn a_sweep_does_not_give_one_runs_growth_as_that_of_all() {
 }
 
 #[test]
+fn an_event_ends_at_the_first_such_time_after_its_start_and_is_said_back() {
+    let sandbox = flat("05 01:00,sleep,high");
+    for (span, said) in [
+        ("2026-01-05 23:00..02:00", "from 2026-01-05 23:00 to 2026-01-06 02:00"),
+        ("2025-12-20 01:00..05:00", "from 2025-12-20 01:00 to 2025-12-20 05:00"),
+        ("2025-12-20 01:00..05:00", "outside the run"),
+        ("2026-01-06T03:00+02:00..05:00", "from 2026-01-06 01:00 to 2026-01-06 03:00"),
+        ("2026-01-06 01:00..24:00", "from 2026-01-06 01:00 to 2026-01-07 00:00"),
+    ] {
+        assert_caveat(&sandbox.json(&format!("{SECTOR} --outage 'low@{span}' -o run.prga")), said);
+    }
+}
+
+#[test]
+fn a_key_that_the_files_or_a_sweep_replace_says_so() {
+    let sandbox = flat("05 01:00,sleep,high");
+    sandbox
+        .exits(0, &format!("{SECTOR} --set network.cells=6 -o run.prga"))
+        .says("`network.cells` is not as you set it");
+    sandbox
+        .exits(0, "sweep run.prga --load-scale 2 --vary network.load_scale=1,1.2")
+        .says("both set and varied");
+}
+
+#[test]
 fn a_wrong_event_is_refused_with_its_cause() {
     let sandbox = flat("05 01:00,sleep,high");
     for (flags, words) in [
@@ -171,6 +196,11 @@ fn a_wrong_event_is_refused_with_its_cause() {
         ("--outage @01:00..02:00", "names no cell"),
         ("--outage low@7200..3600", "does not end after it begins"),
         ("--surge low@01:00..02:00=-1", "`factor` from 0 to 100"),
+        ("--outage 'low@06/01/2026 01:00..02:00'", "write it as in 2026-03-04 01:00"),
+        (
+            "--set 'events=[{kind=\"outage\",cells=[\"low\"],from_s=0,until_s=9,factor=0.5}]'",
+            "takes no `factor`",
+        ),
         ("--load-scale -1", "`network.load_scale` is -1"),
         ("--set 'events=[{kind=\"outage\",cells=[\"elm\"],from_s=0,until_s=9}]'", "`events`"),
         ("--set load.growth=1.2", "did you mean `network.load_scale`"),

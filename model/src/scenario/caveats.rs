@@ -18,7 +18,6 @@ impl Scenario {
                 caveats.extend(self.speed_caveat());
             }
         }
-        caveats.extend(self.stress_caveat());
         let executor = self.executor();
         let has_bound = self.world().reading.map(|_| self.confidence().is_some());
         if executor.watch && executor.rollback && has_bound == Some(false) {
@@ -181,19 +180,5 @@ impl Scenario {
             ),
         };
         self.has_speeds().then(|| CaveatKind::Speed.saying(text))
-    }
-
-    fn stress_caveat(&self) -> Option<Caveat> {
-        let (scale, events) = (self.load_scale(), self.settings().events.len());
-        let scaled = (scale != 1.0).then(|| format!("all load is multiplied by {scale}"));
-        let events = (events > 0).then(|| format!("`events` has {events} of surges and outages"));
-        let parts = Vec::from_iter(scaled.into_iter().chain(events));
-        (!parts.is_empty()).then(|| {
-            CaveatKind::Load.saying(format!(
-                "This is a run under stress: {}. The network with no change in force has the same \
-                 stress, so harm is only what the changes add.",
-                parts.join(", and ")
-            ))
-        })
     }
 }

@@ -47,6 +47,7 @@ pub(super) fn validate(settings: &Settings) -> Result<(), ScenarioError> {
             {
                 "needs a `factor` from 0 to 100"
             }
+            (EventKind::Outage, Some(_)) => "takes no `factor`, since a cell is wholly out",
             (EventKind::Outage, _) if !WorldRules::of(settings).has_sectors => {
                 "needs cells whose settings last; run it under `energy`"
             }
@@ -128,10 +129,10 @@ impl Scenario {
         self.settings().network.load_scale
     }
 
-    /// When each event begins and ends.
+    /// Each event's cells, when it begins and ends, and its factor if it is a surge.
     #[doc(hidden)]
-    pub fn event_spans(&self) -> impl Iterator<Item = [Time; 2]> {
-        self.settings().events.iter().map(|it| [it.from_s, it.until_s])
+    pub fn events(&self) -> impl Iterator<Item = (&[String], [Time; 2], Option<f64>)> {
+        self.settings().events.iter().map(|it| (&it.cells[..], [it.from_s, it.until_s], it.factor))
     }
 }
 
@@ -184,7 +185,7 @@ impl Stress {
                 objects.extend(0..scenario.directory().names().len() as u32);
             }
             let span = [event.from_s, event.until_s];
-            match event.factor.filter(|_| event.kind == EventKind::Surge) {
+            match event.factor {
                 Some(factor) => stress.surges.push(Surge { objects, span, factor }),
                 None => {
                     let [from, until] = span.map(|at| stress.clock.epochs_in(at));

@@ -142,7 +142,10 @@ fn whole_summary(trace: &Trace) -> Result<Summary, Error> {
 }
 
 /// What else than the planner differs between two runs. Other outages are another load.
-fn other_differences(before: &Subject, after: &Subject) -> Result<Option<String>, Error> {
+pub(crate) fn other_differences(
+    before: &Subject,
+    after: &Subject,
+) -> Result<Option<String>, Error> {
     let [old, new] = [before, after].map(|it| Stress::new(it.scenario()).outages());
     if old != new {
         return refuse(
@@ -179,7 +182,7 @@ pub fn check(
     }
     let requirements = texts.into_iter().map(|it| Requirement::new(it, &run, earlier.as_ref()));
     let requirements = requirements.collect::<Result<Vec<_>, _>>()?;
-    let (mut differences, mut caveats) = (Vec::new(), Vec::new());
+    let (mut differences, mut caveats) = (Vec::new(), Vec::from_iter(run.wrong_preset()));
     if let Some(against) = against {
         let (before, after) = (Subject::recorded(against)?, Subject::recorded(trace)?);
         differences = divergences(&before, &after)?;

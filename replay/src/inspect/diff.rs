@@ -5,15 +5,16 @@ mod streams;
 
 use std::str::FromStr;
 
+use prga_model::records::Input;
 use prga_model::{IntentRecord, UnknownName};
 use prga_traces::export::record_json;
 use prga_traces::{Record, Trace};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use self::streams::{Intents, Records, Tallied};
+use self::streams::{Epochs, Intents, Records, Tallied};
 use super::divergence::{Divergence, divergences};
-use crate::{Difference, Error, Field, Subject, Summary, summarize};
+use crate::{Difference, Error, Field, Subject, Summary, When, summarize};
 
 /// A part of a run that has a hash of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -101,7 +102,7 @@ pub fn diff(a: &Trace, b: &Trace) -> Result<Diff, Error> {
         let identical = layer.hash(&summaries[0]) == layer.hash(&summaries[1]);
         let (differing, mut first) = match layer {
             _ if identical => (0, None),
-            Layer::Decisions => decisions(a, b)?,
+            Layer::Decisions => intents(a, b, ending)?,
             _ => records(a, b, layer)?,
         };
         if layer == Layer::Trace && !identical && first.is_none() {
@@ -147,27 +148,55 @@ fn outside_records(settings: &[Field], summaries: &[Summary; 2]) -> Difference {
 
 fn records(a: &Trace, b: &Trace, layer: Layer) -> Result<(u64, Option<Difference>), Error> {
     let (mut left, mut right) = (Records::new(a, layer)?, Records::new(b, layer)?);
-    let found = Tallied::of(&mut left, &mut right, |a, b| a == b, layer == Layer::Trace)?;
+    let found = Tallied::of(&mut left, &mut right, |a, b| a.1 == b.1, layer != Layer::Inputs)?;
     let Some([in_a, in_b]) = found.first else { return Ok((0, None)) };
+    let differing = match layer {
+        Layer::Trajectory => {
+            let (mut left, mut right) = (Epochs::new(a, layer)?, Epochs::new(b, layer)?);
+            Tallied::of(&mut left, &mut right, |a, b| a == b, false)?.differing
+        }
+        _ => found.differing,
+    };
+    let epoch = [&in_a, &in_b].into_iter().flatten().map(|it| it.0).min();
+    let [in_a, in_b] = [in_a, in_b].map(|it| it.map(|(_, record)| record));
+    // Bare actions are stored packed, and name no cell until they are intents.
+    if [&in_a, &in_b].iter().any(|it| matches!(it, Some(Record::Input(Input::Asked(_)))))
+        && let (_, Some(first)) = intents(a, b, request)?
+        && first.epoch == epoch
+    {
+        return Ok((differing, Some(Difference { record: "asked".to_owned(), ..first })));
+    }
     let json = |record: &Option<Record>, side: &Records| {
         record.as_ref().map_or(Value::Null, |record| record_json(record, side.scenario()))
     };
     let mut difference = Difference::between(&json(&in_a, &left), &json(&in_b, &right));
-    difference.epoch = difference.epoch.or(Some(left.epoch()));
+    difference.epoch = difference.epoch.or(epoch);
     let is_in_a = in_a.as_ref().and_then(Record::intent).is_some() || difference.intent.is_none();
-    Ok((found.differing, Some(difference.located(if is_in_a { a } else { b })?)))
+    Ok((differing, Some(difference.located(if is_in_a { a } else { b })?)))
 }
 
-fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
+fn ending(it: &IntentRecord) -> impl PartialEq + use<> {
+    (it.is_unchanged, it.verdict().map(|it| (it.outcome, it.reject_reason)))
+}
+
+fn request(it: &IntentRecord) -> impl PartialEq + use<> {
+    let intent = it.arrival.proposal.intent();
+    (it.arrival.at, intent.map(|it| (it.action, it.target_scope.clone(), it.amount, it.hold)))
+}
+
+/// Pairs the intents by their number, and compares what `key` finds in them.
+fn intents<K: PartialEq>(
+    a: &Trace,
+    b: &Trace,
+    key: fn(&IntentRecord) -> K,
+) -> Result<(u64, Option<Difference>), Error> {
     let (mut left, mut right) = (Intents::new(a)?, Intents::new(b)?);
-    let ending = |it: &IntentRecord| {
-        (it.is_unchanged, it.verdict().map(|it| (it.outcome, it.reject_reason)))
-    };
-    let found = Tallied::of(&mut left, &mut right, |a, b| ending(a) == ending(b), false)?;
+    let found = Tallied::of(&mut left, &mut right, |a, b| key(a) == key(b), false)?;
     let Some([in_a, in_b]) = found.first else { return Ok((0, None)) };
     let json = |intent_record: Option<IntentRecord>, side: &Intents| {
         intent_record.map_or(Value::Null, |it| {
-            let verdict = json!(it.verdict());
+            let (verdict, scenario) = (json!(it.verdict()), side.scenario());
+            let intent = it.arrival.proposal.intent();
             json!({
                 "record": "decided",
                 "outcome": if it.is_unchanged { json!("unchanged") } else { verdict["outcome"].clone() },
@@ -175,8 +204,13 @@ fn decisions(a: &Trace, b: &Trace) -> Result<(u64, Option<Difference>), Error> {
                 "path": verdict["path"],
                 "gate_reason": verdict["gate_reason"],
                 "intent": it.arrival.intent,
-                "epoch": side.scenario().clock().epoch_of(it.arrival.at),
-                "row": it.origin.map(|origin| origin.row),
+                "epoch": scenario.clock().epoch_of(it.arrival.at),
+                "row": it.origin.as_ref().map(|origin| origin.row),
+                "action": it.action_name(scenario),
+                "target": it.target_names(scenario),
+                "arrival": When::of(scenario, it.arrival.at),
+                "amount": intent.and_then(|it| it.amount).map(f64::from),
+                "hold_s": intent.and_then(|it| it.hold),
             })
         })
     };

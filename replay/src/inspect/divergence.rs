@@ -4,12 +4,11 @@ use std::sync::mpsc::{Receiver, sync_channel};
 
 use prga_model::records::Share;
 use prga_model::{Scenario, Time};
-use prga_traces::export::calendar_time;
 use serde::Serialize;
 
 use super::history::{self, Reading};
 use crate::run::error::refuse;
-use crate::{Error, Subject, plain_time};
+use crate::{Error, Subject, When};
 
 /// So many are kept, the largest first.
 const MOST_KEPT: usize = 10_000;
@@ -27,32 +26,6 @@ const LAYOUT: [&str; 9] = [
     "network.ring_neighbours",
     "network.slices",
 ];
-
-/// A time in a run.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum When {
-    /// In ISO 8601, if the run has a calendar.
-    Calendar(String),
-    /// From its start.
-    Seconds(Time),
-}
-
-impl When {
-    pub(crate) fn of(scenario: &Scenario, at: Time) -> Self {
-        calendar_time(scenario, at).map_or(Self::Seconds(at), Self::Calendar)
-    }
-}
-
-impl std::fmt::Display for When {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Calendar(time) => f.write_str(&plain_time(time)),
-            Self::Seconds(at) => write!(f, "{at} s"),
-        }
-    }
-}
 
 /// Readings in a row in which one cell or slice fares otherwise in a run than in an earlier one.
 #[derive(Clone, Debug, PartialEq, Serialize)]

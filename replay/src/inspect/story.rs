@@ -9,7 +9,7 @@ mod turning;
 use prga_model::records::{Ballot, Verdict, VerifierFault, Vote};
 use prga_model::{Examiner, Explanation, IntentRecord, Scenario, System, Time, Verifier};
 use prga_traces::Trace;
-use prga_traces::export::calendar_time;
+use prga_traces::export::{calendar_time, local_time};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -32,6 +32,10 @@ pub struct Story {
     /// The calendar time of its arrival, if the run has a calendar.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time: Option<String>,
+    /// The same on the load's own clock.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub local_time: Option<String>,
     /// Its row in its capture.
     pub row: Option<u64>,
     /// The planner's own words, if the capture has any.
@@ -100,6 +104,10 @@ pub struct Repeat {
     pub epoch: u64,
     /// The calendar time of its arrival, if the run has a calendar.
     pub time: Option<String>,
+    /// The same on the load's own clock.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub local_time: Option<String>,
     /// Its row in its capture.
     pub row: Option<u64>,
     /// Its action.
@@ -146,6 +154,7 @@ pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
             intent,
             epoch,
             time,
+            local_time: local_time(scenario, record.arrival.at),
             row,
             intent_type,
             target,
@@ -162,6 +171,7 @@ pub fn account(trace: &Trace, intent: u64) -> Result<Account, Error> {
         intent,
         epoch,
         time,
+        local_time: local_time(scenario, record.arrival.at),
         row,
         note: origin.map(|origin| origin.note.clone()).filter(|note| !note.is_empty()),
         system,

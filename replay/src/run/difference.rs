@@ -4,7 +4,7 @@ use std::fmt;
 
 use prga_model::IntentRecords;
 use prga_traces::Trace;
-use prga_traces::export::calendar_time;
+use prga_traces::export::local_time;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -94,7 +94,7 @@ impl Difference {
                 }
             }
         }
-        self.time = at.and_then(|at| calendar_time(&scenario, at));
+        self.time = at.and_then(|at| local_time(&scenario, at));
         Ok(self)
     }
 }

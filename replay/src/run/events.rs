@@ -1,12 +1,37 @@
 //! Surges and outages as people write them: `CELLS@FROM..UNTIL`, and `=FACTOR` after a surge.
 
-use prga_model::{Scenario, Time};
-use prga_traces::{LoadOptions, Origin, read_instant};
+use prga_model::{Caveat, CaveatKind, Scenario, Time, some_of};
+use prga_traces::{LoadOptions, Origin, read_span, zone_of_offset};
 
 use super::error::refuse;
-use crate::Error;
+use crate::{Error, When};
 
-const DAY: Time = Time::from_secs(86_400);
+const MOST_TOLD: usize = 4;
+
+/// Says how a run is stressed, so that a misread event shows.
+pub(super) fn stress_caveat(scenario: &Scenario) -> Option<Caveat> {
+    let scale = scenario.load_scale();
+    let scaled = (scale != 1.0).then(|| format!("all load is multiplied by {scale}"));
+    let events = scenario.events().take(MOST_TOLD).map(|(cells, span, factor)| {
+        let [from, until] = span.map(|at| When::of(scenario, at));
+        let cells = match Vec::from_iter(cells.iter().map(String::as_str)) {
+            none if none.is_empty() => "the whole network".to_owned(),
+            cells => some_of(&cells),
+        };
+        let what = factor.map_or("an outage".to_owned(), |it| format!("{it} times the load"));
+        format!("{what} of {cells} from {from} to {until}")
+    });
+    let more = scenario.events().skip(MOST_TOLD).count();
+    let more = (more > 0).then(|| format!("and {more} more in `events`"));
+    let parts = Vec::from_iter(scaled.into_iter().chain(events).chain(more));
+    (!parts.is_empty()).then(|| {
+        CaveatKind::Load.saying(format!(
+            "This is a run under stress: {}. The network with no change in force has the same \
+             stress, so harm is only what the changes add.",
+            parts.join("; ")
+        ))
+    })
+}
 
 /// Adds an event to a scenario that has its cells and its calendar. `options` say how to read times.
 #[doc(hidden)]
@@ -32,19 +57,11 @@ pub fn with_event(
     let (clock, mut notation) = (scenario.clock(), options.notation.clone());
     let start = clock.unix_ms(Time::ZERO).map(|ms| Origin::at_unix_ns(ms * 1_000_000));
     // A trace keeps its files' offset, so a what-if reads a time as the direct run does.
-    let minutes = (clock.day_offset_s / 60.0) as i64;
-    if start.is_some() && minutes != 0 {
-        let (sign, minutes) = (if minutes < 0 { '-' } else { '+' }, minutes.abs());
-        notation.zone = Some(format!("{sign}{:02}:{:02}", minutes / 60, minutes % 60));
+    if start.is_some() && clock.day_offset_s != 0.0 {
+        notation.zone = Some(zone_of_offset(clock.day_offset_s as i32));
     }
     let start = start.unwrap_or(Origin::at_time_of_day(clock.start_of_day()));
-    let read = |text| read_instant(flag, text, options.date_order, &notation, start);
-    let (from, mut end) = (read(from)?, read(until)?);
-    // A time of day is the first after the event's start.
-    if Origin::is_time_of_day(until) && end <= from {
-        let days = from.saturating_sub(end).as_nanos() / DAY.as_nanos() + 1;
-        end = end.saturating_add(DAY.checked_mul(days.cast_unsigned()).unwrap_or(Time::HORIZON));
-    }
+    let span = read_span(flag, [from, until], options.date_order, &notation, start)?;
     // A name may hold commas, as a distinguished name does.
     let names = match scenario.directory().find(cells.trim()) {
         Some(_) => vec![cells],
@@ -52,6 +69,6 @@ pub fn with_event(
     };
     let names = names.into_iter().map(str::trim).filter(|it| !matches!(*it, "" | "*"));
     scenario
-        .with_event(names.map(str::to_owned).collect(), [from, end], factor)
+        .with_event(names.map(str::to_owned).collect(), span, factor)
         .or_else(|error| refuse(format!("{flag} `{text:.80}`: {error}")))
 }

@@ -82,12 +82,13 @@ impl Provenance {
             scenario.idle_key_caveats(Drivers { system, is_control, is_measured, has_planner });
         let run = Time::ZERO..scenario.clock().start_of(epochs);
         let is_outside = |[from, until]: &[Time; 2]| *until <= run.start || *from >= run.end;
-        if let count @ 1.. = scenario.event_spans().filter(is_outside).count() {
+        if let count @ 1.. = scenario.events().map(|it| it.1).filter(is_outside).count() {
             caveats.push(CaveatKind::UnusedKey.saying(format!(
                 "Surges or outages that have no effect, since they lie outside the run: {count}."
             )));
         }
         caveats.extend(scenario.caveats(has_log || has_load));
+        caveats.extend(super::events::stress_caveat(scenario));
         caveats.extend(self.file_caveats.iter().cloned());
         caveats.extend(self.capture.iter().flat_map(|it| default_caveats(scenario, it)));
         caveats.extend(scenario.idle_rule_caveat().filter(|_| !has_log && !self.live));

@@ -58,6 +58,19 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// A warning, if a user's files ran under one of the paper's presets.
+    #[doc(hidden)]
+    pub fn wrong_preset(&self) -> Option<String> {
+        let has_files = self.sources.capture.is_some() || self.sources.load.is_some();
+        let right = if self.use_case == UseCase::EnergySaving { "energy" } else { "slicing" };
+        (has_files && self.metrics.harm_min.is_none()).then(|| {
+            format!(
+                "Wrong preset: your files ran under the paper's benchmark, which measures no harm. \
+                 Record them under `{right}`."
+            )
+        })
+    }
+
     pub(super) fn new(
         header: &Header,
         tally: &Tally,
@@ -154,9 +167,12 @@ pub fn summarize(trace: &Trace) -> Result<Summary, Error> {
     Ok(Summary::of_trace(&header, &tally, ending))
 }
 
-/// A calendar time from a summary or a story, as people read it: `2023-01-01 04:15`.
+/// A calendar time from a summary or a story, as people read it: `2023-01-01 04:15`, and then
+/// any offset from UTC.
 #[doc(hidden)]
 pub fn plain_time(time: &str) -> String {
     let time = time.trim_end_matches('Z').replace('T', " ");
-    time.strip_suffix(":00").unwrap_or(&time).to_owned()
+    let offset = time.rfind(['+', '-']).filter(|at| time[..*at].contains(' '));
+    let (time, offset) = time.split_at(offset.unwrap_or(time.len()));
+    format!("{}{offset}", time.strip_suffix(":00").unwrap_or(time))
 }

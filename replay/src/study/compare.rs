@@ -12,6 +12,7 @@ use super::ranking::{Budgeted, ranks};
 use super::search::{Sample, Trial, WHOLE_DAY_MIN};
 use super::stats::{self, LEAST_PAIRS, Paired};
 use super::{Group, Seeds, Study, check_size};
+use crate::inspect::check::other_differences;
 use crate::inspect::divergence::divergences;
 use crate::run::error::refuse;
 use crate::{Error, Setup, Subject, Summary};
@@ -121,6 +122,7 @@ impl Study {
         let Lineup { seeds, margin_pp, stress, .. } = lineup;
         check_margin(*margin_pp)?;
         let (labels, mut subjects) = lineup.subjects()?;
+        let mut all_notes = lineup.unlike_settings(&subjects)?;
         let Some(first) = subjects.first() else { return refuse("there is nothing to compare") };
         let seeds =
             if lineup.traces.is_empty() { seeds } else { &Seeds::new([first.header().seed()])? };
@@ -160,13 +162,14 @@ impl Study {
         let days =
             trials.first().filter(|_| evidence == Evidence::Days).map(|it| whole_days(it).count());
         let budget = trials.first().and_then(|it| Budgeted::new(budget.over(it.whole), &groups));
+        all_notes.extend(notes(*margin_pp, (evidence, days), &groups, &runs));
         Ok(Comparison {
             seeds: seeds.clone(),
             margin_pp: *margin_pp,
             ranks: ranks(&groups, budget.as_ref()),
             budget,
             days,
-            notes: notes(*margin_pp, (evidence, days), &groups, &runs),
+            notes: all_notes,
             groups,
             contrasts,
             runs,
@@ -176,21 +179,29 @@ impl Study {
 }
 
 impl Lineup {
-    /// Traces must all be of the first one's load and layout.
     fn subjects(&self) -> Result<(Vec<String>, Vec<Subject>), Error> {
         let mut all = Vec::new();
         for (label, trace) in &self.traces {
             all.push((label.clone(), Subject::recorded(trace)?));
-            if let [(first, before), .., (_, after)] = &all[..] {
-                divergences(before, after).map_err(|error| match error {
-                    Error::Request(why) => Error::Request(format!("{first} and {label}: {why}")),
-                    other => other,
-                })?;
-            }
         }
         let made = self.entries.iter().filter(|_| self.traces.is_empty());
         all.extend(made.map(|(label, setup)| (label.clone(), setup.clone().into())));
         Ok(all.into_iter().unzip())
+    }
+
+    /// Names the settings in which each trace differs from the first. Another load or layout is
+    /// refused.
+    fn unlike_settings(&self, subjects: &[Subject]) -> Result<Vec<String>, Error> {
+        let mut notes = Vec::new();
+        for ((label, _), after) in self.traces.iter().zip(subjects).skip(1) {
+            let (pair, before) = (format!("{} and {label}", self.traces[0].0), &subjects[0]);
+            match divergences(before, after).and_then(|_| other_differences(before, after)) {
+                Ok(note) => notes.extend(note.map(|it| format!("{pair}: {it}"))),
+                Err(Error::Request(why)) => return refuse(format!("{pair}: {why}")),
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(notes)
     }
 
     /// Whether more seeds would add no evidence, since the load is measured.

@@ -14,7 +14,7 @@ pub use self::calendar::DateOrder;
 use self::calendar::Written;
 pub(crate) use self::calendar::{DAY_NS, SECOND_NS};
 pub(crate) use self::column::{Dialect, TimeFormat, TimeSurvey};
-pub use self::instant::read_instant;
+pub use self::instant::{read_instant, read_span, zone_of_offset};
 pub use self::line::Origin;
 pub(crate) use self::units::{STEP_COUNTERS, named_unit_ns, span_ns, unit_ns};
 pub(crate) use self::zone::Zone;

@@ -2,7 +2,7 @@
 
 use prga_model::{Scenario, Time};
 use prga_replay::plain_time;
-use prga_traces::export::calendar_time;
+use prga_traces::export::local_time;
 
 const MOST_TICKS: i64 = 9;
 const DAY_S: i64 = 86_400;
@@ -10,7 +10,8 @@ const STEPS_S: [i64; 12] = [1, 5, 15, 60, 300, 900, 1_800, 3_600, 7_200, 10_800,
 
 /// Each tick between two instants, as the share of the way and its label.
 pub(super) fn ticks(scenario: &Scenario, from: Time, until: Time) -> Vec<(f64, String)> {
-    let zero_s = scenario.clock().unix_ms(Time::ZERO).unwrap_or_default().div_euclid(1_000);
+    let zero_s = scenario.clock().unix_ms(Time::ZERO).unwrap_or_default().div_euclid(1_000)
+        + scenario.clock().unix_ms(Time::ZERO).map_or(0, |_| scenario.clock().day_offset_s as i64);
     let [from_s, until_s] = [from, until].map(Time::as_secs_f64);
     let least = ((until_s - from_s) / MOST_TICKS as f64).ceil() as i64;
     let whole_days = (least + DAY_S - 1) / DAY_S * DAY_S;
@@ -24,8 +25,10 @@ pub(super) fn ticks(scenario: &Scenario, from: Time, until: Time) -> Vec<(f64, S
 }
 
 fn name(scenario: &Scenario, at_s: i64, step_s: i64) -> String {
-    let time = calendar_time(scenario, Time::from_secs(at_s)).map(|it| plain_time(&it));
-    match (time.as_ref().and_then(|it| it.split_once(' ')), step_s) {
+    let time = local_time(scenario, Time::from_secs(at_s)).map(|it| plain_time(&it));
+    // The span above the ticks has the offset.
+    let parts = time.as_ref().and_then(|it| it.split_once(' '));
+    match (parts.and_then(|(date, time)| Some((date, time.split(['+', '-']).next()?))), step_s) {
         (Some((date, "00:00")), _) => date.to_owned(),
         (Some((_, time)), _) => time.to_owned(),
         (None, DAY_S..) => format!("{} d", at_s / DAY_S),
@@ -37,7 +40,7 @@ fn name(scenario: &Scenario, at_s: i64, step_s: i64) -> String {
 
 /// Such as `From 2026-03-02 00:00 to 2026-03-09 00:00`.
 pub(super) fn span(scenario: &Scenario, from: Time, until: Time) -> String {
-    match [from, until].map(|at| calendar_time(scenario, at)) {
+    match [from, until].map(|at| local_time(scenario, at)) {
         [Some(from), Some(until)] => {
             format!("From {} to {}", plain_time(&from), plain_time(&until))
         }

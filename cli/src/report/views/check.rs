@@ -71,12 +71,15 @@ pub(crate) fn add_divergences(report: &mut Report, all: &[Divergence]) {
 pub(crate) fn report(check: &Check, title: String, runs: &[(&str, HarmMap)]) -> Report {
     let mut report = Report::new(title, answer(check));
     report.lead(Lead::of_run(&check.run, check.against.as_ref()));
+    check.caveats.iter().for_each(|it| report.text(it));
     report.table(&REQUIREMENTS, check.requirements.iter().map(requirement_row));
     add_divergences(&mut report, &check.differences);
-    if check.against.is_some() && check.differences.is_empty() {
+    if check.against.is_some()
+        && check.run.metrics.harm_min.is_some()
+        && check.differences.is_empty()
+    {
         report.text("No cell or slice differs in its harm, its sleep or its saving.");
     }
-    check.caveats.iter().for_each(|it| report.text(it));
     report.on_page(|page| {
         page.harm_maps(runs);
         page.caveats(&check.run.caveats);
@@ -109,8 +112,9 @@ fn markdown_table<const N: usize>(
 pub(crate) fn markdown(check: &Check) -> String {
     let largest = largest(&check.differences, MOST_IN_A_COMMENT);
     format!(
-        "### prga check\n\n{}\n{}{}",
+        "### prga check\n\n{}\n{}{}{}",
         answer(check),
+        String::from_iter(check.caveats.iter().map(|it| format!("\n{it}\n"))),
         markdown_table(REQUIREMENTS, check.requirements.iter().map(requirement_row)),
         markdown_table(DIVERGENCES, largest.map(divergence_row)),
     )
@@ -139,11 +143,15 @@ pub(crate) fn junit(check: &Check, title: &str) -> String {
         let name = xml(&it.requirement);
         format!("    <testcase classname=\"prga.check\" name=\"{name}\">{failure}</testcase>\n")
     });
+    let caveats = match check.caveats.join(" ") {
+        none if none.is_empty() => none,
+        text => format!("    <system-out>{}</system-out>\n", xml(&text)),
+    };
     let (tests, failures) =
         (check.requirements.len(), check.requirements.iter().filter(|it| !it.passed).count());
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite name=\"{}\" \
-         tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">\n{}  </testsuite>\n</testsuites>\n",
+         tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">\n{}{caveats}  </testsuite>\n</testsuites>\n",
         xml(title),
         String::from_iter(cases)
     )

@@ -14,6 +14,12 @@ pub(crate) fn report(diff: &Diff, [a, b]: [&str; 2]) -> Report {
     };
     let mut report = Report::new(format!("A is {a}, B is {b}"), answer);
     report.table(&["layer", "", "first difference"], diff.layers.iter().map(row));
+    if !diff.is_identical(Layer::Inputs) && !diff.is_identical(Layer::Decisions) {
+        report.text(
+            "Intents are paired by their number, so one that is added or removed makes later ones \
+             differ too. `prga check --against` says whether the outcome is worse.",
+        );
+    }
     report.table(&["setting", "A", "B"], diff.settings.iter().map(field));
 
     let mut shown = Vec::new();

@@ -12,7 +12,13 @@ pub(crate) fn report(account: &Account) -> Report {
     match account {
         Account::Story(story) => told(story),
         Account::Repeat(it) => Report::new(
-            title(it.intent, [&it.intent_type, &it.target], it.epoch, it.time.as_deref(), it.row),
+            title(
+                it.intent,
+                [&it.intent_type, &it.target],
+                it.epoch,
+                it.local_time.as_deref(),
+                it.row,
+            ),
             "It was unchanged: it asked for the value that its setting had, or was about to have. \
              It never met the gate, and is in no rate.",
         ),
@@ -28,7 +34,7 @@ fn title(intent: u64, what: [&str; 2], epoch: u64, time: Option<&str>, row: Opti
 
 fn told(story: &Story) -> Report {
     let what = [story.intent_type.as_str(), &story.target];
-    let title = title(story.intent, what, story.epoch, story.time.as_deref(), story.row);
+    let title = title(story.intent, what, story.epoch, story.local_time.as_deref(), story.row);
     let mut report = Report::new(title, answer(story));
 
     report.heading("What was proposed");

@@ -14,8 +14,14 @@ pub(crate) fn report(
 ) -> Report {
     let WhatIf { before, after, changed, .. } = whatif;
     let settings = whatif.settings.iter();
-    let settings = settings.map(|it| format!("{} {} → {}", it.field, brief(&it.a), brief(&it.b)));
-    let settings = Some(Vec::from_iter(settings).join(", ")).filter(|list| !list.is_empty());
+    let settings = settings.map(|it| match it.field.starts_with("events") {
+        // A caveat has them in words.
+        true => "other surges or outages".to_owned(),
+        false => format!("{} {} → {}", it.field, brief(&it.a), brief(&it.b)),
+    });
+    let mut settings = Vec::from_iter(settings);
+    settings.dedup();
+    let settings = Some(settings.join(", ")).filter(|list| !list.is_empty());
     let title = format!("What if: {}", settings.as_deref().unwrap_or("nothing changes"));
     let mut report = Report::new(title, answer(whatif));
     report.lead(Lead::of_run(after, Some(before)));

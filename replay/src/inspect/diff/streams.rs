@@ -26,16 +26,13 @@ impl Records {
     pub(super) fn scenario(&self) -> &Scenario {
         self.reader.header().scenario()
     }
-
-    pub(super) fn epoch(&self) -> u64 {
-        self.epoch
-    }
 }
 
 impl Stream for Records {
-    type Item = Record;
+    /// With the epoch that it stands in.
+    type Item = (u64, Record);
 
-    fn next(&mut self) -> Result<Option<Record>, TraceError> {
+    fn next(&mut self) -> Result<Option<Self::Item>, TraceError> {
         while let Some(record) = self.reader.next_record()? {
             let layer = match &record {
                 Record::Input(input) if let Some(epoch) = input.epoch() => {
@@ -51,10 +48,37 @@ impl Stream for Records {
                 _ => Layer::Trace,
             };
             if self.layer == Layer::Trace || self.layer == layer {
-                return Ok(Some(record));
+                return Ok(Some((self.epoch, record)));
             }
         }
         Ok(None)
+    }
+}
+
+/// The same, an epoch at a time, since one run's epoch may have more records than the other's.
+pub(super) struct Epochs {
+    records: Records,
+    ahead: Option<(u64, Record)>,
+}
+
+impl Epochs {
+    pub(super) fn new(trace: &Trace, layer: Layer) -> Result<Self, TraceError> {
+        let mut records = Records::new(trace, layer)?;
+        Ok(Self { ahead: records.next()?, records })
+    }
+}
+
+impl Stream for Epochs {
+    type Item = Vec<Record>;
+
+    fn next(&mut self) -> Result<Option<Vec<Record>>, TraceError> {
+        let Some(epoch) = self.ahead.as_ref().map(|it| it.0) else { return Ok(None) };
+        let mut records = Vec::new();
+        while let Some((_, record)) = self.ahead.take_if(|it| it.0 == epoch) {
+            records.push(record);
+            self.ahead = self.records.next()?;
+        }
+        Ok(Some(records))
     }
 }
 

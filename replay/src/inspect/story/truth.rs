@@ -96,7 +96,7 @@ fn labelled(label: Label, scenario: &Scenario) -> String {
 /// The start of an epoch, as people read it.
 pub(super) fn when(epoch: u64, scenario: &Scenario) -> String {
     let at = scenario.clock().start_of(epoch);
-    calendar_time(scenario, at).map_or_else(|| format!("{at} s"), |time| crate::plain_time(&time))
+    crate::When::of(scenario, at).to_string()
 }
 
 pub(super) fn harmed(

@@ -6,6 +6,46 @@ use super::{DAY_NS, DateOrder, Dialect, Kind, Origin, SECOND_NS, TimeFormat};
 use crate::import::notation::Notation;
 use crate::import::text::{ReadError, name, quoted};
 
+/// Places an event's start and end as `read_instant` does. An end that is a time of day is the
+/// first after the start, and one with no offset from UTC has the start's.
+///
+/// # Errors
+///
+/// When either is no time, or could be two.
+pub fn read_span(
+    flag: &str,
+    [from, until]: [&str; 2],
+    order: Option<DateOrder>,
+    notation: &Notation,
+    origin: Origin,
+) -> Result<[Time; 2], ReadError> {
+    let format = TimeFormat::seconds(order, Dialect::new(order, notation)?.zone);
+    // A what-if takes no option about dates, so the advice must work without one.
+    let [first, last] = [from, until].map(|text| {
+        format.parse(name::trim(text)).map_err(|_| {
+            let why = "is no time, or could be two; write it as in 2026-03-04 01:00";
+            ReadError::new(flag, format!("{} {why}", quoted(text)))
+        })
+    });
+    let (first, last, mut ends_notation) = (first?, last?, notation.clone());
+    if let Some(offset_s) = first.offset_s {
+        ends_notation.zone = Some(zone_of_offset(offset_s));
+    }
+    let start = read_instant(flag, from, order, notation, origin)?;
+    let end = read_instant(flag, until, order, &ends_notation, origin)?;
+    if last.kind != Kind::TimeOfDay {
+        return Ok([start, end]);
+    }
+    let length = (end.saturating_sub(start).as_nanos() - 1).rem_euclid(DAY_NS) + 1;
+    Ok([start, start.saturating_add(Time::from_nanos(length))])
+}
+
+/// A fixed offset from UTC, as `--zone` takes it.
+pub fn zone_of_offset(offset_s: i32) -> String {
+    let (sign, minutes) = (if offset_s < 0 { '-' } else { '+' }, offset_s.unsigned_abs() / 60);
+    format!("{sign}{:02}:{:02}", minutes / 60, minutes % 60)
+}
+
 /// Places `text` on the clock of a run that starts at `origin`. It is a calendar time, the first
 /// such time of day, or seconds from the start. Errors name `flag`.
 ///

@@ -29,11 +29,6 @@ impl Origin {
         Self { start, ..Self::default() }
     }
 
-    /// Whether some text is a time of day, with no date.
-    pub fn is_time_of_day(text: &str) -> bool {
-        super::is_time_of_day(text.trim())
-    }
-
     /// The start, among times of its own kind.
     pub fn start_ns(self) -> i64 {
         self.start.ns
