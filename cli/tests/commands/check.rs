@@ -124,7 +124,7 @@ fn other_settings_and_the_wrong_preset_are_said_in_every_report() {
     sandbox.exits(0, "check new.prga --against old.prga --markdown a.md --junit a.xml").says(said);
     assert!(sandbox.text("a.md").contains(said));
     assert!(sandbox.text("a.xml").contains("<system-out>Some of the difference"));
-    sandbox.exits(0, "compare old.prga new.prga").says(said);
+    assert!(sandbox.json("compare old.prga new.prga")["notes"][0].as_str().unwrap().contains(said));
 
     sandbox.ok(&format!("run {FILES} --intents old.csv -o paper.prga"));
     sandbox.copy_in(&sandbox.path("paper.prga"), "copy.prga");
