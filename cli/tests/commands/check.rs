@@ -129,7 +129,8 @@ fn other_settings_and_the_wrong_preset_are_said_in_every_report() {
     sandbox.ok(&format!("run {FILES} --intents old.csv -o paper.prga"));
     sandbox.copy_in(&sandbox.path("paper.prga"), "copy.prga");
     assert!(sandbox.ok("compare paper.prga copy.prga").starts_with("Wrong preset"));
-    sandbox.exits(0, "check paper.prga --against copy.prga").says("Record them under `energy`");
+    let check = sandbox.json("check paper.prga --against copy.prga");
+    assert!(check["caveats"][0].as_str().unwrap().ends_with("Record them under `energy`."));
 }
 
 #[test]
