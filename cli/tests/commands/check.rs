@@ -111,9 +111,9 @@ fn diff_names_the_first_action_that_differs_and_counts_epochs() {
     for layer in [1, 2] {
         assert!(layers[layer]["first"]["fields"].as_array().unwrap().contains(&target));
     }
-    // The cell sleeps through the 18 hours in which it was awake, and the runs then meet again.
-    let epochs = layers[3]["differing"].as_u64().unwrap();
-    assert!((18..=18 * 60 + 2).contains(&epochs), "{epochs}");
+    // Totals are recorded only as they change: at the missed wake, at the 18 readings for which the
+    // cell sleeps on, at the next sleep, and as that sleep ends.
+    assert_eq!(layers[3]["differing"], 21);
 }
 
 #[test]
