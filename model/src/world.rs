@@ -38,7 +38,7 @@ use self::lasting::LastingWorld;
 pub use self::lasting::hindsight::{Hindsight, HindsightSums};
 pub use self::lasting::prepared::{PreparedLoad, PreparedReading, Preparer};
 use self::numbers::{
-    AMOUNT_STEPS, ScaledLoad, least, mixed, most, ratio, share_of, sorted, steps_of,
+    AMOUNT_STEPS, ScaledLoad, least, mixed, most, ratio, share_of, sorted, steps_of, those_where,
 };
 pub(crate) use self::numbers::{Objects, TOLERANCE};
 use self::paper::PaperWorld;

@@ -2,11 +2,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::flags::JobsFlag;
 use crate::check::Checked;
 use crate::shell::destination::{Destination, check_distinct};
 use crate::shell::failure::{Result, Status};
 use crate::shell::presenter::Presenter;
-use crate::shell::progress::open_trace;
 
 /// Fail if a run harms too much or saves too little, alone or against an earlier run
 #[derive(Args, Debug)]
@@ -36,6 +36,8 @@ pub(crate) struct Check {
     /// Also write a page with both runs' timelines
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    #[command(flatten)]
+    threads: JobsFlag,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -43,7 +45,10 @@ pub(crate) struct Check {
 
 impl Check {
     pub(super) fn execute(self) -> Result<Status> {
-        let (trace, against) = (open_trace(&self.trace)?, self.against.as_deref().map(open_trace));
+        let (trace, against) = (
+            self.threads.open(&self.trace)?,
+            self.against.as_deref().map(|it| self.threads.open(it)),
+        );
         let inputs = Vec::from_iter([self.trace].into_iter().chain(self.against));
         let [junit, markdown, html] =
             [&self.junit, &self.markdown, &self.html].map(Option::as_deref);

@@ -4,10 +4,10 @@ use clap::Args;
 use prga_replay::{Layer, diff};
 use prga_traces::Trace;
 
+use super::flags::JobsFlag;
 use crate::report::views::diff as view;
 use crate::shell::failure::{Result, Status};
 use crate::shell::presenter::Presenter;
-use crate::shell::progress::open_trace;
 
 /// Show where two traces part, field by field, and what followed
 #[derive(Args, Debug)]
@@ -23,6 +23,8 @@ pub(crate) struct Diff {
     /// The layer that sets the exit code: trace, inputs, decisions or trajectory
     #[arg(long, default_value = "trace")]
     layer: Layer,
+    #[command(flatten)]
+    threads: JobsFlag,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -30,7 +32,7 @@ pub(crate) struct Diff {
 
 impl Diff {
     pub(super) fn execute(self) -> Result<Status> {
-        let traces = [open_trace(&self.a)?, open_trace(&self.b)?];
+        let traces = [self.threads.open(&self.a)?, self.threads.open(&self.b)?];
         let found = diff(&traces[0], &traces[1])?;
         let report = view::report(&found, traces.each_ref().map(Trace::name));
         Presenter::new(self.json).present(&found, &report)?;

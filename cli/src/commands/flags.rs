@@ -8,7 +8,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use prga_model::Preset;
 use prga_replay::{Seeds, Setup, Study, Subject};
-use prga_traces::Trace;
+use prga_traces::{Trace, TraceError};
 
 use crate::options::{
     FIELDS, Field, Given, Options, Prepared, Resolved, Section, Syntax, is_preset, is_scenario,
@@ -117,6 +117,21 @@ pub(crate) fn is_trace(path: &Path) -> bool {
 pub(crate) fn told(prepared: Prepared) -> Setup {
     terminal::remarks(&prepared.remarks);
     prepared.setup
+}
+
+/// The limit on threads, for a command that takes none of a run's options.
+#[derive(Args, Clone, Copy, Debug)]
+pub(crate) struct JobsFlag {
+    /// Threads; the result is the same for any number [default: one a core]
+    #[arg(long, short, value_name = "N")]
+    pub(crate) jobs: Option<usize>,
+}
+
+impl JobsFlag {
+    /// Opens a trace whose work keeps to the limit, and shows on the bar.
+    pub(crate) fn open(self, path: &Path) -> std::result::Result<Trace, TraceError> {
+        Ok(Trace::open(path)?.monitored(&progress::monitor().with_jobs(self.jobs.unwrap_or(0))))
+    }
 }
 
 /// How to make many runs, and where their result goes.

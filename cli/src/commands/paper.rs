@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use prga_replay::paper::{Experiment, Programme};
 
-use super::flags::StudyFlags;
+use super::flags::{JobsFlag, StudyFlags};
 use crate::options::Options;
 use crate::report::views::paper as view;
 use crate::shell::failure::{Result, Status};
@@ -29,9 +29,8 @@ pub(crate) struct Paper {
     /// One seed, in place of --seeds
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     seed: Option<u64>,
-    /// Threads; the result is the same for any number [default: one a core]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<usize>,
+    #[command(flatten)]
+    threads: JobsFlag,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -44,7 +43,7 @@ impl Paper {
         let mut programme = Programme::default();
         let options = Options {
             seed: self.seed,
-            jobs: self.jobs,
+            jobs: self.threads.jobs,
             monitor: progress::monitor(),
             ..Options::default()
         };

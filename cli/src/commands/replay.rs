@@ -4,11 +4,11 @@ use clap::Args;
 use prga_replay::{Error, replay};
 use serde_json::json;
 
+use super::flags::JobsFlag;
 use super::verify::Checklist;
 use crate::embedded::traces_at;
 use crate::report::views::replay::lines;
 use crate::shell::failure::{Result, Status};
-use crate::shell::progress::open_trace;
 
 /// Run recorded inputs again, and compare the result byte for byte
 #[derive(Args, Debug)]
@@ -20,6 +20,8 @@ pub(crate) struct Replay {
     /// Traces, or folders to search for .prga files
     #[arg(required = true, value_name = "TRACE|DIR")]
     traces: Vec<PathBuf>,
+    #[command(flatten)]
+    threads: JobsFlag,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -31,7 +33,7 @@ impl Replay {
             self.traces.iter().map(|it| traces_at(it)).collect::<crate::error::Result<_>>()?;
         let mut checklist = Checklist::new(self.json);
         for path in found.iter().flatten() {
-            match open_trace(path).map_err(Error::from).and_then(|trace| replay(&trace)) {
+            match self.threads.open(path).map_err(Error::from).and_then(|trace| replay(&trace)) {
                 Ok(replayed) => {
                     let is_identical = replayed.difference.is_none();
                     let word = if is_identical { "identical" } else { "differs" };

@@ -2,12 +2,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 use prga_replay::{account, summarize};
+use rayon::ThreadPoolBuilder;
 
+use super::flags::JobsFlag;
 use crate::report::summary;
 use crate::report::views::story;
 use crate::shell::failure::{Result, Status};
 use crate::shell::presenter::Presenter;
-use crate::shell::progress::open_trace;
 
 /// Print a trace's summary, or the story of one intent
 #[derive(Args, Debug)]
@@ -21,6 +22,8 @@ pub(crate) struct Show {
     /// An intent's number, counted from 1; `prga export --format decisions` lists them
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     intent: Option<u64>,
+    #[command(flatten)]
+    threads: JobsFlag,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -31,15 +34,15 @@ pub(crate) struct Show {
 
 impl Show {
     pub(super) fn execute(self) -> Result<Status> {
-        let trace = open_trace(&self.trace)?;
+        let trace = self.threads.open(&self.trace)?;
         let presenter =
             Presenter::with_files(self.json, self.html.as_deref(), None, &[self.trace])?;
         if let Some(intent) = self.intent {
             let wants_summary = presenter.wants_page() || !self.json;
-            let (account, summary) = rayon::join(
-                || account(&trace, intent),
-                || wants_summary.then(|| summarize(&trace)),
-            );
+            let pool =
+                ThreadPoolBuilder::new().num_threads(trace.monitor().threads().min(3)).build()?;
+            let (account, summary) =
+                pool.join(|| account(&trace, intent), || wants_summary.then(|| summarize(&trace)));
             let account = account?;
             let mut report = story::report(&account);
             if let Some(summary) = summary.transpose()? {

@@ -24,6 +24,8 @@ pub struct MeasuredLoad {
     /// For each row, the objects whose load was not measured. It is empty if that is not known.
     marks: Vec<Arc<Marks>>,
     covers_all: bool,
+    /// Whether each object has a series of its own, in the same place.
+    is_in_order: bool,
     note: String,
 }
 
@@ -67,6 +69,7 @@ impl MeasuredLoad {
             period,
             periods,
             covers_all,
+            is_in_order: drivers.iter().copied().eq((0..names.len()).map(Some)),
             drivers,
             note,
             marks: Vec::new(),
@@ -247,6 +250,9 @@ impl MeasuredLoad {
     /// The boundary that ends the run repeats the last row.
     pub(super) fn fill(&self, row: u64, load: &mut [Share]) {
         let row = &self.values[row.min(self.rows() - 1) as usize * self.series..];
+        if self.is_in_order {
+            return load.iter_mut().zip(row).for_each(|(load, value)| *load = Share(*value));
+        }
         for (load, driver) in load.iter_mut().zip(&self.drivers) {
             if let Some(series) = driver {
                 *load = Share(row[*series]);

@@ -187,8 +187,19 @@ pub enum ResourceKey {
 }
 
 /// A list that usually has at most one entry, and then needs no allocation.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct List<T>(SmallVec<[T; 1]>);
+
+/// `SmallVec`'s own goes through an iterator, and was a twentieth of a what-if.
+impl<T: Clone> Clone for List<T> {
+    fn clone(&self) -> Self {
+        match &self.0[..] {
+            [] => Self::default(),
+            [only] => Self::one(only.clone()),
+            _ => Self(self.0.clone()),
+        }
+    }
+}
 
 impl<T> List<T> {
     pub(crate) fn one(entry: T) -> Self {

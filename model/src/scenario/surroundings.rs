@@ -1,7 +1,5 @@
 //! Who may take each cell's traffic, and whose traffic it may take.
 
-use std::ops::Range;
-
 use super::{CellLayout, Site};
 
 /// A cell that may take another's traffic.
@@ -36,22 +34,23 @@ pub(crate) struct Surroundings {
 #[derive(Debug)]
 struct Lists<T> {
     entries: Vec<T>,
-    ranges: Vec<Range<usize>>,
+    /// Where each list starts, and where one more would.
+    starts: Vec<u32>,
 }
 
 impl<T> Lists<T> {
     fn new(lists: impl Iterator<Item = impl IntoIterator<Item = T>>) -> Self {
-        let (mut entries, mut ranges) = (Vec::new(), Vec::new());
+        let (mut entries, mut starts) = (Vec::new(), vec![0]);
         for list in lists {
-            let start = entries.len();
             entries.extend(list);
-            ranges.push(start..entries.len());
+            starts.push(entries.len() as u32);
         }
-        Self { entries, ranges }
+        Self { entries, starts }
     }
 
     fn of(&self, cell: u32) -> &[T] {
-        &self.entries[self.ranges[cell as usize].clone()]
+        let cell = cell as usize;
+        &self.entries[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }
 }
 

@@ -86,7 +86,7 @@ pub(crate) struct Prediction {
 
 impl Prediction {
     /// None unless it was made for the scenario's confidence.
-    fn forecast(&self, scenario: &Scenario) -> Option<Forecast> {
+    pub(super) fn forecast(&self, scenario: &Scenario) -> Option<Forecast> {
         let (confidence, delay) = (scenario.confidence()?, wake_delay_share(scenario));
         let (bound, quantile) = self.next.bound(confidence)?;
         let between = |(next, later): (&Share, Share)| {

@@ -22,6 +22,7 @@ mod verifiers;
 mod watch;
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 
 use prga_sim::Time;
 use smallvec::SmallVec;
@@ -149,8 +150,9 @@ impl LastingWorld {
 impl World for LastingWorld {
     fn cross(&mut self, boundary: &Input, sink: &mut dyn Sink) -> Result<(), RecordError> {
         let prepared = self.prepared.pop_front_if(|_| PreparedReading::is_needed_for(boundary));
-        let PreparedReading { prediction, baseline } = prepared.unwrap_or_default();
-        self.forecasts.follow(boundary, prediction.as_deref());
+        let PreparedReading { prediction, forecast, baseline } = prepared.unwrap_or_default();
+        let forecast = forecast.or_else(|| prediction?.forecast(&self.scenario).map(Arc::new));
+        self.forecasts.follow(boundary, forecast);
         if let Input::Boundary(boundary) = boundary {
             self.pass_boundary(boundary, baseline.as_deref(), sink);
         }
@@ -329,7 +331,7 @@ impl World for LastingWorld {
         let has_changes = !self.changes.is_empty();
         let mut changes = Vec::from_iter(self.changes.drain());
         changes.sort_by_key(|(intent, _)| *intent);
-        for (intent, change) in changes {
+        for (intent, mut change) in changes {
             change.end(intent, self.now, EndedBy::EndOfRun, None, sink);
         }
         let count = self.repeats.take_unrepeated(self.now.epoch, self.reading_epochs());

@@ -62,6 +62,18 @@ impl<'a> ScaledLoad<'a> {
     }
 }
 
+/// A filter with no branch, for a test whose outcome the processor cannot foresee.
+#[inline(always)]
+pub(super) fn those_where(objects: &[u32], test: impl Fn(u32) -> bool) -> Vec<u32> {
+    let (mut found, mut count) = (vec![0; objects.len()], 0);
+    for &object in objects {
+        found[count] = object;
+        count += usize::from(test(object));
+    }
+    found.truncate(count);
+    found
+}
+
 /// The objects in order, and once each. A neighbourhood names its few cells many times over, and their numbers
 /// are most often close enough to be the bits of a word.
 pub(crate) fn sorted(mut objects: Objects) -> Objects {

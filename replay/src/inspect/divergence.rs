@@ -1,6 +1,6 @@
 //! Where and when two runs on the same load part, cell by cell.
 
-use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::mpsc::channel;
 
 use prga_model::records::Share;
 use prga_model::{Scenario, Time};
@@ -182,7 +182,10 @@ fn mismatch(pair: [Option<&ReadingSums>; 2], scenario: &Scenario) -> Option<Stri
     ))
 }
 
-fn compare(after: &Subject, earlier: &Receiver<ReadingSums>) -> Result<Vec<Divergence>, Error> {
+fn compare(
+    after: &Subject,
+    earlier: impl Fn() -> Option<ReadingSums>,
+) -> Result<Vec<Divergence>, Error> {
     let scenario = after.scenario();
     let mut spans =
         Spans { open: vec![None; scenario.directory().names().len()], closed: Vec::new() };
@@ -191,12 +194,12 @@ fn compare(after: &Subject, earlier: &Receiver<ReadingSums>) -> Result<Vec<Diver
             .map_or(Ok(()), |why| refuse(format!("the two runs are not of the same load: {why}")))
     };
     history::walk(after, (), |reading| {
-        let (before, after) = (earlier.recv().ok(), ReadingSums::new(reading, scenario));
+        let (before, after) = (earlier(), ReadingSums::new(reading, scenario));
         require_alike([before.as_ref(), Some(&after)])?;
         before.iter().for_each(|before| spans.add(before, &after));
         Ok(())
     })?;
-    require_alike([earlier.recv().ok().as_ref(), None])?;
+    require_alike([earlier().as_ref(), None])?;
     Ok(spans.finish(scenario))
 }
 
@@ -211,17 +214,23 @@ pub(crate) fn divergences(before: &Subject, after: &Subject) -> Result<Vec<Diver
     }
     // The two go side by side, so memory does not grow with their length.
     std::thread::scope(|scope| {
-        let (sender, earlier) = sync_channel(2);
+        let ((sender, earlier), (request, requests)) = (channel(), channel());
         let walking = scope.spawn(move || {
+            // The other side asks for no more once it has failed.
+            let await_request = || requests.recv().or(Err(Error::Interrupted));
+            await_request()?;
             history::walk(before, (), |reading| {
-                // The other side listens no more once it has failed.
-                sender
-                    .send(ReadingSums::new(reading, before.scenario()))
-                    .or(Err(Error::Interrupted))
+                drop(sender.send(ReadingSums::new(reading, before.scenario())));
+                await_request()
             })
         });
-        let found = compare(after, &earlier);
-        drop(earlier);
+        // With no request in advance, only one of the two threads works at a time.
+        let in_advance = if after.monitor().threads() > 1 { 2 } else { 0 };
+        (0..in_advance).for_each(|_| _ = request.send(()));
+        let found = compare(after, move || {
+            _ = request.send(());
+            earlier.recv().ok()
+        });
         match walking.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
             Err(Error::Interrupted) if !before.monitor().is_cancelled() => found,
             walked => walked.and(found),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Forecast, Forecaster, Prediction};
+use super::{Forecast, Forecaster};
 use crate::records::{Bounds, Input, Share};
 use crate::world::readings::{Readings, period_begun_by};
 use crate::{Scenario, Stress};
@@ -33,16 +33,14 @@ impl ForecastFollower {
         self.follow(input, None);
     }
 
-    /// The same, where the prediction for each reading has been made before, or that for none.
-    pub(crate) fn follow(&mut self, input: &Input, made: Option<&Prediction>) {
+    /// The same, where the forecast for each reading has been made before, or that for none.
+    pub(crate) fn follow(&mut self, input: &Input, made: Option<Arc<Forecast>>) {
         let begun = period_begun_by(input, &self.scenario);
         let (Some((begins, now)), Some(forecaster)) = (begun, &mut self.forecaster) else { return };
         self.readings.pass(begins, now);
-        let prediction = match made {
-            Some(made) => made,
-            None => &forecaster.advance(self.readings.known(), now),
-        };
-        self.forecast = prediction.forecast(&self.scenario).map(Arc::new);
+        self.forecast = made.or_else(|| {
+            forecaster.advance(self.readings.known(), now).forecast(&self.scenario).map(Arc::new)
+        });
     }
 
     /// That of the reading in progress, if the gate looks ahead.

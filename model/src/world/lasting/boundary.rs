@@ -185,7 +185,7 @@ impl LastingWorld {
         successor: Option<u64>,
         sink: &mut dyn Sink,
     ) {
-        let Some(change) = self.changes.remove(&intent) else { return };
+        let Some(mut change) = self.changes.remove(&intent) else { return };
         if change.is_in_force() {
             self.settings.lift(intent, &change.parts);
             self.happened.ended.push(intent);

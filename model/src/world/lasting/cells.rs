@@ -13,7 +13,7 @@ use crate::scenario::Radio;
 use crate::world::power::{Line, Strength};
 use crate::world::settings::{Level, Setting};
 use crate::world::speed::SpeedRules;
-use crate::world::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of};
+use crate::world::{CellKpis, Objects, ScaledLoad, least, most, ratio, share_of, those_where};
 
 #[derive(Debug)]
 struct Rating {
@@ -300,19 +300,19 @@ impl LastingCells {
             .collect()
     }
 
-    /// Whether a cell is slow or in breach. The watch asks this of every cell at each reading, and
-    /// for most it takes no KPI to tell.
-    #[inline(always)]
-    pub(super) fn is_degraded(&self, cell: u32, load: ScaledLoad<'_>) -> bool {
-        let has_cuts = self.has_had_cuts && self.cuts[cell as usize].is_some();
-        if !(has_cuts || self.graph.sheds(cell) || self.graph.may_take(cell))
-            && load.of(cell as usize) <= 1.0
-        {
-            return false;
-        }
-        let flow = self.own_flow(cell);
-        let is_safe = flow.uncovered == Some(0.0) && !flow.is_stranded;
-        !is_safe && self.kpis_from(cell, &flow, self.inflows(cell), load).is_degraded()
+    /// Those of some cells that are slow or in breach. The watch asks this of every cell at each
+    /// reading, and for most it takes no KPI to tell.
+    pub(super) fn degraded(&self, cells: &[u32], load: ScaledLoad<'_>) -> Vec<u32> {
+        let mut suspects = those_where(cells, |cell| {
+            let has_cuts = self.has_had_cuts && self.cuts[cell as usize].is_some();
+            let is_strained = has_cuts | self.graph.may_take(cell) | (load.of(cell as usize) > 1.0);
+            let outlet = &self.outlets[cell as usize];
+            !outlet.sleeps_without_loss() & (is_strained | self.graph.sheds(cell))
+        });
+        suspects.retain(|&cell| {
+            self.kpis_from(cell, &self.own_flow(cell), self.inflows(cell), load).is_degraded()
+        });
+        suspects
     }
 
     #[inline(always)]

@@ -140,7 +140,7 @@ impl Change {
 
     /// Records its life, unless that has ended before.
     pub(super) fn end(
-        mut self,
+        &mut self,
         intent: u64,
         now: EpochMark,
         ended_by: EndedBy,

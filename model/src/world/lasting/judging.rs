@@ -45,7 +45,7 @@ impl LastingWorld {
         let is_known_suspect = change.status == Status::Refused && !change.flows.is_empty();
         let hit = if change.status == Status::Refused {
             let before = |object: u32| self.kpis.kpis(object);
-            settings.trial_again(&change.parts, &mut change.flows, truth, before).harm()
+            settings.harm_if_applied(&change.parts, &mut change.flows, truth, before)
         } else {
             let undone = settings.without(intent, &change.parts, Outlook::Present);
             let is_degraded = |object: u32| self.kpis.kpis(object).is_degraded();

@@ -3,7 +3,7 @@
 use super::cells::LastingCells;
 use crate::world::settings::{Level, Setting};
 use crate::world::slices::Slices;
-use crate::world::{CellKpis, Objects, ScaledLoad};
+use crate::world::{CellKpis, Objects, ScaledLoad, those_where};
 
 #[derive(Clone, Debug)]
 pub(super) enum NetworkModel {
@@ -37,12 +37,11 @@ impl NetworkModel {
 
     /// Those of some objects that are slow or in breach.
     pub(super) fn degraded(&mut self, objects: &[u32], load: ScaledLoad<'_>) -> Vec<u32> {
-        let objects = objects.iter().copied();
         match self {
-            Self::Cells(cells) => objects.filter(|&it| cells.is_degraded(it, load)).collect(),
+            Self::Cells(cells) => cells.degraded(objects, load),
             Self::Slices(slices) => {
                 let all = slices.all_kpis(load);
-                objects.filter(|&it| all[it as usize].is_degraded()).collect()
+                those_where(objects, |it| all[it as usize].is_degraded())
             }
         }
     }

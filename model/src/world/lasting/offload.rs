@@ -68,6 +68,11 @@ impl Outlet {
         self.sheds && self.pull == 0.0
     }
 
+    /// Whether the cell sleeps, and all of its traffic reaches others.
+    pub(super) fn sleeps_without_loss(&self) -> bool {
+        (self.uncovered == Some(0.0)) & (self.pull != 0.0)
+    }
+
     /// Whether this outlet of `source` can change when the cell that it may feed sleeps or wakes.
     pub(super) fn depends_on_taker(&self, source: &Source) -> bool {
         self.spills || (self.sheds && source.as_mate.is_some())

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::cells::LastingCells;
 use super::sums::Baseline;
 use crate::records::{Boundary, Input, Period};
-use crate::world::forecast::{Forecaster, Prediction};
+use crate::world::forecast::{Forecast, Forecaster, Prediction};
 use crate::world::readings::{Readings, period_begun_by};
 use crate::{Scenario, Stress};
 
@@ -15,6 +15,8 @@ use crate::{Scenario, Stress};
 #[derive(Clone, Debug, Default)]
 pub struct PreparedReading {
     pub(super) prediction: Option<Arc<Prediction>>,
+    /// What follows from it, for a lone run.
+    pub(super) forecast: Option<Arc<Forecast>>,
     pub(super) baseline: Option<Arc<Baseline>>,
 }
 
@@ -64,8 +66,11 @@ impl Preparer {
         self.readings.pass(begins, now);
         let (known, load) = (self.readings.known(), self.readings.current());
         let cells = self.cells.as_ref().filter(|(_, all)| all.len() == load.len());
+        let prediction = self.forecaster.as_mut().map(|it| it.advance(known, now));
+        let own = prediction.as_ref().filter(|_| self.is_recorded);
         Some(PreparedReading {
-            prediction: self.forecaster.as_mut().map(|it| it.advance(known, now).into()),
+            forecast: own.and_then(|it| it.forecast(&self.scenario)).map(Arc::new),
+            prediction: prediction.map(Arc::new),
             baseline: cells.map(|(it, all)| Baseline::new(it, all, load, self.is_recorded).into()),
         })
     }
@@ -106,6 +111,7 @@ impl PreparedLoad {
             && own.revision() == other.revision();
         let holding = |it: &PreparedReading| PreparedReading {
             prediction: it.prediction.clone().filter(|_| predicts),
+            forecast: None,
             baseline: it.baseline.clone().filter(|_| has_same_cells),
         };
         self.readings.iter().map(holding).collect()

@@ -5,7 +5,7 @@ use super::model::NetworkModel;
 use super::network::LastingNetwork;
 use super::sums::{Baseline, STEPS, Sums};
 use crate::records::{Loads, Power, Share, Speeds, Totals};
-use crate::world::{CellKpis, ScaledLoad};
+use crate::world::{CellKpis, ScaledLoad, those_where};
 
 #[derive(Clone, Debug)]
 pub(crate) struct KpiTotals {
@@ -87,19 +87,15 @@ impl KpiTotals {
         is_recorded: bool,
     ) {
         let Self { objects, degraded, is_kept, flows, all_kpis, utilizations, .. } = self;
-        let (mut sums, mut kept, mut count) = (baseline.sums, vec![0; objects.len()], 0);
-        for &cell in &*objects {
-            kept[count] = cell;
-            count += usize::from(is_kept[cell as usize]);
-        }
+        let (mut sums, kept) = (baseline.sums, those_where(objects, |it| is_kept[it as usize]));
         for (&cell, &utilization) in objects.iter().zip(&baseline.utilizations) {
             utilizations[cell as usize] = utilization;
         }
         degraded.extend(baseline.breaches.iter().filter(|&&cell| !is_kept[cell as usize]));
-        for &cell in &kept[..count] {
+        for &cell in &kept {
             all_kpis[cell as usize] = cells.kpis(cell, &flows[cell as usize], load);
         }
-        for &cell in &kept[..count] {
+        for &cell in &kept {
             let (kpis, unchanged) = (&all_kpis[cell as usize], cells.baseline_kpis(cell, load));
             utilizations[cell as usize] =
                 sums.replace(cell, [kpis, &unchanged], cells, is_recorded);

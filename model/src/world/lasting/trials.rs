@@ -7,7 +7,7 @@ use super::model::NetworkModel;
 use super::network::{Entry, LastingNetwork, Outlook};
 use crate::Correction;
 use crate::records::{SettingKind, Share};
-use crate::world::harm::Trial;
+use crate::world::harm::{Trial, WorstLoss};
 use crate::world::settings::{Level, Part, Setting};
 use crate::world::{Act, CellKpis, Objects, ScaledLoad, TOLERANCE, sorted};
 
@@ -183,69 +183,64 @@ impl LastingNetwork {
         Some(seen)
     }
 
-    /// The KPIs of the objects that other levels alter, before and after, on `load` times each
-    /// factor.
-    pub(crate) fn trials<const N: usize>(
+    /// The KPIs of the objects that other levels alter, before and after.
+    pub(crate) fn trial(&mut self, other: &Alternative, outlook: Outlook, load: &[Share]) -> Trial {
+        self.scaled_trial(other, outlook, ScaledLoad::scaled(load, 1.0))
+    }
+
+    pub(super) fn scaled_trial(
         &mut self,
         other: &Alternative,
         outlook: Outlook,
-        load: &[Share],
-        factors: [f64; N],
-    ) -> [Trial; N] {
+        load: ScaledLoad<'_>,
+    ) -> Trial {
         let add_involved = |model: &NetworkModel, found: &mut Objects| {
             other.iter().for_each(|(setting, _)| model.add_involved(setting.object, found));
         };
-        let mut found = Objects::new();
-        add_involved(&self.models[outlook as usize], &mut found);
-        let (objects, after) = self.trying(other, outlook, |model| {
-            add_involved(model, &mut found);
-            let objects = sorted(found);
-            let after =
-                factors.map(|it| (it, model.all_kpis(&objects, ScaledLoad::scaled(load, it))));
-            (objects, after)
+        let mut objects = Objects::new();
+        add_involved(&self.models[outlook as usize], &mut objects);
+        let (after, fairness_after) = self.trying(other, outlook, |model| {
+            add_involved(model, &mut objects);
+            objects = sorted(std::mem::take(&mut objects));
+            model.all_kpis(&objects, load)
         });
-        after.map(|(factor, (after, fairness_after))| {
-            let (before, fairness_before) =
-                self.models[outlook as usize].all_kpis(&objects, ScaledLoad::scaled(load, factor));
-            Trial {
-                // Only the gate tries changes on the projected settings.
-                gains_offset_losses: !(self.guards_each_slice && outlook == Outlook::Projected),
-                objects: Objects::from_slice(&objects),
-                before,
-                after,
-                fairness: fairness_before.zip(fairness_after).map(Into::into),
-            }
-        })
+        let (before, fairness_before) = self.models[outlook as usize].all_kpis(&objects, load);
+        Trial {
+            // Only the gate tries changes on the projected settings.
+            gains_offset_losses: !(self.guards_each_slice && outlook == Outlook::Projected),
+            objects,
+            before,
+            after,
+            fairness: fairness_before.zip(fairness_after).map(Into::into),
+        }
     }
 
-    /// One such trial, on `load` as it is.
-    pub(crate) fn trial(&mut self, other: &Alternative, outlook: Outlook, load: &[Share]) -> Trial {
-        let [trial] = self.trials(other, outlook, load, [1.0]);
-        trial
-    }
-
-    /// The trial of some parts on the settings in force, under which an object's KPIs are `before`.
-    /// Where all changes are sleeps it keeps the `flows` that they give, and next time goes by those,
-    /// in a fifth of the time.
-    pub(super) fn trial_again(
+    /// The harm that some parts would do on top of the settings in force, under which an object's
+    /// KPIs are `before`. Where all changes are sleeps it keeps the `flows` that they give, and next
+    /// time goes by those, in a fifth of the time.
+    pub(super) fn harm_if_applied(
         &mut self,
         parts: &[Part],
         flows: &mut Vec<(u32, Flow)>,
         load: &[Share],
         before: impl Fn(u32) -> CellKpis,
-    ) -> Trial {
+    ) -> Option<WorstLoss> {
         if let NetworkModel::Cells(cells) = &self.models[0]
             && cells.has_only_sleeps()
             && !flows.is_empty()
         {
             let load = ScaledLoad::scaled(load, 1.0);
-            return Trial {
+            let after = flows.iter().map(|(cell, flow)| cells.kpis(*cell, flow, load));
+            let after = Vec::from_iter(after);
+            after.iter().any(CellKpis::is_degraded).then_some(())?;
+            let trial = Trial {
                 objects: flows.iter().map(|(cell, _)| *cell).collect(),
                 before: flows.iter().map(|(cell, _)| before(*cell)).collect(),
-                after: flows.iter().map(|(cell, flow)| cells.kpis(*cell, flow, load)).collect(),
+                after,
                 fairness: None,
                 gains_offset_losses: true,
             };
+            return trial.harm();
         }
         let applied = self.with(parts, Outlook::Present);
         let trial = self.trial(&applied, Outlook::Present, load);
@@ -255,7 +250,7 @@ impl LastingNetwork {
             }
             _ => Vec::new(),
         });
-        trial
+        trial.harm()
     }
 
     /// Whether the network cannot take other levels: they put to sleep a cell that never may, or

@@ -2,10 +2,10 @@
 
 use super::network::{LastingNetwork, Outlook};
 use crate::records::{RandomDraws, Share, Vote};
-use crate::world::TOLERANCE;
 use crate::world::harm::Trial;
 use crate::world::settings::Part;
 use crate::world::verifiers::{Judgement, vote};
+use crate::world::{ScaledLoad, TOLERANCE};
 use crate::{Scenario, Verifier};
 
 /// What a verifier finds in one trial. A greater one is worse.
@@ -39,21 +39,22 @@ impl LastingNetwork {
         let find = |place: usize, trial: &Trial| find(verifiers[place], trial, restores, scenario);
         let find_both = |settings: &mut Self| {
             let other = settings.with(parts, Outlook::Projected);
-            if !settings.follows_lives {
-                // One veto settles the verdict, and no record will hold the figures.
-                let mut found = [Finding::default(); 2];
-                for place in [1, 0].into_iter().filter(|_| !restores) {
-                    let [trial] =
-                        settings.trials(&other, Outlook::Projected, known, [forecasts[place]]);
-                    found[place] = find(place, &trial);
-                    if vote(place, found[place]) == Vote::Veto {
-                        break;
-                    }
-                }
+            // With no record to hold the figures, one veto settles the verdict.
+            let (mut found, wants_figures) = ([Finding::default(); 2], settings.follows_lives);
+            if restores && !wants_figures {
                 return found;
             }
-            let trials = settings.trials(&other, Outlook::Projected, known, forecasts);
-            [0, 1].map(|place| find(place, &trials[place]))
+            let mut trial_for = |place: usize| {
+                let load = ScaledLoad::scaled(known, forecasts[place]);
+                settings.scaled_trial(&other, Outlook::Projected, load)
+            };
+            let trial = trial_for(1);
+            found[1] = find(1, &trial);
+            if wants_figures || vote(1, found[1]) != Vote::Veto {
+                found[0] =
+                    find(0, &if forecasts[0] == forecasts[1] { trial } else { trial_for(0) });
+            }
+            found
         };
         let soon = find_both(self);
         let later = self.after_holds_near(parts, ends_in_horizon, find_both);

@@ -112,7 +112,10 @@ impl Search<'_> {
             return Ok(false);
         }
         let below = || at.checked_sub(1).map(|it| self.probe(it)).transpose();
-        let (own, below) = rayon::join(|| self.probe(at), below);
+        let (own, below) = match self.subject.monitor().threads() {
+            1 => (self.probe(at), below()),
+            _ => rayon::join(|| self.probe(at), below),
+        };
         Ok(own?.0 && below?.is_none_or(|(passes, _)| !passes))
     }
 

@@ -148,7 +148,10 @@ impl Grid {
         let apart = |from: i64, to: i64| {
             to - from > self.length_ns && !is_near(self.period_of(from), self.period_of(to))
         };
-        let runs = all.iter().flat_map(|series| series.readings.stretches(apart));
+        let runs = all.iter().flat_map(|series| match series.even_step_ns {
+            Some(step_ns) if step_ns <= self.length_ns => Vec::from_iter(series.readings.ends_ns()),
+            _ => series.readings.stretches(apart),
+        });
         let mut runs = Vec::from_iter(runs.map(|ends| ends.map(|it| self.period_of(it))));
         runs.sort();
         let mut periods: Vec<u64> = Vec::new();
