@@ -32,7 +32,7 @@ pub use self::log::{Log, LogRow};
 pub use self::measured::MeasuredLoad;
 use self::planner::Planner;
 use self::rule::{Rule, Variant};
-pub(crate) use self::succession::{Succession, slot};
+pub(crate) use self::succession::Succession;
 pub use self::turns::Turns;
 use crate::records::{Input, Lookup, Period};
 use crate::{Scenario, ScenarioError, Stress, UseCase};

@@ -137,6 +137,7 @@ impl Study {
 
     /// A copy whose progress is that of all its trials, of which about `expected` will be made.
     pub(crate) fn counting_trials(&self, expected: usize) -> Self {
+        self.progress.iter().for_each(|progress| progress(0, expected));
         Self { trials: Some((Arc::default(), expected)), ..self.clone() }
     }
 

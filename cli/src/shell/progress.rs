@@ -47,9 +47,11 @@ fn show(label: &str, template: &str, done: u64, whole: Option<u64>) {
     let mut shown = shown();
     if shown.as_ref().is_some_and(|(_, own)| own == RUNS && label != RUNS) {
         return;
-    } else if let Some((bar, _)) = shown.take_if(|(_, own)| own != label) {
-        bar.finish_and_clear();
     }
+    let earlier = shown.take_if(|(_, own)| own != label).map(|(bar, _)| bar);
+    // The next report may be a minute away, so a bar that takes another's place does not wait.
+    let follows_another = earlier.as_ref().is_some_and(|bar| !bar.is_hidden());
+    earlier.inspect(ProgressBar::finish_and_clear);
     let (bar, _) = shown.get_or_insert_with(|| {
         let style =
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -57,7 +59,7 @@ fn show(label: &str, template: &str, done: u64, whole: Option<u64>) {
             ProgressBar::hidden().with_style(style).with_message(inert_text(label).into_owned());
         (bar, label.to_owned())
     });
-    if bar.is_hidden() && bar.elapsed() > PATIENCE {
+    if bar.is_hidden() && (follows_another || bar.elapsed() > PATIENCE) {
         bar.set_draw_target(ProgressDrawTarget::stderr());
     }
     bar.update(|state| {

@@ -8,7 +8,7 @@ use prga_sim::Time;
 
 use super::bundle::{Bundler, Choice, Occasion};
 use super::draws;
-use super::succession::{Succession, slot};
+use super::succession::Succession;
 use crate::Scenario;
 use crate::records::{
     Action, Ask, Asked, Bridged, Origin, Proposal, Request, ResourceKey, SettingKind, Target,
@@ -72,14 +72,14 @@ impl Recall {
                     continue;
                 }
                 Ask::New { row_step, ref request } => {
-                    let slot = slot(request.action, request.target);
+                    let slot = self.order.slot(request.action, request.target);
                     if let Some(last) = self.requests.get_mut(slot) {
                         *last = Some(Arc::clone(request));
                     }
                     (row_step, Some(slot), 1)
                 }
                 Ask::Again { row_step, action, target } => {
-                    (row_step, Some(slot(action, target)), 1)
+                    (row_step, Some(self.order.slot(action, target)), 1)
                 }
                 Ask::Along { row_step, count } => (row_step, None, count),
             };
@@ -139,7 +139,7 @@ impl Packer {
         self.entries += 1 + usize::from(at != earlier_at);
         let (row_step, action, target) =
             (row.wrapping_sub(earlier_row).cast_signed(), request.action, request.target);
-        let slot = slot(action, target);
+        let slot = order.slot(action, target);
         let Some(last) = requests.get_mut(slot) else { return };
         // The copy that came last is kept, since it is the likeliest to come again.
         let is_repeat = last.as_ref().is_some_and(|last| Arc::ptr_eq(last, request))
@@ -212,7 +212,8 @@ impl Bridger {
 
         let (mut intent, is_supplied) = self.bundler.bundle(choice, occasion);
         if action.row().kind == SettingKind::Sleep && action.cuts_back() {
-            let mut takers = Objects::from_iter(scenario.layout().mates(target));
+            let mates = scenario.layout().surroundings().mates(target);
+            let mut takers = Objects::from_iter(mates.iter().map(|it| it.cell));
             if takers.is_empty() {
                 takers.extend_from_slice(scenario.neighbours(target));
             }

@@ -33,6 +33,9 @@ pub(super) struct Rule {
     answered: Option<Time>,
     /// Its last choice for each object, which it repeats after every reading.
     choices: Vec<Option<Arc<Request>>>,
+    /// Whether that is a sleep. To look at each choice would be a sixth of the rule's run.
+    is_asleep: Vec<bool>,
+    may_sleep: Vec<bool>,
     restates: bool,
     /// If it keeps its first choices whatever the load, what tells it which of them to restate.
     fixed: Option<(ForecastFollower, Hindsight)>,
@@ -43,11 +46,16 @@ pub(super) struct Rule {
 
 impl Rule {
     pub(super) fn new(scenario: &Scenario, seed: u64) -> Self {
+        let (layout, cells) = (scenario.layout(), 0..scenario.sites().len() as u32);
         Self {
             scenario: scenario.clone(),
             packer: Packer::new(scenario, seed),
             answered: None,
             choices: vec![None; scenario.directory().names().len()],
+            is_asleep: vec![false; scenario.directory().names().len()],
+            may_sleep: cells
+                .map(|it| !layout.gives_coverage(it) && !layout.never_sleeps[it as usize])
+                .collect(),
             restates: true,
             fixed: None,
             unsent: Vec::new(),
@@ -66,7 +74,7 @@ impl Rule {
     fn sleeping_all(mut self) -> Self {
         let scenario = &self.scenario.clone();
         let layout = scenario.layout();
-        let must_stay = |&cell: &u32| layout.gives_coverage(cell) || scenario.never_sleeps(cell);
+        let must_stay = |&cell: &u32| !self.may_sleep[cell as usize];
         let capacity = |cell: &&u32| layout.capacities[**cell as usize];
         for sector in &layout.sectors {
             let largest = sector.iter().rev().max_by(|a, b| capacity(a).total_cmp(&capacity(b)));
@@ -113,6 +121,7 @@ impl Rule {
                 sector.iter().for_each(|&cell| is_sent[cell as usize] = has_chance);
             } else if let Some((action, cell)) = self.switch(sector, load, &out) {
                 self.choices[cell as usize] = Some(Request::plain(action, cell).into());
+                self.is_asleep[cell as usize] = action == Action::CellSleep;
                 is_sent[cell as usize] = true;
             }
         }
@@ -135,9 +144,7 @@ impl Rule {
     fn switch(&self, sector: &[u32], load: &[Share], out: &[u32]) -> Option<(Action, u32)> {
         let (layout, limits) = (self.scenario.layout(), &self.scenario.settings().planner);
         let pool = PooledSector { layout, cells: sector, load };
-        let is_asleep = |cell: &u32| {
-            self.choices[*cell as usize].as_ref().is_some_and(|it| it.action == Action::CellSleep)
-        };
+        let is_asleep = |cell: &u32| self.is_asleep[*cell as usize];
         let working = || sector.iter().copied().filter(|cell| out.binary_search(cell).is_err());
         let awake = || working().filter(|cell| !is_asleep(cell));
         let (offered, room) = (pool.offered(), awake().map(|it| pool.capacity(it)).sum::<f64>());
@@ -147,8 +154,7 @@ impl Rule {
             return busiest.map(|cell| (Action::CellWake, cell));
         }
         awake().nth(1)?;
-        let may_sleep =
-            |cell: &u32| !layout.gives_coverage(*cell) && !layout.never_sleeps[*cell as usize];
+        let may_sleep = |cell: &u32| self.may_sleep[*cell as usize];
         let idlest = awake().filter(may_sleep).min_by_key(|&cell| load[cell as usize])?;
         (offered < limits.sleep_below * (room - pool.capacity(idlest)))
             .then_some((Action::CellSleep, idlest))

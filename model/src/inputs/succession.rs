@@ -3,21 +3,25 @@
 
 use crate::records::Action;
 
-/// A number for each action on each object.
-pub(crate) fn slot(action: Action, target: u32) -> usize {
-    target as usize * Action::ALL.len() + action as usize
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Succession {
     /// For each slot, 1 more than the one that followed it, or 0.
     followers: Vec<u32>,
     latest: Option<usize>,
+    objects: usize,
 }
 
 impl Succession {
     pub(crate) fn new(objects: usize) -> Self {
-        Self { followers: vec![0; objects * Action::ALL.len()], latest: None }
+        Self { followers: vec![0; objects * Action::ALL.len()], latest: None, objects }
+    }
+
+    /// A number for each action on each object, which is past all others for an unknown object.
+    /// Those of one action lie together, since a planner uses few of the actions.
+    pub(crate) fn slot(&self, action: Action, target: u32) -> usize {
+        let place =
+            if (target as usize) < self.objects { action as usize } else { Action::ALL.len() };
+        place * self.objects + target as usize
     }
 
     /// The slot that followed the latest one last time.

@@ -54,13 +54,7 @@ impl ActiveIntents {
             return;
         }
         for key in keys {
-            // A cell's key comes again, so it keeps its place.
-            if self
-                .listed
-                .get_mut(key)
-                .is_some_and(|intents| intents.remove(&intent) && intents.is_empty())
-                && !matches!(key, ResourceKey::Managed(..))
-            {
+            if self.listed.get_mut(key).is_some_and(|it| it.remove(&intent) && it.is_empty()) {
                 self.listed.remove(key);
             }
         }

@@ -88,6 +88,15 @@ pub(super) struct Stack {
     last_set: u64,
 }
 
+/// An emptied list gives its memory back. The next setting to need one then finds that in the cache,
+/// where its own from hours before would not be.
+fn remove_where<T>(list: &mut Vec<T>, is_gone: impl Fn(&T) -> bool) {
+    list.retain(|it| !is_gone(it));
+    if list.is_empty() {
+        *list = Vec::new();
+    }
+}
+
 impl Stack {
     pub(super) fn depth(&self) -> usize {
         self.held.len() + self.pending.len()
@@ -174,7 +183,7 @@ impl Stack {
     }
 
     pub(super) fn withdraw(&mut self, intent: u64) {
-        self.pending.retain(|(pending, _)| *pending != intent);
+        remove_where(&mut self.pending, |(pending, _)| *pending == intent);
     }
 
     /// Puts a part in force, and gives the changes that it ends. So many earlier values are kept.
@@ -209,7 +218,7 @@ impl Stack {
     }
 
     pub(super) fn stop_undoing(&mut self, intent: u64) {
-        self.undoing.retain(|undone| *undone != intent);
+        remove_where(&mut self.undoing, |undone| *undone == intent);
     }
 
     /// The changes that show in the level in force, or beneath a hold, and are not being undone.

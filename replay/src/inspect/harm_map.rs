@@ -123,6 +123,7 @@ pub fn harm_map(subject: &Subject) -> Result<Option<HarmMap>, Error> {
     let mut worst = Worst::default();
     history::walk(subject, &mut worst, |reading| {
         harm_map.add(reading);
+        subject.report_progress(reading.first_epoch);
         Ok(())
     })?;
     for &(epoch, target) in worst.preempted.iter().filter(|(epoch, _)| *epoch >= first_epoch) {

@@ -39,6 +39,13 @@ impl Subject {
         Ok((simulation, end?))
     }
 
+    /// Says that a pass over its inputs has done so many epochs. A trace reports its own reading.
+    pub(crate) fn report_progress(&self, epochs: u64) {
+        if let Self::Setup(setup) = self {
+            setup.monitor.report(Task::Running, epochs, Some(setup.epochs));
+        }
+    }
+
     /// Once `stop` is set the run ends at the next boundary, marked as partial.
     pub(crate) fn record(
         &self,
@@ -61,7 +68,7 @@ impl Subject {
             recorder.check()?;
             // The runs of a study are counted, and not their epochs.
             if supply == Supply::Ahead && epochs.is_multiple_of(EPOCHS_BETWEEN_REPORTS) {
-                self.monitor().report(Task::Running, epochs, Some(self.epochs()));
+                self.report_progress(epochs);
             }
             Ok(!stop.load(Ordering::Relaxed))
         })?;

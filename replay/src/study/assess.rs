@@ -186,6 +186,7 @@ impl Study {
         };
         subject.each_input(&mut |input| {
             load.input(input);
+            input.load().and(input.epoch()).into_iter().for_each(|it| subject.report_progress(it));
             self.goes_on()
         })?;
         Ok(Some(load))

@@ -3,7 +3,7 @@
 use prga_sim::Time;
 
 use super::{Checked, RecordError, complain};
-use crate::inputs::{MOST_ASKS, Succession, slot};
+use crate::inputs::{MOST_ASKS, Succession};
 use crate::records::{
     Action, Arrival, Ask, Asked, Attachment, Input, Intent, Period, ResourceKey, Target,
 };
@@ -121,12 +121,14 @@ impl InputCheck {
         for ask in &asked.asks {
             let is_sound = match ask {
                 Ask::New { request, .. } if request.is_sound(&self.scenario) => {
-                    let slot = slot(request.action, request.target);
+                    let slot = self.order.slot(request.action, request.target);
                     self.requested[slot] = true;
                     self.repeats(Some(slot))
                 }
                 Ask::New { .. } => false,
-                Ask::Again { action, target, .. } => self.repeats(Some(slot(*action, *target))),
+                Ask::Again { action, target, .. } => {
+                    self.repeats(Some(self.order.slot(*action, *target)))
+                }
                 Ask::Along { count, .. } => {
                     *count > 0 && (0..*count).all(|_| self.repeats(self.order.expected()))
                 }
