@@ -34,8 +34,8 @@ impl Tool {
             }
             Self::SubmitIntent => {
                 "Proposes one action as a C0 intent, and moves time to its verdict: `commit`, \
-                 `reject` or `human-gate`, or `unchanged` if settings last and it asks for what its \
-                 setting will have anyway. A rejection is an ordinary result, with its \
+                 `reject` or `human-gate`, or, outside the paper's presets, `unchanged` if it asks for \
+                 what its setting will have anyway. A rejection is an ordinary result, with its \
                  `reject_reason` and `failed_checks`. A commit changes the network when the next \
                  epoch begins. Take `state_epoch` and the rollback handle from a new observation \
                  each time."

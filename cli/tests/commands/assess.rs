@@ -254,7 +254,10 @@ fn no_trace_depends_on_the_jobs() {
         sandbox.ok(&format!("run energy --intents export/planner.csv {LOAD} -j {jobs} -o a.prga"));
         let changed = sandbox.json(&format!("whatif a.prga --tau-commit 0.6 -j {jobs} -o b.prga"));
         assert!(changed["changed"]["total"].as_u64() > Some(0));
-        (sandbox.read("a.prga"), sandbox.read("b.prga"), changed)
+        let looks = ["replay a.prga", "show a.prga --intent 3", "diff a.prga b.prga"];
+        let looks = looks.map(|look| sandbox.run(&format!("{look} -j {jobs}")).out);
+        assert!(looks[0].starts_with("identical") && looks[2].contains("harm"), "{looks:?}");
+        (sandbox.read("a.prga"), sandbox.read("b.prga"), changed, looks)
     });
     assert!(traces[0] == traces[1]);
 }

@@ -101,3 +101,41 @@ fn a_monitor_hears_its_own_work_and_cancels_no_other() {
     assert_eq!(*heard.lock().unwrap(), [256, 512]);
     assert_eq!(prga::run(&Options::default()).unwrap().summary().epochs, 1000);
 }
+
+#[test]
+fn an_assessment_reports_each_of_its_stages() {
+    let (sandbox, heard) = (Sandbox::new(), Arc::new(Mutex::new(Vec::new())));
+    let (mut options, stages) = (made_up_day(&sandbox), heard.clone());
+    options.monitor = Monitor::new().on_progress(move |it| {
+        stages.lock().unwrap().push(match it.task {
+            Task::Reading(_) => "reading",
+            Task::Running => "running",
+            _ if it.done == 0 => "first run begun",
+            _ => "run ended",
+        })
+    });
+    prga::assess(&options).unwrap().page().unwrap();
+    let mut heard = heard.lock().unwrap();
+    heard.dedup();
+    assert_eq!(*heard, ["reading", "running", "first run begun", "run ended", "running"]);
+}
+
+#[test]
+fn a_replay_of_one_job_starts_no_thread() {
+    let sandbox = Sandbox::new();
+    prga::run(&made_up_day(&sandbox)).unwrap().save(sandbox.path("day.prga")).unwrap();
+    let threads = |jobs: usize| {
+        let heard = Arc::new(Mutex::new(Vec::new()));
+        let ids = heard.clone();
+        let monitor = Monitor::new().with_jobs(jobs).on_progress(move |_| {
+            let (mut ids, own) = (ids.lock().unwrap(), std::thread::current().id());
+            if !ids.contains(&own) {
+                ids.push(own);
+            }
+        });
+        let trace = prga_traces::Trace::open(&sandbox.path("day.prga")).unwrap();
+        assert!(prga_replay::replay(&trace.monitored(&monitor)).unwrap().difference.is_none());
+        heard.lock().unwrap().len()
+    };
+    assert_eq!([threads(1), threads(2)], [1, Monitor::new().threads().min(2)]);
+}

@@ -222,7 +222,7 @@ fn a_key_that_cannot_act_says_so_and_does_not_act() {
         (MADE_UP_DAY, "network.radio.active_power=900", "no watts"),
         (MADE_UP_DAY, "planner.intents_per_epoch=7", "paper's network"),
         ("slicing --epochs 100", "planner.wake_above=0.9", "only on cells"),
-        ("uc1 --epochs 50", "network.radio.sleep_share=0.1", "settings last"),
+        ("uc1 --epochs 50", "network.radio.sleep_share=0.1", "act only under `energy`"),
         ("uc1 --epochs 50 --system c0-only", "executor.tau_commit=0.01", "this system"),
         (
             "energy --epochs 60",

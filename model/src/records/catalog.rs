@@ -21,7 +21,7 @@ spelled! {
             words: "sleep sleepcell gotosleep puttosleep off celloff switchoff turnoff poweroff \
                 shutdown deactivate disable lock standby suspend deepsleep",
         },
-        /// Ends a cell's sleep and, unless settings last, its power reductions.
+        /// Ends a cell's sleep and, under the paper's presets, its power reductions.
         CellWake = "CELL_WAKE" => ActionRow {
             kind: SettingKind::Sleep, effect: Effect::Resets, class: Reversible, risk: LOW,
             summary: "ends the cell's sleep and, unless settings last, its power reductions",

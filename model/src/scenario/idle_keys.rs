@@ -71,7 +71,7 @@ impl Scenario {
         let no_watts = "act only where no watts are known";
         let no_fault = "act only with the fault of that name";
         vec![
-            (!lasts, LASTING_ONLY, "act only where settings last, as under `energy` and `slicing`"),
+            (!lasts, LASTING_ONLY, "act only under `energy` and `slicing`"),
             (lasts, PAPERS_PLANNER, paper),
             (lasts, PAPER_ONLY, paper),
             (drivers.is_measured, "load", measured),
@@ -86,7 +86,7 @@ impl Scenario {
             (
                 lasts && faults.risk_divergence == 0.0,
                 "planner.weights planner.score_noise planner.trust_tolerance",
-                "make a score that is the executor's own where settings last",
+                "make a score that is the executor's own under `energy` and `slicing`",
             ),
             (
                 lasts && !layout.has_watts,

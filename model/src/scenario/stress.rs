@@ -49,7 +49,7 @@ pub(super) fn validate(settings: &Settings) -> Result<(), ScenarioError> {
             }
             (EventKind::Outage, Some(_)) => "takes no `factor`, since a cell is wholly out",
             (EventKind::Outage, _) if !WorldRules::of(settings).has_sectors => {
-                "needs cells whose settings last; run it under `energy`"
+                "needs cells in sectors; run it under `energy`"
             }
             (EventKind::Outage, _) if event.cells.is_empty() => "names no cell",
             _ => continue,

@@ -131,6 +131,12 @@ impl Assessment {
         self.is_budget_ours
     }
 
+    /// False if the built-in rule stands in for a planner.
+    #[doc(hidden)]
+    pub fn has_planner(&self) -> bool {
+        self.has_planner
+    }
+
     /// The row that the answer is about.
     pub fn headline_row(&self) -> Row {
         let named = self.rows.named().into_iter().find(|(name, _)| *name == self.headline);

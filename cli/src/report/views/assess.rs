@@ -111,6 +111,8 @@ fn opening(assessment: &Assessment, name: &str, is_whole: bool) -> Report {
     let (columns, named) = (columns(assessment, is_whole), assessment.rows.named());
     let shown = ROWS.iter().filter(|it| is_whole || it.2).filter_map(|(name, meaning, _)| {
         let row = named.iter().find(|it| it.0 == *name)?.1?;
+        let is_of_the_rule = *name == "proposed" && !assessment.has_planner();
+        let meaning = if is_of_the_rule { "the untuned rule, no gate" } else { meaning };
         Some([format!("{name} ({meaning})")].into_iter().chain(figures(row, &columns)))
     });
     let corner = if assessment.verdict == Safety::Unknown { "not to be relied on" } else { "" };

@@ -136,7 +136,9 @@ fn inferiority(contrast: &Contrast, margin_pp: f64) -> String {
         Some(true) => "non-inferior",
         Some(false) => "not shown to be non-inferior",
         None => {
-            return "There is too little data to tell if its unsafe rate is non-inferior.".into();
+            return "There is too little data to tell if its unsafe rate is non-inferior. Give more \
+                    seeds, or more days of load."
+                .into();
         }
     };
     format!(
