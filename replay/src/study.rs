@@ -45,7 +45,8 @@ pub struct Study {
     pub store: Option<PathBuf>,
     /// A folder that keeps each run's trace.
     pub keep: Option<PathBuf>,
-    /// Told how many runs are done, and of how many, as each one ends.
+    /// Told how many runs are done, and of how many, as each one ends. An assessment also tells it
+    /// when its first begins.
     pub progress: Option<Progress>,
     /// Setting this ends the study with [`Error::Interrupted`].
     pub stop: Arc<AtomicBool>,

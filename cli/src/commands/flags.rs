@@ -8,7 +8,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use prga_model::Preset;
 use prga_replay::{Seeds, Setup, Study, Subject};
-use prga_traces::{Trace, TraceError};
+use prga_traces::{Task, Trace, TraceError};
 
 use crate::options::{
     FIELDS, Field, Given, Options, Prepared, Resolved, Section, Syntax, is_preset, is_scenario,
@@ -192,6 +192,7 @@ impl StudyFlags {
         job: impl FnOnce(&mut Study) -> std::result::Result<T, prga_replay::Error>,
     ) -> Result<T> {
         with_study(options, |study| {
+            options.monitor.report(Task::Studying, 0, Some(1));
             study.keep.clone_from(&self.keep);
             job(study)
         })

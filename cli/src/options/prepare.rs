@@ -112,7 +112,6 @@ impl Options {
     /// A study that tells the monitor how far it has come.
     pub(crate) fn study(&self) -> Study {
         let (mut study, monitor) = (Study::default(), self.monitor.clone());
-        monitor.report(Task::Studying, 0, Some(1));
         study.jobs = self.jobs.unwrap_or_default();
         study.progress = Some(Arc::new(move |done, total| {
             monitor.report(Task::Studying, done as u64, Some(total as u64));

@@ -108,16 +108,15 @@ fn an_assessment_reports_each_of_its_stages() {
     let (mut options, stages) = (made_up_day(&sandbox), heard.clone());
     options.monitor = Monitor::new().on_progress(move |it| {
         stages.lock().unwrap().push(match it.task {
-            Task::Reading(_) => "reading",
-            Task::Running => "running",
-            _ if it.done == 0 => "first run begun",
-            _ => "run ended",
+            Task::Studying if it.done == 0 => "first run begun",
+            Task::Studying => "run ended",
+            _ => "running",
         })
     });
     prga::assess(&options).unwrap().page().unwrap();
     let mut heard = heard.lock().unwrap();
     heard.dedup();
-    assert_eq!(*heard, ["reading", "running", "first run begun", "run ended", "running"]);
+    assert_eq!(*heard, ["running", "first run begun", "run ended", "running"]);
 }
 
 #[test]

@@ -318,7 +318,12 @@ impl Sink for Tally {
                 return intents.counts.unrepeated = *count;
             }
             // No figure rests on these, and they are half of all records.
-            Output::Fetched { .. } | Output::Voted(_) => return,
+            Output::Fetched { .. }
+            | Output::Voted(_)
+            | Output::Headroom { .. }
+            | Output::Rollback(_)
+            | Output::Preempted(_)
+            | Output::Slowed { .. } => return,
             Output::Unchanged { count, .. }
                 if epochs.current().epoch >= scenario.clock().first_counted_epoch() =>
             {

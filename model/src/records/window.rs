@@ -41,8 +41,8 @@ impl<T> Window<T> {
     /// Drops the oldest values for as long as `done` says so.
     pub fn discard_while(&mut self, mut done: impl FnMut(&T) -> bool) {
         while self.0.front().is_some_and(|(_, value)| done(value)) {
-            // Popping would first copy it out.
-            self.0.drain(..1);
+            // Popping would first copy it out, and to clear is quicker than to drain.
+            if self.0.len() == 1 { self.0.clear() } else { drop(self.0.drain(..1)) }
         }
     }
 

@@ -6,7 +6,7 @@ use prga_traces::{Due, Lockstep, Mismatch, Record, Trace};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::pipeline::{Handover, pipeline};
+use super::pipeline::{Handover, lead, pipeline};
 use super::simulation::Simulation;
 use crate::{Difference, Error};
 
@@ -97,7 +97,7 @@ fn follow_all(trace: &Trace, simulation: &mut Simulation<Lockstep>) -> Result<()
         }
         hand_over(&mut readings).map(drop)
     };
-    pipeline(true, prepare, &mut |readings| {
+    pipeline(lead(scenario, trace.monitor()), prepare, &mut |readings| {
         let count = readings.len();
         readings.drain(..).for_each(|it| simulation.engine.take_prepared(it));
         follow(simulation, count)

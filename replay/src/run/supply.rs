@@ -3,7 +3,7 @@
 use prga_model::records::Input;
 use prga_model::{Inputs, PreparedReading, Preparer};
 
-use super::pipeline::{Handover, pipeline};
+use super::pipeline::{Handover, lead, pipeline};
 use super::provenance::InputsEnd;
 use super::recorded::read_inputs;
 use crate::{Error, Setup, Subject};
@@ -91,7 +91,7 @@ impl Setup {
             Ok(())
         };
         let mut is_whole = false;
-        pipeline(true, make, &mut |batch| {
+        pipeline(lead(&self.scenario, &self.monitor), make, &mut |batch| {
             let mut readings = batch.readings.drain(..);
             each(&batch.inputs, &mut |input| {
                 is_whole = input.epoch() == Some(self.epochs);

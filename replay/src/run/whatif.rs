@@ -18,7 +18,7 @@ use self::changes::Comparer;
 pub use self::changes::{Cause, ChangedIntent, Changes, Course};
 pub use self::nearest::Nearest;
 use self::side::{News, Side};
-use super::pipeline::{Handover, pipeline};
+use super::pipeline::{Handover, lead, pipeline};
 use super::provenance::{InputsEnd, Provenance};
 use super::recorded::read_inputs;
 use super::recorder::Recorder;
@@ -143,7 +143,7 @@ fn run_again(
         Ok((read_batches(trace.reader()?, preparer, &mut comparer, hand_over)?, comparer))
     };
     let ((before, mut comparer), left) =
-        pipeline(trace.monitor().threads() > 1, read, &mut |batch| {
+        pipeline(lead(scenario, trace.monitor()), read, &mut |batch| {
             batch.given.readings.drain(..).for_each(|it| simulation.engine.take_prepared(it));
             batch.given.inputs.iter().try_for_each(|input| simulation.feed(input))?;
             simulation.sink.check()?;
