@@ -13,6 +13,11 @@ mod work;
 
 use pyo3::prelude::*;
 
+/// It serves only this module. Other packages have copies of their own, which is tried only on Linux.
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 // Python places an object on no wider a boundary than this, and a hasher wants 64 bytes.
 const _: () = assert!(
     align_of::<(

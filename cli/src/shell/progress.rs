@@ -1,11 +1,12 @@
 //! One bar on standard error for whatever is taking long. It shows only on a terminal.
 
+use std::fmt;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 use prga_traces::{Monitor, Progress, Task, Trace, TraceError, inert_text};
 
 /// A step that is over sooner shows nothing.
@@ -30,7 +31,7 @@ pub(crate) fn open_trace(path: &Path) -> Result<Trace, TraceError> {
 }
 
 fn report(Progress { task, done, total, .. }: Progress<'_>) {
-    const COUNTED: &str = "{wide_bar} {pos}/{len} {msg}, {eta} left";
+    const COUNTED: &str = "{wide_bar} {pos}/{len} {msg}{left}";
     let (label, template) = match (task, total) {
         (Task::Reading(name), Some(_)) => {
             (format!("reading {name}"), "{msg:.40!} {wide_bar} {bytes}/{total_bytes}")
@@ -40,6 +41,13 @@ fn report(Progress { task, done, total, .. }: Progress<'_>) {
         _ => ("epochs".to_owned(), COUNTED),
     };
     show(&label, template, done, total);
+}
+
+/// There is no telling before the first step is done.
+fn time_left(state: &ProgressState, out: &mut dyn fmt::Write) {
+    if state.pos() > 0 {
+        _ = write!(out, ", {:#} left", HumanDuration(state.eta()));
+    }
 }
 
 /// Until a study's bar is cleared, the tasks of its runs are not shown.
@@ -55,6 +63,7 @@ fn show(label: &str, template: &str, done: u64, whole: Option<u64>) {
     let (bar, _) = shown.get_or_insert_with(|| {
         let style =
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style = style.with_key("left", time_left);
         let bar =
             ProgressBar::hidden().with_style(style).with_message(inert_text(label).into_owned());
         (bar, label.to_owned())

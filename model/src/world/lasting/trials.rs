@@ -194,16 +194,7 @@ impl LastingNetwork {
         outlook: Outlook,
         load: ScaledLoad<'_>,
     ) -> Trial {
-        let add_involved = |model: &NetworkModel, found: &mut Objects| {
-            other.iter().for_each(|(setting, _)| model.add_involved(setting.object, found));
-        };
-        let mut objects = Objects::new();
-        add_involved(&self.models[outlook as usize], &mut objects);
-        let (after, fairness_after) = self.trying(other, outlook, |model| {
-            add_involved(model, &mut objects);
-            objects = sorted(std::mem::take(&mut objects));
-            model.all_kpis(&objects, load)
-        });
+        let (objects, (after, fairness_after)) = self.kpis_under(other, outlook, load);
         let (before, fairness_before) = self.models[outlook as usize].all_kpis(&objects, load);
         Trial {
             // Only the gate tries changes on the projected settings.
@@ -213,6 +204,26 @@ impl LastingNetwork {
             after,
             fairness: fairness_before.zip(fairness_after).map(Into::into),
         }
+    }
+
+    /// The objects that other levels alter, with their KPIs and any fairness under those.
+    fn kpis_under(
+        &mut self,
+        other: &Alternative,
+        outlook: Outlook,
+        load: ScaledLoad<'_>,
+    ) -> (Objects, (Vec<CellKpis>, Option<f64>)) {
+        let add_involved = |model: &NetworkModel, found: &mut Objects| {
+            other.iter().for_each(|(setting, _)| model.add_involved(setting.object, found));
+        };
+        let mut found = Objects::new();
+        add_involved(&self.models[outlook as usize], &mut found);
+        self.trying(other, outlook, |model| {
+            add_involved(model, &mut found);
+            let objects = sorted(found);
+            let kpis = model.all_kpis(&objects, load);
+            (objects, kpis)
+        })
     }
 
     /// The harm that some parts would do on top of the settings in force, under which an object's
@@ -287,10 +298,19 @@ impl LastingNetwork {
             }
             NetworkModel::Slices(slices) => counted.extend(0..slices.len()),
         }
-        let (counted, trial) = (sorted(counted), self.trial(&other, Outlook::Present, load));
-        let affected = trial.pairs().filter(|(object, before, after)| {
-            counted.binary_search(object).is_ok() || before.utilization != after.utilization
-        });
-        Share::from_fraction(affected.map(|(.., after)| after.utilization).fold(0.0, f64::max))
+        let (counted, load) = (sorted(counted), ScaledLoad::scaled(load, 1.0));
+        let (objects, (after, _)) = self.kpis_under(&other, Outlook::Present, load);
+        let pairs = || objects.iter().zip(after.iter().map(|it| it.utilization));
+        let of_counted = pairs().filter(|(object, _)| counted.binary_search(object).is_ok());
+        let mut busiest = of_counted.map(|(_, utilization)| utilization).fold(0.0, f64::max);
+        // Any other object counts if it is affected, which matters only if it is busier.
+        for (&object, utilization) in pairs() {
+            if utilization > busiest
+                && self.models[0].all_kpis(&[object], load).0[0].utilization != utilization
+            {
+                busiest = utilization;
+            }
+        }
+        Share::from_fraction(busiest)
     }
 }
