@@ -186,7 +186,7 @@ impl Case {
     }
 
     pub(crate) fn short_report(&self, assessment: &Assessment) -> Report {
-        views::assess::short(assessment, &self.name)
+        views::assess::short(assessment, &self.name, self.options.price.is_some())
     }
 
     pub(crate) fn report(&self, assessment: &Assessment, maps: &[maps::Named]) -> Report {

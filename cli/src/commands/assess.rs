@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Args};
+use clap::Args;
 use prga_replay::Safety;
 
 use super::flags::{AssessFlags, with_study};
 use crate::assess::Case;
 use crate::options::is_scenario;
 use crate::shell::destination::{Recording, check_distinct};
-use crate::shell::failure::{Result, Status};
+use crate::shell::failure::{Result, Status, refuse};
 use crate::shell::presenter::{Presenter, to_json};
 use crate::shell::terminal;
 
@@ -22,9 +22,8 @@ Examples:
 
 It advises the confidence that saves the most within the budget of harm, and then the highest
 τ_commit that adds none. It searches on earlier days and confirms on later ones, which takes four.")]
-#[command(group = ArgGroup::new("either_log").args(["log", "intents"]))]
 pub(crate) struct Assess {
-    /// A planner's log, or a trace [default: none, so the built-in rule is assessed]
+    /// A planner's log, a trace or a scenario [default: none, so the built-in rule is assessed]
     log: Option<PathBuf>,
     /// A preset or a TOML file [default: energy or slicing, whichever the files are of]
     #[arg(long, value_name = "SCENARIO")]
@@ -53,6 +52,11 @@ impl Assess {
         // `run` takes its scenario with no flag, so people will do the same here.
         let scenario = self.scenario.or_else(|| self.log.take_if(|it| is_scenario(it)));
         let mut options = self.flags.with_scenario(scenario.as_ref());
+        if self.log.is_some() && !options.intents.is_empty() {
+            return refuse(
+                "a log before the options cannot be used with --intents; give each log there",
+            );
+        }
         options.intents.extend(self.log);
         let case = Case::read(&options)?;
         let repeated = if self.details && !self.json { case.caveats() } else { Vec::new() };

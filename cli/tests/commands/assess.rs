@@ -15,6 +15,10 @@ fn says(text: &Value, words: &str) -> bool {
     text.as_str().unwrap().contains(words)
 }
 
+fn on_one_line(text: &str) -> String {
+    Vec::from_iter(text.split_whitespace()).join(" ")
+}
+
 fn as_flags(settings: &Value) -> String {
     settings
         .as_object()
@@ -168,6 +172,11 @@ fn a_pick_that_fails_on_later_days_is_made_again_and_not_confirmed() {
         advised["confirmed"] == false && says(&advised["reason"], "chosen on all the days"),
         "{advised}"
     );
+    assert!(
+        says(&assessment["answer"][2], "unconfirmed, so assess again"),
+        "{}",
+        assessment["answer"]
+    );
     assert!(assessment["rows"]["recommended"]["harm_min"].as_f64().unwrap() <= 7.0 * 30.0);
 }
 
@@ -224,6 +233,10 @@ fn the_saving_has_a_range_and_money_only_with_watts() {
         without["saving"]["yearly_kwh"].is_null() && without["saving"]["yearly_money"].is_null()
     );
     assert_caveat(&without, "The price is not used");
+    for (keys, words) in [(watts, "worth 210 at your price"), ("", "The price is not used")] {
+        let text = sandbox.ok(&format!("{PAIR} {keys} --price 0.5"));
+        assert!(on_one_line(&text).contains(words), "{text}");
+    }
 }
 
 #[test]
@@ -264,12 +277,33 @@ fn no_trace_depends_on_the_jobs() {
 
 #[test]
 fn with_no_log_the_answer_is_the_gain_over_today_and_the_thresholds() {
-    let assessment = Sandbox::new().json(&format!("assess {LOAD}"));
+    let (sandbox, command) = (Sandbox::new(), format!("assess {LOAD}"));
+    let (assessment, text) = (sandbox.json(&command), on_one_line(&sandbox.ok(&command)));
     let below = assessment["thresholds"]["planner.sleep_below"].as_f64().unwrap();
     assert!(says(&assessment["answer"][0], "more than today's"));
     let tuned = assessment["rows"]["tuned"]["network_energy_saving_pct"].as_f64().unwrap();
     assert!(says(&assessment["answer"][2], &format!("no gate to save {tuned:.1}%")));
     assert!(says(&assessment["answer"][2], &format!("under {:.0}% load", 100.0 * below)));
+    // The tuned rule saves 6.0% against the gate's 5.8%, but on a tight budget 3.6% against 4.8%.
+    let tight = on_one_line(&sandbox.ok(&format!("{command} --budget-min 5")));
+    let words = "saves more than tuning the rule does. The advice is `--set";
+    assert!(tight.contains(words) && !text.contains("The advice is"), "{text}\n{tight}");
+}
+
+#[test]
+fn advice_that_adds_harm_says_what_that_buys() {
+    let sandbox = Sandbox::new();
+    sandbox.write("careful.toml", "extends = 'energy'\n[verifiers]\nconfidence = 0.99\n");
+    let command = format!("assess careful.toml --intents export/planner.csv {LOAD}");
+    let (text, rows) = (on_one_line(&sandbox.ok(&command)), sandbox.json(&command)["rows"].take());
+    let [gain, harm] = [SAVING, "harm_min"].map(|figure| {
+        rows["recommended"][figure].as_f64().unwrap() - rows["gate"][figure].as_f64().unwrap()
+    });
+    assert!(
+        text.contains(&format!("saves {gain:.1} points more for {harm} minutes more")),
+        "{text}"
+    );
+    assert!(text.contains("The budget of 54 minutes a day"), "{text}");
 }
 
 #[test]
@@ -279,8 +313,7 @@ fn the_answer_fits_one_screen_and_nothing_is_said_twice() {
     assert!(sandbox.ok(&format!("assess {files}")).lines().count() <= 24);
     for command in ["assess", "assess --details", "run energy"] {
         let ran = sandbox.exits(0, &format!("{command} {files}"));
-        let all =
-            Vec::from_iter(ran.err.split_whitespace().chain(ran.out.split_whitespace())).join(" ");
+        let all = on_one_line(&(ran.err + &ran.out));
         for words in ["gives no hold_s", "come from the cells' names", "224 blanks"] {
             assert_eq!(all.matches(words).count(), 1, "{command}: {words}");
         }

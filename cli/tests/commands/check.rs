@@ -154,6 +154,7 @@ fn requirements_stand_alone_and_bad_ones_are_refused() {
     for (arguments, words) in [
         ("", "nothing to check"),
         ("--require 'harm<=60'", "did you mean `harm_min`"),
+        ("--require 'saved>=5'", "are `harm_min` and `network_energy_saving_pct`"),
         ("--require 'harm_min<60'", "KEY<=X"),
         ("--require 'harm_min<=+5%'", "--against"),
         ("--require 'harm_min<=1' --junit old.prga", "input"),

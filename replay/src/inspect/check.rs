@@ -105,9 +105,10 @@ impl Requirement {
         let (key, own) = (key.trim().to_lowercase(), figures(run));
         let key = key.trim_start_matches("metrics.").trim_start_matches("counts.");
         let Some(value) = own.get(key).map(Value::as_f64) else {
-            return wrong(
-                &UnknownName::new("figure", key, &Vec::from_iter(own.keys())).to_string(),
-            );
+            let unknown = UnknownName::new("figure", key, &Vec::from_iter(own.keys()));
+            let [harm, gain] =
+                usual_requirements(run).map(|it| it.split(['<', '>']).next().unwrap_or(it));
+            return wrong(&format!("{unknown} The usual ones are `{harm}` and `{gain}`."));
         };
         let before = against.and_then(|it| figures(it).get(key)?.as_f64());
         let limit = match Limit::read(limit, key, against.is_some()) {

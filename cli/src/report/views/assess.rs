@@ -2,7 +2,7 @@
 
 mod lead;
 
-use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Rows, Safety, Tried};
+use prga_replay::{Assessment, GateAdvice, HarmMap, Row, Rows, Safety, Tried, minutes};
 
 use crate::report::numbers::{count, counted, fixed};
 use crate::report::slider::Slider;
@@ -35,20 +35,34 @@ const COLUMNS: [Column; 8] = [
     ("verified (%)", |it| it.verified_pct, 1),
 ];
 const SHORT_COLUMNS: usize = 4;
+/// The least difference of savings that the answer's one decimal shows.
+const SHOWN_POINTS: f64 = 0.1;
 
 /// What the terminal shows unless it is asked for the details. It fits one screen.
-pub(crate) fn short(assessment: &Assessment, name: &str) -> Report {
+pub(crate) fn short(assessment: &Assessment, name: &str, has_price: bool) -> Report {
     let mut report = opening(assessment, name, false);
-    report.text(
-        format!(
-            "{}{} `--details` shows {} and the method, and `--html FILE` writes a page.",
-            bad_days(assessment),
-            to_use(assessment),
-            counted(assessment.caveats.len() as u64, "caveat"),
-        )
-        .trim_start(),
+    let more = format!(
+        "`--details` shows {} and the method, and `--html FILE` writes a page.",
+        counted(assessment.caveats.len() as u64, "caveat"),
     );
+    let worth = if has_price { worth(assessment) } else { String::new() };
+    let sentences = [bad_days(assessment), worth, to_use(assessment), more];
+    report.text(Vec::from_iter(sentences.into_iter().filter(|it| !it.is_empty())).join(" "));
     report
+}
+
+fn worth(assessment: &Assessment) -> String {
+    match assessment.saving.and_then(|it| it.yearly_money) {
+        Some(money) => {
+            format!("A year's saving beyond today is worth {} at your price.", whole(money))
+        }
+        None => "The price is not used, since no watts are known.".to_owned(),
+    }
+}
+
+/// With commas between its thousands.
+fn whole(number: f64) -> String {
+    format!("{}{}", if number <= -0.5 { "-" } else { "" }, count(number.abs().round() as u64))
 }
 
 fn bad_days(assessment: &Assessment) -> String {
@@ -57,7 +71,7 @@ fn bad_days(assessment: &Assessment) -> String {
             [it.recommended, it.proposed].map(|it| count(it.harm_min.round() as u64));
         format!("{} {gated} ({alone})", it.name)
     });
-    format!("Harm under stress, gated (and not): {}. ", Vec::from_iter(harms).join(", "))
+    format!("Minutes of harm under stress, gated (and not): {}.", Vec::from_iter(harms).join(", "))
 }
 
 fn add_stress(report: &mut Report, assessment: &Assessment) {
@@ -85,15 +99,42 @@ fn to_use(assessment: &Assessment) -> String {
     let advised = &assessment.recommendation;
     let keys = advised.settings.keys().into_iter().filter(|(key, _)| !key.contains("weights"));
     let flags = Vec::from_iter(keys.map(|(key, value)| format!("--set {key}={value}"))).join(" ");
-    let is_advised = assessment.headline == "recommended" && advised.advice == GateAdvice::Change;
+    let beats_tuning = gate_beats_tuning(assessment);
+    let is_advised = (assessment.headline == "recommended" || beats_tuning)
+        && advised.advice == GateAdvice::Change
+        && assessment.verdict != Safety::Unknown;
+    let daily = minutes(advised.budget_min);
     let sentences = [
-        assessment
-            .is_budget_ours()
-            .then(|| "The budget is our choice; `--budget-min` sets yours.".to_owned()),
-        (is_advised && assessment.verdict != Safety::Unknown)
-            .then(|| format!("The advice is `{flags}`.")),
+        assessment.is_budget_ours().then(|| {
+            format!("The budget of {daily} a day is our choice; `--budget-min` sets yours.")
+        }),
+        beats_tuning.then(|| "The gate saves more than tuning the rule does.".to_owned()),
+        is_advised.then(|| format!("The advice is `{flags}`.")),
+        cost_of_advice(assessment).filter(|_| is_advised),
     ];
     Vec::from_iter(sentences.into_iter().flatten()).join(" ")
+}
+
+/// With no log, the answer offers both ways, and its reader must choose.
+fn gate_beats_tuning(assessment: &Assessment) -> bool {
+    let Rows { recommended, tuned, .. } = assessment.rows;
+    let [gated, tuned] = [recommended, tuned].map(|it| it.and_then(Row::net_saving_pct));
+    !assessment.has_planner()
+        && assessment.verdict == Safety::SafeBehindGate
+        && gated.zip(tuned).is_some_and(|(gated, tuned)| gated >= tuned + SHOWN_POINTS)
+}
+
+/// Advice spends what is left of the budget, which its reader may prefer to keep.
+fn cost_of_advice(assessment: &Assessment) -> Option<String> {
+    let (own, advised) = (assessment.rows.gate, assessment.rows.recommended?);
+    let gain = advised.net_saving_pct()? - own.net_saving_pct()?;
+    (advised.harm_min > own.harm_min && gain >= SHOWN_POINTS / 2.0).then(|| {
+        format!(
+            "The gate as it is set is within the budget too, and the advice saves {gain:.1} points \
+             more for {} more.",
+            minutes(advised.harm_min - own.harm_min)
+        )
+    })
 }
 
 fn columns(assessment: &Assessment, is_whole: bool) -> Vec<Column> {

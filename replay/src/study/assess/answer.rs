@@ -154,7 +154,9 @@ impl Assessment {
             (false, 0) => {
                 format!("which is unconfirmed until there are {} days of load", advised.days_needed)
             }
-            (false, _) => "which the later days do not confirm".to_owned(),
+            (false, _) => {
+                "which fits these days but is unconfirmed, so assess again on later ones".to_owned()
+            }
         };
         let (confidence, tau_commit) =
             (advised.settings.confidence.unwrap_or_default(), advised.settings.tau_commit);

@@ -2,9 +2,10 @@
 
 use prga_replay::{Assessment, Row, Saving};
 
+use super::whole;
 use crate::report::figure::{Chart, Figure, Tradeoff};
 use crate::report::lead::{KeyFigure, Lead, in_minutes};
-use crate::report::numbers::{count, signed};
+use crate::report::numbers::signed;
 
 /// The rows in the picture, by their keys.
 const MARKS: [(&str, &str); 7] = [
@@ -85,9 +86,6 @@ fn against_others(saving: Saving, assessment: &Assessment) -> Option<KeyFigure> 
 }
 
 fn yearly(saving: Saving) -> Option<KeyFigure> {
-    let whole = |it: f64| {
-        format!("{}{}", if it <= -0.5 { "-" } else { "" }, count(it.abs().round() as u64))
-    };
     let money = saving.yearly_money.map(|it| format!(", worth {} at your price", whole(it)));
     Some(KeyFigure {
         name: "In a year of such days",
