@@ -6,6 +6,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
 
 use super::code_page::{self, CodePage};
+use super::memory::room_to_add;
 use super::{OUT_OF_MEMORY, ReadError, decode, has_spare_memory, name};
 use crate::format::monitor::{CANCELLED, Monitor, Task};
 
@@ -41,6 +42,7 @@ pub(crate) struct Lines {
     bytes_decoded: u64,
     pub(super) file_bytes: Option<u64>,
     empty_lines_in_a_row: u64,
+    is_memory_check_due: bool,
     after_carriage_return: bool,
     /// The code page that the user named.
     pub(super) given_page: Option<CodePage>,
@@ -71,6 +73,7 @@ impl Lines {
             lines_decoded: bookmark.lines,
             bytes_decoded: bookmark.bytes,
             empty_lines_in_a_row: 0,
+            is_memory_check_due: false,
             after_carriage_return: bookmark.after_carriage_return,
             file_bytes: None,
             given_page: None,
@@ -99,6 +102,12 @@ impl Lines {
 
     /// Replaces `line` with the next one, without its line end. False at the end of the file.
     pub(crate) fn read(&mut self, line: &mut String) -> Result<bool, ReadError> {
+        let has_line = self.next_line(line)?;
+        self.check_memory()?;
+        Ok(has_line)
+    }
+
+    fn next_line(&mut self, line: &mut String) -> Result<bool, ReadError> {
         match self.peeked.pop_front() {
             Some(peeked) => *line = peeked,
             None => return self.decode_line(line),
@@ -124,7 +133,8 @@ impl Lines {
             (self.after_carriage_return, self.empty_lines_in_a_row) = (false, 0);
         }
         self.lines_decoded += lines;
-        self.consume(bytes)
+        self.consume(bytes)?;
+        self.check_memory()
     }
 
     fn consume(&mut self, bytes: usize) -> Result<(), ReadError> {
@@ -141,7 +151,17 @@ impl Lines {
         // Packed text comes to more than its file's length.
         let length = self.file_bytes.filter(|it| *it >= self.bytes_decoded);
         self.monitor.report(Task::Reading(&self.name), self.bytes_decoded, length);
-        if has_spare_memory() { Ok(()) } else { Err(self.error(OUT_OF_MEMORY)) }
+        self.is_memory_check_due = true;
+        Ok(())
+    }
+
+    /// Called when a text is whole, so that one past its limit is refused for that, since more
+    /// memory would not help it.
+    fn check_memory(&mut self) -> Result<(), ReadError> {
+        if std::mem::take(&mut self.is_memory_check_due) && !has_spare_memory() {
+            return Err(ReadError::at(&self.name, self.lines_decoded, OUT_OF_MEMORY));
+        }
+        Ok(())
     }
 
     /// The next lines, enough to recognise a format by, without consuming them.
@@ -155,19 +175,22 @@ impl Lines {
             bytes += line.len();
             self.peeked.push_back(std::mem::take(&mut line));
         }
+        self.check_memory()?;
         Ok(self.peeked.make_contiguous())
     }
 
     /// All that is left, with LF line ends and no comments, or nothing if that is more than `most_bytes`.
     pub(crate) fn rest(&mut self, most_bytes: usize) -> Result<Option<String>, ReadError> {
         let (mut text, mut line) = (String::new(), String::new());
-        while self.read(&mut line)? {
+        while self.next_line(&mut line)? {
             if text.len() + line.len() > most_bytes {
                 return Ok(None);
             }
-            text.try_reserve(line.len() + 1).map_err(|_| self.error(OUT_OF_MEMORY))?;
+            text.try_reserve_exact(room_to_add(text.len(), line.len() + 1))
+                .map_err(|_| self.error(OUT_OF_MEMORY))?;
             text.extend([if is_filler(name::trim(&line)) { "" } else { &line }, "\n"]);
         }
+        self.check_memory()?;
         Ok(Some(text))
     }
 
@@ -251,16 +274,17 @@ impl Lines {
                 continue;
             }
             let end = memchr::memchr2(b'\n', b'\r', buffer);
-            if line.try_reserve(end.unwrap_or(buffer.len())).is_err() {
+            let part = &buffer[..end.unwrap_or(buffer.len())];
+            if line.len() + part.len() > MAX_LINE_BYTES {
+                return Err(self.error("the line is longer than the limit of 64 MiB; split it"));
+            } else if line.try_reserve_exact(room_to_add(line.len(), part.len())).is_err() {
                 return Err(self.error(OUT_OF_MEMORY));
             }
-            line.extend_from_slice(&buffer[..end.unwrap_or(buffer.len())]);
+            line.extend_from_slice(part);
             self.after_carriage_return = end.is_some_and(|end| buffer[end] == b'\r');
             let used = end.map_or(buffer.len(), |end| end + 1);
             self.consume(used)?;
-            if line.len() > MAX_LINE_BYTES {
-                return Err(self.error("the line is longer than the limit of 64 MiB; split it"));
-            } else if end.is_some() {
+            if end.is_some() {
                 return Ok(true);
             }
         }

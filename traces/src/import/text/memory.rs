@@ -18,3 +18,9 @@ pub(crate) fn has_room_for(bytes: usize) -> bool {
     std::hint::black_box(&spare);
     reserved
 }
+
+/// What to reserve for `more` bytes. A text grows to powers of two, so that it reaches its limit
+/// without asking for memory beyond it.
+pub(super) fn room_to_add(length: usize, more: usize) -> usize {
+    (length + more).next_power_of_two() - length
+}
